@@ -1,0 +1,135 @@
+"""Time limits and cancellation, in a form that both Python and running kernels can see."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from math import inf
+from typing import Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Halt = NDArray[np.bool_]
+"""One shared flag. Kernels release the GIL and poll it, so another thread can stop them."""
+
+_POLL_SECONDS = 0.02
+_GRACE_SECONDS = 1.0
+T = TypeVar("T")
+
+
+class Clock:
+    """Seconds that stand still while kernels compile, since time limits leave that out."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._pauses = 0
+        self._paused_at = self._lost = 0.0
+
+    def now(self) -> float:
+        with self._lock:
+            return (self._paused_at if self._pauses else time.monotonic()) - self._lost
+
+    def pause(self) -> None:
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = time.monotonic()
+            self._pauses += 1
+
+    def resume(self) -> None:
+        with self._lock:
+            self._pauses -= 1
+            if not self._pauses:
+                self._lost += time.monotonic() - self._paused_at
+
+
+CLOCK = Clock()
+
+
+class Budget:
+    """A deadline that raises `halt`. Use it in a `with`, which runs the thread that watches it."""
+
+    def __init__(self, seconds: float | None = None, parent: "Budget | None" = None) -> None:
+        self.halt: Halt = np.zeros(1, dtype=np.bool_)
+        self._began = CLOCK.now()
+        self._seconds = min(
+            inf if seconds is None else seconds, parent.remaining if parent else inf
+        )
+        self._parent = parent
+        self._closed = threading.Event()
+        self._interrupts: list[Callable[[], None]] = []
+
+    def __enter__(self) -> Self:
+        threading.Thread(target=self._watch, daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closed.set()
+
+    @property
+    def elapsed(self) -> float:
+        return CLOCK.now() - self._began
+
+    @property
+    def remaining(self) -> float:
+        """Infinite without a time limit, and zero once cancelled."""
+        if self.halt[0] or (self._parent and self._parent.expired):
+            return 0.0
+        return max(0.0, self._seconds - self.elapsed)
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining == 0
+
+    def part(self, seconds: float | None = None) -> "Budget":
+        """A budget that ends after `seconds`, or with this one."""
+        return Budget(seconds, self)
+
+    def cancel(self) -> None:
+        self.halt[0] = True
+
+    @contextmanager
+    def interrupting(self, interrupt: Callable[[], None]) -> Iterator[None]:
+        """Call `interrupt` from another thread, again and again, once the budget has expired."""
+        self._interrupts.append(interrupt)
+        try:
+            yield
+        finally:
+            self._interrupts.remove(interrupt)
+
+    def _watch(self) -> None:
+        while not self._closed.wait(min(self.remaining or inf, _POLL_SECONDS)):
+            if self.expired:
+                self.cancel()
+                for interrupt in tuple(self._interrupts):
+                    interrupt()
+
+
+def run_interruptibly(work: Callable[[], T], budget: Budget) -> T:
+    """Run `work` in a thread of its own, so that Ctrl-C lands here and not in the middle of it.
+
+    Ctrl-C cancels the budget, gives the work a moment to wind down, and is raised again. Work that
+    cannot stop in that time, such as a compilation, is left to finish in the background.
+    """
+    returned: list[T] = []
+    raised: list[BaseException] = []
+    done = threading.Event()
+
+    def run() -> None:
+        try:
+            returned.append(work())
+        except BaseException as error:
+            raised.append(error)
+        done.set()
+
+    try:
+        threading.Thread(target=run, daemon=True).start()
+        while not done.wait(_GRACE_SECONDS / 10):  # a signal may be delivered to another thread
+            pass
+    except KeyboardInterrupt:
+        budget.cancel()
+        done.wait(_GRACE_SECONDS)
+        raise
+    if raised:
+        raise raised[0]
+    return returned[0]

@@ -1,0 +1,67 @@
+"""Checks on the shape of users' nested data. Each error says where the value stands."""
+
+from collections.abc import Collection, Mapping, Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from toptw.errors import InputError, Where, shown, suggestion
+
+
+def record(
+    value: object, where: Where, known: Collection[str], needed: Collection[str] = ()
+) -> Mapping[str, Any]:
+    """A mapping that has only `known` keys and all the `needed` ones."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"expected an object with named fields, found {shown(value)}", where)
+    for key in value:
+        if key not in known:
+            raise InputError(f"unknown key{suggestion(key, known)}", (*where, str(key)[:60]))
+    for key in needed:
+        if key not in value:
+            raise InputError(f"{key!r} is missing", where)
+    return value
+
+
+def items(value: object, where: Where, most: int | None = None) -> Sequence[Any]:
+    """A list, tuple or array of at most `most` entries."""
+    is_array = isinstance(value, np.ndarray) and value.ndim > 0
+    if not (is_array or isinstance(value, list | tuple)):
+        raise InputError(f"expected a list, found {shown(value)}", where)
+    entries: Sequence[Any] = value  # type: ignore[assignment]
+    if most is not None and len(entries) > most:
+        raise InputError(f"{len(entries):,} entries are more than the limit of {most:,}", where)
+    return entries
+
+
+def identifier(value: object, where: Where) -> str:
+    """An id: text, or a whole number that stands for its digits."""
+    if isinstance(value, str) and value.strip():
+        return text(value, where)
+    if isinstance(value, Integral) and not isinstance(value, bool) and abs(int(value)) < 10**30:
+        return str(value)
+    raise InputError(f"an id is text or a whole number, found {shown(value)}", where)
+
+
+def text(value: object, where: Where) -> str:
+    """Text that can be written out again: JSON's escapes can spell half a character."""
+    if not isinstance(value, str) or value.encode(errors="replace").decode() != value:
+        raise InputError(f"expected text, found {shown(value)}", where)
+    return str(value)
+
+
+def flag(value: object, where: Where) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"expected true or false, found {shown(value)}", where)
+    return bool(value)
+
+
+def whole(value: object, where: Where, least: int, most: int) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) <= most:
+        return int(value)
+    raise InputError(
+        f"expected a whole number from {least:,} to {most:,}, found {shown(value)}", where
+    )

@@ -1,0 +1,101 @@
+"""Reading and writing users' files: clear errors, and never a half-written file."""
+
+import codecs
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from toptw.errors import InputError
+from toptw.limits import MAX_FILE_BYTES
+
+FilePath = str | os.PathLike[str]
+
+
+def read_bytes(path: FilePath) -> bytes:
+    too_large = InputError(f"larger than the limit of {MAX_FILE_BYTES // 2**20} MB", file=path)
+    try:
+        if Path(path).stat().st_size > MAX_FILE_BYTES:
+            raise too_large
+        with Path(path).open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to ask for
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", file=path) from None
+    if len(content) > MAX_FILE_BYTES:
+        raise too_large
+    return content
+
+
+def decode(content: bytes, path: FilePath) -> str:
+    """Text in UTF-8 or UTF-16, or else in the Windows code page for Western Europe."""
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    for encoding in ("utf-16",) if is_utf16 else ("utf-8-sig", "cp1252"):
+        try:
+            return content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    raise InputError("is not text in a known encoding; save it as UTF-8", file=path)
+
+
+def read_text(path: FilePath) -> str:
+    return decode(read_bytes(path), path)
+
+
+def require_writable(path: FilePath) -> None:
+    """Fail now, not after the work, if `path` cannot be written."""
+    with _write_errors(path):
+        if not _is_stream(path):
+            draft = _draft_for(path)
+            draft.touch(exist_ok=False)
+            draft.unlink()
+
+
+@contextmanager
+def atomic_file(path: FilePath) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once it is complete and on disk."""
+    with _write_errors(path):
+        if _is_stream(path):
+            with Path(path).open("wb") as stream:
+                yield stream
+            return
+        draft, target = _draft_for(path), Path(path).resolve()
+        try:
+            with draft.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def write_text(path: FilePath, text: str) -> None:
+    with atomic_file(path) as file:
+        file.write(text.encode())
+
+
+def _is_stream(path: FilePath) -> bool:
+    """Devices and pipes, such as /dev/null, are written to and never replaced."""
+    return Path(path).is_char_device() or Path(path).is_fifo()
+
+
+def _draft_for(path: FilePath) -> Path:
+    target = Path(path).resolve()
+    if target.is_dir():
+        raise InputError("cannot be written: it is a folder", file=path)
+    if target.exists() and not os.access(target, os.W_OK):
+        raise InputError("cannot be written: it is read-only", file=path)
+    return target.with_name(f".toptw-{secrets.token_hex(6)}.part")
+
+
+@contextmanager
+def _write_errors(path: FilePath) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror or error}", file=path) from None

@@ -1,0 +1,189 @@
+"""The problem as its user states it."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from toptw import fields
+from toptw.errors import InputError, Where, shown
+from toptw.hours import Interval, start_times
+from toptw.limits import (
+    MAX_DEPOTS,
+    MAX_STOPS,
+    MAX_TIME,
+    MAX_TOTAL_PROFIT,
+    MAX_VEHICLES,
+    MAX_WINDOWS,
+)
+from toptw.problem import Ints, Problem
+from toptw.records import Place, VehicleType, parse_depot, parse_stop, parse_vehicle_type
+from toptw.ticks import DAY, TICKS
+from toptw.travel import Travel, parse_travel
+
+Records = Sequence[Mapping[str, Any]]
+
+
+class Instance:
+    """Stops, vehicles and travel times, given in the shape of the JSON instance format.
+
+    `vehicles` may also be a number: that many copies of a vehicle based at the first depot.
+    Anything wrong raises InputError.
+    """
+
+    def __init__(
+        self,
+        *,
+        stops: Records,
+        vehicles: Records | int,
+        depots: Records,
+        travel: Mapping[str, Any] | Travel | None = None,
+        must_finish_in_window: bool = False,
+        name: str = "",
+    ) -> None:
+        self.name = fields.text(name, ("name",))
+        self.must_finish_in_window = fields.flag(must_finish_in_window, ("must_finish_in_window",))
+        self.depots = tuple(
+            parse_depot(depot, where) for where, depot in _listed(depots, "depots", MAX_DEPOTS)
+        )
+        if not self.depots:
+            raise InputError("at least one depot is needed", ("depots",))
+        self.fleet = _parse_fleet(vehicles, [depot.id for depot in self.depots])
+        type_ids, given_stops = [kind.id for kind in self.fleet], _listed(stops, "stops", MAX_STOPS)
+        _limit_windows(len(given_stops) * len(type_ids))
+        self.stops = tuple(parse_stop(stop, where, type_ids) for where, stop in given_stops)
+        places = _listed(self.depots, "depots") + _listed(self.stops, "stops")
+        _refuse_doubles((where, place.id) for where, place in places)
+        if sum(stop.profit for stop in self.stops) > MAX_TOTAL_PROFIT * TICKS:
+            raise InputError(f"the profits add up to more than {MAX_TOTAL_PROFIT:,}", ("stops",))
+        self.travel = parse_travel(travel, places)
+        self.problem = self._as_problem()
+
+    def __repr__(self) -> str:
+        return (
+            f"<Instance {self.name!r}: {len(self.stops)} stops, {len(self.vehicle_names)} vehicles>"
+        )
+
+    @cached_property
+    def stop_ids(self) -> tuple[str, ...]:
+        return tuple(stop.id for stop in self.stops)
+
+    @cached_property
+    def stop_index(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.stop_ids)}
+
+    @property
+    def vehicle_names(self) -> tuple[str, ...]:
+        return tuple(name for kind in self.fleet for name in _names_of(kind))
+
+    @cached_property
+    def uses_clock(self) -> bool:
+        """Whether people should see times of day rather than plain numbers."""
+        shifts = [kind.shift for kind in self.fleet if kind.shift]
+        windows = (window for stop in self.stops for own in stop.windows for window in own or ())
+        return any(shift.daily for shift in shifts) or any(window.daily for window in windows)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the problem, whatever its name, its file format or its number of vehicles."""
+        digest, problem = hashlib.sha256(json.dumps(self.stop_ids).encode()), self.problem
+        for values in (
+            *(problem.travel, problem.profit, problem.service, problem.required),
+            *(problem.start, problem.end, problem.shift_start, problem.shift_end),
+            *(problem.window_index, problem.window_opens, problem.window_closes),
+        ):
+            digest.update(str(values.shape).encode())
+            digest.update(np.ascontiguousarray(values, dtype="<i8").data)
+        return digest.hexdigest()[:32]
+
+    def with_vehicles(self, count: int) -> "Instance":
+        """The same instance with `count` vehicles; its fleet must have a single type."""
+        if len(self.fleet) > 1:
+            raise InputError(
+                f"the fleet has {len(self.fleet)} vehicle types, so one number cannot set its "
+                "size; give each type its own count"
+            )
+        count = fields.whole(count, ("vehicles",), 1, MAX_VEHICLES)
+        resized = copy(self)
+        resized.fleet = (replace(self.fleet[0], count=count),)
+        resized.problem = replace(self.problem, count=_ints([count]))
+        return resized
+
+    def _as_problem(self) -> Problem:
+        places: tuple[Place, ...] = (*self.stops, *self.depots)
+        first_depot, anywhere = len(self.stops), len(places)
+        endless = Interval(0, DAY if self.uses_clock else MAX_TIME * TICKS)
+        shifts = [kind.shift or endless for kind in self.fleet]
+        window_index, windows = self._start_windows(shifts)
+        travel = np.zeros((anywhere + 1, anywhere + 1), dtype=np.int64)
+        self.travel.fill(travel[:anywhere, :anywhere], places)
+        return Problem(
+            travel=travel,
+            profit=_ints(stop.profit for stop in self.stops),
+            service=_ints(stop.service for stop in self.stops),
+            required=np.array([stop.required for stop in self.stops], dtype=bool),
+            count=_ints(kind.count for kind in self.fleet),
+            start=_ints(first_depot + kind.start for kind in self.fleet),
+            end=_ints(anywhere if v.end is None else first_depot + v.end for v in self.fleet),
+            shift_start=_ints(shift.opens for shift in shifts),
+            shift_end=_ints(shift.closes for shift in shifts),
+            window_index=_ints(window_index),
+            window_opens=_ints(opens for opens, _ in windows),
+            window_closes=_ints(closes for _, closes in windows),
+        )
+
+    def _start_windows(self, shifts: list[Interval]) -> tuple[list[int], list[tuple[int, int]]]:
+        index, windows = [0], list[tuple[int, int]]()
+        for kind, shift in enumerate(shifts):
+            for stop in self.stops:
+                if (hours := stop.windows[kind]) is None:
+                    windows.append((shift.opens, shift.closes))
+                else:
+                    windows += start_times(hours, shift, stop.service * self.must_finish_in_window)
+                index.append(len(windows))
+                _limit_windows(len(windows))
+        return index, windows
+
+
+def _parse_fleet(vehicles: object, depot_ids: list[str]) -> tuple[VehicleType, ...]:
+    if isinstance(vehicles, int | np.integer):
+        vehicles = [{"count": vehicles}]
+    fleet = tuple(
+        parse_vehicle_type(kind, where, depot_ids)
+        for where, kind in _listed(vehicles, "vehicles", MAX_VEHICLES)
+    )
+    if not 0 < sum(kind.count for kind in fleet) <= MAX_VEHICLES:
+        raise InputError(f"a fleet has 1 to {MAX_VEHICLES:,} vehicles", ("vehicles",))
+    kinds = _listed(fleet, "vehicles")
+    _refuse_doubles((where, name) for where, kind in kinds for name in {kind.id, *_names_of(kind)})
+    return fleet
+
+
+def _names_of(kind: VehicleType) -> list[str]:
+    return [kind.id] if kind.count == 1 else [f"{kind.id}-{n + 1}" for n in range(kind.count)]
+
+
+def _listed(values: object, key: str, most: int | None = None) -> list[tuple[Where, Any]]:
+    return [((key, at), value) for at, value in enumerate(fields.items(values, (key,), most))]
+
+
+def _refuse_doubles(names: Iterable[tuple[Where, str]]) -> None:
+    seen = set()
+    for where, name in names:
+        if name in seen:
+            raise InputError(f"the id {shown(name)} is used twice", (*where, "id"))
+        seen.add(name)
+
+
+def _limit_windows(count: int) -> None:
+    if count > MAX_WINDOWS:
+        raise InputError(f"more than {MAX_WINDOWS:,} windows over all vehicle types", ("stops",))
+
+
+def _ints(values: Iterable[int]) -> Ints:
+    return np.fromiter(values, dtype=np.int64)

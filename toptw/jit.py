@@ -1,0 +1,136 @@
+"""The one module that imports numba: it defines `@kernel` and decides where compiled code lives.
+
+Kernels run without reference counting, which makes passing tuples of arrays some thirty times
+cheaper. The price is that they cannot allocate, copy slices, sort or return arrays.
+With NUMBA_DISABLE_JIT=1 they run as plain Python, with bounds checks.
+"""
+
+import hashlib
+import logging
+import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from llvmlite import ir
+from numba import extending, types
+from numba.core import caching, cgutils, event
+
+from toptw.budget import CLOCK
+
+__all__ = ["COMPILED", "cgutils", "extending", "inlined", "inner", "ir", "kernel", "types"]
+
+COMPILED = not numba.config.DISABLE_JIT
+F = TypeVar("F", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls, and keep its code on disk."""
+    compiled = numba.njit(**_OPTIONS)(function)
+    if COMPILED:
+        compiled._cache = _ForgivingCache(function)
+    return compiled
+
+
+def inner(function: F) -> F:
+    """Compile a function that only other kernels call. Calling it from Python would crash."""
+    return numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function)
+
+
+def inlined(function: F) -> F:
+    """Like `inner`, for a small function whose call would cost more than its work."""
+    return numba.njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)(function)
+
+
+def cache_home() -> Path:
+    if chosen := os.environ.get("TOPTW_CACHE_DIR"):
+        return Path(chosen)
+    variable = "LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME"
+    return Path(os.environ.get(variable) or Path("~/.cache").expanduser(), "toptw")
+
+
+@cache
+def _sources_hash(folder: Path) -> str:
+    """numba notices a change to a kernel's own file only, so hash all that it can draw on."""
+    digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
+    shared = (Path(__file__), Path(__file__).with_name("ticks.py"))
+    for source in (*shared, *sorted(folder.rglob("*.py"))):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+class _Locator(caching._CacheLocator):
+    """One folder per subpackage and state of its sources, so stale code is never found."""
+
+    def __init__(self, function: Any, source: str) -> None:
+        package, path = Path(__file__).parent, Path(source)
+        inside = path.is_relative_to(package) and path.parent != package
+        self._folder = package / path.relative_to(package).parts[0] if inside else path.parent
+        self._py_file, self._line = source, function.__code__.co_firstlineno
+
+    @classmethod
+    def from_function(cls, function: Any, source: str) -> "_Locator":
+        return cls(function, source)
+
+    def get_cache_path(self) -> str:
+        return str(cache_home() / f"{self._folder.name}-{_sources_hash(self._folder)}")
+
+    def get_source_stamp(self) -> str:
+        return _sources_hash(self._folder)
+
+    def get_disambiguator(self) -> str:
+        return str(self._line)
+
+
+class _CacheImpl(caching.CompileResultCacheImpl):
+    _locator_classes = (_Locator,)
+
+
+class _ForgivingCache(caching.FunctionCache):
+    """A cache that is damaged or cannot be written costs a compilation, never the run."""
+
+    _impl_class = _CacheImpl
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, data)
+
+
+class _CompileListener(event.Listener):
+    """Announces the first compilation of our kernels, and stops the clock during each."""
+
+    announced = False
+
+    def on_start(self, compilation: Any) -> None:
+        if self._is_ours(compilation):
+            CLOCK.pause()
+            if not self.announced:
+                self.announced = True
+                logging.getLogger("toptw").warning(
+                    "compiling for this machine; that happens once and takes under a minute"
+                )
+
+    def on_end(self, compilation: Any) -> None:
+        if self._is_ours(compilation):
+            CLOCK.resume()
+
+    @staticmethod
+    def _is_ours(compilation: Any) -> bool:
+        return isinstance(compilation.data["dispatcher"]._cache, _ForgivingCache)
+
+
+event.register("numba:compile", _CompileListener())

@@ -1,0 +1,12 @@
+"""The largest input that toptw accepts. Within these limits no sum of ticks overflows 64 bits."""
+
+MAX_STOPS = 20_000
+MAX_DEPOTS = 2_000
+MAX_VEHICLES = 2_000
+MAX_WINDOWS = 5_000_000  # over all stops and vehicle types, daily repeats included
+MAX_FILE_BYTES = 512 * 2**20
+MAX_NESTING = 32
+MAX_TIME = 10**10
+MAX_COORDINATE = 10**9
+MAX_TOTAL_PROFIT = 10**12
+MAX_THREADS = 256

@@ -1,0 +1,64 @@
+"""An instance as the solvers see it: arrays of whole ticks, with no names."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Plan = list[list[int]]
+"""The stops of each vehicle, in the instance's order of vehicles."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Nodes are the stops, then the depots, then one node where open-ended routes finish.
+
+    A vehicle leaves its start when its shift starts, may wait, begins each service inside one of
+    the stop's windows, and reaches its end by the end of its shift. An unused vehicle does not
+    travel. Travel need not be symmetric or metric; it is `ticks.NO_ROAD` where there is no road.
+    """
+
+    travel: Ints  # [node, node]; the last node is reached at once from anywhere
+    profit: Ints  # [stop]
+    service: Ints  # [stop]
+    required: NDArray[np.bool_]  # [stop]
+    count: Ints  # [vehicle type]
+    start: Ints  # [vehicle type], a node
+    end: Ints  # [vehicle type], a node
+    shift_start: Ints  # [vehicle type]
+    shift_end: Ints  # [vehicle type]
+    # Windows bound the start of service; they are sorted, disjoint and inside the shift. Those of a
+    # type and a stop begin at window_index[type * stop_count + stop] and end at the next entry.
+    window_index: Ints
+    window_opens: Ints
+    window_closes: Ints
+
+    @property
+    def stop_count(self) -> int:
+        return len(self.profit)
+
+    @property
+    def type_count(self) -> int:
+        return len(self.count)
+
+    @cached_property
+    def vehicle_type(self) -> Ints:
+        """The type of each vehicle."""
+        return np.repeat(np.arange(self.type_count), self.count)
+
+    @cached_property
+    def profit_step(self) -> int:
+        """Every plan's profit is a multiple of this."""
+        return max(1, int(np.gcd.reduce(self.profit, initial=0)))
+
+    def windows(self, vehicle_type: int, stop: int) -> list[tuple[int, int]]:
+        entry = vehicle_type * self.stop_count + stop
+        own = slice(self.window_index[entry], self.window_index[entry + 1])
+        return list(
+            zip(self.window_opens[own].tolist(), self.window_closes[own].tolist(), strict=True)
+        )
+
+    def profit_of(self, plan: Plan) -> int:
+        return sum(int(self.profit[route].sum()) for route in plan if route)

@@ -1,0 +1,83 @@
+"""What a solver hands back."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypedDict
+
+from toptw.instance import Instance
+from toptw.pool import RoutePool
+from toptw.version import VERSION
+
+Number = int | float
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class Visit(TypedDict):
+    """One line of a timetable, in the instance's unit of time."""
+
+    stop: str
+    arrival: Number
+    wait: Number
+    start: Number
+    departure: Number
+
+
+class PhaseReport(TypedDict):
+    """What one phase of the method spent, and how much it raised the best profit."""
+
+    runs: int
+    iterations: int
+    seconds: float
+    improvements: int
+    gain: Number
+
+
+class Milestone(TypedDict):
+    """A moment at which the best profit or the bound moved."""
+
+    seconds: float
+    iterations: int
+    phase: str
+    profit: Number | None
+    bound: Number | None
+
+
+@dataclass
+class Result:
+    """A checked plan, or the reason there is none. The fields are the keys of the JSON result."""
+
+    status: Status
+    profit: Number | None
+    bound: Number | None
+    routes: list[list[str]]
+    vehicles: list[str]
+    schedule: list[list[Visit]]
+    unvisited: list[str]
+    travel: Number | None
+    fingerprint: str
+    rounding: str
+    unserved_required: list[str] = field(default_factory=list)
+    seed: int | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+    iterations: int = 0
+    phases: dict[str, PhaseReport] = field(default_factory=dict)
+    history: list[Milestone] = field(default_factory=list, repr=False)
+    seconds: float = 0.0
+    version: str = VERSION
+    # These live in memory only; a result read from a file has neither.
+    pool: RoutePool | None = field(default=None, repr=False, compare=False)
+    instance: Instance | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the bound that the plan may still be missing."""
+        if self.profit is None or self.bound is None:
+            return None
+        return (self.bound - self.profit) / self.bound if self.bound else 0.0
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a solve. `result` holds the best plan found until then."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result

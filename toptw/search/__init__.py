@@ -1,0 +1,1 @@
+"""The heuristic search, compiled with numba."""

@@ -1,0 +1,1 @@
+"""The seven neighbourhoods of the descent, one a file."""
