@@ -2,8 +2,9 @@
 
 from toptw.errors import InputError
 from toptw.files import FilePath, read_text
-from toptw.formats import json_instance, leuven
+from toptw.formats import json_instance, json_result, leuven
 from toptw.instance import Instance
+from toptw.result import Result
 
 
 def read(path: FilePath, vehicles: int | None = None) -> Instance:
@@ -16,3 +17,8 @@ def read(path: FilePath, vehicles: int | None = None) -> Instance:
         if vehicles is None:
             raise InputError("this format does not say how many vehicles: give -m", file=path)
     return instance if vehicles is None else instance.with_vehicles(vehicles)
+
+
+def read_plan(path: FilePath) -> Result:
+    """A stored result, or a plan written by hand."""
+    return json_result.load(path)
