@@ -122,6 +122,7 @@ class Instance:
         window_index, windows = self._start_windows(shifts)
         travel = np.zeros((anywhere + 1, anywhere + 1), dtype=np.int64)
         self.travel.fill(travel[:anywhere, :anywhere], places)
+        travel[first_depot:, first_depot:] = 0  # an unused vehicle does not travel
         return Problem(
             travel=travel,
             profit=_ints(stop.profit for stop in self.stops),

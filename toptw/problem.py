@@ -20,7 +20,7 @@ class Problem:
     travel. Travel need not be symmetric or metric; it is `ticks.NO_ROAD` where there is no road.
     """
 
-    travel: Ints  # [node, node]; the last node is reached at once from anywhere
+    travel: Ints  # [node, node]; zero into the last node, and between nodes that are not stops
     profit: Ints  # [stop]
     service: Ints  # [stop]
     required: NDArray[np.bool_]  # [stop]
