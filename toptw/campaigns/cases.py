@@ -1,0 +1,159 @@
+"""Which cases a campaign covers: instance files, each with a fleet size."""
+
+import hashlib
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from toptw.campaigns.best_known import ALL_VISITS, GRID, Known
+from toptw.errors import InputError, shown, suggestion
+from toptw.files import read_bytes, read_text, write_text
+from toptw.formats.detection import read
+from toptw.result import Number
+
+_SUFFIXES = (".txt", ".json", ".csv", ".xlsx")
+_SETS: dict[str, Callable[[Known], bool]] = {
+    GRID: lambda known: known.set == GRID,
+    ALL_VISITS: lambda known: known.set == ALL_VISITS,
+    "panel": lambda known: known.panel,
+    "thesis-records": lambda known: known.thesis_record is not None,
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """`vehicles` is None for the fleet that the file itself gives."""
+
+    path: Path
+    vehicles: int | None
+    family: str
+    set: str = GRID
+    best_known: Number | None = None
+    thesis_record: Number | None = None
+    digest: str = ""  # of the file, so that a changed file is run again
+
+    @property
+    def label(self) -> str:
+        fleet = "" if self.vehicles is None else f":{self.vehicles}"
+        return self.path.stem + fleet + (":all" if self.set == ALL_VISITS else "")
+
+    @property
+    def file_stem(self) -> str:
+        return self.label.replace(":", "-")
+
+
+def select_cases(
+    sources: Sequence[str], selectors: Sequence[str], fleets: Sequence[int], table: list[Known]
+) -> list[Case]:
+    """The cases that any selector names. Each file is read once, so that bad input shows now."""
+    files = _instance_files(sources)
+    cases: dict[str, Case] = {}
+    for selector in selectors or ["*"]:
+        name, own_fleet = _parse_selector(selector)
+        select = _in_set if name in _SETS else _by_name
+        if not (chosen := list(select(name, own_fleet or fleets, files, table))):
+            hint = suggestion(name, {*_SETS, *files, *(known.family for known in table)} - {name})
+            raise InputError(f"no case matches {shown(selector)}{hint}")
+        cases |= {case.label: case for case in chosen}
+    return _checked(list(cases.values()))
+
+
+def cut_cases(cases: Sequence[Case], stops: int, folder: Path) -> list[Case]:
+    """The cases with their first `stops` stops only, in new files. No table value applies."""
+    paths = {case.path: folder / f"{case.path.stem}-{stops}.txt" for case in cases}
+    for whole, cut in paths.items():
+        write_text(cut, _first_stops(whole, stops))
+    return _checked(
+        [
+            Case(paths[case.path], case.vehicles, f"{case.family}-{stops}")
+            for case in cases
+            if case.set == GRID
+        ]
+    )
+
+
+def _instance_files(sources: Sequence[str]) -> dict[str, Path]:
+    files: dict[str, Path] = {}
+    for source in map(Path, sources):
+        found = [source]
+        if source.is_dir():
+            found = sorted(path for path in source.glob("*") if _looks_like_instance(path))
+            if not found:
+                raise InputError(f"holds no instance file ({', '.join(_SUFFIXES)})", file=source)
+        elif not source.exists():
+            raise InputError("there is no such file or folder", file=source)
+        for path in found:
+            if (other := files.setdefault(path.stem.lower(), path)) != path:
+                raise InputError(f"has the same name as {other}", file=path)
+    return files
+
+
+def _looks_like_instance(path: Path) -> bool:
+    is_aside = path.name.lower().startswith((".", "readme", "license", "best_known", "best-known"))
+    return path.suffix.lower() in _SUFFIXES and not is_aside
+
+
+def _parse_selector(selector: str) -> tuple[str, list[int]]:
+    if match := re.fullmatch(r"(.+):([0-9]{1,9})", selector):
+        return match[1].lower(), [int(match[2])]
+    return selector.lower(), []
+
+
+def _in_set(
+    name: str, fleets: Sequence[int], files: dict[str, Path], table: list[Known]
+) -> Iterator[Case]:
+    for known in filter(_SETS[name], table):
+        if not fleets or known.vehicles in fleets:
+            if known.instance not in files:
+                raise InputError(f"{name} needs the file of {known.instance}, which is not there")
+            yield _case_of(known, files[known.instance])
+
+
+def _by_name(
+    pattern: str, fleets: Sequence[int], files: dict[str, Path], table: list[Known]
+) -> Iterator[Case]:
+    for name, path in files.items():
+        own = [_case_of(known, path) for known in table if known.instance == name]
+        family = own[0].family if own else _family_of(name)
+        if pattern in (name, family.lower()) or fnmatchcase(name, pattern):
+            if not fleets:
+                yield from own or [Case(path, None, family)]
+            for count in fleets:
+                listed = (case for case in own if case.vehicles == count)
+                unlisted = Case(path, count, family)
+                yield min(listed, key=lambda case: case.set != GRID, default=unlisted)
+
+
+def _case_of(known: Known, path: Path) -> Case:
+    family = known.family or _family_of(known.instance)
+    return Case(path, known.vehicles, family, known.set, known.best_known, known.thesis_record)
+
+
+def _family_of(name: str) -> str:
+    """A name without its last number: "city-3" and "city-4" are one family."""
+    return re.sub(r"[-_. ]?\d+$", "", name) or name
+
+
+def _checked(cases: list[Case]) -> list[Case]:
+    digests = {}
+    for path in dict.fromkeys(case.path for case in cases):
+        own = [case.vehicles for case in cases if case.path == path]
+        instance = read(path, None if None in own else own[0])
+        for count in own:
+            if count is not None:
+                instance.with_vehicles(count)
+        digests[path] = hashlib.sha256(read_bytes(path)).hexdigest()[:16]
+    return [replace(case, digest=digests[case.path]) for case in cases]
+
+
+def _first_stops(path: Path, stops: int) -> str:
+    lines = [line for line in read_text(path).splitlines() if line.strip()]
+    header, (unused, depot), rows = lines[0].split(), [*lines, "", ""][1:3], lines[3:]
+    if len(header) != 4 or header[2] != str(len(rows)):
+        raise InputError("only files in the KU Leuven benchmark layout can be cut", file=path)
+    if not 0 < stops <= len(rows):
+        raise InputError(f"has {len(rows)} stops, so cannot be cut to {stops}", file=path)
+    header[2] = str(stops)
+    return "\n".join([" ".join(header), unused, depot, *rows[:stops], ""])

@@ -1,0 +1,97 @@
+"""What a worker does with a run, whether it is a local process or part of a cluster."""
+
+import os
+import platform
+import threading
+from collections.abc import Hashable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Protocol
+
+from toptw.budget import CLOCK
+from toptw.campaigns.rows import Row
+from toptw.campaigns.runs import Measures, Run
+from toptw.formats.detection import read
+from toptw.instance import Instance
+from toptw.result import Result
+from toptw.version import VERSION
+
+Files = Mapping[str, bytes]
+
+_warm: set[Hashable] = set()
+_warming = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Finished:
+    row: Row
+    files: dict[tuple[str, str], bytes]  # by subfolder and name
+
+
+Outcome = Finished | str
+"""A finished run, or why it failed."""
+
+
+class Workers(AbstractContextManager["Workers"], Protocol):
+    def has_room(self) -> bool: ...
+
+    def submit(self, run: Run, files: Files) -> None: ...
+
+    def collect(self, seconds: float) -> list[tuple[Run, Outcome]]:
+        """The runs that have ended, waiting at most `seconds` for the first."""
+        ...
+
+
+def execute(run: Run, files: Files) -> Outcome:
+    """Everything arrives and leaves as bytes, so a worker needs no shared disk."""
+    if run.version != VERSION:
+        return f"the worker has toptw {VERSION}, not {run.version}"
+    try:
+        with TemporaryDirectory(prefix="toptw-") as scratch:
+            desk = Path(scratch)
+            for name, content in files.items():
+                (desk / name).write_bytes(content)
+            instance = read(desk / run.case.path.name, run.case.vehicles)
+            _warm_up(run, instance, desk)
+            began = CLOCK.now()
+            result, measures = run.perform(instance, desk)
+            measures["wall_seconds"] = CLOCK.now() - began
+            kept = {(path.parent.name, path.name): path.read_bytes() for path in desk.glob("*/*")}
+            return Finished(_row_of(run, instance, result, measures), kept)
+    except Exception as error:
+        return f"{type(error).__name__}: {error}"
+
+
+def _warm_up(run: Run, instance: Instance, desk: Path) -> None:
+    """Loading kernels may use up the first trial, so a second one reaches the later phases."""
+    with _warming:
+        if run.code_used not in _warm:
+            for _ in range(2):
+                run.trial().perform(instance, desk)
+            _warm.add(run.code_used)
+
+
+def _row_of(run: Run, instance: Instance, result: Result, measures: Measures) -> Row:
+    answer = ("status", "profit", "bound", "seconds", "iterations", "version")
+    details = ("routes", "history", "phases", "settings")
+    return Row(
+        key=run.key,
+        task=run.task,
+        variant=run.variant,
+        case=run.case.label,
+        family=run.case.family,
+        set=run.case.set,
+        vehicles=len(instance.vehicle_names),
+        stops=len(instance.stops),
+        seed=run.seed,
+        time_limit=run.time_limit,
+        iteration_limit=run.iterations,
+        threads=run.threads,
+        best_known=run.case.best_known,
+        thesis_record=run.case.thesis_record,
+        worker=f"{platform.node()}:{os.getpid()}",
+        measures=measures,
+        **{name: getattr(result, name) for name in (*answer, *details)},
+    )

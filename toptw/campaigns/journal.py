@@ -1,0 +1,96 @@
+"""A campaign's folder. Its `runs.jsonl` grows by one row at a time, and is all a resume needs."""
+
+import io
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Self
+
+from toptw.campaigns.rows import Row, parse_row
+from toptw.errors import InputError
+from toptw.files import FilePath, atomic_file
+
+ROWS_FILE = "runs.jsonl"
+_LONGEST_ROW_BYTES = 2**26
+
+
+class Journal:
+    """Open for one campaign at a time. `rows` maps each finished run's key to its row."""
+
+    def __init__(self, folder: FilePath) -> None:
+        self.folder, self._path = Path(folder), Path(folder, ROWS_FILE)
+        with _disk_errors(self._path):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            self._file = io.FileIO(self._path, "a+")
+        try:
+            self._lock()
+            self.rows, self._size = read_rows(self._path)
+        except BaseException:
+            self._file.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+
+    def append(self, row: Row) -> None:
+        """The row is on disk when this returns. It replaces any part of a row that a kill left."""
+        line = row.as_line()
+        with _disk_errors(self._path):
+            self._file.truncate(self._size)
+            unwritten = line
+            while unwritten:
+                unwritten = unwritten[self._file.write(unwritten) :]
+            os.fsync(self._file.fileno())
+        self._size += len(line)
+        self.rows[row.key] = row
+
+    def subfolder(self, name: str) -> Path:
+        with _disk_errors(self.folder / name):
+            (self.folder / name).mkdir(exist_ok=True)
+        return self.folder / name
+
+    def store(self, subfolder: str, name: str, content: bytes) -> None:
+        with atomic_file(self.subfolder(subfolder) / name) as file:
+            file.write(content)
+
+    def _lock(self) -> None:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError("another campaign is running here", file=self.folder) from None
+            except OSError:
+                pass  # some network file systems have no locks
+
+
+def read_rows(path: Path) -> tuple[dict[str, Row], int]:
+    """The rows by key, and the bytes they take. A last line without its end is a kill's trace."""
+    rows: dict[str, Row] = {}
+    size = 0
+    with _disk_errors(path), path.open("rb") as file:
+        for number, line in enumerate(iter(lambda: file.readline(_LONGEST_ROW_BYTES), b""), 1):
+            if not line.endswith(b"\n") and len(line) < _LONGEST_ROW_BYTES:
+                break
+            size += len(line)
+            try:
+                if line.strip():
+                    row = parse_row(line)
+                    rows.setdefault(row.key, row)
+            except InputError as error:
+                raise InputError(error.cause, error.where, path, number) from None
+    return rows, size
+
+
+@contextmanager
+def _disk_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot be used: {error.strerror}", file=path) from None

@@ -1,0 +1,86 @@
+"""Workers on this machine: one process each, which can be ended in the middle of a run."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from typing import Self
+
+from toptw.campaigns.execution import Files, Outcome, execute
+from toptw.campaigns.runs import Run
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class LocalWorkers:
+    """Unlike in the standard library's pools, a process that dies costs only its own run."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._processes: dict[Connection, BaseProcess] = {}
+        self._busy: dict[Connection, Run] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for line in list(self._processes):
+            self._end(line)
+
+    def has_room(self) -> bool:
+        return len(self._busy) < self._count
+
+    def submit(self, run: Run, files: Files) -> None:
+        line = next((line for line in self._processes if line not in self._busy), None)
+        line = line or self._start()
+        self._busy[line] = run
+        with suppress(OSError):  # `collect` will find the process dead
+            line.send((run, files))
+
+    def collect(self, seconds: float) -> list[tuple[Run, Outcome]]:
+        ready = wait(list(self._busy), seconds)
+        lines = [line for line in self._busy if line in ready]
+        return [(self._busy.pop(line), self._receive(line)) for line in lines]
+
+    def _receive(self, line: Connection) -> Outcome:
+        try:
+            return line.recv()
+        except (EOFError, OSError):
+            return f"its worker process died with status {self._end(line)}"
+
+    def _start(self) -> Connection:
+        context = multiprocessing.get_context("spawn")
+        ours, theirs = context.Pipe()
+        process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        process.start()
+        theirs.close()
+        self._processes[ours] = process
+        return ours
+
+    def _end(self, line: Connection) -> int | None:
+        process = self._processes.pop(line)
+        process.kill()
+        process.join()
+        line.close()
+        return process.exitcode
+
+
+def _serve(line: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # a run cut short must not become a row
+    logging.basicConfig(format="toptw: %(message)s")
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            line.send(execute(*line.recv()))
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

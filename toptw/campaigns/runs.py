@@ -1,0 +1,125 @@
+"""The kinds of run. Each is a small picklable order that a worker can carry out."""
+
+import hashlib
+import json
+from collections.abc import Hashable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, Self, cast
+
+import toptw
+from toptw.budget import CLOCK
+from toptw.campaigns.cases import Case
+from toptw.events import Event
+from toptw.instance import Instance
+from toptw.result import Result
+from toptw.settings import Settings
+from toptw.version import VERSION
+
+Measures = dict[str, float]
+POOLS = "pools"
+_TRIAL_SECONDS = 0.4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """A search. Files that `perform` leaves in a subfolder of `desk` go to the campaign's."""
+
+    task: ClassVar[str] = "solve"
+
+    case: Case
+    name: str = "hybrid"
+    seed: int = 0
+    time_limit: float | None = None
+    iterations: int | None = None
+    threads: int = 1
+    settings: Settings = field(default_factory=Settings)
+    stop_at: float | None = None
+    keep_files: bool = False
+    version: str = VERSION
+
+    @cached_property
+    def key(self) -> str:
+        """The same for the same order, wherever the instance file lies."""
+        order = asdict(self) | {"task": self.task, "case": (self.case.label, self.case.digest)}
+        return hashlib.sha256(json.dumps(order, sort_keys=True).encode()).hexdigest()[:16]
+
+    @property
+    def variant(self) -> str:
+        """Runs of one variant differ in case and seed alone."""
+        parts = (
+            self.name,
+            self.time_limit is not None and f"{self.time_limit:g} s",
+            self.iterations is not None and f"{self.iterations} iterations",
+            self.threads > 1 and f"{self.threads} threads",
+        )
+        return ", ".join(part for part in parts if part)
+
+    @property
+    def file_stem(self) -> str:
+        return f"{self.case.file_stem}-{self.key}"
+
+    @property
+    def code_used(self) -> Hashable:
+        """Runs that agree in this need the same kernels, so one trial warms a worker for all."""
+        choices = (value for value in self.settings.as_dict().values() if isinstance(value, str))
+        return self.task, self.settings.packing.rounds > 0, *choices
+
+    def trial(self) -> Self:
+        seconds = min(self.time_limit or _TRIAL_SECONDS, _TRIAL_SECONDS)
+        return replace(self, time_limit=seconds, iterations=None, stop_at=None, keep_files=False)
+
+    def inputs(self, folder: Path) -> Mapping[str, bytes]:
+        """Files to put on the worker's desk beside the instance; `folder` is the campaign's."""
+        return {}
+
+    def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
+        result = toptw.solve(instance, **self.keywords)
+        if self.keep_files and result.pool is not None:
+            result.pool.save(self.kept(desk, POOLS, ".npz"))
+        return result, {"pool_size": len(result.pool or ())}
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        names = ("time_limit", "iterations", "seed", "threads", "settings")
+        callback = None if self.stop_at is None else self._has_arrived
+        return {name: getattr(self, name) for name in names} | {"callback": callback}
+
+    def kept(self, desk: Path, subfolder: str, suffix: str) -> Path:
+        (desk / subfolder).mkdir(exist_ok=True)
+        return desk / subfolder / (self.file_stem + suffix)
+
+    def _has_arrived(self, event: Event) -> bool:
+        """The harness, not the solver, knows the value to reach."""
+        return None not in (event.profit, self.stop_at) and event.profit >= self.stop_at  # type: ignore[operator]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Proof(Run):
+    """A run of `certify`, whose certificate is then verified."""
+
+    task: ClassVar[str] = "certify"
+
+    method: str | None = None
+
+    @property
+    def code_used(self) -> Hashable:
+        return super().code_used, self.method
+
+    def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
+        method = {"method": self.method} if self.method else {}
+        result = cast(Any, toptw).certify(instance, **self.keywords, **method)
+        if result.certificate is None:
+            return result, {}
+        began = CLOCK.now()
+        verdict = cast(Any, toptw).verify(instance, result.certificate)
+        seconds = CLOCK.now() - began
+        return result, {"verified": int(_confirms(verdict, result)), "verify_seconds": seconds}
+
+
+def _confirms(verdict: Any, result: Result) -> bool:
+    """An accepted certificate must also prove all that the result claims."""
+    is_settled = result.status in ("optimal", "infeasible")
+    same_status = verdict.status == result.status or not is_settled
+    return bool(verdict) and same_status and verdict.bound == result.bound

@@ -1,0 +1,57 @@
+"""Many runs, one answer: the packing of all the pools that a campaign found for a case."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, ClassVar, cast
+
+import toptw
+from toptw.campaigns.runs import POOLS, Measures, Run
+from toptw.campaigns.tables import grouped
+from toptw.files import read_bytes, write_text
+from toptw.formats import json_result
+from toptw.instance import Instance
+from toptw.pool import RoutePool
+from toptw.result import Result
+
+UNIONS = "unions"
+_ON_DESK = ".union"
+_MERGED_AT_ONCE = 16
+
+
+@dataclass(frozen=True, kw_only=True)
+class Union(Run):
+    """The client merges the pools named, and a worker packs them."""
+
+    task: ClassVar[str] = "union"
+
+    pools: tuple[str, ...]
+
+    def inputs(self, folder: Path) -> Mapping[str, bytes]:
+        paths = [folder / POOLS / f"{name}.npz" for name in self.pools]
+        union = RoutePool.load(paths[0])
+        for first in range(1, len(paths), _MERGED_AT_ONCE):
+            union = union.merge(*map(RoutePool.load, paths[first : first + _MERGED_AT_ONCE]))
+        union.save(path := self.kept(folder, UNIONS, ".npz"))
+        return {_ON_DESK: read_bytes(path)}
+
+    def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
+        pool = RoutePool.load(desk / _ON_DESK)
+        packed = cast(Any, toptw).recombine(instance, pool, time_limit=self.time_limit)
+        if self.keep_files:
+            write_text(self.kept(desk, UNIONS, ".json"), json_result.dumps(packed.result))
+        measures = {"pool_size": len(pool), "gain": packed.gain, "exact": int(packed.exact)}
+        return replace(packed.result, seconds=packed.seconds), measures
+
+
+def unions_of(finished: Iterable[Run], time_limit: float) -> list[Run]:
+    return [
+        Union(
+            case=case,
+            name="union of all pools",
+            time_limit=time_limit,
+            keep_files=True,
+            pools=tuple(run.file_stem for run in runs),
+        )
+        for case, runs in grouped(finished, lambda run: run.case).items()
+    ]

@@ -1,0 +1,109 @@
+"""The options that every campaign has: its cases, its seeds, its folder and its workers."""
+
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from toptw.campaigns.best_known import SHIPPED, read_best_known
+from toptw.campaigns.campaign import Campaign
+from toptw.campaigns.cases import Case, select_cases
+from toptw.campaigns.cluster import ClusterWorkers
+from toptw.campaigns.execution import Workers
+from toptw.campaigns.journal import Journal
+from toptw.campaigns.local import LocalWorkers, usable_cores
+from toptw.cli.status import DONE, FAILED
+
+
+def between(kind: type, least: float, most: float) -> Callable[[str], Any]:
+    """An argparse type for a number in a range."""
+
+    def number(text: str) -> Any:
+        if not least <= (value := kind(text)) <= most:
+            raise ArgumentTypeError(f"{text} is not between {least:,} and {most:,}")
+        return value
+
+    return number
+
+
+SECONDS, ITERATIONS = between(float, 0.001, 10**8), between(int, 1, 10**15)
+
+
+def add_campaign_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("instances", nargs="+", metavar="INSTANCES", help="a folder of instances, or files")
+    add(
+        "-o",
+        "--output",
+        required=True,
+        metavar="FOLDER",
+        help="where rows and reports go; runs that are already there are not repeated",
+    )
+    add(
+        "--cases",
+        nargs="+",
+        default=[],
+        metavar="NAME",
+        help="grid, all-visits, panel, thesis-records, a family (r1), an instance (r101), "
+        "a pattern ('pr1*') or a case (r101:2); default: every file",
+    )
+    add(
+        "-m",
+        "--vehicles",
+        nargs="+",
+        type=int,
+        default=[],
+        metavar="N",
+        help="fleet sizes; default: those in the table, or else the file's own",
+    )
+    add(
+        "--best-known",
+        default=SHIPPED,
+        metavar="CSV",
+        help="a table with the columns instance, vehicles, best_known; default: the public cases",
+    )
+    add("--seeds", type=between(int, 1, 10**5), default=1, metavar="N", help="seeds a case (1)")
+    add("--first-seed", type=between(int, 0, 10**9), default=0, metavar="K", help="default 0")
+    where = parser.add_mutually_exclusive_group().add_argument
+    where(
+        "--workers",
+        type=between(int, 1, 1024),
+        metavar="N",
+        help="local processes; default: as many as the cores can carry",
+    )
+    where("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
+
+
+def chosen_cases(options: Namespace) -> list[Case]:
+    table = read_best_known(options.best_known)
+    return select_cases(options.instances, options.cases, options.vehicles, table)
+
+
+def chosen_seeds(options: Namespace) -> range:
+    return range(options.first_seed, options.first_seed + options.seeds)
+
+
+@contextmanager
+def open_campaign(options: Namespace, threads: int = 1) -> Iterator[Campaign]:
+    def open_workers() -> Workers:
+        if options.scheduler:
+            return ClusterWorkers(options.scheduler)
+        return LocalWorkers(options.workers or max(1, usable_cores() // threads))
+
+    with Journal(options.output) as journal:
+        try:
+            yield Campaign(journal, open_workers, _say)
+        except KeyboardInterrupt:
+            _say(f"{len(journal.rows)} runs are in {journal.folder}; the same command resumes")
+            raise
+
+
+def exit_status(campaign: Campaign) -> int:
+    if campaign.failures:
+        _say(f"toptw: {len(campaign.failures)} runs failed; the same command tries them again")
+    return FAILED if campaign.failures else DONE
+
+
+def _say(line: str) -> None:
+    print(line, file=sys.stderr, flush=True)
