@@ -1,0 +1,22 @@
+"""Write the set-packing model over a pool's routes, for any MIP solver."""
+
+from argparse import ArgumentParser, Namespace
+from importlib import import_module
+
+from toptw.cli.inputs import read_instance
+from toptw.cli.pool.inputs import add_pool_arguments, opened_pool
+from toptw.cli.status import DONE
+from toptw.files import require_writable
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_pool_arguments(parser)
+    parser.add_argument("-o", "--output", required=True, metavar="MODEL", help="a .lp or .mps file")
+
+
+def run(options: Namespace) -> int:
+    instance = read_instance(options)
+    require_writable(options.output)
+    with opened_pool(options) as pool:
+        import_module("toptw.recombination").export_model(instance, pool, options.output)
+    return DONE

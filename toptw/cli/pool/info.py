@@ -1,0 +1,55 @@
+"""Say what a pool file holds."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from toptw.cli.status import DONE
+from toptw.formats import json_text
+from toptw.pool import PHASES, RoutePool
+from toptw.ticks import to_units
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("pool", metavar="POOL", help="the pool file")
+    parser.add_argument("--json", action="store_true", help="print the facts as JSON")
+
+
+def run(options: Namespace) -> int:
+    facts = _facts(RoutePool.load(options.pool))
+    if options.json:
+        print(json_text.dumps(facts), end="")
+        return DONE
+    for name, fact in facts.items():
+        parts = (
+            [f"{key} {value}" for key, value in fact.items()] if isinstance(fact, dict) else [fact]
+        )
+        print(f"{name.replace('_', ' '):16}{', '.join(map(str, parts))}".rstrip())
+    return DONE
+
+
+def _facts(pool: RoutePool) -> dict[str, Any]:
+    table = pool.table
+
+    def spread(values: np.ndarray, convert: Any) -> dict[str, Any]:
+        if not len(values):
+            return {}
+        ranked = np.sort(values)[[0, len(values) // 2, -1]]
+        return dict(zip(("least", "median", "most"), map(convert, ranked), strict=True))
+
+    def counts(values: np.ndarray, names: Sequence[str]) -> dict[str, int]:
+        return {names[at]: count for at, count in enumerate(np.bincount(values).tolist()) if count}
+
+    return {
+        "routes": len(pool),
+        "fingerprint": pool.fingerprint,
+        "stops": len(pool.stop_ids),
+        "stops_visited": int(np.count_nonzero(np.bincount(table.stops))),
+        "best_plan": {"profit": pool.best_profit, "routes": len(pool.best)},
+        "route_stops": spread(table.lengths, int),
+        "route_profit": spread(table.profit, to_units),
+        "vehicle_types": counts(table.vehicle_type, pool.type_ids),
+        "phases": counts(table.phase, PHASES),
+    }

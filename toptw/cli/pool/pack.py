@@ -1,0 +1,37 @@
+"""Find the best plan that can be put together from a pool's routes."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from typing import Any, cast
+
+import toptw
+from toptw.cli.campaign_options import SECONDS
+from toptw.cli.inputs import read_instance
+from toptw.cli.outputs import add_result_arguments, emit_result, prepare_output
+from toptw.cli.pool.inputs import add_pool_arguments, opened_pool
+from toptw.result import Interrupted
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_pool_arguments(parser)
+    parser.add_argument("--time-limit", type=SECONDS, default=10, metavar="S", help="default 10")
+    add_result_arguments(parser)
+
+
+def run(options: Namespace) -> int:
+    instance = read_instance(options)
+    prepare_output(options, instance)
+    with opened_pool(options) as pool:
+        try:
+            packed = cast(Any, toptw).recombine(instance, pool, time_limit=options.time_limit)
+        except Interrupted as interruption:
+            emit_result(options, instance, interruption.result)
+            raise
+    reach = (
+        "no packing of this pool is better" if packed.exact else "this pool may hold a better one"
+    )
+    print(
+        f"packed {len(pool):,} routes in {packed.seconds:.2f} s, gaining {packed.gain}; {reach}",
+        file=sys.stderr,
+    )
+    return emit_result(options, instance, packed.result)

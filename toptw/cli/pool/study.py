@@ -1,0 +1,47 @@
+"""Measure what recombination gives: a tidy CSV, and a report with plots and intervals."""
+
+import logging
+from argparse import ArgumentParser, Namespace
+from itertools import product
+
+from toptw.cli import campaign_options as common
+from toptw.study.design import arms
+from toptw.study.figures import can_plot
+from toptw.study.report import write_report
+
+_SECONDS = 2.0
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    common.add_campaign_arguments(parser)
+    budget = parser.add_mutually_exclusive_group().add_argument
+    budget(
+        "--time-limit",
+        type=common.SECONDS,
+        default=_SECONDS,
+        metavar="S",
+        help=f"the budget of the longest run ({_SECONDS:g}); a case and seed take 6 to 9 times it",
+    )
+    budget("--iterations", type=common.ITERATIONS, metavar="N", help="the budget as work instead")
+
+
+def run(options: Namespace) -> int:
+    time_limit = None if options.iterations else options.time_limit
+    trials = [
+        arms(case, seed, time_limit, options.iterations)
+        for seed, case in product(common.chosen_seeds(options), common.chosen_cases(options))
+    ]
+    if not can_plot():
+        logging.getLogger("toptw").warning(
+            'the report will have no plots; after pip install ".[plot]" the same command adds them'
+        )
+    with common.open_campaign(options) as campaign:
+        campaign.complete([run for trial in trials for run in trial.values()])
+        finished = [
+            {arm: campaign.rows_of([run])[0] for arm, run in trial.items()}
+            for trial in trials
+            if all(run.key in campaign.journal.rows for run in trial.values())
+        ]
+        if finished:
+            print(write_report(campaign.journal.folder, finished), end="")
+        return common.exit_status(campaign)

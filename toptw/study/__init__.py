@@ -1,0 +1,1 @@
+"""The study of route-pool recombination: its runs, its five questions and its report."""
