@@ -32,7 +32,7 @@ _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrap
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and keep its code on disk."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = _compile(function)
     if COMPILED:
         compiled._cache = _ForgivingCache(function)
     return compiled
@@ -40,12 +40,26 @@ def kernel(function: F) -> F:
 
 def inner(function: F) -> F:
     """Compile a function that only other kernels call. Calling it from Python would crash."""
-    return numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function)
+    return _compile(function, no_cpython_wrapper=True)
 
 
 def inlined(function: F) -> F:
     """Like `inner`, for a small function whose call would cost more than its work."""
-    return numba.njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)(function)
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def _compile(function: Callable[..., Any], **options: bool) -> Any:
+    """Every whole number is passed as 64 bits, or each width and constant would compile anew."""
+    compiled = numba.njit(**_OPTIONS, **options)(function)
+    if COMPILED:
+        resolve = compiled.get_call_template
+        compiled.get_call_template = lambda given, named: resolve([*map(_widened, given)], named)
+    return compiled
+
+
+def _widened(kind: Any) -> Any:
+    kind = types.unliteral(kind)
+    return types.int64 if kind in types.signed_domain else kind
 
 
 def cache_home() -> Path:

@@ -1,0 +1,1 @@
+"""The perturbations of the default search, one a file."""
