@@ -157,22 +157,22 @@ class RoutePool:
         given.table.solution_profit[:] = given.table.profit.sum()
         self._absorb(given)
 
-    def best_plan(self, instance: Instance) -> Plan | None:
-        """The best plan's most profitable routes that this fleet can drive, as stop positions.
+    def best_routes(self, instance: Instance) -> Ints | None:
+        """The positions of the best plan's most profitable routes that this fleet can drive.
 
         None if they leave out a required stop. The pool may come from a larger fleet.
         """
-        problem, table = instance.problem, self.table
-        waiting: list[list[int]] = [[] for _ in range(problem.type_count)]
-        best = table.take(self.best)
-        for route in self.best[np.lexsort((best.profit, best.sums(problem.required)))]:
-            waiting[table.vehicle_type[route]].append(route)
-        plan: Plan = [
-            table.stops_of(waiting[kind].pop()).tolist() if waiting[kind] else []
-            for kind in problem.vehicle_type
-        ]
-        served = sum(int(problem.required[route].sum()) for route in plan if route)
-        return plan if served == problem.required.sum() else None
+        problem, best = instance.problem, self.table.take(self.best)
+        required = best.sums(problem.required.astype(np.int64))
+        ranked = np.lexsort((-best.profit, -required))
+        kept = np.concatenate(
+            [ranked[best.vehicle_type[ranked] == kind][:n] for kind, n in enumerate(problem.count)]
+        )
+        return self.best[kept] if required[kept].sum() == problem.required.sum() else None
+
+    def best_plan(self, instance: Instance) -> Plan | None:
+        routes = self.best_routes(instance)
+        return None if routes is None else self.table.plan(routes, instance.problem)
 
     def checked_table(self, instance: Instance) -> RouteTable:
         """The table, once every route in it is known to be feasible and truly described."""

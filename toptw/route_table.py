@@ -8,9 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from toptw.problem import Ints
+from toptw.problem import Ints, Plan, Problem
 
-PHASES = ("greedy", "multistart", "relinking", "restart", "packing", "region", "proof", "given")
+PHASES = (
+    "greedy",
+    "multistart",
+    "relinking",
+    "restart",
+    "packing",
+    "region",
+    "proof",
+    "given",
+    "descent",
+)
 """Where a route can come from. Pools store positions in this list, so it only ever grows."""
 
 COLUMN_TYPES: dict[str, Any] = {
@@ -80,6 +90,13 @@ class RouteTable:
         entries = np.repeat(self.offsets[chosen] - offsets[:-1], lengths) + np.arange(offsets[-1])
         columns = {name: getattr(self, name)[chosen] for name in PER_ROUTE}
         return RouteTable(offsets=offsets, stops=self.stops[entries], **columns)
+
+    def plan(self, routes: Ints, problem: Problem) -> Plan:
+        """Give each of `routes` to a vehicle of its type."""
+        waiting: list[Plan] = [[] for _ in range(problem.type_count)]
+        for route in reversed(routes.tolist()):
+            waiting[self.vehicle_type[route]].append(self.stops_of(route).tolist())
+        return [waiting[kind].pop() if waiting[kind] else [] for kind in problem.vehicle_type]
 
     def distinct(self) -> tuple["RouteTable", Ints]:
         """One route for each vehicle type and set of stops, and where each route went.
