@@ -17,6 +17,7 @@ from toptw.settings import Settings
 from toptw.version import VERSION
 
 if TYPE_CHECKING:
+    from toptw.recombination import recombine
     from toptw.solving import solve
 
 __version__ = VERSION
@@ -30,10 +31,12 @@ __all__ = [
     "check",
     "generate",
     "read",
+    "recombine",
     "solve",
 ]
 
 _LAZY = {
+    "recombine": "toptw.recombination",
     "solve": "toptw.solving",
 }
 

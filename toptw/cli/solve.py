@@ -1,15 +1,103 @@
 """Find the plan that collects the most profit."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from typing import Any, get_args
 
-from toptw.cli.inputs import add_instance_arguments
-from toptw.cli.outputs import add_result_arguments
+import toptw
+from toptw.budget import CLOCK, default_time_limit
+from toptw.cli.inputs import add_instance_arguments, read_instance
+from toptw.cli.outputs import add_result_arguments, emit_result, prepare_output
+from toptw.cli.progress import ProgressLine
+from toptw.cli.status import INTERRUPTED
+from toptw.errors import InputError, shown
+from toptw.files import require_writable
+from toptw.formats.detection import read_plan
+from toptw.instance import Instance
+from toptw.pool import RoutePool
+from toptw.result import Interrupted, Result
+from toptw.settings import Preset, Settings
+
+_EXIT_SECONDS = 0.05  # for printing the result and leaving
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_instance_arguments(parser)
+    add_search_arguments(parser, "1 to 10, by the instance's size")
     add_result_arguments(parser)
 
 
 def run(options: Namespace) -> int:
-    raise NotImplementedError
+    instance = read_instance(options)
+    return run_solver(options, instance, toptw.solve, default_time_limit(len(instance.stops)))[0]
+
+
+def add_search_arguments(parser: ArgumentParser, default_limit: str) -> None:
+    add = parser.add_argument_group("search").add_argument
+    add("--time-limit", type=float, metavar="S", help=f"in seconds; default {default_limit}")
+    add("--iterations", type=int, metavar="N", help="stop after N, for routes that repeat")
+    add("--seed", type=int, default=0, metavar="K", help="default 0")
+    add("--threads", type=int, default=1, metavar="T", help="default 1")
+    add("--preset", choices=get_args(Preset), default="hybrid", help="default hybrid")
+    add("--start", metavar="RESULT", help="continue from an earlier or hand-edited plan")
+    add("--pool", metavar="FILE", help="seed the route memory from a saved pool")
+    add("--save-pool", metavar="FILE", help="save the route memory")
+    keys = ", ".join(Settings().as_dict())
+    add("--set", nargs="+", action="extend", default=[], metavar="KEY=VALUE", help=f"keys: {keys}")
+
+
+def run_solver(
+    options: Namespace, instance: Instance, solver: Callable[..., Result], default_limit: float
+) -> tuple[int, Result]:
+    """Run `solver` with the search options and hand out its result, even after Ctrl-C."""
+    prepare_output(options, instance)
+    if options.save_pool:
+        require_writable(options.save_pool)
+    keywords, interrupted = _search_keywords(options, instance), False
+    try:
+        with ProgressLine() as progress:
+            limit = _time_left(options, default_limit)
+            result = solver(instance, time_limit=limit, callback=progress, **keywords)
+    except Interrupted as interruption:
+        result, interrupted = interruption.result, True
+    try:
+        status = emit_result(options, instance, result)
+    finally:
+        if options.save_pool and result.pool is not None:
+            result.pool.save(options.save_pool)
+    return INTERRUPTED if interrupted else status, result
+
+
+def _search_keywords(options: Namespace, instance: Instance) -> dict[str, Any]:
+    return {
+        "iterations": options.iterations,
+        "seed": options.seed,
+        "threads": options.threads,
+        "settings": Settings.preset(options.preset).changed(dict(map(_key_and_value, options.set))),
+        "start": read_plan(options.start) if options.start else None,
+        "pool": _read_pool(options.pool, instance) if options.pool else None,
+    }
+
+
+def _key_and_value(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--set takes KEY=VALUE, not {shown(text)}")
+    return key.strip(), value
+
+
+def _read_pool(path: str, instance: Instance) -> RoutePool:
+    pool = RoutePool.load(path)
+    if pool.fingerprint != instance.fingerprint:
+        raise InputError("the pool belongs to another instance", file=path)
+    return pool
+
+
+def _time_left(options: Namespace, default_limit: float) -> float | None:
+    """The limit covers the whole command, so start-up and reading come out of it."""
+    limit = options.time_limit
+    if limit is None and options.iterations is None:
+        limit = default_limit
+    if limit is None or not limit > 0:  # the solver says what is wrong with a negative one
+        return limit
+    return max(0.0, limit - CLOCK.age() - _EXIT_SECONDS)

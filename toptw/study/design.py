@@ -69,7 +69,7 @@ class Merged(Search):
     def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
         short = _divided(self, SHORT_RUNS)
         seeds = range(self.seed * SHORT_RUNS, (self.seed + 1) * SHORT_RUNS)
-        results = [toptw.solve(instance, **short.keywords | {"seed": seed}) for seed in seeds]
+        results = [toptw.solve(instance, **replace(short, seed=seed).keywords) for seed in seeds]
         union = RoutePool.empty(instance).merge(*(found.pool for found in results if found.pool))
         packed = self.pack(instance, union)
         measures = _effort(packed) | {"best_single": union.best_profit, "pool_size": len(union)}

@@ -1,0 +1,1 @@
+"""The phases of the method, one a file. `toptw.solver` puts them in order."""

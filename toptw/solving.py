@@ -1,0 +1,154 @@
+"""`solve`: checks its arguments, runs the search within the limits, and reports."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from toptw import fields
+from toptw.budget import Budget, default_time_limit, run_interruptibly
+from toptw.events import Callback
+from toptw.instance import Instance
+from toptw.limits import MAX_THREADS, MAX_TIME
+from toptw.outcome import result_of, result_without_plan
+from toptw.pool import RoutePool
+from toptw.problem import Plan
+from toptw.replanning import starting_plan
+from toptw.result import Interrupted, Result
+from toptw.route_table import RouteTable
+from toptw.run import Limits, Run
+from toptw.scoreboard import Scoreboard
+from toptw.settings import Preset, Settings
+from toptw.solver import search
+from toptw.ticks import to_ticks
+
+_FINISH_SHARE = 0.01  # of the time limit, kept back for the last descent and the report
+_FINISH_SECONDS_PER_STOP = 4e-5
+_LEAST_DESCENT_SECONDS = 0.02
+
+
+def solve(
+    instance: Instance,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    preset: Preset = "hybrid",
+    settings: Settings | Mapping[str, object] | None = None,
+    start: Result | Sequence[Sequence[str]] | None = None,
+    pool: RoutePool | None = None,
+    callback: Callback | None = None,
+) -> Result:
+    """Find the plan that collects the most profit.
+
+    `time_limit` is in seconds, by default 1 to 10 depending on the size. With `iterations` there
+    is no default limit, and the same seed and thread count give the same routes. `settings` are
+    changes to the preset under dotted keys, or a whole Settings. `start` is an earlier plan to
+    continue from, and `pool` seeds the route memory. Ctrl-C raises Interrupted, with the best plan.
+    """
+    limits = _limits(instance, time_limit, iterations, threads)
+    seed = fields.whole(seed, ("seed",), 0, 2**64)
+    if not isinstance(settings, Settings):
+        settings = Settings.preset(preset).changed(settings or {})
+    attempt = _Attempt(instance, settings.changed(settings.as_dict()), limits, seed, callback)
+    with attempt.budget:
+        attempt.take(start, pool)
+        try:
+            run_interruptibly(attempt.search, attempt.budget)
+        except KeyboardInterrupt:
+            if attempt.board.best is None:
+                raise
+            raise Interrupted(attempt.result()) from None
+        finally:
+            attempt.budget.cancel()
+    return attempt.result()
+
+
+def _limits(
+    instance: Instance, seconds: float | None, iterations: int | None, threads: int
+) -> Limits:
+    if seconds is not None:
+        to_ticks(seconds, ("time_limit",), most=MAX_TIME)
+    if iterations is not None:
+        iterations = fields.whole(iterations, ("iterations",), 0, 10**18)
+    elif seconds is None:
+        seconds = default_time_limit(len(instance.stops))
+    return Limits(seconds, iterations, fields.whole(threads, ("threads",), 1, MAX_THREADS))
+
+
+class _Attempt:
+    """One call of `solve`. It can give a result even while its search is still winding down."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        settings: Settings,
+        limits: Limits,
+        seed: int,
+        callback: Callback | None,
+    ) -> None:
+        self._instance, self._settings, self._limits, self._seed = instance, settings, limits, seed
+        self._finish_seconds = seconds = limits.seconds
+        if seconds is not None:
+            wanted = _FINISH_SHARE * seconds + _FINISH_SECONDS_PER_STOP * len(instance.stops)
+            self._finish_seconds = min(wanted, seconds / 4)
+            seconds -= self._finish_seconds
+        self.budget = Budget(seconds)
+        self.board = Scoreboard(instance.problem, self.budget, callback)
+        self._given_plans: list[Plan] = []
+        self._routes = RouteTable.of([])
+        self._pool: RoutePool | None = None
+
+    def take(self, start: Result | Sequence[Sequence[str]] | None, pool: RoutePool | None) -> None:
+        if pool is not None:
+            self._routes = pool.checked_table(self._instance)
+            self._given_plans += filter(None, [pool.best_plan(self._instance)])
+        if start is not None:
+            plan, notes = starting_plan(self._instance, start)
+            self._given_plans.append(plan)
+            for note in notes:
+                logging.getLogger("toptw").warning("%s", note)
+
+    def search(self) -> None:
+        problem, board = self._instance.problem, self.board
+        run = Run(problem, self._settings, self._limits, self._seed, self.budget, board)
+        run.memory.add_table(self._routes)
+        for plan in self._given_plans:
+            run.adopt(run.composer.from_plan(plan), "given")
+        search(run)
+        seconds = self._finish_seconds and max(self._finish_seconds / 2, _LEAST_DESCENT_SECONDS)
+        if self.budget.expired and not seconds:
+            seconds = 10 * _LEAST_DESCENT_SECONDS
+        with run.timing("descent"), Budget(seconds) as budget:
+            run.adopt(run.composer.descended(run.best, budget.halt), "descent")
+        table, best = run.memory.final_table(run.composer.log_of(run.best))
+        best = best[:0] if board.profit is None else best
+        self._pool = replace(RoutePool.empty(self._instance), table=table, best=best)
+
+    def result(self) -> Result:
+        instance, board = self._instance, self.board
+        assert board.best is not None
+        plan, pool = board.best.plan(), self._pool
+        if board.conflict is not None:
+            result = result_without_plan(instance, "infeasible", board.conflict)
+        elif board.profit is None:
+            missing = np.setdiff1d(np.flatnonzero(instance.problem.required), board.best.visited)
+            result = result_without_plan(instance, "unknown", missing.tolist(), board.bound)
+        else:
+            result = result_of(instance, plan, board.bound)
+        if pool is None:  # the search did not get to its end
+            pool = RoutePool.empty(instance)
+            if result.profit is not None:
+                pool.add_plan(instance, result.routes)
+        return replace(
+            result,
+            seed=self._seed,
+            settings=self._settings.as_dict(),
+            iterations=board.iterations,
+            phases=board.phases(),
+            history=list(board.history),
+            pool=pool,
+            seconds=round(self.budget.elapsed, 3),
+        )
