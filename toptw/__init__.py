@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from toptw.checking.checker import check
 from toptw.errors import InputError
+from toptw.explaining.reasons import explain
 from toptw.formats.detection import read
 from toptw.generator import generate
 from toptw.instance import Instance
@@ -29,6 +30,7 @@ __all__ = [
     "RoutePool",
     "Settings",
     "check",
+    "explain",
     "generate",
     "read",
     "recombine",

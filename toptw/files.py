@@ -31,8 +31,7 @@ def read_bytes(path: FilePath) -> bytes:
 
 def decode(content: bytes, path: FilePath) -> str:
     """Text in UTF-8 or UTF-16, or else in the Windows code page for Western Europe."""
-    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ("utf-16",) if is_utf16 else ("utf-8-sig", "cp1252"):
+    for encoding in _likely_encodings(content):
         try:
             return content.decode(encoding)
         except UnicodeDecodeError:
@@ -40,8 +39,24 @@ def decode(content: bytes, path: FilePath) -> str:
     raise InputError("is not text in a known encoding; save it as UTF-8", file=path)
 
 
+def _likely_encodings(content: bytes) -> tuple[str, ...]:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return ("utf-32",)
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return ("utf-16",)
+    for zeros, encoding in ((content[1:8:2], "utf-16-le"), (content[:8:2], "utf-16-be")):
+        if zeros == bytes(4):
+            return (encoding,)
+    return ("utf-8-sig", "cp1252")
+
+
 def read_text(path: FilePath) -> str:
     return decode(read_bytes(path), path)
+
+
+def stem_of(path: FilePath) -> str:
+    """The file's name without its ending, as text even where the name has stray bytes."""
+    return os.fsencode(Path(path).stem).decode(errors="replace")
 
 
 def require_writable(path: FilePath) -> None:

@@ -1,11 +1,11 @@
 """Opening hours and shifts: as users write them, and as the times at which service may start."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from toptw import fields
 from toptw.errors import InputError, Where, shown
-from toptw.limits import MAX_TIME
+from toptw.limits import MAX_TIME, MAX_WINDOWS
 from toptw.ticks import DAY, clock_to_ticks, to_ticks
 
 MAX_REPEATS = 1000
@@ -36,8 +36,11 @@ def parse_windows(value: object, where: Where) -> tuple[Interval, ...]:
     return tuple(parse_interval(window, (*where, at)) for at, window in enumerate(windows))
 
 
-def start_times(windows: Iterable[Interval], shift: Interval, margin: int) -> list[tuple[int, int]]:
+def start_times(windows: Sequence[Interval], shift: Interval, margin: int) -> list[tuple[int, int]]:
     """The sorted, disjoint spans of `shift` that lie in a window and `margin` before its end."""
+    days = min(MAX_REPEATS, (shift.closes - shift.opens) // DAY)
+    if len(windows) * days > MAX_WINDOWS and any(window.daily for window in windows):
+        raise InputError(f"more than {MAX_WINDOWS:,} windows, with their daily repeats", ("stops",))
     spans = sorted(
         (max(opens, shift.opens), min(closes - margin, shift.closes))
         for window in windows

@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping, Sequence
+import logging
+from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from toptw import fields
-from toptw.errors import InputError, Where, shown
+from toptw.errors import InputError, Where
 from toptw.hours import Interval, start_times
 from toptw.limits import (
     MAX_DEPOTS,
@@ -21,33 +22,61 @@ from toptw.limits import (
     MAX_VEHICLES,
     MAX_WINDOWS,
 )
+from toptw.plausibility import doubts_about_matrix, doubts_about_positions
 from toptw.problem import Ints, Problem
-from toptw.records import Place, VehicleType, parse_depot, parse_stop, parse_vehicle_type
+from toptw.records import (
+    Place,
+    VehicleType,
+    parse_depot,
+    parse_stop,
+    parse_vehicle_type,
+    refuse_doubles,
+)
+from toptw.tables.assembly import Assembly
+from toptw.tables.frames import has_columns, sheet_of
 from toptw.ticks import DAY, TICKS
-from toptw.travel import Travel, parse_travel
-
-Records = Sequence[Mapping[str, Any]]
+from toptw.travel import GreatCircle, Matrix, parse_travel
+from toptw.wording import Units
 
 
 class Instance:
-    """Stops, vehicles and travel times, given in the shape of the JSON instance format.
+    """Stops, vehicles and travel times. Anything wrong raises InputError.
 
-    `vehicles` may also be a number: that many copies of a vehicle based at the first depot.
-    Anything wrong raises InputError.
+    With `depots`, the arguments have the shape of the JSON instance format. Without, `stops` is a
+    table: its depot is the row whose `type` is "depot", or else the first, and the depot's hours
+    are the shift. A table is a list of records, a mapping of arrays or a data frame.
+
+    `vehicles` may also be a table, or a number of vehicles based at the first depot. `travel` may
+    also be a data frame labelled by ids, or a square array in the order of the table's rows.
     """
 
     def __init__(
         self,
         *,
-        stops: Records,
-        vehicles: Records | int,
-        depots: Records,
-        travel: Mapping[str, Any] | Travel | None = None,
+        stops: Any,
+        vehicles: Any,
+        depots: Any = None,
+        travel: Any = None,
         must_finish_in_window: bool = False,
         name: str = "",
     ) -> None:
         self.name = fields.text(name, ("name",))
         self.must_finish_in_window = fields.flag(must_finish_in_window, ("must_finish_in_window",))
+        if depots is not None and not (has_columns(stops) or has_columns(vehicles)):
+            self._build(stops, vehicles, depots, travel)
+            return
+        tables = Assembly(
+            sheet_of(stops, "stops"),
+            sheet_of(vehicles, "vehicles") if has_columns(vehicles) else vehicles,
+            depots=depots,
+            in_minutes=isinstance(travel, Mapping) and "speed_kmh" in travel,
+        )
+        with tables.locating_errors():
+            self._build(tables.stops, tables.vehicles, tables.depots, travel, tables.order)
+
+    def _build(
+        self, stops: Any, vehicles: Any, depots: Any, travel: Any, order: list[str] | None = None
+    ) -> None:
         self.depots = tuple(
             parse_depot(depot, where) for where, depot in _listed(depots, "depots", MAX_DEPOTS)
         )
@@ -58,11 +87,17 @@ class Instance:
         _limit_windows(len(given_stops) * len(type_ids))
         self.stops = tuple(parse_stop(stop, where, type_ids) for where, stop in given_stops)
         places = _listed(self.depots, "depots") + _listed(self.stops, "stops")
-        _refuse_doubles((where, place.id) for where, place in places)
+        refuse_doubles((where, place.id) for where, place in places)
         if sum(stop.profit for stop in self.stops) > MAX_TOTAL_PROFIT * TICKS:
             raise InputError(f"the profits add up to more than {MAX_TOTAL_PROFIT:,}", ("stops",))
-        self.travel = parse_travel(travel, places)
-        self.problem = self._as_problem()
+        self.travel = parse_travel(travel, places, order or [place.id for _, place in places])
+        try:
+            self.problem = self._as_problem()
+        except MemoryError:
+            cause = f"the travel times of {len(places):,} places do not fit in memory"
+            raise InputError(cause, ("stops",)) from None
+        for doubt in self._doubts():
+            logging.getLogger("toptw").warning("%s", doubt)
 
     def __repr__(self) -> str:
         return (
@@ -77,7 +112,7 @@ class Instance:
     def stop_index(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.stop_ids)}
 
-    @property
+    @cached_property
     def vehicle_names(self) -> tuple[str, ...]:
         return tuple(name for kind in self.fleet for name in _names_of(kind))
 
@@ -87,6 +122,10 @@ class Instance:
         shifts = [kind.shift for kind in self.fleet if kind.shift]
         windows = (window for stop in self.stops for own in stop.windows for window in own or ())
         return any(shift.daily for shift in shifts) or any(window.daily for window in windows)
+
+    @cached_property
+    def units(self) -> Units:
+        return Units(self.uses_clock, self.uses_clock or isinstance(self.travel, GreatCircle))
 
     @cached_property
     def fingerprint(self) -> str:
@@ -110,9 +149,29 @@ class Instance:
             )
         count = fields.whole(count, ("vehicles",), 1, MAX_VEHICLES)
         resized = copy(self)
+        vars(resized).pop("vehicle_names", None)
         resized.fleet = (replace(self.fleet[0], count=count),)
         resized.problem = replace(self.problem, count=_ints([count]))
         return resized
+
+    def requiring(self, stop_id: str) -> "Instance":
+        """The same instance with one more stop required."""
+        at, changed = self.stop_index[stop_id], copy(self)
+        vars(changed).pop("fingerprint", None)
+        changed.stops = (
+            *self.stops[:at],
+            replace(self.stops[at], required=True),
+            *self.stops[at + 1 :],
+        )
+        required = np.array([stop.required for stop in changed.stops], dtype=bool)
+        changed.problem = replace(self.problem, required=required)
+        return changed
+
+    def _doubts(self) -> Iterator[str]:
+        places = (*self.stops, *self.depots)
+        yield from doubts_about_positions(places)
+        if isinstance(self.travel, Matrix):
+            yield from doubts_about_matrix(self.problem, places, self.units.in_minutes)
 
     def _as_problem(self) -> Problem:
         places: tuple[Place, ...] = (*self.stops, *self.depots)
@@ -161,7 +220,7 @@ def _parse_fleet(vehicles: object, depot_ids: list[str]) -> tuple[VehicleType, .
     if not 0 < sum(kind.count for kind in fleet) <= MAX_VEHICLES:
         raise InputError(f"a fleet has 1 to {MAX_VEHICLES:,} vehicles", ("vehicles",))
     kinds = _listed(fleet, "vehicles")
-    _refuse_doubles((where, name) for where, kind in kinds for name in {kind.id, *_names_of(kind)})
+    refuse_doubles((where, name) for where, kind in kinds for name in {kind.id, *_names_of(kind)})
     return fleet
 
 
@@ -171,14 +230,6 @@ def _names_of(kind: VehicleType) -> list[str]:
 
 def _listed(values: object, key: str, most: int | None = None) -> list[tuple[Where, Any]]:
     return [((key, at), value) for at, value in enumerate(fields.items(values, (key,), most))]
-
-
-def _refuse_doubles(names: Iterable[tuple[Where, str]]) -> None:
-    seen = set()
-    for where, name in names:
-        if name in seen:
-            raise InputError(f"the id {shown(name)} is used twice", (*where, "id"))
-        seen.add(name)
 
 
 def _limit_windows(count: int) -> None:

@@ -1,14 +1,21 @@
 """Depots, vehicle types and stops: parsed from users' records, with times and profits in ticks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from toptw import fields
 from toptw.errors import InputError, Where, shown, suggestion
 from toptw.hours import Interval, parse_interval, parse_windows
-from toptw.limits import MAX_COORDINATE, MAX_TIME, MAX_TOTAL_PROFIT, MAX_VEHICLES
-from toptw.ticks import to_ticks
+from toptw.limits import (
+    MAX_COORDINATE,
+    MAX_DEPOTS,
+    MAX_STOPS,
+    MAX_TIME,
+    MAX_TOTAL_PROFIT,
+    MAX_VEHICLES,
+)
+from toptw.ticks import TICKS, to_ticks
 
 _PLACE_KEYS = ("id", "x", "y", "lat", "lon", "extra")
 _STOP_KEYS = (*_PLACE_KEYS, "profit", "service", "windows", "required", "vehicles")
@@ -44,6 +51,25 @@ class VehicleType:
     start: int
     end: int | None
     shift: Interval | None
+
+
+def places_of(depots: object, stops: object) -> list[Place]:
+    """Where these records lie, whatever else they say."""
+    places = {
+        (key, at): _parse_place(fields.record(record, (key, at), _STOP_KEYS, ("id",)), (key, at))
+        for key, records, most in (("depots", depots, MAX_DEPOTS), ("stops", stops, MAX_STOPS))
+        for at, record in enumerate(fields.items(records, (key,), most))
+    }
+    refuse_doubles((where, place.id) for where, place in places.items())
+    return list(places.values())
+
+
+def refuse_doubles(names: Iterable[tuple[Where, str]]) -> None:
+    seen = set()
+    for where, name in names:
+        if name in seen:
+            raise InputError(f"the id {shown(name)} is used twice", (*where, "id"))
+        seen.add(name)
 
 
 def parse_depot(value: object, where: Where) -> Place:
@@ -85,6 +111,9 @@ def _parse_place(given: Mapping[str, Any], where: Where) -> Place:
             _coordinate(given, where, "y", MAX_COORDINATE),
         )
     if "lat" in given:
+        if 90 * TICKS < abs(_coordinate(given, where, "lat", MAX_COORDINATE)) <= 180 * TICKS:
+            cause = f"{shown(given['lat'])} is not between -90 and 90; are lat and lon swapped?"
+            raise InputError(cause, (*where, "lat"))
         _coordinate(given, where, "lat", 90)
         _coordinate(given, where, "lon", 180)
         lat_lon = (float(given["lat"]), float(given["lon"]))

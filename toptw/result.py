@@ -1,11 +1,14 @@
 """What a solver hands back."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from toptw.instance import Instance
 from toptw.pool import RoutePool
 from toptw.version import VERSION
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Number = int | float
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -73,6 +76,17 @@ class Result:
         if self.profit is None or self.bound is None:
             return None
         return (self.bound - self.profit) / self.bound if self.bound else 0.0
+
+    def plot(self, instance: Instance | None = None) -> "Figure":
+        """A matplotlib figure of the routes. A result read from a file needs its `instance`."""
+        from toptw.drawing.figure import figure_of
+
+        return figure_of(instance or self.instance, self)
+
+
+def bare_result(routes: list[list[str]], vehicles: list[str]) -> Result:
+    """A plan that claims nothing, as one written by hand."""
+    return Result("unknown", None, None, routes, vehicles, [], [], None, "", "")
 
 
 class Interrupted(KeyboardInterrupt):

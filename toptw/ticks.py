@@ -14,11 +14,15 @@ DAY = 24 * 60 * TICKS
 NO_ROAD = 10**18
 """The travel time where there is no road: later than any shift, yet a few still add up safely."""
 
+_EXACT_FLOATS = 10**9  # below this, a float tells any two ticks apart
 _CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 
 
 def to_ticks(value: object, where: Where, *, most: int, least: int = 0) -> int:
     """A number in the user's unit as ticks, rounded to the nearest."""
+    is_plain = type(value) is int or (type(value) is float and abs(value) < _EXACT_FLOATS)
+    if is_plain and least <= value <= most and (ticks := round(value * TICKS)) / TICKS == value:  # type: ignore[operator]
+        return int(ticks)
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"expected a number, found {shown(value)}", where)
     number = value if isinstance(value, Rational) else float(value)

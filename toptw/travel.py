@@ -14,7 +14,7 @@ from toptw.records import Place
 from toptw.ticks import NO_ROAD, TICKS, to_ticks
 
 EARTH_RADIUS_KM = 6371
-_BLOCK_CELLS = 32_768  # rows are measured a cache-sized block at a time
+_BLOCK_CELLS = 12_000  # rows are measured a cache-sized block at a time
 _FLOAT_NOISE = 1e-3  # in ticks: an excess this small comes from binary floats, not from the user
 
 Ticks = NDArray[np.int64]
@@ -82,8 +82,15 @@ class Matrix:
 Travel = Euclidean | GreatCircle | Matrix
 
 
-def parse_travel(value: object, places: Sequence[tuple[Where, Place]]) -> Travel:
-    """The rule that `value` describes, once every place is known to have what the rule needs."""
+def parse_travel(value: Any, places: Sequence[tuple[Where, Place]], order: list[str]) -> Travel:
+    """The rule that `value` describes, once every place is known to have what the rule needs.
+
+    `order` gives the ids of a matrix that has none of its own.
+    """
+    if hasattr(value, "columns") and hasattr(value, "index"):
+        value = _matrix_of_frame(value, order)
+    elif isinstance(value, list | tuple | np.ndarray):
+        value = parse_matrix(order, value)
     travel = value if isinstance(value, Travel) else _parse_rule(value)
     for where, place in places:
         if isinstance(travel, Matrix) and place.id not in travel.row_of:
@@ -91,7 +98,11 @@ def parse_travel(value: object, places: Sequence[tuple[Where, Place]]) -> Travel
         if isinstance(travel, GreatCircle) and place.lat_lon is None:
             raise InputError("travel at a speed needs 'lat' and 'lon'", where)
         if isinstance(travel, Euclidean) and place.xy is None:
-            lacking = "'lat' and 'lon' need a speed" if place.lat_lon else "give 'x' and 'y'"
+            lacking = (
+                "'lat' and 'lon' need a speed (--speed, or 'speed_kmh')"
+                if place.lat_lon
+                else "give 'x' and 'y'"
+            )
             raise InputError(f"{lacking} or a travel matrix", where)
     return travel
 
@@ -101,16 +112,30 @@ def _parse_rule(value: object) -> Travel:
         return Euclidean()
     given = fields.record(value, ("travel",), ("speed_kmh", "ids", "matrix"))
     if given.keys() == {"speed_kmh"}:
-        where = ("travel", "speed_kmh")
-        if to_ticks(given["speed_kmh"], where, most=10**6) < TICKS // 1000:
-            raise InputError("the speed must be at least 0.001", where)
-        return GreatCircle(float(given["speed_kmh"]))
+        return parse_speed(given["speed_kmh"], ("travel", "speed_kmh"))
     if given.keys() == {"ids", "matrix"}:
-        return _parse_matrix(given["ids"], given["matrix"])
+        return parse_matrix(given["ids"], given["matrix"])
     raise InputError("give either 'speed_kmh', or 'ids' and 'matrix'", ("travel",))
 
 
-def _parse_matrix(ids: object, matrix: object) -> Matrix:
+def parse_speed(value: Any, where: Where) -> GreatCircle:
+    if to_ticks(value, where, most=10**6) < TICKS // 1000:
+        raise InputError("the speed must be at least 0.001", where)
+    return GreatCircle(float(value))
+
+
+def _matrix_of_frame(frame: Any, order: list[str]) -> Matrix:
+    rows, columns = ([str(label) for label in axis] for axis in (frame.index, frame.columns))
+    if sorted(rows) != sorted(columns):
+        raise InputError("its rows and its columns must have the same ids", ("travel",))
+    is_unlabelled = rows == [str(at) for at in range(len(order))] and set(rows) != set(order)
+    column_of = {name: at for at, name in enumerate(columns)}
+    times = frame.to_numpy()[:, [column_of[name] for name in rows]]
+    return parse_matrix(order if is_unlabelled else rows, times)
+
+
+def parse_matrix(ids: object, matrix: object, scale: float = 1) -> Matrix:
+    """`scale` turns the entries into the instance's unit."""
     row_of: dict[str, int] = {}
     for row, name in enumerate(fields.items(ids, ("travel", "ids"), MAX_STOPS + MAX_DEPOTS)):
         where = ("travel", "ids", row)
@@ -124,11 +149,11 @@ def _parse_matrix(ids: object, matrix: object) -> Matrix:
             raise InputError(f"{len(cells)} entries for {size} ids", ("travel", "matrix", row))
     times = np.empty((size, size), dtype=np.int64)
     for row, cells in enumerate(rows):
-        times[row] = _parse_row(cells, ("travel", "matrix", row))
+        times[row] = parse_row(cells, ("travel", "matrix", row), scale)
     return Matrix(row_of, times)
 
 
-def _parse_row(cells: Sequence[Any], where: Where) -> Ticks:
+def parse_row(cells: Any, where: Where, scale: float) -> Ticks:
     """None is no road; so are NaN and infinity in a numeric array, which cannot hold None."""
     if isinstance(cells, np.ndarray) and cells.ndim == 1 and cells.dtype.kind in "fiu":
         values = np.where(np.isposinf(cells), np.nan, cells.astype(float))
@@ -139,7 +164,7 @@ def _parse_row(cells: Sequence[Any], where: Where) -> Ticks:
         values = np.array(cells, dtype=float)
     for column in np.flatnonzero((values < 0) | (values > MAX_TIME)).tolist():
         to_ticks(float(values[column]), (*where, column), most=MAX_TIME)
-    return np.where(np.isnan(values), NO_ROAD, _round_up(np.nan_to_num(values) * TICKS))
+    return np.where(np.isnan(values), NO_ROAD, _round_up(np.nan_to_num(values) * (scale * TICKS)))
 
 
 def _round_up(ticks: NDArray[np.float64]) -> Ticks:

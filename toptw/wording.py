@@ -1,6 +1,56 @@
 """Numbers, times and lists as people read them."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+
+from toptw.ticks import TICKS, clock_text, to_units
+
+_MINUTE, _SECOND = TICKS, TICKS / 60
+
+
+@dataclass(frozen=True)
+class Units:
+    """Words for an instance's ticks of time."""
+
+    uses_clock: bool
+    in_minutes: bool
+
+    def time(self, ticks: int) -> str:
+        return clock_text(ticks / TICKS) if self.uses_clock else number(ticks / TICKS)
+
+    def span(self, opens: int, closes: int) -> str:
+        return f"{self.time(opens)}{'-' if self.uses_clock else ' to '}{self.time(closes)}"
+
+    def length(self, ticks: int) -> str:
+        """A duration for a table: "1 h 05", "12 min", or a bare number in an unknown unit."""
+        if not self.uses_clock:
+            return number(ticks / TICKS) + " min" * self.in_minutes
+        hours, minutes = divmod(round(ticks / _MINUTE), 60)
+        return f"{hours} h {minutes:02}" if hours else f"{minutes} min"
+
+    def amount(self, ticks: int) -> str:
+        """A duration for a sentence, which is never rounded away to nothing."""
+        if not self.in_minutes:
+            return number(ticks / TICKS)
+        if ticks < _SECOND:
+            return "under a second"
+        if ticks < _MINUTE:
+            return counted(round(ticks / _SECOND), "second")
+        return counted(round(ticks / _MINUTE, 1 if ticks < 10 * _MINUTE else None), "minute")
+
+
+def number(value: float, decimals: int = 2) -> str:
+    """No trailing zeros, and more decimals only for what would otherwise show as 0."""
+    decimals = 6 if abs(value) < 10**-decimals else decimals
+    return f"{value:.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def exactly(ticks: int) -> str:
+    return number(to_units(ticks), 6)
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.12g} {noun}{'' if count == 1 else 's'}"
 
 
 def listing(names: Sequence[str], most: int = 12) -> str:
@@ -8,3 +58,10 @@ def listing(names: Sequence[str], most: int = 12) -> str:
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def one_line(text: str) -> str:
+    """Users' text, with nothing in it that would move a terminal's cursor."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)

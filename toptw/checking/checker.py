@@ -1,12 +1,16 @@
 """The plain checker: drives each route in whole numbers and lists whatever is wrong."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from toptw.assignment import Assignment, GivenPlan, assign
 from toptw.instance import Instance
 from toptw.result import Number, Result, Visit
-from toptw.ticks import NO_ROAD, to_units
+from toptw.ticks import NO_ROAD, TICKS, to_units
+from toptw.wording import counted, listing
+
+_FLOAT_ERROR = 1e-14  # relative: what a sum of decimals may lose in another program's floats
 
 
 @dataclass(frozen=True)
@@ -20,75 +24,163 @@ class Verdict:
         return not self.violations
 
 
+class Call(NamedTuple):
+    """A visit in ticks, with the leg that leads to it."""
+
+    stop: int
+    leg: int
+    arrival: int
+    start: int
+    departure: int
+
+
 @dataclass
 class Trip:
     """One vehicle's day. `travel` and `finish` are ticks."""
 
+    calls: list[Call] = field(default_factory=list)
     visits: list[Visit] = field(default_factory=list)
     violations: list[str] = field(default_factory=list)
     travel: int = 0
     finish: int = 0
 
 
-def check(instance: Instance, result: Result | Sequence[Sequence[str]]) -> Verdict:
+def check(instance: Instance, result: GivenPlan) -> Verdict:
     """Check a result, or bare routes: one list of stop ids per vehicle."""
-    routes = result.routes if isinstance(result, Result) else result
-    visits = Counter(str(stop) for route in routes for stop in route)
-    known, fleet_size = instance.stop_index, len(instance.vehicle_names)
-    violations = [f"there is no stop {stop}" for stop in visits if stop not in known]
-    violations += [f"stop {stop} is visited {n} times" for stop, n in visits.items() if n > 1]
-    if any(routes[fleet_size:]):
-        violations.append(f"{len(routes)} routes, but only {fleet_size} vehicles")
-    for vehicle, route in enumerate(routes[:fleet_size]):
-        stops = [known[str(stop)] for stop in route if str(stop) in known]
+    assignment, known = assign(instance, result), instance.stop_index
+    violations = list(_faults_of_cover(instance, assignment))
+    for vehicle, route in enumerate(assignment.routes):
+        stops = [known[stop] for stop in route if stop in known]
         violations += drive(instance, vehicle, stops).violations
-    violations += [
-        f"the required stop {stop.id} is not served"
-        for stop in instance.stops
-        if stop.required and stop.id not in visits
-    ]
-    profit = to_units(sum(stop.profit for stop in instance.stops if stop.id in visits))
+    served = {stop for route in assignment.routes for stop in route}
+    profit = to_units(sum(stop.profit for stop in instance.stops if stop.id in served))
     if isinstance(result, Result):
-        if result.profit is not None and result.profit != profit:
-            violations.append(f"the result claims {result.profit}, its routes collect {profit}")
-        if result.bound is not None and result.bound < profit:
-            violations.append(f"the bound {result.bound} lies below the profit {profit}")
+        if not violations:
+            violations += _faults_of_schedule(instance, assignment, result.schedule)
+        violations += _false_claims(result, profit)
     return Verdict(profit, violations)
 
 
-def drive(instance: Instance, vehicle: int, route: Sequence[int]) -> Trip:
-    """Serve `route` as early as possible. After a violation it drives on, to find the others."""
-    problem, name = instance.problem, instance.vehicle_names[vehicle]
+def drive(
+    instance: Instance, vehicle: int, route: Sequence[int], stated: Sequence[int] | None = None
+) -> Trip:
+    """Serve `route` as early as possible, or at the `stated` starts.
+
+    After a violation it drives on, to find the others.
+    """
+    problem, name, units = instance.problem, instance.vehicle_names[vehicle], instance.units
     kind = int(problem.vehicle_type[vehicle])
     here, clock, trip = int(problem.start[kind]), int(problem.shift_start[kind]), Trip()
 
-    def leg_to(node: int, label: str) -> int:
+    def leg_to(node: int) -> int:
         leg = int(problem.travel[here, node])
         if leg >= NO_ROAD:
-            trip.violations.append(f"{name} has no road to {label}")
+            origin, target = _place(instance, here), _place(instance, node)
+            trip.violations.append(f"{name} has no road from {origin} to {target}")
             return 0
         trip.travel += leg
         return leg
 
-    for stop in route:
-        stop_id = instance.stop_ids[stop]
-        arrival = clock + leg_to(stop, f"stop {stop_id}")
-        starts = [max(arrival, a) for a, b in problem.windows(kind, stop) if arrival <= b]
+    for at, stop in enumerate(route):
+        leg, windows = leg_to(stop), problem.windows(kind, stop)
+        arrival = clock + leg
+        ready = arrival if stated is None else max(arrival, stated[at])
+        starts = [max(ready, opens) for opens, closes in windows if ready <= closes]
+        start = min(starts, default=ready)
         if not starts:
-            trip.violations.append(f"{name} reaches stop {stop_id} when it is closed")
-        start = min(starts, default=arrival)
-        here, clock = stop, start + int(problem.service[stop])
-        trip.visits.append(
-            Visit(
-                stop=stop_id,
-                arrival=to_units(arrival),
-                wait=to_units(start - arrival),
-                start=to_units(start),
-                departure=to_units(clock),
+            trip.violations += _closed(instance, vehicle, stop, ready)
+        elif stated is not None and start != stated[at]:
+            trip.violations.append(
+                f"the schedule has {name} start at {_place(instance, stop)} at "
+                f"{units.time(stated[at])}, {units.amount(start - stated[at])} before it can"
             )
+        here, clock = stop, start + int(problem.service[stop])
+        trip.calls.append(Call(stop, leg, arrival, start, clock))
+    trip.visits = [_visit(instance, call) for call in trip.calls]
+    trip.finish = clock + (leg_to(int(problem.end[kind])) if len(route) else 0)
+    if trip.finish > (shift_end := int(problem.shift_end[kind])):
+        late = units.amount(trip.finish - shift_end)
+        trip.violations.append(
+            f"{name} finishes at {units.time(trip.finish)}, {late} "
+            f"after its shift ends at {units.time(shift_end)}"
         )
-    trip.finish = clock + (leg_to(int(problem.end[kind]), "its depot") if route else 0)
-    if trip.finish > problem.shift_end[kind]:
-        late = to_units(trip.finish - int(problem.shift_end[kind]))
-        trip.violations.append(f"{name} finishes {late} after its shift ends")
     return trip
+
+
+def _visit(instance: Instance, call: Call) -> Visit:
+    return Visit(
+        stop=instance.stop_ids[call.stop],
+        arrival=to_units(call.arrival),
+        wait=to_units(call.start - call.arrival),
+        start=to_units(call.start),
+        departure=to_units(call.departure),
+    )
+
+
+def _place(instance: Instance, node: int) -> str:
+    if node < len(instance.stops):
+        return f"stop {instance.stop_ids[node]}"
+    return f"depot {instance.depots[node - len(instance.stops)].id}"
+
+
+def _closed(instance: Instance, vehicle: int, stop: int, arrival: int) -> list[str]:
+    problem, name, units = instance.problem, instance.vehicle_names[vehicle], instance.units
+    kind, place = int(problem.vehicle_type[vehicle]), _place(instance, stop)
+    if not (windows := problem.windows(kind, stop)):
+        return [f"{name} visits {place}, which is closed to it for its whole shift"]
+    if (closes := windows[-1][1]) == problem.shift_end[kind]:
+        return []  # it is the shift that has ended, which the route's finish reports
+    limit = "the last start that ends in time," if instance.must_finish_in_window else "it closes"
+    return [
+        f"{name} reaches {place} at {units.time(arrival)}, "
+        f"{units.amount(arrival - closes)} after {limit} at {units.time(closes)}"
+    ]
+
+
+def _faults_of_cover(instance: Instance, assignment: Assignment) -> Iterator[str]:
+    for name, route in assignment.spare:
+        yield (
+            f"{name} ({listing(route, 4)}) has no vehicle: the fleet is "
+            f"{listing(instance.vehicle_names)}"
+        )
+    visitors: dict[str, list[str]] = {}
+    for name, route in (
+        *zip(instance.vehicle_names, assignment.routes, strict=True),
+        *assignment.spare,
+    ):
+        for stop in route:
+            visitors.setdefault(stop, []).append(name)
+    depots = {depot.id for depot in instance.depots}
+    for stop, names in visitors.items():
+        if stop in depots:
+            yield f"{stop} is a depot, and routes list only stops (on {names[0]})"
+        elif stop not in instance.stop_index:
+            yield f"there is no stop {stop} (on {names[0]})"
+        elif len(names) > 1:
+            by = listing(list(dict.fromkeys(names)))
+            yield f"stop {stop} is visited {counted(len(names), 'time')}, by {by}"
+    for required in instance.stops:
+        if required.required and required.id not in visitors:
+            yield f"the required stop {required.id} is not served"
+
+
+def _faults_of_schedule(
+    instance: Instance, assignment: Assignment, schedule: list[list[Visit]]
+) -> Iterator[str]:
+    """A schedule may wait longer than it must. One left over from before an edit is ignored."""
+    stated = {tuple(visit["stop"] for visit in visits): visits for visits in schedule}
+    for vehicle, route in enumerate(assignment.routes):
+        stops = [instance.stop_index[stop] for stop in route]
+        visits = stated.get(tuple(route))
+        if visits and visits != drive(instance, vehicle, stops).visits:
+            starts = [round(visit["start"] * TICKS) for visit in visits]
+            yield from drive(instance, vehicle, stops, starts).violations
+
+
+def _false_claims(result: Result, profit: Number) -> Iterator[str]:
+    if result.profit is not None and abs(result.profit - profit) > _FLOAT_ERROR * profit:
+        yield f"the result claims a profit of {result.profit}, but its routes collect {profit}"
+    if result.bound is not None and result.bound < profit:
+        yield f"the result's bound of {result.bound} lies below its profit of {profit}"
+    elif result.status == "optimal" and result.bound not in (None, result.profit, profit):
+        yield f"the result claims to be optimal, but its bound is {result.bound}"

@@ -3,17 +3,21 @@
 from argparse import ArgumentParser, Namespace
 
 from toptw.checking.checker import check
-from toptw.cli.inputs import add_instance_arguments, read_instance
+from toptw.cli.inputs import add_plan_arguments, read_instance_and_plan
+from toptw.cli.outputs import show
 from toptw.cli.status import DONE, FAILED
-from toptw.formats import json_result
+from toptw.wording import counted, number, one_line
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_instance_arguments(parser)
-    parser.add_argument("result", metavar="RESULT", help="the plan to check")
+    add_plan_arguments(parser)
 
 
 def run(options: Namespace) -> int:
-    verdict = check(read_instance(options), json_result.load(options.result))
-    print(f"feasible: profit {verdict.profit}" if verdict else "\n".join(verdict.violations))
-    return DONE if verdict else FAILED
+    verdict = check(*read_instance_and_plan(options))
+    if verdict:
+        show(f"feasible: profit {number(verdict.profit, 6)}\n")
+        return DONE
+    lines = [f"  {one_line(violation)}\n" for violation in verdict.violations]
+    show(f"{counted(len(lines), 'violation')}:\n{''.join(lines)}")
+    return FAILED

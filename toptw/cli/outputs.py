@@ -1,28 +1,82 @@
 """The options that say where a result goes, and in which form."""
 
+import json
+import logging
+import os
+import sys
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 from toptw.cli.status import DONE, FAILED
-from toptw.files import require_writable, write_text
-from toptw.formats import json_result, timetable
+from toptw.errors import InputError
+from toptw.files import require_writable
+from toptw.formats import json_result, saving, timetable
 from toptw.instance import Instance
 from toptw.result import Result
 
 
 def add_result_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
-    parser.add_argument("-o", "--output", metavar="FILE", help="also write the result to FILE")
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help=f"also write it to FILE, in the form of its ending: {', '.join(saving.ENDINGS)}",
+    )
 
 
 def prepare_output(options: Namespace, instance: Instance) -> None:
     """Fail before the search if its result could not be written."""
     if options.output:
-        require_writable(options.output)
+        require_output(options, "instance", "matrix", "fleet")
+        saving.require_form(instance, options.output)
+        if (ending := Path(options.output).suffix.lower()) not in ("", *saving.ENDINGS):
+            logging.getLogger("toptw").warning("%s is no known ending; writing JSON", ending)
+
+
+def require_output(options: Namespace, *inputs: str) -> None:
+    """`-o` must be writable, and must not be one of the files that these options name."""
+    require_writable(options.output)
+    target = Path(options.output)
+    for name in inputs:
+        source = getattr(options, name, None)
+        if source and target.is_file() and Path(source).exists() and target.samefile(source):
+            raise InputError(f"is the {name} file; choose another for -o", file=options.output)
 
 
 def emit_result(options: Namespace, instance: Instance, result: Result) -> int:
-    """Print and write the result, and return the exit status."""
-    print(json_result.dumps(result) if options.json else timetable.dumps(instance, result), end="")
-    if options.output:
-        write_text(options.output, json_result.dumps(result))
+    """Write and print the result, each even if the other fails, and return the exit status."""
+    try:
+        if options.output:
+            saving.save(instance, result, options.output)
+    finally:
+        if options.json:
+            show_json(json_result.dumps(result))
+        else:
+            show(timetable.dumps(instance, result))
+    if result.profit is None and options.json:
+        logging.getLogger("toptw").warning("%s", timetable.no_plan_message(result))
     return FAILED if result.profit is None else DONE
+
+
+def show(text: str) -> None:
+    """Print whatever the terminal's encoding, and stay quiet if the reader has left."""
+    if sys.stdout is None:
+        return
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        sys.stdout.flush()
+    except OSError as error:
+        # Python flushes once more as it exits, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            cause = f"cannot be written: {error.strerror}"
+            raise InputError(cause, file="standard output") from None
+
+
+def show_json(text: str) -> None:
+    """Where the output is not UTF-8, other characters than ASCII go as JSON's own escapes."""
+    if not text.isascii() and "utf" not in str(getattr(sys.stdout, "encoding", "")).lower():
+        text = "".join(c if c.isascii() else json.dumps(c)[1:-1] for c in text)
+    show(text)

@@ -1,24 +1,32 @@
 """The JSON instance format."""
 
-from pathlib import Path
 from typing import Any
 
 from toptw import fields
-from toptw.files import FilePath
+from toptw.files import FilePath, stem_of
 from toptw.formats import json_text
+from toptw.formats.travel_options import TravelSource
 from toptw.instance import Instance
+from toptw.records import places_of
 
 FORMAT = 1
 _NEEDED = ("depots", "vehicles", "stops")
 _KEYS = (*_NEEDED, "travel", "must_finish_in_window", "name", "format")
 
 
-def parse(text: str, path: FilePath) -> Instance:
+def parse(text: str, path: FilePath, travel_for: TravelSource | None = None) -> Instance:
+    """`travel_for` overrides the file's own `travel`."""
     with json_text.parsed(text, path) as data:
         if isinstance(data, dict):
             json_text.require_format(data, FORMAT)
-        given = {"name": Path(path).stem, **fields.record(data, (), _KEYS, _NEEDED)}
+        given = {"name": stem_of(path), **fields.record(data, (), _KEYS, _NEEDED)}
         given.pop("format", None)
+        for key in ("depots", "stops"):  # Instance would take other shapes for tables
+            fields.items(given[key], (key,))
+        if isinstance(given["vehicles"], dict):
+            fields.items(given["vehicles"], ("vehicles",))
+        if travel_for is not None:
+            given["travel"] = travel_for(places_of(given["depots"], given["stops"]))
         return Instance(**given)
 
 

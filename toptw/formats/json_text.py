@@ -12,8 +12,13 @@ from toptw.files import FilePath
 from toptw.limits import MAX_NESTING
 
 _STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
+_BEGINNING = re.compile(r"\s*(?:\{|\[\s*[\[\]{\"\d])")
 _BRACKETS = re.compile(rf"{_STRING}|[\[\]{{}}]")
 _TOKENS = re.compile(rf"{_STRING}|[\[\]{{}},]")
+
+
+def is_json(text: str) -> bool:
+    return _BEGINNING.match(text) is not None
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""Says why stops were left out of a plan."""

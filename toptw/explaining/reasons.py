@@ -1,0 +1,193 @@
+"""Why each stop was left out, in statements that can be checked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from time import monotonic
+from typing import Literal
+
+from toptw import fields
+from toptw.assignment import GivenPlan, assign
+from toptw.checking.checker import drive
+from toptw.errors import InputError, shown, suggestion
+from toptw.explaining import sentences
+from toptw.explaining.gaps import Openings
+from toptw.explaining.reach import Reach
+from toptw.generator import generate
+from toptw.instance import Instance
+from toptw.limits import MAX_TIME
+from toptw.problem import Plan
+from toptw.result import Number
+from toptw.ticks import to_ticks, to_units
+from toptw.wording import listing
+
+TIME_LIMIT = 5.0
+_SHORTEST_SEARCH = 0.2
+
+Reason = Literal["served", "closed", "unreachable", "fits", "no room", "conflict", "no plan"]
+
+
+@dataclass
+class Explanation:
+    """`statements` say in words what the other fields say in the instance's units.
+
+    `routes` holds the routes that differ in the best plan found with the stop. That plan `drops`
+    and `adds` other stops, and its `loss` of profit is the least possible if `proven`.
+    """
+
+    stop: str
+    profit: Number
+    reason: Reason
+    statements: list[str]
+    misses_by: Number | None = None
+    position: dict[str, str | int] | None = (
+        None  # the best one: a vehicle, and an index in its route
+    )
+    routes: dict[str, list[str]] | None = None
+    drops: list[str] = field(default_factory=list)
+    adds: list[str] = field(default_factory=list)
+    loss: Number | None = None
+    proven: bool = False
+
+
+def explain(
+    instance: Instance,
+    result: GivenPlan,
+    stops: Sequence[str] | None = None,
+    *,
+    time_limit: float = TIME_LIMIT,
+) -> list[Explanation]:
+    """An explanation for each of `stops`; by default all those left out, the richest first.
+
+    `time_limit` is the seconds, in all, to search for plans that include them. Stops for which it
+    does not last get the best exchange against a run of neighbouring stops.
+    """
+    to_ticks(time_limit, ("time_limit",), most=MAX_TIME)
+    explainer = _Explainer(instance, result)
+    wanted = explainer.left_out() if stops is None else _indices(instance, stops)
+    explanations = [explainer.explain(stop) for stop in wanted]
+    doubtful = [one for one in explanations if one.reason in ("no room", "no plan")]
+    deadline = None
+    for at, explanation in enumerate(doubtful if time_limit and explainer.is_drivable else ()):
+        if deadline is None:
+            explainer.warm_up()
+            deadline = monotonic() + time_limit
+        if (left := deadline - monotonic()) <= 0:
+            break
+        explainer.search(explanation, min(left, max(_SHORTEST_SEARCH, left / (len(doubtful) - at))))
+    for explanation in explanations:
+        explainer.state_price(explanation)
+    return explanations
+
+
+class _Explainer:
+    def __init__(self, instance: Instance, given: GivenPlan) -> None:
+        self._instance, problem, known = instance, instance.problem, instance.stop_index
+        routes = assign(instance, given).routes
+        self._plan = [[known[stop] for stop in route if stop in known] for route in routes]
+        self._trips = [drive(instance, *numbered) for numbered in enumerate(self._plan)]
+        self._vehicle_of = {stop: at for at, route in enumerate(self._plan) for stop in route}
+        self._reaches = [Reach(problem, kind) for kind in range(problem.type_count)]
+        has_repeats = len(self._vehicle_of) < sum(map(len, self._plan))
+        self.is_drivable = not has_repeats and not any(trip.violations for trip in self._trips)
+        self._missing = set(problem.required.nonzero()[0].tolist()) - self._vehicle_of.keys()
+        self._openings = Openings(instance, self._plan) if self.is_drivable else None
+
+    def left_out(self) -> list[int]:
+        stops = self._instance.stops
+        skipped = (at for at in range(len(stops)) if at not in self._vehicle_of)
+        return sorted(skipped, key=lambda at: (not stops[at].required, -stops[at].profit))
+
+    def explain(self, stop: int) -> Explanation:
+        instance, own = self._instance, self._instance.stops[stop]
+        found = Explanation(own.id, to_units(own.profit), "no room", [])
+        if (vehicle := self._vehicle_of.get(stop)) is not None:
+            start = self._trips[vehicle].calls[self._plan[vehicle].index(stop)].start
+            found.reason, name = "served", instance.vehicle_names[vehicle]
+            found.statements.append(f"It is served by {name} at {instance.units.time(start)}.")
+        elif all(reach.obstacle(stop) for reach in self._reaches):
+            obstacle = min(filter(None, (reach.obstacle(stop) for reach in self._reaches)))
+            found.reason = "closed" if obstacle.cause == "closed" else "unreachable"
+            found.misses_by = to_units(obstacle.miss) or None
+            found.statements.append(sentences.of_obstacle(instance, stop, obstacle))
+        elif self._openings is None or (self._missing and not self._vehicle_of):
+            found.reason = "no plan"
+            found.statements.append("There is no valid plan to fit it into.")
+        else:
+            self._try_positions(found, stop, self._openings)
+        return found
+
+    def _try_positions(self, found: Explanation, stop: int, openings: Openings) -> None:
+        instance = self._instance
+        if (position := openings.best_position(stop)) is None:
+            found.statements.append("No position in this plan has a road both to it and from it.")
+        else:
+            vehicle = instance.vehicle_names[position.gap.vehicle]
+            found.position = {"vehicle": vehicle, "index": position.gap.first}
+            found.misses_by = to_units(position.miss)
+            found.reason = "no room" if position.miss else "fits"
+            found.statements.append(sentences.of_position(instance, position))
+        if self._missing <= {stop} and (plan := openings.cheapest_exchange(stop)):
+            self._offer(found, plan, is_proven=False)
+
+    def warm_up(self) -> None:
+        """Loading or compiling the solver is not part of the time limit."""
+        from toptw.solving import solve
+
+        solve(generate(3), iterations=1)
+
+    def search(self, found: Explanation, seconds: float) -> None:
+        from toptw.solving import solve
+
+        instance, known = self._instance, self._instance.stop_index
+        start = [
+            (found.routes or {}).get(name, [instance.stop_ids[stop] for stop in route])
+            for name, route in zip(instance.vehicle_names, self._plan, strict=True)
+        ]
+        result = solve(instance.requiring(found.stop), time_limit=seconds, start=start)
+        if result.status == "infeasible":
+            others = [name for name in result.unserved_required if name != found.stop]
+            together = f" together with the required {listing(others)}" if others else ""
+            found.reason, found.proven = "conflict", True
+            cause = f"No plan can serve it{together}."
+            if others and found.stop not in result.unserved_required:
+                cause = f"No plan can serve the required {listing(others)}, with or without it."
+            found.statements.append(cause)
+        elif result.profit is not None:
+            plan = [[known[stop] for stop in route] for route in result.routes]
+            self._offer(found, plan, is_proven=result.status == "optimal")
+
+    def _offer(self, found: Explanation, plan: Plan, is_proven: bool) -> None:
+        """Keeps `plan` if it loses less than the one known: on a tie, the smaller change stays."""
+        ids, names, profit = (
+            self._instance.stop_ids,
+            self._instance.vehicle_names,
+            self._instance.problem.profit,
+        )
+        changed = [at for at, route in enumerate(plan) if route != self._plan[at]]
+        old, new = ({stop for at in changed for stop in own[at]} for own in (self._plan, plan))
+        loss = to_units(int(profit[list(old)].sum() - profit[list(new)].sum()))
+        found.proven = is_proven
+        if found.loss is None or loss < found.loss:
+            found.routes = {names[at]: [ids[stop] for stop in plan[at]] for at in changed}
+            found.drops = [ids[stop] for stop in sorted(old - new)]
+            found.adds = [ids[stop] for stop in sorted(new - old) if ids[stop] != found.stop]
+            found.loss = loss
+
+    def state_price(self, found: Explanation) -> None:
+        if found.reason == "fits" and not found.profit:
+            found.statements.append("It brings no profit.")
+        elif found.loss is not None:
+            found.statements.append(
+                sentences.of_price(found.drops, found.adds, found.loss, found.proven)
+            )
+        elif found.reason == "no room":
+            found.statements.append("No plan was found with it and all the required stops.")
+
+
+def _indices(instance: Instance, stops: Sequence[str]) -> list[int]:
+    given = [stops] if isinstance(stops, str) else stops
+    names = [fields.identifier(name, ("stops",)) for name in given]
+    for name in names:
+        if name not in instance.stop_index:
+            raise InputError(f"there is no stop {shown(name)}{suggestion(name, instance.stop_ids)}")
+    return [instance.stop_index[name] for name in names]

@@ -1,0 +1,73 @@
+"""The words of an explanation."""
+
+from collections.abc import Sequence
+
+from toptw.explaining.gaps import Position
+from toptw.explaining.reach import Obstacle
+from toptw.instance import Instance
+from toptw.wording import listing, number
+
+
+def of_obstacle(instance: Instance, stop: int, obstacle: Obstacle) -> str:
+    units, miss, time = instance.units, obstacle.miss, obstacle.time
+    who = instance.fleet[obstacle.kind].id if len(instance.fleet) > 1 else "a vehicle"
+    if obstacle.cause == "late":
+        is_overtime = time - miss == instance.problem.shift_end[obstacle.kind]
+        limit = "the shift ends" if is_overtime else _closing(instance)
+        return (
+            f"No vehicle can reach it while it is open: {who} gets there at {units.time(time)} at "
+            f"the earliest, {units.amount(miss)} after {limit} at {units.time(time - miss)}."
+        )
+    if obstacle.cause == "overtime":
+        return (
+            f"No vehicle can serve it within its shift: {who} is done there at {units.time(time)} "
+            f"at the earliest, {units.amount(miss)} too late to finish by "
+            f"{units.time(int(instance.problem.shift_end[obstacle.kind]))}."
+        )
+    if obstacle.cause == "closed":
+        if not any(windows is None or windows for windows in instance.stops[stop].windows):
+            return "It is closed to every vehicle."
+        length = " long enough for its visit" * instance.must_finish_in_window
+        return f"It is not open{length} during the shift of any vehicle that may serve it."
+    if obstacle.cause == "no road":
+        return "No vehicle can reach it: no road leads there from a start or a stop within reach."
+    return "No vehicle could finish after it: no road leads on to an end or a stop that is open."
+
+
+def of_position(instance: Instance, position: Position) -> str:
+    gap, units = position.gap, instance.units
+    before, after = _name(instance, gap.before), _name(instance, gap.after)
+    between = f"between {before} and {after}" if after else f"after {before}"
+    where = f"on {instance.vehicle_names[gap.vehicle]} {between}"
+    if not position.miss:
+        return f"It fits {where} without dropping anything."
+    if position.is_closed:
+        closes = units.time(position.arrival - position.miss)
+        arrival = units.time(position.arrival)
+        why = f"it is reached at {arrival}, after {_closing(instance)} at {closes}"
+    else:
+        late, due = units.time(gap.due + position.miss), units.time(gap.due)
+        why = f"the route would end at {late}, and the shift ends at {due}"
+        if gap.after < len(instance.stops):
+            why = f"{after} would be reached at {late}, and the route needs it by {due}"
+    return f"Its best position, {where}, misses by {units.amount(position.miss)}: {why}."
+
+
+def of_price(drops: Sequence[str], adds: Sequence[str], loss: float, is_proven: bool) -> str:
+    changes = [f"drops {listing(drops, 6)}" if drops else "drops nothing"]
+    changes += [f"also adds {listing(adds, 6)}"] * bool(adds)
+    outcome = f"{'loses' if loss > 0 else 'gains'} {number(abs(loss), 6)}" if loss else "ties"
+    plan = "The best possible plan" if is_proven else "The best plan found"
+    return f"{plan} with it {', '.join(changes)}{',' * bool(adds)} and {outcome}."
+
+
+def _closing(instance: Instance) -> str:
+    return "its last start" if instance.must_finish_in_window else "it closes"
+
+
+def _name(instance: Instance, node: int) -> str:
+    """The node where open-ended routes finish has none."""
+    if node < len(instance.stops):
+        return instance.stop_ids[node]
+    depots = instance.depots[node - len(instance.stops) :]
+    return depots[0].id if depots else ""

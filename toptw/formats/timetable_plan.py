@@ -1,0 +1,29 @@
+"""Reads a CSV or xlsx timetable back as a plan. Only its vehicles, stops and row order count."""
+
+from toptw.formats.timetable_table import DEPOT_KINDS, unguarded
+from toptw.instance import Instance
+from toptw.limits import MAX_STOPS, MAX_VEHICLES
+from toptw.result import Result, bare_result
+from toptw.tables.headings import TIMETABLE
+from toptw.tables.names import Names
+from toptw.tables.sheet import Sheet, as_text
+from toptw.tables.table import Table
+
+
+def parse(sheet: Sheet, instance: Instance | None) -> Result:
+    table = Table(sheet, TIMETABLE, 2 * (MAX_STOPS + MAX_VEHICLES))
+    table.require("vehicle", "stop")
+    depots = {depot.id for depot in instance.depots} if instance else set()
+    places = Names((*instance.stop_ids, *depots) if instance else ())
+    vehicles = Names(instance.vehicle_names if instance else ())
+    routes: dict[str, list[str]] = {}
+    for row in table.rows:
+        vehicle, stop, kind = (unguarded(as_text(table.cell(row, name))) for name in TIMETABLE)
+        stop = places.resolve(stop)
+        # A copy of a depot's row, with a stop's id typed over it, is a visit.
+        if not stop or stop in depots or (kind.lower() in DEPOT_KINDS and stop not in places):
+            continue
+        if not vehicle:
+            raise table.error("is empty; name a vehicle, or delete the row", row, "vehicle")
+        routes.setdefault(vehicles.resolve(vehicle), []).append(stop)
+    return bare_result(list(routes.values()), list(routes))

@@ -1,0 +1,73 @@
+"""Bars along a time axis: opening hours, travel, waiting and visits."""
+
+from collections.abc import Iterator
+
+from toptw.checking.checker import Call
+from toptw.drawing.style import route_colour
+from toptw.itinerary import Itinerary, label_of
+from toptw.reporting.markup import Markup, round_step, tag
+from toptw.ticks import TICKS
+
+_CLOCK_STEPS = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)  # minutes
+
+
+class Axis:
+    """Spans the shifts of `days`, or what they use of a shift that is far longer."""
+
+    def __init__(self, days: list[Itinerary], marks: int) -> None:
+        instance = days[0].instance
+        self._units, self._first = instance.units, min(day.leaves for day in days)
+        used = max(max(day.finish for day in days) - self._first, 1)
+        shifts = max(int(instance.problem.shift_end[day.kind]) for day in days) - self._first
+        self._length = max(used, shifts if shifts < 3 * used else 0)
+        least = self._length / TICKS / marks
+        steps = (step for step in _CLOCK_STEPS if step >= least and instance.uses_clock)
+        step = max(1, round(next(steps, round_step(least)) * TICKS))
+        self._marks = range(-(-self._first // step) * step, self._first + self._length + 1, step)
+
+    def labels(self) -> Markup:
+        marks = (tag("span", self._units.time(t), style=f"left:{self._at(t)}") for t in self._marks)
+        return tag("div", marks, class_="axis")
+
+    def track(self, vehicle: int, bars: object) -> Markup:
+        return tag("div", bars, class_="track", style=f"color:{route_colour(vehicle)}")
+
+    def bar(self, kind: str, begins: int, ends: int, title: str | None = None) -> Markup | None:
+        begins, ends = max(begins, self._first), min(ends, self._first + self._length)
+        if ends < begins or (ends == begins and kind in ("travel", "wait")):
+            return None
+        style = f"left:{self._at(begins)};width:{100 * (ends - begins) / self._length:.2f}%"
+        return tag("i", class_=kind, style=style, title=title)
+
+    def _at(self, time: int) -> str:
+        return f"{100 * (time - self._first) / self._length:.2f}%"
+
+
+def day_bars(axis: Axis, day: Itinerary) -> Iterator[Markup | None]:
+    shift_end = int(day.instance.problem.shift_end[day.kind])
+    yield axis.bar("window", day.leaves, shift_end)
+    yield axis.bar("travel", day.leaves, day.finish)
+    for call in day.calls:
+        yield from _stay(axis, day, call)
+
+
+def call_bars(axis: Axis, day: Itinerary, call: Call) -> Iterator[Markup | None]:
+    instance = day.instance
+    margin = instance.stops[call.stop].service * instance.must_finish_in_window
+    for opens, closes in instance.problem.windows(day.kind, call.stop):
+        yield axis.bar("window", opens, closes + margin)
+    yield axis.bar("travel", call.arrival - call.leg, call.arrival)
+    yield from _stay(axis, day, call)
+
+
+def key(background: str) -> Markup:
+    kinds = {"window": background, "travel": "travel", "wait": "waiting", "visit": "visit"}
+    entries = (tag("span", tag("i", class_=kind), name) for kind, name in kinds.items())
+    return tag("p", entries, class_="key")
+
+
+def _stay(axis: Axis, day: Itinerary, call: Call) -> Iterator[Markup | None]:
+    units, label = day.instance.units, label_of(day.instance.stops[call.stop])
+    yield axis.bar("wait", call.arrival, call.start, f"Waiting for {label}")
+    title = f"{label}, {units.span(call.start, call.departure)}"
+    yield axis.bar("visit", call.start, call.departure, title)

@@ -1,0 +1,1 @@
+"""Turns tables, as people keep them, into the records of the JSON instance format."""

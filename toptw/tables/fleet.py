@@ -1,0 +1,62 @@
+"""The table of vehicles, or of days."""
+
+from typing import Any
+
+from toptw.limits import MAX_VEHICLES
+from toptw.tables import headings
+from toptw.tables.names import Names
+from toptw.tables.numbers import parse_number, plain
+from toptw.tables.opening import hours_in, owner_key
+from toptw.tables.sheet import Row, Sheet, as_text
+from toptw.tables.table import Table
+from toptw.tables.times import clock
+
+_NO_END = ("none", "anywhere", "open", "last stop", "null")
+
+
+class FleetTable:
+    def __init__(self, sheet: Sheet) -> None:
+        self.table = table = Table(sheet, headings.FLEET, MAX_VEHICLES)
+        if not table.rows:
+            raise table.error("there are no rows under the header")
+        table.warn_of_misspellings(table.others())
+        for depot, time in (("start", "open"), ("end", "close")):
+            if time not in table.columns and any(clock(table.cell(r, depot)) for r in table.rows):
+                table.columns[time] = table.columns.pop(depot)
+        self._ids = [self._id(row, number) for number, row in enumerate(table.rows, 1)]
+
+    def owners(self) -> dict[str, list[str]]:
+        """Each vehicle looks for hours under its own name, and then under its day."""
+        return {
+            name: [owner_key(name), owner_key(as_text(self.table.cell(row, "day")))]
+            for name, row in zip(self._ids, self.table.rows, strict=True)
+        }
+
+    def vehicles(self, depots: Names) -> list[dict[str, Any]]:
+        pairs = zip(self._ids, self.table.rows, strict=True)
+        return [{"id": name} | self._vehicle(row, depots) for name, row in pairs]
+
+    def _id(self, row: Row, number: int) -> str:
+        parts = [as_text(self.table.cell(row, column)) for column in ("id", "day")]
+        names = [as_text(self.table.cell(other, "id")) for other in self.table.rows]
+        if parts[0] and names.count(parts[0]) == 1:
+            return parts[0]
+        return "-".join(filter(None, parts)) or f"vehicle-{number}"
+
+    def _vehicle(self, row: Row, depots: Names) -> dict[str, Any]:
+        table = self.table
+        vehicle: dict[str, Any] = {}
+        if table.has(row, "count"):
+            vehicle["count"] = table.parse(row, "count", parse_number)
+        if table.has(row, "start"):
+            vehicle["start"] = vehicle["end"] = depots.resolve(table.cell(row, "start"))
+        if table.has(row, "end"):
+            end = depots.resolve(table.cell(row, "end"))
+            vehicle["end"] = None if end not in depots and plain(end) in _NO_END else end
+        parts = {"windows": "shift", "open": "open", "close": "close"}
+        group = {part: table.columns[name] for part, name in parts.items() if name in table.columns}
+        for hours in hours_in(table, row, group):
+            if hours is not None and (not isinstance(hours, list) or len(hours) != 1):
+                raise table.error("a shift is one span, such as 08:00-17:00", row, "shift")
+            vehicle["shift"] = hours and hours[0]
+        return vehicle
