@@ -22,6 +22,9 @@ class ClusterWorkers:
             from distributed import Client
         except ImportError:
             raise InputError('--scheduler needs Dask: pip install ".[cluster]"') from None
+        # Dask logs a traceback for each fault that we go on to report in a line.
+        for name in ("distributed", "distributed.client"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
@@ -69,6 +72,7 @@ class ClusterWorkers:
         try:
             return future.result()
         except Exception as error:
+            self._require_scheduler()
             return f"{type(error).__name__}: {error}"
 
     def _count_threads(self) -> None:

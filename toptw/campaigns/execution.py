@@ -65,12 +65,11 @@ def execute(run: Run, files: Files) -> Outcome:
 
 
 def _warm_up(run: Run, instance: Instance, desk: Path) -> None:
-    """Loading kernels may use up the first trial, so a second one reaches the later phases."""
+    kind = run.code_used, len(instance.stops).bit_length()  # large instances have other phases
     with _warming:
-        if run.code_used not in _warm:
-            for _ in range(2):
-                run.trial().perform(instance, desk)
-            _warm.add(run.code_used)
+        if kind not in _warm:
+            run.warm_up(instance, desk)
+            _warm.add(kind)
 
 
 def _row_of(run: Run, instance: Instance, result: Result, measures: Measures) -> Row:

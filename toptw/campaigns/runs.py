@@ -6,7 +6,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Self, cast
+from typing import Any, ClassVar, cast
 
 import toptw
 from toptw.budget import CLOCK
@@ -19,7 +19,7 @@ from toptw.version import VERSION
 
 Measures = dict[str, float]
 POOLS = "pools"
-_TRIAL_SECONDS = 0.4
+_TRIAL_LIMITS: dict[str, Any] = {"iterations": 10_000, "time_limit": 2.0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,13 +62,15 @@ class Run:
 
     @property
     def code_used(self) -> Hashable:
-        """Runs that agree in this need the same kernels, so one trial warms a worker for all."""
+        """Runs that agree in this need the same kernels, so one warm-up serves them all."""
         choices = (value for value in self.settings.as_dict().values() if isinstance(value, str))
         return self.task, self.settings.packing.rounds > 0, *choices
 
-    def trial(self) -> Self:
-        seconds = min(self.time_limit or _TRIAL_SECONDS, _TRIAL_SECONDS)
-        return replace(self, time_limit=seconds, iterations=None, stop_at=None, keep_files=False)
+    def warm_up(self, instance: Instance, desk: Path) -> None:
+        """Load the kernels. The run's own instance may be too easy to need all that others will."""
+        trial = replace(self, stop_at=None, keep_files=False, **_TRIAL_LIMITS)
+        for each in (toptw.generate(100, vehicles=3), instance):
+            trial.perform(each, desk)
 
     def inputs(self, folder: Path) -> Mapping[str, bytes]:
         """Files to put on the worker's desk beside the instance; `folder` is the campaign's."""
@@ -115,6 +117,8 @@ class Proof(Run):
         began = CLOCK.now()
         verdict = cast(Any, toptw).verify(instance, result.certificate)
         seconds = CLOCK.now() - began
+        if self.keep_files:
+            result.certificate.save(self.kept(desk, "certificates", ".json"))
         return result, {"verified": int(_confirms(verdict, result)), "verify_seconds": seconds}
 
 

@@ -1,9 +1,9 @@
 """Many runs, one answer: the packing of all the pools that a campaign found for a case."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar, cast
+from typing import ClassVar
 
 import toptw
 from toptw.campaigns.runs import POOLS, Measures, Run
@@ -17,6 +17,7 @@ from toptw.result import Result
 UNIONS = "unions"
 _ON_DESK = ".union"
 _MERGED_AT_ONCE = 16
+_TRIAL_ROUTES = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,13 +36,15 @@ class Union(Run):
         union.save(path := self.kept(folder, UNIONS, ".npz"))
         return {_ON_DESK: read_bytes(path)}
 
+    def warm_up(self, instance: Instance, desk: Path) -> None:
+        toptw.recombine(instance, RoutePool.load(desk / _ON_DESK).sample(_TRIAL_ROUTES))
+
     def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
         pool = RoutePool.load(desk / _ON_DESK)
-        packed = cast(Any, toptw).recombine(instance, pool, time_limit=self.time_limit)
-        if self.keep_files:
-            write_text(self.kept(desk, UNIONS, ".json"), json_result.dumps(packed.result))
-        measures = {"pool_size": len(pool), "gain": packed.gain, "exact": int(packed.exact)}
-        return replace(packed.result, seconds=packed.seconds), measures
+        packed = toptw.recombine(instance, pool, time_limit=self.time_limit)
+        write_text(self.kept(desk, UNIONS, ".json"), json_result.dumps(packed.result))
+        measures = {"pool_size": len(pool), "gain": packed.gain or 0, "exact": int(packed.exact)}
+        return packed.result, measures
 
 
 def unions_of(finished: Iterable[Run], time_limit: float) -> list[Run]:
@@ -50,7 +53,6 @@ def unions_of(finished: Iterable[Run], time_limit: float) -> list[Run]:
             case=case,
             name="union of all pools",
             time_limit=time_limit,
-            keep_files=True,
             pools=tuple(run.file_stem for run in runs),
         )
         for case, runs in grouped(finished, lambda run: run.case).items()

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, ClassVar, cast, get_args, get_type_hints
+from typing import TYPE_CHECKING, Any, ClassVar, get_args, get_type_hints
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from toptw.instance import Instance
 from toptw.pool import PHASES, RoutePool
 from toptw.result import Result
 from toptw.settings import MemorySettings, Settings
+
+if TYPE_CHECKING:
+    from toptw.recombination import Recombination
 
 ADMISSION_RULES: tuple[str, ...] = get_args(get_type_hints(MemorySettings)["admit"])
 SAMPLE_SIZES = ("30", "300", "3000", "30000", "all")
@@ -35,9 +38,9 @@ class Search(Run):
         packing = result.phases.get("packing")
         return result, measures | {"packing_seconds": packing["seconds"] if packing else 0}
 
-    def pack(self, instance: Instance, pool: RoutePool) -> Any:
+    def pack(self, instance: Instance, pool: RoutePool) -> "Recombination":
         seconds = self.time_limit * _PACKING_SHARE if self.time_limit else _PACKING_SECONDS
-        return cast(Any, toptw).recombine(instance, pool, time_limit=seconds)
+        return toptw.recombine(instance, pool, time_limit=seconds)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,7 +109,7 @@ def _divided(run: Run, divisor: int) -> Run:
     )
 
 
-def _effort(packed: Any) -> Measures:
+def _effort(packed: "Recombination") -> Measures:
     return {"gain": packed.gain or 0, "seconds": packed.seconds, "exact": int(packed.exact)}
 
 

@@ -1,7 +1,6 @@
 """Write the set-packing model over a pool's routes, for any MIP solver."""
 
 from argparse import ArgumentParser, Namespace
-from importlib import import_module
 
 from toptw.cli.inputs import read_instance
 from toptw.cli.pool.inputs import add_pool_arguments, opened_pool
@@ -15,8 +14,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    from toptw.recombination import export_model  # loads SCIP
+
     instance = read_instance(options)
     require_writable(options.output)
     with opened_pool(options) as pool:
-        import_module("toptw.recombination").export_model(instance, pool, options.output)
+        export_model(instance, pool, options.output)
     return DONE

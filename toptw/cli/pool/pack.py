@@ -2,7 +2,6 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
-from typing import Any, cast
 
 import toptw
 from toptw.cli.campaign_options import SECONDS
@@ -23,15 +22,16 @@ def run(options: Namespace) -> int:
     prepare_output(options, instance)
     with opened_pool(options) as pool:
         try:
-            packed = cast(Any, toptw).recombine(instance, pool, time_limit=options.time_limit)
+            packed = toptw.recombine(instance, pool, time_limit=options.time_limit)
         except Interrupted as interruption:
             emit_result(options, instance, interruption.result)
             raise
+    gain = f"{packed.gain} more than its best plan" if packed.gain else "no gain"
     reach = (
         "no packing of this pool is better" if packed.exact else "this pool may hold a better one"
     )
     print(
-        f"packed {len(pool):,} routes in {packed.seconds:.2f} s, gaining {packed.gain}; {reach}",
+        f"packed {len(pool):,} routes in {packed.seconds:.2f} s: {gain}; {reach}",
         file=sys.stderr,
     )
     return emit_result(options, instance, packed.result)

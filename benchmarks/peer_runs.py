@@ -1,0 +1,151 @@
+"""Other solvers as runs of a campaign, so that they are timed, refereed and resumed like ours."""
+
+import json
+import subprocess
+import time
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+
+from toptw.campaigns.runs import Measures, Run
+from toptw.instance import Instance
+from toptw.outcome import result_of
+from toptw.problem import Plan
+from toptw.result import Result
+from toptw.ticks import TICKS
+from toptw.travel import Euclidean
+
+_PRIZE_WEIGHT = 100  # against distance, which PyVRP needs as a guide
+_TIME_TOLERANCE = 0.1
+_SISR_TRIES = 3
+
+
+class Peer(Run):
+    def warm_up(self, instance: Instance, desk: Path) -> None:
+        """A peer has no kernels to load."""
+
+
+class PyVrp(Peer):
+    """Its seconds include its own preparation, which its time limit leaves out."""
+
+    task: ClassVar[str] = "pyvrp"
+
+    def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
+        import pyvrp
+        from pyvrp.stop import MaxRuntime
+
+        problem, unit = instance.problem, TICKS // 10 ** _decimals(instance)
+        nodes = [problem.stop_count, *range(problem.stop_count)]
+        travel = problem.travel[np.ix_(nodes, nodes)] // unit
+        shift = {
+            "tw_early": problem.shift_start[0] // unit,
+            "tw_late": problem.shift_end[0] // unit,
+        }
+        clients = [
+            pyvrp.Client(
+                node,
+                service_duration=stop.service // unit,
+                tw_early=opens // unit,
+                tw_late=closes // unit,
+                prize=stop.profit * _PRIZE_WEIGHT // unit,
+                required=False,
+            )
+            for node, stop in enumerate(instance.stops, 1)
+            for opens, closes in problem.windows(0, node - 1) or [(0, 0)]
+        ]
+        data = pyvrp.ProblemData(
+            locations=[pyvrp.Location(0, 0) for _ in nodes],
+            clients=clients,
+            depots=[pyvrp.Depot(0, **shift)],
+            vehicle_types=[pyvrp.VehicleType(problem.count[0], **shift)],
+            distance_matrices=[travel],
+            duration_matrices=[travel],
+        )
+        began = time.perf_counter()
+        best = pyvrp.solve(data, MaxRuntime(self.time_limit), self.seed, collect_stats=False).best
+        seconds = time.perf_counter() - began
+        routes = best.routes() if best.is_feasible() else []
+        plan = [[step.idx for step in route if step.is_client()] for route in routes]
+        return _result(instance, plan, seconds), {}
+
+
+@dataclass
+class Pace:
+    """How long SISR takes on one case: its start, and then each iteration."""
+
+    start: float
+    iteration: float = 0.0
+
+
+_paces: dict[tuple[str, str], Pace] = {}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sisr(Peer):
+    """It has neither a seed nor a time limit, so its iterations are fitted to the time.
+
+    A run that misses the time by over a tenth is repeated with the corrected count, whatever it
+    found. Its seconds are those of the whole process.
+    """
+
+    task: ClassVar[str] = "sisr"
+
+    program: str
+    configuration: str
+
+    def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
+        case = self.case.label, self.case.digest
+        if case not in _paces:
+            _paces[case] = self._first_pace(instance, desk)
+        pace = _paces[case]
+        for _ in range(_SISR_TRIES):
+            iterations = max(1, int((self.time_limit - pace.start) / pace.iteration))
+            plan, seconds = self._launch(instance, desk, iterations)
+            if iterations == 1 or seconds <= pace.start:
+                break
+            pace.iteration = (seconds - pace.start) / iterations
+            if abs(seconds / self.time_limit - 1) <= _TIME_TOLERANCE:
+                break
+        return replace(_result(instance, plan, seconds), iterations=iterations), {}
+
+    def _first_pace(self, instance: Instance, desk: Path) -> Pace:
+        pace, iterations = Pace(start=self._launch(instance, desk, 1)[1]), 1000
+        enough = max(0.3, pace.start / 2)
+        while (searching := self._launch(instance, desk, iterations)[1] - pace.start) < enough:
+            iterations *= 4
+        pace.iteration = searching / iterations
+        return pace
+
+    def _launch(self, instance: Instance, desk: Path, iterations: int) -> tuple[Plan, float]:
+        # SISR rounds distances to two decimals if the file's name starts with a p, else to one.
+        file = desk / ("p.sisr.txt" if _decimals(instance) == 2 else "s.sisr.txt")
+        file.write_bytes((desk / self.case.path.name).read_bytes())
+        settings, answer = desk / "settings.json", desk / "answer.json"
+        fleet = {"n_vehicles": len(instance.vehicle_names)}
+        effort = {"iterations": iterations, "iterations_scaled": False}
+        settings.write_text(json.dumps(json.loads(self.configuration) | fleet | effort))
+        paths = ["--instance", file, "--configuration", settings, "--output-json", answer]
+        began = time.perf_counter()
+        subprocess.run([self.program, *paths], check=True, capture_output=True)
+        seconds = time.perf_counter() - began
+        routes = json.loads(answer.read_text())["Routes"]
+        return [[at["Location"] - 1 for at in route["Stops"][1:-1]] for route in routes], seconds
+
+
+def _decimals(instance: Instance) -> int:
+    if isinstance(instance.travel, Euclidean) and instance.travel.floor_decimals:
+        return instance.travel.floor_decimals
+    raise ValueError("the peers take only files in the KU Leuven benchmark layout")
+
+
+def _result(instance: Instance, plan: Plan, seconds: float) -> Result:
+    plan = [route for route in plan if route]
+    try:
+        result = result_of(instance, plan + [[]] * (len(instance.vehicle_names) - len(plan)))
+    except AssertionError as refusal:
+        raise ValueError(
+            f"the peer's plan is not feasible: {str(refusal).split(': ')[-1]}"
+        ) from None
+    return replace(result, seconds=seconds)

@@ -1,0 +1,204 @@
+"""Measure how toptw scales with stops, threads, generality, time and the size of a pool.
+
+Every measurement runs in a process of its own, so that its start and its memory are its own.
+"""
+
+import multiprocessing
+import resource
+import time
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import toptw
+from toptw.campaigns.tables import markdown
+from toptw.events import Event
+from toptw.files import write_text
+from toptw.formats import json_instance
+from toptw.generator import random_records
+
+Record = dict[str, Any]
+_SEARCH_ALONE = {"packing.rounds": 0, "bound.share": 0}
+_WARM_UP_SECONDS = 0.5
+_POOL_INSTANCE = {"stops": 100, "vehicles": 4}
+
+
+def start(options: Namespace, scratch: Path) -> Iterator[Record]:
+    """From a new process, with compiled kernels on disk, to a first plan and to the time limit."""
+    for stops in options.stops or (1000, 5000):
+        write_text(file := scratch / "i.json", json_instance.dumps(random_records(stops, 0, None)))
+        _apart(_cold_start, file, time.time(), min(options.seconds, 3))  # compiles
+        yield {"stops": stops} | _apart(_cold_start, file, time.time(), options.seconds)
+
+
+def iteration(options: Namespace, scratch: Path) -> Iterator[Record]:
+    """The cost of an iteration as stops and vehicles grow together; no packing, no bound."""
+    sizes = options.stops or (500, 1000, 2000, 5000)
+    paces = {n: _apart(_pace, random_records(n, 0, None), options.seconds) for n in sizes}
+    return _compared("stops", paces)
+
+
+def threads(options: Namespace, scratch: Path) -> Iterator[Record]:
+    """Iterations on two threads and on one, with the default settings."""
+    for stops in options.stops or (100, 300, 1000):
+        records = random_records(stops, 0, None)
+        one, two = (_apart(_iterations, records, options.seconds, n) for n in (1, 2))
+        yield {"stops": stops, "1 thread": one, "2 threads": two, "ratio": round(two / one, 2)}
+
+
+def general(options: Namespace, scratch: Path) -> Iterator[Record]:
+    """An iteration with two windows a stop and a mixed fleet, against the plain twin's."""
+    for stops in options.stops or (200, 1000):
+        plain = random_records(stops, 0, None)
+        twins = {f"plain, {stops} stops": plain, f"general, {stops} stops": _generalised(plain)}
+        paces = {name: _apart(_pace, twin, options.seconds) for name, twin in twins.items()}
+        yield from _compared("model", paces)
+
+
+def memory(options: Namespace, scratch: Path) -> Iterator[Record]:
+    """The peak of resident memory so far, at each tenth of a long run."""
+    for stops in options.stops or (300,):
+        yield from _apart(_memory_over_time, stops, options.long_seconds)
+
+
+def pool(options: Namespace, scratch: Path) -> Iterator[Record]:
+    """Loading and packing a large pool of routes that searches found on 100 stops."""
+    _apart(_fill_pool, scratch / "pool", options.routes)
+    yield _apart(_load_and_pack, scratch / "pool")
+
+
+MEASUREMENTS = {each.__name__: each for each in (start, iteration, threads, general, memory, pool)}
+
+
+def _apart(measure: Callable[..., Any], *arguments: Any) -> Any:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(measure, *arguments).result()
+
+
+def _peak_megabytes() -> int:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024  # as Linux counts it
+
+
+def _cold_start(file: Path, launched: float, seconds: float) -> Record:
+    plans: list[float] = []
+
+    def note(event: Event) -> None:
+        if event.profit is not None:
+            plans.append(time.time())
+
+    instance = toptw.read(file)
+    called = time.time()
+    result = toptw.solve(instance, time_limit=seconds, callback=note)
+    returned = time.time()
+    return {
+        "first plan s": round(min(plans, default=returned) - launched, 2),
+        "limit s": seconds,
+        "call s": round(returned - called, 2),
+        "process s": round(returned - launched, 2),
+        "peak MB": _peak_megabytes(),
+        "profit": result.profit,
+    }
+
+
+def _warm_solve(records: Record, seconds: float, **keywords: Any) -> toptw.Result:
+    instance = toptw.Instance(**records)
+    toptw.solve(instance, time_limit=_WARM_UP_SECONDS, **keywords)
+    return toptw.solve(instance, time_limit=seconds, **keywords)
+
+
+def _iterations(records: Record, seconds: float, threads: int) -> int:
+    return _warm_solve(records, seconds, threads=threads).iterations
+
+
+def _pace(records: Record, seconds: float) -> Record:
+    result = _warm_solve(records, seconds, settings=_SEARCH_ALONE)
+    return {
+        "stops a route": round(sum(map(len, result.routes)) / len(result.routes), 1),
+        "µs an iteration": round(1e6 * result.seconds / result.iterations, 2),
+    }
+
+
+def _compared(label: str, paces: dict[Any, Record]) -> Iterator[Record]:
+    first = next(iter(paces.values()))["µs an iteration"]
+    for name, pace in paces.items():
+        yield {label: name} | pace | {"ratio": round(pace["µs an iteration"] / first, 2)}
+
+
+def _generalised(plain: Record) -> Record:
+    """A break in every window, and half the fleet at another depot with a shorter shift."""
+    (vans,) = plain["vehicles"]
+    half, (begins, ends) = max(1, vans["count"] // 2), vans["shift"]
+    others = {"id": "car", "count": half, "start": "yard", "end": "yard"}
+    return plain | {
+        "depots": [*plain["depots"], {"id": "yard", "x": 40, "y": 60}],
+        "vehicles": [vans | {"count": half}, others | {"shift": [begins + 10, ends - 10]}],
+        "stops": [
+            stop | {"windows": [[opens, (opens + closes) / 2 - 5], [(opens + closes) / 2, closes]]}
+            for stop in plain["stops"]
+            for opens, closes in stop["windows"]
+        ],
+    }
+
+
+def _memory_over_time(stops: int, seconds: float) -> list[Record]:
+    tenths: dict[int, Record] = {}
+
+    def note(event: Event) -> None:
+        sample = {"stops": stops, "seconds": round(event.seconds), "peak MB": _peak_megabytes()}
+        tenths[min(9, int(10 * event.seconds / seconds))] = sample
+
+    toptw.solve(toptw.generate(stops), time_limit=seconds, callback=note)
+    return list(tenths.values())
+
+
+def _fill_pool(file: Path, routes: int) -> None:
+    instance = toptw.generate(**_POOL_INSTANCE)
+    generous = _SEARCH_ALONE | {"memory.admit": "accepted", "memory.capacity": max(100, routes)}
+    union = toptw.RoutePool.empty(instance)
+    for seed in count():
+        found = toptw.solve(instance, time_limit=2, seed=seed, settings=generous).pool
+        before, union = len(union), union.merge(found)
+        if len(union) >= routes or len(union) == before:
+            break
+    union.sample(routes).save(file)
+
+
+def _load_and_pack(file: Path) -> Record:
+    began = time.perf_counter()
+    routes = toptw.RoutePool.load(file)
+    loaded, loaded_peak = time.perf_counter(), _peak_megabytes()
+    packed = toptw.recombine(toptw.generate(**_POOL_INSTANCE), routes)
+    return {
+        "routes": len(routes),
+        "file MB": round(file.stat().st_size / 2**20, 1),
+        "load s": round(loaded - began, 2),
+        "peak MB, loaded": loaded_peak,
+        "pack s": round(time.perf_counter() - loaded, 2),
+        "peak MB, packed": _peak_megabytes(),
+        "columns": packed.columns,
+        "gain": packed.gain,
+        "exact": packed.exact,
+    }
+
+
+def main() -> None:
+    parser = ArgumentParser(prog="python -m benchmarks.scale", description=__doc__)
+    add = parser.add_argument
+    add("measurements", nargs="+", choices=[*MEASUREMENTS, "all"])
+    add("--stops", nargs="+", type=int, metavar="N", help="default: each measurement's own")
+    add("--seconds", type=float, default=10, metavar="S", help="of a run (10)")
+    add("--long-seconds", type=float, default=600, metavar="S", help="of the memory run (600)")
+    add("--routes", type=int, default=500_000, metavar="N", help="of the pool (500,000)")
+    options = parser.parse_args()
+    for name in MEASUREMENTS if "all" in options.measurements else options.measurements:
+        with TemporaryDirectory() as scratch:
+            records = list(MEASUREMENTS[name](options, Path(scratch)))
+        print(f"{MEASUREMENTS[name].__doc__}\n\n{markdown(records)}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

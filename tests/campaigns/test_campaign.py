@@ -1,0 +1,77 @@
+import os
+from dataclasses import dataclass, replace
+
+import pytest
+
+from tests.campaigning import rows_in, write_instances
+from toptw.campaigns.campaign import Campaign
+from toptw.campaigns.cases import select_cases
+from toptw.campaigns.journal import Journal
+from toptw.campaigns.local import LocalWorkers
+from toptw.campaigns.runs import Run
+from toptw.outcome import result_of
+from toptw.settings import Settings
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scripted(Run):
+    """Serves one stop, and then misbehaves as its name says."""
+
+    def warm_up(self, instance, desk):
+        pass
+
+    def perform(self, instance, desk):
+        result = result_of(instance, [[0]])
+        match self.name:
+            case "dies":
+                os._exit(9)
+            case "raises":
+                raise MemoryError("no room")
+            case "boasts":
+                result.profit += 1
+            case "cheats":
+                result.routes = [["1", "1"]]
+            case "underbids":
+                result.bound = 0
+        return result, {}
+
+
+@pytest.fixture
+def case(tmp_path):
+    return select_cases([write_instances(tmp_path / "in", 5)], ["town-1"], [1], [])[0]
+
+
+def test_a_bad_run_costs_only_itself_and_leaves_no_row(case, tmp_path):
+    news = {
+        "dies": "died with status 9",
+        "raises": "MemoryError: no room",
+        "boasts": "it claims",
+        "cheats": "the checker refused",
+        "underbids": "lies below",
+        "honest": "feasible",
+    }
+    runs, said = [Scripted(case=case, name=name) for name in news], []
+    with Journal(tmp_path / "out") as journal:
+        campaign = Campaign(journal, lambda: LocalWorkers(1), said.append)
+        campaign.complete([*runs, runs[-1], replace(runs[-1], version="0")])
+    assert len(campaign.failures) == 6
+    for line, expected in zip(said, [*news.values(), "not 0"], strict=True):
+        assert expected in line
+    assert [row["variant"] for row in rows_in(tmp_path / "out")] == ["honest"]
+
+
+def test_a_run_is_known_by_what_it_was_asked_and_not_by_where_its_file_lies(case, tmp_path):
+    run = Run(case=case)
+    moved = select_cases([write_instances(tmp_path / "moved", 5)], ["town-1"], [1], [])[0]
+    edited = select_cases([write_instances(tmp_path / "edited", 6)], ["town-1"], [1], [])[0]
+    assert Run(case=moved).key == run.key
+    others = [
+        Run(case=edited),
+        Run(case=replace(case, vehicles=2)),
+        replace(run, seed=1),
+        replace(run, time_limit=1),
+        replace(run, stop_at=5),
+        replace(run, settings=Settings.preset("thesis")),
+        Scripted(case=case, threads=2),
+    ]
+    assert len({other.key for other in (run, *others)}) == len(others) + 1
