@@ -41,7 +41,7 @@ class Union(Run):
 
     def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
         pool = RoutePool.load(desk / _ON_DESK)
-        packed = toptw.recombine(instance, pool, time_limit=self.time_limit)
+        packed = toptw.recombine(instance, pool, time_limit=self.time_limit or 0)
         write_text(self.kept(desk, UNIONS, ".json"), json_result.dumps(packed.result))
         measures = {"pool_size": len(pool), "gain": packed.gain or 0, "exact": int(packed.exact)}
         return packed.result, measures
