@@ -22,12 +22,14 @@ class Split(NamedTuple):
     """A question about a plan. Its two subtrees follow it: first "no", then "yes".
 
     Alone, `stop` asks whether that stop is served; with `vehicle_type`, whether that type serves
-    it; with `successor`, whether that stop comes straight after it.
+    it; with `successor`, whether that stop comes straight after it; with `partner`, whether one
+    route serves both.
     """
 
     stop: int
     vehicle_type: int | None = None
     successor: int | None = None
+    partner: int | None = None
 
 
 class Leaf(NamedTuple):
@@ -42,6 +44,15 @@ class Leaf(NamedTuple):
     passes: Sequence[Sequence[int]]
 
 
+class Shortlist(NamedTuple):
+    """A leaf's claim that falls short of the bound, but leaves few routes for a better plan.
+
+    Its one subtree follows it, and speaks of those routes only.
+    """
+
+    shortlist: Leaf
+
+
 @dataclass(frozen=True)
 class Certificate:
     """Stops and vehicle types are positions in the instance, from 0."""
@@ -52,7 +63,7 @@ class Certificate:
     routes: list[list[str]] | None  # the best plan known
     unit: Fraction  # of rewards and limits, in ticks
     memory: list[tuple[int, int]] = field(repr=False)  # a hint: (holder, remembered stop)
-    tree: list[Split | Leaf] = field(repr=False)  # each split before its subtrees
+    tree: list[Split | Shortlist | Leaf] = field(repr=False)  # each split before its subtrees
 
     def save(self, path: FilePath) -> None:
         """Write the certificate as JSON."""
@@ -68,11 +79,14 @@ class Certificate:
             "routes": self.routes,
             "unit": [self.unit.numerator, self.unit.denominator],
             "memory": [stop for pair in self.memory for stop in pair],
-            "tree": [
-                {key: value for key, value in node._asdict().items() if value is not None}
-                for node in self.tree
-            ],
+            "tree": [_as_record(node) for node in self.tree],
         }
+
+
+def _as_record(node: Split | Shortlist | Leaf) -> dict[str, Any]:
+    if isinstance(node, Shortlist):
+        return {"shortlist": node.shortlist._asdict()}
+    return {key: value for key, value in node._asdict().items() if value is not None}
 
 
 def checksum(content: dict[str, Any]) -> str:

@@ -6,19 +6,19 @@ import numpy as np
 
 from toptw.certificate import MAX_REWARD
 from toptw.exact.columns import Columns, T
-from toptw.exact.evidence import Scale
+from toptw.exact.evidence import Evidence, Scale
 from toptw.exact.incumbent import Incumbent
-from toptw.exact.labeller import Labeller
 from toptw.exact.memory import Memory
-from toptw.exact.pricing import Pricer, Rung
+from toptw.exact.pricing import Ladder, Pricer
 from toptw.exact.restrictions import Restrictions
 from toptw.exact.steps import Steps
 from toptw.exact.tree import Node
-from toptw.exact.walks import NO_WALKS, Limits, Walks
+from toptw.exact.walks import NO_WALKS, Walks, allowed, best_first, varied
 from toptw.mip.master import Floats, Solution
 from toptw.problem import Ints, Plan, Problem
 
 TOLERANCE = 1e-6
+_NEAR = T("NEAR",3000)
 DEBUG=T("DEBUG",0)
 import time
 
@@ -34,26 +34,21 @@ class Relaxed(NamedTuple):
 
 
 class Generation:
-    def __init__(self, problem: Problem, scale: Scale, incumbent: Incumbent, memory: Memory) -> None:
-        self._problem, self._scale, self._incumbent, self._memory = problem, scale, incumbent, memory
+    def __init__(self, problem: Problem, scale: Scale, incumbent: Incumbent, memory: Memory, pricers: list[Pricer]) -> None:
+        self._problem, self._scale, self._incumbent = problem, scale, incumbent
+        self._memory, self._pricers = memory, pricers
         self._lp_unit = max(2**20, int(scale.profit.max()) // 2**10)
         self._noise = self._lp_unit // 2**17 + min(problem.stop_count, 100)
-        self.columns = Columns(scale.profit, problem.count.tolist(), self._lp_unit)
-        labeller = Labeller(problem.stop_count)
-        self._pricers = [Pricer(problem, kind, memory, labeller) for kind in range(problem.type_count)]
+        self.columns = Columns(scale.profit, problem.count.tolist(), self._lp_unit, memory)
         self._rounds = 0
-
-    def prepare(self) -> Steps[None]:
-        for pricer in self._pricers:
-            yield from pricer.prepare()
 
     def solve(self, node: Node, restrictions: Restrictions) -> Steps[Relaxed | None]:
         """Tighten the node's bound. Returns the LP's solution, unless that settles the node."""
-        self._node, self._restrictions = node, restrictions
-        limits = Limits(restrictions.usable, restrictions.arcs, self._memory.slot)
-        yield from self.columns.restrict(restrictions.served, limits)
-        for pricer in self._pricers:
+        self._node, self._restrictions, self._near = node, restrictions, NO_WALKS
+        yield from self.columns.restrict(restrictions)
+        for pricer in self._pricers if node.listed is None else ():
             yield from pricer.restrict(restrictions)
+        extend = self._search if node.listed is None else self._look_up
         was_extended = False
         while node.bound >= self._incumbent.target:
             solution = yield from self.columns.master.solve()
@@ -62,21 +57,14 @@ class Generation:
             if DEBUG>1: print(f"{time.process_time():.3f} lp {relaxed.value/2**20:.2f} bound {node.evidence.value/2**20:.2f} cols {self.columns.active.size} it {solution.iterations} mem {len(self._memory)}")
             yield from self.columns.thin_out(relaxed.rewards, relaxed.floors, relaxed.walks.size)
             is_stuck = was_extended and not solution.iterations
-            was_extended = not is_stuck and (yield from self._extend(relaxed))
+            was_extended = not is_stuck and (yield from extend(relaxed))
             if was_extended or node.bound < self._incumbent.target:
                 continue
             if self._forbid_cycles(relaxed):
-                yield from self.columns.restrict(restrictions.served, limits)
+                yield from self.columns.restrict(restrictions)
             elif not self._raise_penalty(relaxed):
                 return relaxed
         return None
-
-    def probe(self, restrictions, iterations):
-        from toptw.exact.walks import allowed
-        limits = Limits(restrictions.usable, restrictions.arcs, self._memory.slot)
-        value, work = self.columns.master.probe(restrictions.served, allowed(self.columns.active, limits), iterations)
-        yield work + 200
-        return value * self._lp_unit
 
     def _read(self, solution: Solution) -> Relaxed:
         profit, served = self._scale.profit, self._restrictions.served
@@ -109,60 +97,99 @@ class Generation:
                 served.update(walk)
         return plan
 
-    def _extend(self, relaxed: Relaxed) -> Steps[bool]:
+    def _look_up(self, relaxed: Relaxed) -> Steps[bool]:
+        """Add listed routes that improve the LP. Those that nearly did last time come first."""
+        listed, rewards, floors = self._node.listed, relaxed.rewards, relaxed.floors
+        assert listed is not None
+        rewards = np.where(self._restrictions.usable.any(axis=0), rewards, -MAX_REWARD)
+        if self._near.size and (yield from self.columns.add_improving(self._near, rewards, floors, are_new=False)):
+            return True
+        excess = listed.excess(rewards, floors)
+        improving = allowed(listed, np.flatnonzero(excess > 0), self._restrictions, self._memory)
+        limits = floors.copy()
+        np.maximum.at(limits, listed.kind[improving], excess[improving] + floors[listed.kind[improving]])
+        yield 100 + len(listed.stops) // 1000 + len(improving) // 10
+        if not self._tighten(relaxed, limits.tolist(), [()] * len(limits)) or not len(improving):
+            return False
+        if listed.size > 2 * _NEAR:
+            self._near = listed.take(best_first(excess, _NEAR))
+        return (yield from self.columns.add_improving(listed.take(improving[best_first(excess[improving], _NEAR)]), rewards, floors, are_new=False))
+
+    def _search(self, relaxed: Relaxed) -> Steps[bool]:
         """Add walks that improve the LP, trying the cheapest ways to find them first."""
         rewards, floors = relaxed.rewards, relaxed.floors
-        if (yield from self.columns.add_improving(None, rewards, floors)):
+        if (yield from self.columns.draw_on_reserve(np.where(self._restrictions.usable.any(axis=0), rewards, -MAX_REWARD), floors)):
             return True
         self._rounds += 1
         found = NO_WALKS
         for pricer, floor in zip(self._pricers, floors.tolist(), strict=True):
-            found = found.joined((yield from pricer.guess(rewards, floor, self._rounds % 2 == 0)))
-        if (yield from self.columns.add_improving(found, rewards, floors)) >= T("ENOUGH",1):
+            found = found.joined((yield from pricer.guess(rewards, int(floor*(1-T("NEARLY",0.0))), self._rounds % 2 == 0)))
+        if T("NEARLY",0.0): self.columns.store(found)
+        if (yield from self._add(found, relaxed)):
             return True
-        extended = yield from self._price_exactly(relaxed)
         for pricer in self._pricers:
             pricer.favour(relaxed.walks)
-        return extended
+        return (yield from self._search_exactly(relaxed))
 
-    def _price_exactly(self, relaxed: Relaxed) -> Steps[bool]:
-        rewards, floors, node = relaxed.rewards, relaxed.floors, self._node
-        target = self._scale.units(self._incumbent.target)
-        value = self._scale.evidence(rewards, self._restrictions, floors.tolist(), ()).value
+    def _search_exactly(self, relaxed: Relaxed) -> Steps[bool]:
+        rewards = relaxed.rewards
         # Walks this close to the floor cannot keep the node open.
-        slack = max(0, target - 1 - value) // len(self._problem.vehicle_type)
-        thresholds = (floors + slack).tolist()
-        rungs: list[Rung | None] = [None] * len(self._pricers)
-        climbing = range(len(self._pricers))
+        slack = max(0, self._target - 1 - self._value_of(relaxed)) // len(self._problem.vehicle_type)
+        thresholds = (relaxed.floors + slack).tolist()
+        ladders = [Ladder()] * len(self._pricers)
+        climbing = list(range(len(ladders)))
         while climbing:
-            found = NO_WALKS
             for kind in climbing:
-                rungs[kind] = rung = yield from self._pricers[kind].climb(rewards, thresholds[kind], rungs[kind])
-                found = found.joined(rung.last.walks)
-                if DEBUG>1: print("    pass", rung.passes, rung.last.work, (rung.last.value-thresholds[kind])/2**20)
-            evidence = self._scale.evidence(rewards, self._restrictions, [rung.last.value for rung in rungs], [rung.passes for rung in rungs])
-            if evidence.value < node.evidence.value:
-                node.evidence, node.bound = evidence, min(node.bound, self._scale.ticks(evidence.value))
-            if node.bound < self._incumbent.target:
+                ladders[kind] = ladder = yield from self._pricers[kind].climb(rewards, thresholds[kind], ladders[kind])
+                if DEBUG>1: print("    pass", ladder.passes[-1], ladder.last.work, (ladder.last.value-thresholds[kind])/2**20)
+            limits, passes = [ladder.last.value for ladder in ladders], [ladder.passes for ladder in ladders]
+            if not self._tighten(relaxed, limits, passes):
                 return False
-            if node.evidence.value - value < T("TAIL",0.1) * (value - target):
-                return False
-            climbing = [kind for kind in climbing if rungs[kind].last.value > thresholds[kind] and rungs[kind].passes[-1] < len(self._memory)]
-            for kind in climbing:
-                try:
-                    found = found.joined((yield from self._pricers[kind].guess_guided(rewards, thresholds[kind], rungs[kind])))
-                except RunawayError:
-                    pass
-            if (yield from self.columns.add_improving(found, rewards, floors)):
-                return True
+            climbing = [kind for kind in climbing if limits[kind] > thresholds[kind]]
+            for kind in list(climbing):
+                pricer, ladder = self._pricers[kind], ladders[kind]
+                routes = ladder.last.walks.elementary(len(rewards))
+                if len(ladder.passes) == 1 or (T("GG",0) and not routes.size):
+                    routes = routes.joined((yield from pricer.guess_guided(rewards, thresholds[kind], ladder)))
+                if (yield from self._add(routes, relaxed)):
+                    return True
+                if pricer.is_at_top(ladder) and not self._remember_more(ladder, rewards):
+                    climbing.remove(kind)
+                    if (yield from self._add(ladder.last.walks, relaxed)):
+                        return True
         return False
+
+    def _remember_more(self, ladder: Ladder, rewards: Ints) -> bool:
+        """Rule out the cycles of the best walks, while passes are cheap."""
+        walks = ladder.last.walks
+        if ladder.last.work > T("CHEAP",1e9):
+            return False
+        best = varied(walks, best_first(walks.totals(rewards), T("TOP",100)), len(rewards), 1)[:T("GROWN",3)]
+        return sum(self._memory.forbid_cycles(walks.walk(position)) for position in best) > 0
+
+    def _add(self, walks: Walks, relaxed: Relaxed) -> Steps[bool]:
+        return self.columns.add_improving(walks, relaxed.rewards, relaxed.floors, are_new=True)
+
+    def _tighten(self, relaxed: Relaxed, limits: list[int], passes: list[tuple[int, ...]]) -> bool:
+        """Keep the better evidence, and say whether more walks are worth looking for."""
+        node, value = self._node, self._value_of(relaxed)
+        evidence = self._scale.evidence(relaxed.rewards, self._restrictions, limits, passes)
+        if evidence.value < node.evidence.value:
+            node.evidence, node.bound = evidence, min(node.bound, self._scale.ticks(evidence.value))
+        has_tailed_off = node.evidence.value - value < T("TAIL",0.1) * (value - self._target)
+        return node.bound >= self._incumbent.target and not has_tailed_off
+
+    @property
+    def _target(self) -> int:
+        return self._scale.units(self._incumbent.target)
+
+    def _value_of(self, relaxed: Relaxed) -> int:
+        """The bound that the LP's prices would give if no walk improved on it."""
+        return self._scale.evidence(relaxed.rewards, self._restrictions, relaxed.floors.tolist(), ()).value
 
     def _forbid_cycles(self, relaxed: Relaxed) -> bool:
-        walks = [relaxed.walks.walk(position) for position in range(relaxed.walks.size)]
-        for longest in (T("LONG",5), 10, self._problem.stop_count):
-            if sum(self._memory.forbid_cycles(walk, longest) for walk in walks):
-                return True
-        return False
+        walks = map(relaxed.walks.walk, range(relaxed.walks.size))
+        return sum(map(self._memory.forbid_cycles, walks)) > 0
 
     def _raise_penalty(self, relaxed: Relaxed) -> bool:
         master = self.columns.master
@@ -171,4 +198,3 @@ class Generation:
             return False
         master.set_penalty(min(8 * master.penalty, most))
         return True
-from toptw.exact.labeller import RunawayError

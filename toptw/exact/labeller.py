@@ -10,13 +10,14 @@ from toptw.exact.labelling import COUNTS, LABEL, UNREACHED, Fronts, Rules, Store
 from toptw.exact.memory import SLOTS
 from toptw.exact.network import BUCKETS, Flags, Network
 from toptw.exact.steps import StalledError, Steps
-from toptw.exact.walks import Walks
+from toptw.exact.walks import Walks, best_first
 from toptw.problem import Ints
 
 MOST_LABELS = 2**22
 MOST_FRONT_ENTRIES = 2**22
 UNGUIDED = np.zeros((0, BUCKETS), dtype=np.int64)
-_SLICE = 2_000_000  # the kernel counts about nanoseconds
+_TICKS_PER_WORK = 500  # the kernel counts in finer steps
+_SLICE = 2000 * _TICKS_PER_WORK
 _TRACED = 600
 A = TypeVar("A", bound=np.generic)
 
@@ -44,40 +45,40 @@ class Labeller:
             *(np.empty((nodes, 16), dtype=np.int64) for _ in range(3)),
             np.empty((nodes, 16), dtype=np.int32),
         )
-        types = (LABEL, np.int64, np.int32, np.int32)
+        types = (LABEL, np.bool_, np.int64, np.int32, np.int32)
         self._store = Store(np.zeros(1, COUNTS), *(np.empty(64 * nodes, kind) for kind in types))
 
     def run(
         self, network: Network, kind: int, mirrored: bool, rules: Rules, usable: Flags, guide: Ints
     ) -> Steps[Pass]:
         tables = self._begin(network)
-        labelling.set_bars(network, rules, tables, usable, guide)
+        labelling.set_bars(network, rules.reward, rules.threshold, usable, guide, tables.bar)
         counts, counted = self._store.counts[0], 0
         while True:
             status = labelling.extend_labels(
                 network, rules, tables, self._fronts, self._store, counted + _SLICE
             )
-            yield 30 + (int(counts["work"]) - counted) // 1000
+            yield 30 + (int(counts["work"]) - counted) // _TICKS_PER_WORK
             counted = int(counts["work"])
             if status == labelling.FINISHED:
                 break
             if status == labelling.RUNAWAY:
-                raise RunawayError(self._trace(self._store.heap_label[:1], kind).walk(0))
+                raise RunawayError(traced(self._store.labels, self._store.heap_label[:1], kind).walk(0))
             if status != labelling.PAUSED:
                 yield from self._grow(status)
         ends = self._store.ends[: counts["ends"]]
         values = self._store.labels["value"][ends]
-        walks = self._trace(ends[best_first(values, _TRACED)], kind)
+        walks = traced(self._store.labels, ends[best_first(values, _TRACED)], kind)
         yield 60 + self._nodes // 2 + len(walks.stops) // 100
         value = int(values.max(initial=rules.threshold))
-        return Pass(value, walks if mirrored else walks.reversed(), tables.best, counted // 1000)
+        return Pass(value, walks if mirrored else walks.reversed(), tables.best, counted // _TICKS_PER_WORK)
 
     def _begin(self, network: Network) -> Tables:
         store, depot = self._store, self._nodes - 1
         store.counts[0] = (1, 1, 0, 0, 0)
         store.labels[0] = (0, 0, 0, depot, 0)
         store.heap_time[0], store.heap_label[0] = network.earliest[depot], 0
-        self._fronts.size[:] = 0
+        store.is_dropped[0], self._fronts.size[:] = False, 0
         best, blocked_for = np.full(self._bar.shape, UNREACHED), np.full(self._nodes, -1)
         return Tables(self._bar, best, blocked_for, np.empty(SLOTS + 1, dtype=np.int64))
 
@@ -94,19 +95,13 @@ class Labeller:
         else:
             self._fronts = Fronts(*grown)
 
-    def _trace(self, ends: NDArray[np.int32], kind: int) -> Walks:
-        offsets = np.zeros(len(ends) + 1, dtype=np.int64)
-        stops = np.empty(64 * len(ends) + self._nodes, dtype=np.int32)
-        traced = labelling.trace_walks(self._store.labels, ends, offsets, stops)
-        return Walks(offsets[: traced + 1], stops[: offsets[traced]], np.full(traced, kind))
 
-
-def best_first(values: Ints, most: int) -> Ints:
-    """The positions of the `most` greatest values."""
-    positions = np.arange(len(values))
-    if len(values) > most:
-        positions = np.flatnonzero(values >= np.partition(values, -most)[-most])
-    return positions[np.argsort(-values[positions], kind="stable")[:most]]
+def traced(labels: NDArray[np.void], ends: NDArray[np.int32], kind: int) -> Walks:
+    """The walks that lead to the labels `ends`, each from its last stop to its first."""
+    offsets = np.append(0, np.cumsum(labels["depth"][ends], dtype=np.int64))
+    walks = Walks(offsets, np.empty(offsets[-1], dtype=np.int32), np.full(len(ends), kind))
+    labelling.trace_walks(labels, ends, walks.stops)
+    return walks
 
 
 def _doubled(array: NDArray[A]) -> Steps[NDArray[A]]:

@@ -21,7 +21,6 @@ BARRED = 2**61
 LABEL = np.dtype(
     [("value", "i8"), ("mask", "i8"), ("parent", "i4"), ("node", "i2"), ("depth", "i2")], align=True
 )
-DROPPED = -1  # as a depth
 COUNTS = np.dtype([(name, "i8") for name in ("labels", "queued", "ends", "widest", "work")])
 
 
@@ -30,8 +29,7 @@ class Rules(NamedTuple):
     slot: NDArray[np.int8]  # see Memory
     member: NDArray[np.int32]
     remembered: Ints  # [node], the slots in force
-    compared: Ints  # [node], the slots that dominance heeds; leaving some out is a heuristic
-    elementary: bool  # never repeat a stop, which is a heuristic too
+    elementary: bool  # never repeat a stop, which makes the pass a heuristic
     threshold: int  # only walks worth more are of interest
 
 
@@ -55,13 +53,14 @@ class Fronts(NamedTuple):
 class Store(NamedTuple):
     counts: NDArray[np.void]
     labels: NDArray[np.void]
+    is_dropped: Flags
     heap_time: Ints
     heap_label: NDArray[np.int32]
     ends: NDArray[np.int32]  # the labels that can end their route above the threshold
 
 
 @kernel
-def set_bars(network: Network, rules: Rules, tables: Tables, usable: Flags, guide: Ints) -> None:
+def set_bars(network: Network, reward: Ints, threshold: int, usable: Flags, guide: Ints, bars: Ints) -> None:
     """`guide` is the table `best` of a pass in the other direction, or empty."""
     for stop in range(len(usable)):
         bits, span = network.bucket_bits[stop], network.span[stop]
@@ -74,8 +73,8 @@ def set_bars(network: Network, rules: Rules, tables: Tables, usable: Flags, guid
                 while looked_at <= (span - (bucket << bits)) >> bits:
                     rest = max(rest, guide[stop, looked_at])
                     looked_at += 1
-                bar = rules.threshold + rules.reward[stop] - rest
-            tables.bar[stop, bucket] = bar
+                bar = threshold + reward[stop] - rest
+            bars[stop, bucket] = bar
 
 
 @kernel
@@ -96,7 +95,7 @@ def extend_labels(
         if label["depth"] > depot:
             return RUNAWAY
         _pop(store)
-        if label["depth"] == DROPPED:
+        if store.is_dropped[index]:
             continue
         node, value = np.int64(label["node"]), label["value"]
         bucket = (time - network.earliest[node]) >> network.bucket_bits[node]
@@ -105,8 +104,7 @@ def extend_labels(
             store.ends[counts["ends"]] = index
             counts["ends"] += 1
         # All labels still to come are at least as late, so its time no longer counts.
-        compared = label["mask"] & rules.compared[node]
-        _drop_dominated(fronts, store, node, np.int64(NEVER), value, compared, index)
+        _drop_dominated(fronts, store, node, np.int64(NEVER), value, label["mask"], index)
         _extend(network, rules, tables, fronts, store, index, time)
     return FINISHED
 
@@ -128,18 +126,17 @@ def _extend(
             continue
         if tables.blocked_for[stop] == index:
             continue
-        start, mask = _service_start(network, network.head[arc - 1], delay), 0
+        start, mask = service_start(network, network.head[arc - 1], delay), 0
         for position in range(held):
             mask |= 1 << np.int64(rules.slot[tables.held[position], stop])
         mask &= rules.remembered[stop]
-        compared = mask & rules.compared[stop]
-        if _is_dominated(fronts, store, stop, start, value, compared):
+        if _is_dominated(fronts, store, stop, start, value, mask):
             continue
         new = store.labels[counts["labels"]]
         new["value"], new["mask"], new["parent"] = value, mask, index
         new["node"], new["depth"] = stop, label["depth"] + 1
-        _admit(fronts, store, stop, start, value, compared)
-        if not compared:
+        _admit(fronts, store, stop, start, value, mask)
+        if not mask:
             _raise_bars(network, tables, stop, start, value)
     counts["work"] += 40 + 2 * (arc - network.first_arc[node])
 
@@ -163,7 +160,7 @@ def _recall(rules: Rules, tables: Tables, store: Store, index: int) -> int:
 
 
 @inlined
-def _service_start(network: Network, stop: int, delay: int) -> int:
+def service_start(network: Network, stop: int, delay: int) -> int:
     arrival, window = network.earliest[stop] + delay, network.first_window[stop]
     while network.closes[window] < arrival:
         window += 1
@@ -205,7 +202,7 @@ def _drop_dominated(
     while left:
         at -= 1
         if (times[at] >= time) & (values[at] <= value) & (mask & ~masks[at] == 0) & (labels[at] != spared):
-            store.labels[labels[at]]["depth"] = DROPPED
+            store.is_dropped[labels[at]] = True
             size, left = size - 1, left - 1
             times[at], values[at], masks[at] = times[size], values[size], masks[size]
             labels[at] = labels[size]
@@ -223,6 +220,7 @@ def _admit(fronts: Fronts, store: Store, stop: int, time: int, value: int, mask:
     fronts.label[stop, at], fronts.size[stop] = index, at + 1
     counts["widest"] = max(counts["widest"], at + 1)
     _sift_up(store, counts["queued"], time, index)
+    store.is_dropped[index] = False
     counts["labels"] += 1
     counts["queued"] += 1
     counts["work"] += 80
@@ -249,15 +247,9 @@ def _pop(store: Store) -> None:
 
 
 @kernel
-def trace_walks(labels: NDArray[np.void], ends: NDArray[np.int32], offsets: Ints, stops: NDArray[np.int32]) -> int:
-    """Write out as many of the walks `ends` as fit, each from its last stop to its first."""
+def trace_walks(labels: NDArray[np.void], ends: NDArray[np.int32], stops: NDArray[np.int32]) -> None:
     written = 0
-    for walk in range(len(ends)):
-        index = ends[walk]
+    for index in ends:
         while index:
-            if written == len(stops):
-                return walk
             stops[written], index = labels[index]["node"], labels[index]["parent"]
             written += 1
-        offsets[walk + 1] = written
-    return len(ends)

@@ -32,11 +32,11 @@ class Memory:
             self._masks[length] = (1 << np.bincount(holders, minlength=len(self._used))) - 1
         return self._masks[length]
 
-    def forbid_cycles(self, walk: Sequence[int], longest: int) -> bool:
-        """Rule out the walk's cycles through at most `longest` other stops. True if any is new."""
+    def forbid_cycles(self, walk: Sequence[int]) -> bool:
+        """Rule out the walk's cycles. True if any is new."""
         before, seen_at = len(self), dict[int, int]()
         for position, stop in enumerate(walk):
-            if stop in seen_at and position - seen_at[stop] - 1 <= longest:
+            if stop in seen_at:
                 for holder in walk[seen_at[stop] + 1 : position]:
                     self._add(holder, stop)
             seen_at[stop] = position

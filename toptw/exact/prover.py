@@ -14,6 +14,9 @@ from toptw.exact.evidence import Evidence, Scale
 from toptw.exact.generation import Generation, DEBUG
 from toptw.exact.incumbent import Incumbent
 from toptw.exact.knapsack import knapsack_evidence, shortest_legs, within_reach
+from toptw.exact.labeller import Labeller
+from toptw.exact.pricing import Pricer
+from toptw.exact.shortlisting import Shortlister
 from toptw.exact.memory import Memory
 from toptw.exact.restrictions import Restrictions
 from toptw.exact.steps import StalledError, Steps
@@ -31,7 +34,7 @@ class Prover:
         self._problem, self._scale, self._incumbent = problem, Scale(problem), Incumbent(problem)
         into, out_of = shortest_legs(problem)
         usable = within_reach(problem, into, out_of)
-        self._at_root = Restrictions(problem.required, usable, np.zeros((0, 0), dtype=np.bool_))
+        self._at_root = Restrictions(problem.required, usable, np.zeros((0, 0), dtype=np.bool_), np.zeros((0, 3), dtype=np.int64))
         evidence = knapsack_evidence(problem, self._scale, self._at_root, into)
         self._root = Node(evidence, self._scale.ticks(evidence.value))
         self._count_profits(self._root, self._at_root)
@@ -88,9 +91,10 @@ class Prover:
         if self._root.bound < self._incumbent.target or problem.type_count * problem.stop_count**2 > _MOST_ARCS:
             return
         self._memory = Memory(problem.stop_count)
-        generation = Generation(problem, self._scale, self._incumbent, self._memory)
-        brancher = Brancher(problem.profit)
-        yield from generation.prepare()
+        labeller = Labeller(problem.stop_count)
+        pricers = [Pricer(problem, kind, self._memory, labeller) for kind in range(problem.type_count)]
+        generation = Generation(problem, self._scale, self._incumbent, self._memory, pricers)
+        brancher, shortlister = Brancher(problem.profit), Shortlister(pricers, self._memory)
         while True:
             while self._given:
                 generation.columns.store(self._given.pop())
@@ -99,17 +103,18 @@ class Prover:
             self.nodes += 1
             self._count_profits(node, restrictions)
             relaxed = yield from generation.solve(node, restrictions)
-            if DEBUG: print("node", self.nodes, len(node.answers), node.answers[-1:], node.evidence.value/2**20, relaxed and relaxed.value/2**20, self._incumbent.profit/self._scale.step, len(self._memory), self.work)
-            if relaxed is not None:
-                split = yield from brancher.choose(generation, relaxed, restrictions, relaxed.value - self._scale.units(self._incumbent.target))
+            if DEBUG: print("node", self.nodes, len(node.answers), node.answers[-1:], round(node.evidence.value/2**20,2), self._incumbent.profit/self._scale.step, len(self._memory), self.work//1000, node.listed and node.listed.size)
+            if relaxed is not None and not (yield from shortlister.narrow(node, restrictions, self._scale.units(self._incumbent.target), self.work)):
+                split = yield from brancher.choose(generation, relaxed, restrictions, node.listed is not None)
                 if split is None:
                     undecided = np.flatnonzero(~restrictions.served & restrictions.usable.any(axis=0))
                     if not len(undecided):
                         raise StalledError("nothing is left to branch on")
                     split = Split(int(undecided[0]))
-                node.divide(split, relaxed.value)
-                for child in node.children:
-                    heapq.heappush(self._queue, (-child.evidence.value, -next(self._order), child))
+                node.divide(split)
+            node.listed = None
+            for child in node.children:
+                heapq.heappush(self._queue, (-child.evidence.value, -next(self._order), child))
             if not self._queue:
                 return
             self._current = heapq.heappop(self._queue)[-1]

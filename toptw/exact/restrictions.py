@@ -6,16 +6,18 @@ import numpy as np
 
 from toptw.certificate import Split
 from toptw.exact.network import Flags
+from toptw.problem import Ints
 
 
 class Restrictions(NamedTuple):
     served: Flags  # [stop], whether every plan here serves it
     usable: Flags  # [vehicle type, stop]
     arcs: Flags  # [node, node], the last one being the depot; empty when all are allowed
+    pairs: Ints  # rows of two stops, and whether a route serves both or neither (1) or not both (0)
 
     def answered(self, split: Split, yes: bool) -> "Restrictions":
-        served, usable, arcs = self.served.copy(), self.usable.copy(), self.arcs
-        stop, kind, successor = split
+        served, usable, arcs, pairs = self.served.copy(), self.usable.copy(), self.arcs, self.pairs
+        stop, kind, successor, partner = split
         served[stop] |= yes
         if successor is not None:
             served[successor] |= yes
@@ -24,8 +26,11 @@ class Restrictions(NamedTuple):
             if yes:
                 arcs[stop, :] = arcs[:, successor] = False
             arcs[stop, successor] = yes and was_allowed
+        elif partner is not None:
+            served[partner] |= yes
+            pairs = np.vstack([pairs, (stop, partner, yes)])
         elif kind is not None:
             usable[(np.arange(len(usable)) == kind) != yes, stop] = False
         elif not yes:
             usable[:, stop] = False
-        return Restrictions(served, usable, arcs)
+        return Restrictions(served, usable, arcs, pairs)

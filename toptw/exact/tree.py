@@ -1,10 +1,14 @@
 """The branching tree. Whatever happens to the search, it always holds a valid bound."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
-from toptw.certificate import Split
+import numpy as np
+
+from toptw.certificate import Leaf, Shortlist, Split
 from toptw.exact.evidence import Evidence
 from toptw.exact.restrictions import Restrictions
+from toptw.exact.walks import Walks
 
 
 @dataclass(eq=False)
@@ -12,30 +16,33 @@ class Node:
     """The plans that give certain answers. `evidence` may be an ancestor's, which holds here too."""
 
     evidence: Evidence
-    bound: int  # in ticks, from `evidence`
+    bound: int  # in ticks, on the plans here that beat the best one known
     answers: tuple[tuple[Split, bool], ...] = ()
+    listed: Walks | None = None  # if known, all routes that such a plan can use
+    step: Split | Evidence | None = None  # what leads to the children
     children: list["Node"] = field(default_factory=list)
-    estimate: float = 0.0  # the parent's LP value
 
-    def divide(self, split: Split, estimate: float) -> None:
-        self.children = [
-            Node(self.evidence, self.bound, (*self.answers, (split, yes)), estimate=estimate)
-            for yes in (False, True)
-        ]
+    def divide(self, split: Split) -> None:
+        self.children = [replace(self, answers=(*self.answers, (split, yes))) for yes in (False, True)]
+        self.step, self.listed = split, None
+
+    def narrow(self, evidence: Evidence, listed: Walks) -> None:
+        """Go on in a single child, with only the routes that `evidence` leaves."""
+        self.children = [replace(self, listed=listed)]
+        self.step, self.listed = evidence, None
 
     def restrictions(self, at_root: Restrictions) -> Restrictions:
         for split, yes in self.answers:
             at_root = at_root.answered(split, yes)
         return at_root
 
-    def proof_of(self, bound: int) -> list[Split | Evidence]:
-        """As little of the tree as shows `bound`, each split before its subtrees."""
-        listed, waiting = list[Split | Evidence](), [self]
+    def proof_of(self, bound: int) -> Iterator[Split | Shortlist | Leaf]:
+        """As little of the tree as shows `bound`, each node before its subtrees."""
+        waiting = [self]
         while waiting:
             node = waiting.pop()
-            if node.bound <= bound or not node.children:
-                listed.append(node.evidence)
+            if node.bound <= bound or node.step is None:
+                yield node.evidence.as_leaf()
             else:
-                listed.append(node.children[0].answers[-1][0])
+                yield node.step if isinstance(node.step, Split) else Shortlist(node.step.as_leaf())
                 waiting += reversed(node.children)
-        return listed

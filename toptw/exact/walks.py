@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from toptw.exact.memory import SLOTS
+from toptw.exact.memory import SLOTS, Memory
 from toptw.exact.network import Flags
+from toptw.exact.restrictions import Restrictions
 from toptw.jit import inlined, kernel
 from toptw.problem import Ints
 
@@ -33,16 +34,21 @@ class Walks(NamedTuple):
         return self.stops[self.offsets[position] : self.offsets[position + 1]].tolist()
 
     def take(self, chosen: Ints) -> "Walks":
-        lengths = self.offsets[chosen + 1] - self.offsets[chosen]
-        offsets = np.append(0, np.cumsum(lengths))
-        entries = np.repeat(self.offsets[chosen] - offsets[:-1], lengths) + np.arange(offsets[-1])
-        return Walks(offsets, self.stops[entries], self.kind[chosen])
+        offsets = np.zeros(len(chosen) + 1, dtype=np.int64)
+        np.cumsum(self.offsets[chosen + 1] - self.offsets[chosen], out=offsets[1:])
+        taken = Walks(offsets, np.empty(offsets[-1], dtype=np.int32), self.kind[chosen])
+        _copy(self, chosen, taken.stops)
+        return taken
 
-    def joined(self, other: "Walks") -> "Walks":
+    def joined(self, *others: "Walks") -> "Walks":
+        offsets, length = [self.offsets], len(self.stops)
+        for other in others:
+            offsets.append(length + other.offsets[1:])
+            length += len(other.stops)
         return Walks(
-            np.concatenate([self.offsets, self.offsets[-1] + other.offsets[1:]]),
-            np.concatenate([self.stops, other.stops]),
-            np.concatenate([self.kind, other.kind]),
+            np.concatenate(offsets),
+            np.concatenate([part.stops for part in (self, *others)]),
+            np.concatenate([part.kind for part in (self, *others)]),
         )
 
     def reversed(self) -> "Walks":
@@ -50,36 +56,57 @@ class Walks(NamedTuple):
         offsets = self.offsets[-1] - self.offsets[::-1]
         return Walks(offsets, self.stops[::-1].copy(), self.kind[::-1].copy())
 
+    def elementary(self, stop_count: int) -> "Walks":
+        """The walks that repeat no stop."""
+        lengths = np.diff(self.offsets)
+        visits = np.sort(np.repeat(np.arange(self.size) * stop_count, lengths) + self.stops)
+        is_route = np.ones(self.size, dtype=np.bool_)
+        is_route[visits[1:][visits[1:] == visits[:-1]] // stop_count] = False
+        return self.take(np.flatnonzero(is_route))
+
     def totals(self, amount: Ints) -> Ints:
         """Each walk's sum of `amount[stop]`."""
         totals = np.empty(self.size, dtype=np.int64)
         _add_up(self, amount, totals)
         return totals
 
+    def excess(self, rewards: Ints, floors: Ints) -> Ints:
+        """What each walk collects beyond `floors[vehicle type]`."""
+        return self.totals(rewards) - (floors[self.kind] if len(floors) > 1 else floors[0])
+
 
 NO_WALKS = Walks.of([], [])
 
 
-class Limits(NamedTuple):
-    """What a walk has to respect at one node of the tree."""
-
-    usable: Flags  # [vehicle type, stop]
-    arcs: Flags  # [node, node], the last one being the depot; empty when all are allowed
-    slot: NDArray[np.int8]  # see Memory
-
-
-def allowed(walks: Walks, limits: Limits) -> Flags:
-    """Which walks respect the limits."""
-    taken = np.zeros(walks.size, dtype=np.bool_)
-    _pick(walks, limits, np.arange(walks.size), np.full(len(limits.slot), walks.size + 1), taken, walks.size)
-    return taken
+def best_first(values: Ints, most: int) -> Ints:
+    """The positions of the `most` greatest values."""
+    positions = np.arange(len(values))
+    if len(values) > most:
+        positions = np.flatnonzero(values >= np.partition(values, -most)[-most])
+    return positions[np.argsort(-values[positions], kind="stable")[:most]]
 
 
-def varied(walks: Walks, limits: Limits, order: Ints, per_stop: int, most: int) -> Ints:
-    """Up to `most` allowed walks, each among the first `per_stop` in `order` to visit some stop."""
+def allowed(walks: Walks, among: Ints, restrictions: Restrictions, memory: Memory) -> Ints:
+    """Those of the positions `among` whose walks respect the restrictions and the memory."""
+    passed = np.empty(len(among), dtype=np.bool_)
+    _screen(walks, among, restrictions, memory.slot, passed)
+    return among[passed]
+
+
+def varied(walks: Walks, order: Ints, stop_count: int, per_stop: int) -> Ints:
+    """Those of the positions `order` that are among the first `per_stop` to visit some stop."""
     taken = np.zeros(len(order), dtype=np.bool_)
-    _pick(walks, limits, order, np.full(len(limits.slot), per_stop), taken, most)
+    _pick(walks, order, np.full(stop_count, per_stop), taken)
     return order[taken]
+
+
+@kernel
+def _copy(walks: Walks, chosen: Ints, stops: NDArray[np.int32]) -> None:
+    written = 0
+    for walk in chosen:
+        for at in range(walks.offsets[walk], walks.offsets[walk + 1]):
+            stops[written] = walks.stops[at]
+            written += 1
 
 
 @kernel
@@ -92,31 +119,56 @@ def _add_up(walks: Walks, amount: Ints, totals: Ints) -> None:
 
 
 @kernel
-def _pick(walks: Walks, limits: Limits, order: Ints, wanted: Ints, taken: Flags, most: int) -> None:
-    for position in range(len(order)):
-        walk = order[position]
+def _pick(walks: Walks, order: Ints, wanted: Ints, taken: Flags) -> None:
+    for position, walk in enumerate(order):
         stops = walks.stops[walks.offsets[walk] : walks.offsets[walk + 1]]
-        is_wanted = False
         for stop in stops:
-            is_wanted |= wanted[stop] > 0
-        if most and is_wanted and _is_allowed(stops, walks.kind[walk], limits):
-            taken[position] = True
-            most -= 1
-            for stop in stops:
-                wanted[stop] -= 1
+            taken[position] |= wanted[stop] > 0
+        for stop in stops:
+            wanted[stop] -= taken[position]
+
+
+@kernel
+def _screen(
+    walks: Walks, among: Ints, restrictions: Restrictions, slot: NDArray[np.int8], passed: Flags
+) -> None:
+    for position, walk in enumerate(among):
+        stops = walks.stops[walks.offsets[walk] : walks.offsets[walk + 1]]
+        passed[position] = (
+            _keeps_to(stops, restrictions.usable[walks.kind[walk]], restrictions.arcs)
+            and _keeps_pairs(stops, restrictions.pairs)
+            and not _repeats_remembered(stops, slot)
+        )
 
 
 @inlined
-def _is_allowed(stops: NDArray[np.int32], kind: int, limits: Limits) -> bool:
-    previous = depot = len(limits.slot) - 1
-    for position in range(len(stops)):
-        stop = stops[position]
-        if not limits.usable[kind, stop] or (len(limits.arcs) and not limits.arcs[previous, stop]):
+def _keeps_to(stops: NDArray[np.int32], usable: Flags, arcs: Flags) -> bool:
+    previous = depot = len(usable)
+    for stop in stops:
+        if not usable[stop] or (len(arcs) > 0 and not arcs[previous, stop]):
             return False
-        for later in stops[position + 1 :]:
-            if later == stop:
-                return False
-            if limits.slot[stop, later] == SLOTS:
-                break
         previous = stop
-    return not len(limits.arcs) or limits.arcs[previous, depot]
+    return len(arcs) == 0 or arcs[previous, depot]
+
+
+@inlined
+def _keeps_pairs(stops: NDArray[np.int32], pairs: Ints) -> bool:
+    for row in range(len(pairs)):
+        has_one = has_other = False
+        for stop in stops:
+            has_one |= stop == pairs[row, 0]
+            has_other |= stop == pairs[row, 1]
+        if has_one != has_other if pairs[row, 2] else has_one and has_other:
+            return False
+    return True
+
+
+@inlined
+def _repeats_remembered(stops: NDArray[np.int32], slot: NDArray[np.int8]) -> bool:
+    for position, stop in enumerate(stops):
+        for later in range(position + 1, len(stops)):
+            if stops[later] == stop:
+                return True
+            if slot[stop, stops[later]] == SLOTS:
+                break
+    return False
