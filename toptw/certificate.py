@@ -3,17 +3,13 @@
 models/certificate.md says what each part means, and why the whole is a proof.
 """
 
-import hashlib
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from toptw.files import FilePath, write_text
-from toptw.formats.json_text import dumps
 
-FORMAT = 1
 MAX_REWARD = 2**47
 MAX_REMEMBERED = 62
 
@@ -67,29 +63,10 @@ class Certificate:
 
     def save(self, path: FilePath) -> None:
         """Write the certificate as JSON."""
-        content = self._content()
-        write_text(path, dumps(content | {"checksum": checksum(content)}))
+        from toptw.formats import json_certificate  # which imports this module
 
-    def _content(self) -> dict[str, Any]:
-        return {
-            "format": FORMAT,
-            "fingerprint": self.fingerprint,
-            "vehicles": self.vehicles,
-            "bound": self.bound,
-            "routes": self.routes,
-            "unit": [self.unit.numerator, self.unit.denominator],
-            "memory": [stop for pair in self.memory for stop in pair],
-            "tree": [_as_record(node) for node in self.tree],
-        }
+        write_text(path, json_certificate.dumps(self))
 
 
-def _as_record(node: Split | Shortlist | Leaf) -> dict[str, Any]:
-    if isinstance(node, Shortlist):
-        return {"shortlist": node.shortlist._asdict()}
-    return {key: value for key, value in node._asdict().items() if value is not None}
-
-
-def checksum(content: dict[str, Any]) -> str:
-    """Shows that a file was edited or damaged. The proof does not rest on it."""
-    text = json.dumps(content, sort_keys=True, separators=(",", ":"))
-    return hashlib.sha256(text.encode()).hexdigest()
+class RejectedError(Exception):
+    """A certificate does not prove what it claims."""

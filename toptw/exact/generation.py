@@ -6,7 +6,7 @@ import numpy as np
 
 from toptw.certificate import MAX_REWARD
 from toptw.exact.columns import Columns, T
-from toptw.exact.evidence import Evidence, Scale
+from toptw.exact.evidence import Scale
 from toptw.exact.incumbent import Incumbent
 from toptw.exact.memory import Memory
 from toptw.exact.pricing import Ladder, Pricer
@@ -34,9 +34,9 @@ class Relaxed(NamedTuple):
 
 
 class Generation:
-    def __init__(self, problem: Problem, scale: Scale, incumbent: Incumbent, memory: Memory, pricers: list[Pricer]) -> None:
+    def __init__(self, problem: Problem, scale: Scale, incumbent: Incumbent, memory: Memory, pricers: list[Pricer], given: list[Walks]) -> None:
         self._problem, self._scale, self._incumbent = problem, scale, incumbent
-        self._memory, self._pricers = memory, pricers
+        self._memory, self._pricers, self._given = memory, pricers, given
         self._lp_unit = max(2**20, int(scale.profit.max()) // 2**10)
         self._noise = self._lp_unit // 2**17 + min(problem.stop_count, 100)
         self.columns = Columns(scale.profit, problem.count.tolist(), self._lp_unit, memory)
@@ -118,6 +118,8 @@ class Generation:
     def _search(self, relaxed: Relaxed) -> Steps[bool]:
         """Add walks that improve the LP, trying the cheapest ways to find them first."""
         rewards, floors = relaxed.rewards, relaxed.floors
+        while self._given:
+            self.columns.store(self._given.pop())
         if (yield from self.columns.draw_on_reserve(np.where(self._restrictions.usable.any(axis=0), rewards, -MAX_REWARD), floors)):
             return True
         self._rounds += 1
@@ -174,8 +176,7 @@ class Generation:
         """Keep the better evidence, and say whether more walks are worth looking for."""
         node, value = self._node, self._value_of(relaxed)
         evidence = self._scale.evidence(relaxed.rewards, self._restrictions, limits, passes)
-        if evidence.value < node.evidence.value:
-            node.evidence, node.bound = evidence, min(node.bound, self._scale.ticks(evidence.value))
+        node.tighten(evidence, self._scale.ticks(evidence.value))
         has_tailed_off = node.evidence.value - value < T("TAIL",0.1) * (value - self._target)
         return node.bound >= self._incumbent.target and not has_tailed_off
 

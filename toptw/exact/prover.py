@@ -1,120 +1,144 @@
-"""Branch and price, in steps, with a bound that is valid and certifiable after each of them."""
+"""Proves bounds a little at a time. After any step the bound is valid and can be certified."""
 
-import heapq
 import logging
 from collections.abc import Callable
-from itertools import count
+from dataclasses import replace
+from math import inf
 
 import numpy as np
 
 from toptw.budget import Budget
-from toptw.certificate import Certificate, Split
-from toptw.exact.branching import Brancher
-from toptw.exact.evidence import Evidence, Scale
-from toptw.exact.generation import Generation, DEBUG
-from toptw.exact.incumbent import Incumbent
-from toptw.exact.knapsack import knapsack_evidence, shortest_legs, within_reach
-from toptw.exact.labeller import Labeller
-from toptw.exact.pricing import Pricer
-from toptw.exact.shortlisting import Shortlister
-from toptw.exact.memory import Memory
-from toptw.exact.restrictions import Restrictions
+from toptw.certificate import Certificate, Leaf, Shortlist, Split
+from toptw.exact.columns import RESERVE
 from toptw.exact.steps import StalledError, Steps
-from toptw.exact.tree import Node
-from toptw.exact.walks import Walks
-from toptw.mip.master import LPError
-from toptw.pool import RouteTable
+from toptw.exact.tree_search import TreeSearch
+from toptw.exact.walks import Walks, best_first
+from toptw.instance import Instance
 from toptw.problem import Plan, Problem
+from toptw.route_table import RouteTable
 
-_MOST_ARCS = 1_200_000
+_WORK_PER_SUSPECT = 100_000
+_MOST_SUSPECTS = 40
 
 
 class Prover:
+    """Branch and price over all feasible routes. It runs on one thread, whatever `threads` says."""
+
     def __init__(self, problem: Problem, threads: int = 1) -> None:
-        self._problem, self._scale, self._incumbent = problem, Scale(problem), Incumbent(problem)
-        into, out_of = shortest_legs(problem)
-        usable = within_reach(problem, into, out_of)
-        self._at_root = Restrictions(problem.required, usable, np.zeros((0, 0), dtype=np.bool_), np.zeros((0, 3), dtype=np.int64))
-        evidence = knapsack_evidence(problem, self._scale, self._at_root, into)
-        self._root = Node(evidence, self._scale.ticks(evidence.value))
-        self._count_profits(self._root, self._at_root)
-        self._queue: list[tuple[int, int, Node]] = []
-        self._current = self._root
-        self._order = count()
-        self._given: list[Walks] = []
-        self._memory: Memory | None = None
+        self._problem, self._search = problem, TreeSearch(problem)
         self._steps = self._prove()
-        self.nodes = 0
-        self.work=0
+        self._conflict: list[int] = []
+        self.is_exhausted = False
+        """Whether more time cannot help. A better plan may still meet the bound."""
 
     @property
     def plan(self) -> Plan | None:
-        return self._incumbent.plan
+        """The best feasible plan known, given or found."""
+        return self._search.incumbent.plan
 
     @property
     def bound(self) -> int:
-        waiting = self._queue[0][-1].bound if self._queue else 0
-        return max(0, self._incumbent.profit, self._current.bound, waiting)
+        """In ticks. It only ever falls."""
+        return max(0, self._search.bound)
 
     @property
     def infeasible(self) -> bool:
-        return self.plan is None and self._current.bound < 0 and not self._queue
+        return self._search.bound < 0
 
-    conflict: list[int] = []
+    @property
+    def conflict(self) -> list[int]:
+        """When infeasible, required stops that cannot all be served."""
+        if self.infeasible and not self._conflict:
+            self._conflict = _blamed_stops(self._search)
+        return self._conflict
 
-    def advance(self, plan: Plan | None, routes: RouteTable | None, budget: Budget, work: int | None = None, report: Callable[[], None] | None = None) -> None:
+    def advance(
+        self,
+        plan: Plan | None,
+        routes: RouteTable | None,
+        budget: Budget,
+        work: int | None = None,
+        report: Callable[[], None] | None = None,
+    ) -> None:
+        """Go on until the budget expires or `work` is done, a unit being about a microsecond."""
+        search, left = self._search, inf if work is None else work
         if plan is not None:
-            self._incumbent.offer(plan)
-        if routes is not None and len(routes):
-            routes = routes.take(np.argsort(-routes.solution_profit, kind="stable")[:20000])
-            self._given.append(Walks(routes.offsets, routes.stops, routes.vehicle_type.astype(np.int64)))
-        reported, done = (self.bound, self.plan), 0
-        while not budget.expired and (work is None or done < work) and not (self.plan is not None and self.bound==self._incumbent.profit):
+            search.incumbent.offer(plan)
+        if routes is not None and len(routes) and search.is_affordable and not self.is_exhausted:
+            routes = routes.take(best_first(routes.solution_profit, RESERVE))
+            search.given[:] = [Walks(routes.offsets, routes.stops, routes.vehicle_type.astype(np.int64))]
+        reported = self.bound, self.plan
+        while left > 0 and not (budget.expired or self.is_exhausted):
             try:
-                w = next(self._steps); done+=w; self.work+=w
-            except (StopIteration, StalledError, LPError, MemoryError) as e:
-                if DEBUG: print(repr(e))
-                break
+                left -= next(self._steps)
+            except StopIteration:
+                self.is_exhausted = True
+            except (StalledError, MemoryError) as error:
+                logging.getLogger("toptw").info("the proof cannot go on: %r", error)
+                self.is_exhausted = True
             if report and reported != (reported := (self.bound, self.plan)):
                 report()
 
-    def _count_profits(self, node: Node, restrictions: Restrictions) -> None:
-        possible = restrictions.usable.any(axis=0)
-        bound = -1 if (restrictions.served & ~possible).any() else int(self._problem.profit[possible].sum())
-        if bound < node.bound:
-            kinds = self._problem.type_count
-            node.evidence = self._scale.evidence(np.zeros_like(self._problem.profit), restrictions, [0] * kinds, [()] * kinds)
-            node.bound = bound
+    def certificate(self, instance: Instance) -> Certificate:
+        """Of the bound and the plan as they now stand."""
+        search, names = self._search, instance.stop_ids
+        tree = list(search.root.proof_of(max(search.bound, -1)))
+        longest = max((length for leaf in _claims(tree) for own in leaf.passes for length in own), default=0)
+        return Certificate(
+            fingerprint=instance.fingerprint,
+            vehicles=self._problem.count.tolist(),
+            bound=None if self.infeasible else self.bound,
+            routes=self.plan and [[names[stop] for stop in route] for route in self.plan],
+            unit=search.scale.unit,
+            memory=search.memory.pairs[:longest],
+            tree=tree,
+        )
 
     def _prove(self) -> Steps[None]:
+        yield from _until_settled(self._search)
+        if self.infeasible and 1 < len(self.conflict) <= _MOST_SUSPECTS:
+            yield from self._shrink_conflict()
+
+    def _shrink_conflict(self) -> Steps[None]:
+        """Clear each stop without which the others are soon shown to clash all the same."""
         problem = self._problem
-        if self._root.bound < self._incumbent.target or problem.type_count * problem.stop_count**2 > _MOST_ARCS:
-            return
-        self._memory = Memory(problem.stop_count)
-        labeller = Labeller(problem.stop_count)
-        pricers = [Pricer(problem, kind, self._memory, labeller) for kind in range(problem.type_count)]
-        generation = Generation(problem, self._scale, self._incumbent, self._memory, pricers)
-        brancher, shortlister = Brancher(problem.profit), Shortlister(pricers, self._memory)
-        while True:
-            while self._given:
-                generation.columns.store(self._given.pop())
-            node = self._current
-            restrictions = node.restrictions(self._at_root)
-            self.nodes += 1
-            self._count_profits(node, restrictions)
-            relaxed = yield from generation.solve(node, restrictions)
-            if DEBUG: print("node", self.nodes, len(node.answers), node.answers[-1:], round(node.evidence.value/2**20,2), self._incumbent.profit/self._scale.step, len(self._memory), self.work//1000, node.listed and node.listed.size)
-            if relaxed is not None and not (yield from shortlister.narrow(node, restrictions, self._scale.units(self._incumbent.target), self.work)):
-                split = yield from brancher.choose(generation, relaxed, restrictions, node.listed is not None)
-                if split is None:
-                    undecided = np.flatnonzero(~restrictions.served & restrictions.usable.any(axis=0))
-                    if not len(undecided):
-                        raise StalledError("nothing is left to branch on")
-                    split = Split(int(undecided[0]))
-                node.divide(split)
-            node.listed = None
-            for child in node.children:
-                heapq.heappush(self._queue, (-child.evidence.value, -next(self._order), child))
-            if not self._queue:
-                return
-            self._current = heapq.heappop(self._queue)[-1]
+        for suspect in tuple(self._conflict):
+            if suspect not in self._conflict:
+                continue
+            others = [stop for stop in self._conflict if stop != suspect]
+            required = np.isin(np.arange(problem.stop_count), others)
+            trial = TreeSearch(replace(problem, profit=0 * problem.profit, required=required))
+            yield 200 + problem.stop_count**2 // 500
+            for work in _until_settled(trial):
+                yield work
+                if trial.work > _WORK_PER_SUSPECT:
+                    break
+            if trial.bound < 0:
+                self._conflict = _blamed_stops(trial)
+
+
+def _until_settled(search: TreeSearch) -> Steps[None]:
+    steps = search.steps()
+    while search.bound >= search.incumbent.target:
+        yield next(steps, 0)
+
+
+def _claims(tree: list[Split | Shortlist | Leaf]) -> list[Leaf]:
+    return [
+        node.shortlist if isinstance(node, Shortlist) else node
+        for node in tree
+        if not isinstance(node, Split)
+    ]
+
+
+def _blamed_stops(search: TreeSearch) -> list[int]:
+    """The required stops on which the proof of infeasibility relies."""
+    required, usable = search.at_root.served, search.at_root.usable
+    if (out_of_reach := required & ~usable.any(axis=0)).any():
+        return np.flatnonzero(out_of_reach).tolist()
+    tree, relied_on = list(search.root.proof_of(-1)), np.zeros_like(required)
+    for claim in _claims(tree):
+        relied_on |= np.array(claim.rewards) > search.scale.profit
+    # A question about a stop can leave no vehicle for it.
+    relied_on[[node.stop for node in tree if isinstance(node, Split)]] = True
+    return np.flatnonzero(required & relied_on).tolist()

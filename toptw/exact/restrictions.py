@@ -15,6 +15,11 @@ class Restrictions(NamedTuple):
     arcs: Flags  # [node, node], the last one being the depot; empty when all are allowed
     pairs: Ints  # rows of two stops, and whether a route serves both or neither (1) or not both (0)
 
+    @staticmethod
+    def none(required: Flags, usable: Flags) -> "Restrictions":
+        no_arcs, no_pairs = np.zeros((0, 0), dtype=np.bool_), np.zeros((0, 3), dtype=np.int64)
+        return Restrictions(required.copy(), usable, no_arcs, no_pairs)
+
     def answered(self, split: Split, yes: bool) -> "Restrictions":
         served, usable, arcs, pairs = self.served.copy(), self.usable.copy(), self.arcs, self.pairs
         stop, kind, successor, partner = split

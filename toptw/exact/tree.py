@@ -22,6 +22,10 @@ class Node:
     step: Split | Evidence | None = None  # what leads to the children
     children: list["Node"] = field(default_factory=list)
 
+    def tighten(self, evidence: Evidence, bound: int) -> None:
+        if (bound, evidence.value) < (self.bound, self.evidence.value):
+            self.evidence, self.bound = evidence, bound
+
     def divide(self, split: Split) -> None:
         self.children = [replace(self, answers=(*self.answers, (split, yes))) for yes in (False, True)]
         self.step, self.listed = split, None

@@ -1,0 +1,135 @@
+"""The verifier's exhaustive searches over the routes of one vehicle type.
+
+Hints from the certificate decide only how fast they are. Each pass bounds what the rest of a route
+can collect for the next pass, which runs the other way; the first runs from the end of the route.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from toptw.budget import Halt
+from toptw.certificate import MAX_REMEMBERED, RejectedError
+from toptw.checking import route_kernels
+from toptw.checking.route_kernels import BUCKETS, LOWEST, Graph, Memory, Query
+from toptw.problem import Ints, Problem
+
+Flags = NDArray[np.bool_]
+Sets = NDArray[np.uint8]
+"""One row for each route: bit s % 8 of byte s // 8 says whether it serves stop s."""
+Successors = Sequence[tuple[int, int, bool]]
+T = TypeVar("T")
+
+_MOST_STOPS = 4096  # with more, sums of rewards could overflow
+_MOST_ROOM = 2**24
+
+
+def holds(sets: Sets, stop: int) -> NDArray[np.uint8]:
+    return sets[:, stop // 8] >> stop % 8 & 1
+
+
+def totals(sets: Sets, amounts: Ints) -> Ints:
+    """Each route's sum over its stops."""
+    bits = np.arange(256) >> np.arange(8)[:, None] & 1
+    by_byte = np.append(amounts, [0] * (-len(amounts) % 8)).astype(np.int64).reshape(-1, 8) @ bits
+    sums = np.zeros(len(sets), dtype=np.int64)
+    route_kernels.add_bytes(sets, by_byte, sums)
+    return sums
+
+
+class RouteSearch:
+    def __init__(self, problem: Problem, memory: Sequence[tuple[int, int]], halt: Halt) -> None:
+        self._problem, self._pairs, self._halt = problem, memory, halt
+        self._graphs: dict[tuple[int, bool], Graph] = {}
+        self._room = 2**14
+
+    def has_none_above(
+        self, threshold: int, kind: int, rewards: Sequence[int], passes: Sequence[int], usable: Flags, successors: Successors
+    ) -> bool:
+        """True only if no route collects more than `threshold`."""
+        return self._label(threshold, kind, rewards, passes, usable, successors)[0]
+
+    def list_above(
+        self, threshold: int, kind: int, rewards: Sequence[int], passes: Sequence[int], usable: Flags, successors: Successors
+    ) -> Sets:
+        """The stops of every route that collects more than `threshold`."""
+        _, graph, query = self._label(threshold, kind, rewards, passes, usable, successors)
+        return self._with_room(partial(route_kernels.list_routes, graph, query))
+
+    def _label(
+        self, threshold: int, kind: int, rewards: Sequence[int], passes: Sequence[int], usable: Flags, successors: Successors
+    ) -> tuple[bool, Graph, Query]:
+        """Whether the passes rule out all routes above the threshold, and the search to run next."""
+        stops = self._problem.stop_count
+        if stops > _MOST_STOPS:
+            raise RejectedError(f"routes are searched only up to {_MOST_STOPS} stops")
+        arcs = np.ones((stops + 1, stops + 1), dtype=np.bool_)
+        closed = np.flatnonzero(~usable)  # which includes every stop without a window
+        arcs[closed, :] = arcs[:, closed] = False
+        np.fill_diagonal(arcs, False)
+        for stop, successor, yes in successors:
+            was_open = arcs[stop, successor]
+            if yes:
+                arcs[stop, :] = arcs[:, successor] = False
+            arcs[stop, successor] = was_open and yes
+        threshold, reward = min(max(threshold, LOWEST), -LOWEST), np.array(rewards, dtype=np.int64)
+        bar, is_ruled_out = np.full((stops, BUCKETS), LOWEST), False
+        for position, length in enumerate([*passes, None]):
+            mirrored = position % 2 == 0
+            graph = self._graph(kind, mirrored)
+            query = Query((arcs.T if mirrored else arcs).copy(), reward, threshold, bar, self._halt)
+            if length is None:
+                break
+            best, exceeds = self._with_room(partial(route_kernels.best_walks, graph, query, self._memory(length)))
+            is_ruled_out |= not exceeds
+            # Two halves of a route fit together only if their buckets add up to less than BUCKETS.
+            bar = (threshold + reward)[:, None] - np.maximum.accumulate(best, axis=1)[:, ::-1]
+        return is_ruled_out, graph, query
+
+    def _with_room(self, search: Callable[[int], T | None]) -> T:
+        while (found := search(self._room)) is None:
+            if self._room >= _MOST_ROOM or self._halt[0]:
+                raise RejectedError("its hints do not make the search for routes small enough")
+            self._room *= 4
+        return found
+
+    def _memory(self, length: int) -> Memory:
+        nodes = self._problem.stop_count + 1
+        bit = np.zeros((nodes, nodes), dtype=np.int64)
+        members, sizes = np.zeros((nodes, MAX_REMEMBERED), dtype=np.int64), [0] * nodes
+        for holder, stop in self._pairs[:length]:
+            if not (0 <= holder < nodes - 1 and 0 <= stop < nodes - 1) or sizes[holder] == MAX_REMEMBERED:
+                raise RejectedError("its memory names an unknown stop, or too many")
+            bit[stop, holder], members[holder, sizes[holder]] = 1 << sizes[holder], stop
+            sizes[holder] += 1
+        return Memory(bit, members)
+
+    def _graph(self, kind: int, mirrored: bool) -> Graph:
+        if (kind, mirrored) not in self._graphs:
+            self._graphs[kind, mirrored] = _graph(self._problem, kind, mirrored)
+        return self._graphs[kind, mirrored]
+
+
+def _graph(problem: Problem, kind: int, mirrored: bool) -> Graph:
+    """Mirrored, all arcs are reversed and all times negated. The depot is the last node."""
+    stops = list(range(problem.stop_count))
+    legs = problem.travel[np.ix_([*stops, problem.start[kind]], [*stops, problem.end[kind]])]
+    legs[:-1] += problem.service[:, None]
+    windows = [problem.windows(kind, stop) or [(0, 0)] for stop in stops]
+    windows.append([(int(problem.shift_start[kind]), int(problem.shift_end[kind]))])
+    if mirrored:
+        legs, windows = legs.T.copy(), [[(-b, -a) for a, b in reversed(own)] for own in windows]
+    opens = np.array([own[0][0] for own in windows])
+    closes = np.array([own[-1][1] for own in windows])
+    return Graph(
+        legs=legs,
+        heads=np.argsort(legs - closes, axis=1).astype(np.int32),
+        opens=opens,
+        closes=closes,
+        width=(closes - opens) // BUCKETS + 1,
+        first_window=np.cumsum([0, *map(len, windows)]),
+        windows=np.array([window for own in windows for window in own]),
+    )

@@ -1,0 +1,199 @@
+"""Rechecks a certificate in whole numbers. models/certificate.md says why that makes a proof."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from math import floor
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from toptw.budget import Budget, run_interruptibly
+from toptw.certificate import MAX_REWARD, Certificate, Leaf, RejectedError, Shortlist, Split
+from toptw.checking.checker import check
+from toptw.checking.route_search import RouteSearch, Sets, holds, totals
+from toptw.files import FilePath
+from toptw.formats import json_certificate
+from toptw.instance import Instance
+from toptw.problem import Ints, Problem
+from toptw.result import Number, Status
+from toptw.ticks import NO_ROAD, to_units
+
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What a certificate proves. True unless it was rejected, and then `reason` says why."""
+
+    status: Status | Literal["rejected"]
+    bound: Number | None = None
+    profit: Number | None = None  # of the plan in the certificate
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.status != "rejected"
+
+
+def verify(instance: Instance, certificate: Certificate | FilePath) -> Verification:
+    """Recheck a certificate, or the file that holds one, with neither SCIP nor the prover."""
+    try:
+        given = certificate if isinstance(certificate, Certificate) else json_certificate.load(certificate)
+        _require(given.fingerprint == instance.fingerprint, "it belongs to another instance")
+        fleet = instance.problem.count.tolist()
+        _require(given.vehicles == fleet, f"its vehicle counts are {given.vehicles}, not {fleet}")
+        profit = _profit_of_plan(instance, given)
+        budget = Budget()
+        run_interruptibly(_Audit(instance.problem, given, budget).check_tree, budget)
+    except RejectedError as error:
+        return Verification("rejected", reason=str(error))
+    if given.bound is None:
+        return Verification("infeasible")
+    if profit is None:
+        return Verification("unknown", to_units(given.bound))
+    status: Status = "optimal" if profit == given.bound else "feasible"
+    return Verification(status, to_units(given.bound), to_units(profit))
+
+
+def _require(condition: object, reason: str) -> None:
+    if not condition:
+        raise RejectedError(reason)
+
+
+def _profit_of_plan(instance: Instance, certificate: Certificate) -> int | None:
+    if certificate.routes is None:
+        return None
+    verdict = check(instance, certificate.routes)
+    _require(verdict, f"its plan is not feasible: {'; '.join(verdict.violations[:3])}")
+    plan = [[instance.stop_index[stop] for stop in route] for route in certificate.routes]
+    profit = instance.problem.profit_of(plan)
+    _require(certificate.bound is not None and profit <= certificate.bound, "its own plan beats its bound")
+    return profit
+
+
+@dataclass(frozen=True)
+class _Case:
+    """The plans that beat the bound and give the answers on the way to one node of the tree."""
+
+    served: Flags  # [stop]
+    usable: Flags  # [vehicle type, stop]
+    successors: tuple[tuple[int, int, bool], ...] = ()
+    listed: Sequence[Sets] | None = None  # per type, the stops of every route that they can use
+
+    def answered(self, split: Split, yes: bool) -> "_Case":
+        stop, kind, successor, partner = split
+        case = replace(self, served=self.served.copy(), usable=self.usable.copy())
+        case.served[[named for named in (stop, successor, partner) if named is not None]] |= yes
+        if successor is not None:
+            return replace(case, successors=(*case.successors, (stop, successor, yes)))
+        if partner is not None:
+            # A route has neither stop or both if the answer is yes, and otherwise not both.
+            banned = 1 if yes else 2
+            listed = case.listed and [s[holds(s, stop) + holds(s, partner) != banned] for s in case.listed]
+            return replace(case, listed=listed)
+        for own in range(len(case.usable)):
+            case.usable[own, stop] &= (kind in (None, own)) == yes
+        return case
+
+
+class _Audit:
+    def __init__(self, problem: Problem, certificate: Certificate, budget: Budget) -> None:
+        self._problem, self._certificate = problem, certificate
+        self._search = RouteSearch(problem, certificate.memory, budget.halt)
+        step, bound = problem.profit_step, certificate.bound
+        self._target = 0 if bound is None else (bound // step + 1) * step
+        """The least profit that would beat the bound."""
+        self._takes, self._in_reach = _least_times(problem)
+
+    def check_tree(self) -> None:
+        """Every case must end in a leaf that leaves no room for the target."""
+        _require(self._certificate.unit > 0, "its unit is not positive")
+        cases = [_Case(self._problem.required, self._in_reach)]
+        for position, node in enumerate(self._certificate.tree):
+            _require(cases, "its tree has a node too many")
+            case = cases.pop()
+            try:
+                if isinstance(node, Split):
+                    self._check_split(node)
+                    cases += [case.answered(node, True), case.answered(node, False)]
+                elif isinstance(node, Shortlist):
+                    cases.append(self._shortlisted(case, node.shortlist))
+                else:
+                    self._check_leaf(case, node)
+            except RejectedError as error:
+                raise RejectedError(f"node {position} of its tree: {error}") from None
+        _require(not cases, "it is incomplete: a branch of its tree is missing")
+
+    def _check_split(self, split: Split) -> None:
+        stops = [stop for stop in (split.stop, split.successor, split.partner) if stop is not None]
+        _require(split.count(None) >= 2 and len(set(stops)) == len(stops), "it is not one question")
+        _require(all(0 <= stop < self._problem.stop_count for stop in stops), "there is no such stop")
+        _require(split.vehicle_type in (None, *range(self._problem.type_count)), "there is no such type")
+
+    def _check_leaf(self, case: _Case, leaf: Leaf) -> None:
+        if (case.served & ~case.usable.any(axis=0)).any():
+            return  # no vehicle is left for a stop that has to be served
+        _require(self._surplus(case, leaf) < 0, "its prices do not give the bound")
+        for kind, limit in enumerate(leaf.limits):
+            if case.listed is not None:
+                is_kept = not len(self._routes_above(limit, case, leaf, kind))
+            elif passes := leaf.passes[kind]:
+                restrictions = case.usable[kind], case.successors
+                is_kept = self._search.has_none_above(limit, kind, leaf.rewards, passes, *restrictions)
+            else:
+                shift = int(self._problem.shift_end[kind] - self._problem.shift_start[kind])
+                is_kept = all(
+                    leaf.rewards[stop] * max(shift, 1) <= limit * self._takes[stop]
+                    for stop in np.flatnonzero(case.usable[kind]).tolist()
+                )
+            _require(is_kept, "a route may collect more than its limit")
+
+    def _shortlisted(self, case: _Case, claim: Leaf) -> _Case:
+        """A route that falls short of its limit by more than the surplus spoils any plan."""
+        surplus, listed = max(0, floor(self._surplus(case, claim))), []
+        for kind, limit in enumerate(claim.limits):
+            listed.append(self._routes_above(limit - surplus - 1, case, claim, kind))
+            collected = totals(listed[-1], np.array(claim.rewards))
+            _require(collected.max(initial=0) <= limit, "a route collects more than its limit")
+        return replace(case, listed=listed)
+
+    def _routes_above(self, threshold: int, case: _Case, claim: Leaf, kind: int) -> Sets:
+        usable, passes = case.usable[kind], claim.passes[kind]
+        if case.listed is None:
+            return self._search.list_above(threshold, kind, claim.rewards, passes, usable, case.successors)
+        routes = case.listed[kind][totals(case.listed[kind], np.array(claim.rewards)) > threshold]
+        return routes[totals(routes, (~usable).astype(np.int64)) == 0]
+
+    def _surplus(self, case: _Case, claim: Leaf) -> Fraction:
+        """By how many units a plan can exceed the target, if the claim's limits hold."""
+        problem, unit = self._problem, self._certificate.unit
+        _require(len(claim.rewards) == problem.stop_count, "it needs one reward for each stop")
+        _require(len(claim.limits) == len(claim.passes) == problem.type_count, "it needs one limit for each type")
+        _require(max(map(abs, claim.rewards), default=0) <= MAX_REWARD, "a reward is too large")
+        _require(min(claim.limits) >= 0, "a limit is negative, but a vehicle may stay at home")
+        fleet = zip(problem.count.tolist(), claim.limits, strict=True)
+        total = sum(count * limit for count, limit in fleet) * unit.numerator
+        stops = problem.profit.tolist(), case.served.tolist(), case.usable.any(axis=0).tolist()
+        for reward, profit, is_served, is_usable in zip(claim.rewards, *stops, strict=True):
+            price = profit * unit.denominator - reward * unit.numerator
+            if is_served or (is_usable and price > 0):
+                total += price
+        return Fraction(total - self._target * unit.denominator, unit.numerator)
+
+
+def _least_times(problem: Problem) -> tuple[list[int], Flags]:
+    """The least time that each stop adds to a route, and which types then have time for it."""
+    stops = problem.stop_count
+    into: Ints = problem.travel[problem.start, :stops].min(axis=0)
+    out_of: Ints = problem.travel[:stops, problem.end].min(axis=1)
+    for stop in range(stops):
+        legs = problem.travel[stop, :stops].copy()
+        legs[stop] = NO_ROAD
+        into, out_of[stop] = np.minimum(into, legs), min(out_of[stop], legs.min())
+    in_reach = np.zeros((problem.type_count, stops), dtype=np.bool_)
+    for kind, stop in np.ndindex(in_reach.shape):
+        first = problem.shift_start[kind] + into[stop]
+        last = problem.shift_end[kind] - out_of[stop] - problem.service[stop]
+        in_reach[kind, stop] = any(max(a, first) <= min(b, last) for a, b in problem.windows(kind, stop))
+    return (into + problem.service).tolist(), in_reach

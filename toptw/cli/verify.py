@@ -1,0 +1,34 @@
+"""Recheck a certificate, with neither SCIP nor the prover."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+
+from toptw.cli.inputs import add_instance_arguments, read_instance
+from toptw.cli.status import DONE, FAILED
+from toptw.formats import json_text
+
+_SENTENCES = {
+    "optimal": "verified: the plan is optimal, with profit {profit}",
+    "feasible": "verified: no plan collects more than {bound}; this one collects {profit}",
+    "unknown": "verified: no plan collects more than {bound}; none is known",
+    "infeasible": "verified: no plan serves all required stops",
+    "rejected": "rejected: {reason}",
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_instance_arguments(parser)
+    parser.add_argument("certificate", metavar="CERTIFICATE", help="a file from certify")
+    parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
+
+
+def run(options: Namespace) -> int:
+    instance = read_instance(options)
+    from toptw.checking.verifier import verify  # loads numba
+
+    verification = verify(instance, options.certificate)
+    if options.json:
+        print(json_text.dumps(asdict(verification)), end="")
+    else:
+        print(_SENTENCES[verification.status].format(**asdict(verification)))
+    return DONE if verification else FAILED
