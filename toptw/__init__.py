@@ -18,6 +18,7 @@ from toptw.settings import Settings
 from toptw.version import VERSION
 
 if TYPE_CHECKING:
+    from toptw.checking.verifier import verify
     from toptw.recombination import recombine
     from toptw.solving import solve
 
@@ -35,11 +36,13 @@ __all__ = [
     "read",
     "recombine",
     "solve",
+    "verify",
 ]
 
 _LAZY = {
     "recombine": "toptw.recombination",
     "solve": "toptw.solving",
+    "verify": "toptw.checking.verifier",
 }
 
 

@@ -1,6 +1,6 @@
 """The verifier's inner loops. Each search returns None when it needs more room."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,17 +76,30 @@ def add_bytes(sets: NDArray[np.uint8], amounts: Ints, sums: Ints) -> None:
 
 @kernel
 def _label(
-    graph: Graph, query: Query, memory: Memory, best: Ints, queue: Ints, values: Ints, masks: Ints, sizes: Ints, held: Ints
+    graph: Graph,
+    query: Query,
+    memory: Memory,
+    best: Ints,
+    queue: Ints,
+    values: Ints,
+    masks: Ints,
+    sizes: Ints,
+    held: Ints,
 ) -> int:
     """Settle labels in order of time. One is needless if a settled one at its stop is worth as
     much and remembers no more."""
     depot, status, ceiling = len(query.reward), _NONE_ABOVE, 0
     for reward in query.reward:
         ceiling += max(reward, 0)  # no route collects more, so no walk needs to
-    zero = np.int64(0)  # a literal would have `_push` compiled twice
+    zero: Any = np.int64(0)  # a literal would have `_push` compiled twice
     queued = _push(queue, zero, graph.opens[depot], depot, zero, zero)
     while queued:
-        time, here, value, mask = queue[0, _TIME], queue[0, _NODE], queue[0, _VALUE], queue[0, _MASK]
+        time, here, value, mask = (
+            queue[0, _TIME],
+            queue[0, _NODE],
+            queue[0, _VALUE],
+            queue[0, _MASK],
+        )
         queued = _pop(queue, queued)
         if _is_needless(values[here], masks[here], sizes[here], value, mask):
             continue
@@ -128,7 +141,12 @@ def _label(
 
 @kernel
 def _enumerate(
-    graph: Graph, query: Query, labels: Ints, sets: NDArray[np.uint8], keys: Ints, table: NDArray[np.int32]
+    graph: Graph,
+    query: Query,
+    labels: Ints,
+    sets: NDArray[np.uint8],
+    keys: Ints,
+    table: NDArray[np.int32],
 ) -> int:
     """Extend partial routes in order of length, keeping the earliest time for each set of stops
     and last node. Returns the number of labels."""
@@ -170,7 +188,10 @@ def _first_like(labels: Ints, sets: NDArray[np.uint8], table: NDArray[np.int32],
     slot = (labels[label, _HASH] + 7919 * labels[label, _NODE]) % len(table)
     while table[slot]:
         twin = table[slot]
-        if labels[twin, _HASH] == labels[label, _HASH] and labels[twin, _NODE] == labels[label, _NODE]:
+        if (
+            labels[twin, _HASH] == labels[label, _HASH]
+            and labels[twin, _NODE] == labels[label, _NODE]
+        ):
             differences = 0
             for byte in range(sets.shape[1]):
                 differences += sets[twin, byte] != sets[label, byte]
@@ -213,7 +234,12 @@ def _push(heap: Ints, size: int, time: int, node: int, value: int, mask: int) ->
     hole = size
     while hole and heap[(hole - 1) // 2, _TIME] > time:
         hole = _fill(heap, hole, (hole - 1) // 2)
-    heap[hole, _TIME], heap[hole, _NODE], heap[hole, _VALUE], heap[hole, _MASK] = time, node, value, mask
+    heap[hole, _TIME], heap[hole, _NODE], heap[hole, _VALUE], heap[hole, _MASK] = (
+        time,
+        node,
+        value,
+        mask,
+    )
     return size + 1
 
 

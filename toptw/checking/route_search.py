@@ -27,7 +27,7 @@ _MOST_STOPS = 4096  # with more, sums of rewards could overflow
 _MOST_ROOM = 2**24
 
 
-def holds(sets: Sets, stop: int) -> NDArray[np.uint8]:
+def holds(sets: Sets, stop: int) -> NDArray[np.integer]:
     return sets[:, stop // 8] >> stop % 8 & 1
 
 
@@ -47,22 +47,40 @@ class RouteSearch:
         self._room = 2**14
 
     def has_none_above(
-        self, threshold: int, kind: int, rewards: Sequence[int], passes: Sequence[int], usable: Flags, successors: Successors
+        self,
+        threshold: int,
+        kind: int,
+        rewards: Sequence[int],
+        passes: Sequence[int],
+        usable: Flags,
+        successors: Successors,
     ) -> bool:
         """True only if no route collects more than `threshold`."""
         return self._label(threshold, kind, rewards, passes, usable, successors)[0]
 
     def list_above(
-        self, threshold: int, kind: int, rewards: Sequence[int], passes: Sequence[int], usable: Flags, successors: Successors
+        self,
+        threshold: int,
+        kind: int,
+        rewards: Sequence[int],
+        passes: Sequence[int],
+        usable: Flags,
+        successors: Successors,
     ) -> Sets:
         """The stops of every route that collects more than `threshold`."""
         _, graph, query = self._label(threshold, kind, rewards, passes, usable, successors)
         return self._with_room(partial(route_kernels.list_routes, graph, query))
 
     def _label(
-        self, threshold: int, kind: int, rewards: Sequence[int], passes: Sequence[int], usable: Flags, successors: Successors
+        self,
+        threshold: int,
+        kind: int,
+        rewards: Sequence[int],
+        passes: Sequence[int],
+        usable: Flags,
+        successors: Successors,
     ) -> tuple[bool, Graph, Query]:
-        """Whether the passes rule out all routes above the threshold, and the search to run next."""
+        """Whether the passes rule out any route above the threshold, and the next search."""
         stops = self._problem.stop_count
         if stops > _MOST_STOPS:
             raise RejectedError(f"routes are searched only up to {_MOST_STOPS} stops")
@@ -83,7 +101,9 @@ class RouteSearch:
             query = Query((arcs.T if mirrored else arcs).copy(), reward, threshold, bar, self._halt)
             if length is None:
                 break
-            best, exceeds = self._with_room(partial(route_kernels.best_walks, graph, query, self._memory(length)))
+            best, exceeds = self._with_room(
+                partial(route_kernels.best_walks, graph, query, self._memory(length))
+            )
             is_ruled_out |= not exceeds
             # Two halves of a route fit together only if their buckets add up to less than BUCKETS.
             bar = (threshold + reward)[:, None] - np.maximum.accumulate(best, axis=1)[:, ::-1]
@@ -101,7 +121,10 @@ class RouteSearch:
         bit = np.zeros((nodes, nodes), dtype=np.int64)
         members, sizes = np.zeros((nodes, MAX_REMEMBERED), dtype=np.int64), [0] * nodes
         for holder, stop in self._pairs[:length]:
-            if not (0 <= holder < nodes - 1 and 0 <= stop < nodes - 1) or sizes[holder] == MAX_REMEMBERED:
+            if (
+                not (0 <= holder < nodes - 1 and 0 <= stop < nodes - 1)
+                or sizes[holder] == MAX_REMEMBERED
+            ):
                 raise RejectedError("its memory names an unknown stop, or too many")
             bit[stop, holder], members[holder, sizes[holder]] = 1 << sizes[holder], stop
             sizes[holder] += 1

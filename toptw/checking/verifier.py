@@ -39,7 +39,11 @@ class Verification:
 def verify(instance: Instance, certificate: Certificate | FilePath) -> Verification:
     """Recheck a certificate, or the file that holds one, with neither SCIP nor the prover."""
     try:
-        given = certificate if isinstance(certificate, Certificate) else json_certificate.load(certificate)
+        given = (
+            certificate
+            if isinstance(certificate, Certificate)
+            else json_certificate.load(certificate)
+        )
         _require(given.fingerprint == instance.fingerprint, "it belongs to another instance")
         fleet = instance.problem.count.tolist()
         _require(given.vehicles == fleet, f"its vehicle counts are {given.vehicles}, not {fleet}")
@@ -68,7 +72,10 @@ def _profit_of_plan(instance: Instance, certificate: Certificate) -> int | None:
     _require(verdict, f"its plan is not feasible: {'; '.join(verdict.violations[:3])}")
     plan = [[instance.stop_index[stop] for stop in route] for route in certificate.routes]
     profit = instance.problem.profit_of(plan)
-    _require(certificate.bound is not None and profit <= certificate.bound, "its own plan beats its bound")
+    _require(
+        certificate.bound is not None and profit <= certificate.bound,
+        "its own plan beats its bound",
+    )
     return profit
 
 
@@ -90,7 +97,9 @@ class _Case:
         if partner is not None:
             # A route has neither stop or both if the answer is yes, and otherwise not both.
             banned = 1 if yes else 2
-            listed = case.listed and [s[holds(s, stop) + holds(s, partner) != banned] for s in case.listed]
+            listed = case.listed and [
+                s[holds(s, stop) + holds(s, partner) != banned] for s in case.listed
+            ]
             return replace(case, listed=listed)
         for own in range(len(case.usable)):
             case.usable[own, stop] &= (kind in (None, own)) == yes
@@ -128,8 +137,12 @@ class _Audit:
     def _check_split(self, split: Split) -> None:
         stops = [stop for stop in (split.stop, split.successor, split.partner) if stop is not None]
         _require(split.count(None) >= 2 and len(set(stops)) == len(stops), "it is not one question")
-        _require(all(0 <= stop < self._problem.stop_count for stop in stops), "there is no such stop")
-        _require(split.vehicle_type in (None, *range(self._problem.type_count)), "there is no such type")
+        _require(
+            all(0 <= stop < self._problem.stop_count for stop in stops), "there is no such stop"
+        )
+        _require(
+            split.vehicle_type in (None, *range(self._problem.type_count)), "there is no such type"
+        )
 
     def _check_leaf(self, case: _Case, leaf: Leaf) -> None:
         if (case.served & ~case.usable.any(axis=0)).any():
@@ -140,7 +153,9 @@ class _Audit:
                 is_kept = not len(self._routes_above(limit, case, leaf, kind))
             elif passes := leaf.passes[kind]:
                 restrictions = case.usable[kind], case.successors
-                is_kept = self._search.has_none_above(limit, kind, leaf.rewards, passes, *restrictions)
+                is_kept = self._search.has_none_above(
+                    limit, kind, leaf.rewards, passes, *restrictions
+                )
             else:
                 shift = int(self._problem.shift_end[kind] - self._problem.shift_start[kind])
                 is_kept = all(
@@ -161,7 +176,9 @@ class _Audit:
     def _routes_above(self, threshold: int, case: _Case, claim: Leaf, kind: int) -> Sets:
         usable, passes = case.usable[kind], claim.passes[kind]
         if case.listed is None:
-            return self._search.list_above(threshold, kind, claim.rewards, passes, usable, case.successors)
+            return self._search.list_above(
+                threshold, kind, claim.rewards, passes, usable, case.successors
+            )
         routes = case.listed[kind][totals(case.listed[kind], np.array(claim.rewards)) > threshold]
         return routes[totals(routes, (~usable).astype(np.int64)) == 0]
 
@@ -169,15 +186,18 @@ class _Audit:
         """By how many units a plan can exceed the target, if the claim's limits hold."""
         problem, unit = self._problem, self._certificate.unit
         _require(len(claim.rewards) == problem.stop_count, "it needs one reward for each stop")
-        _require(len(claim.limits) == len(claim.passes) == problem.type_count, "it needs one limit for each type")
+        _require(
+            len(claim.limits) == len(claim.passes) == problem.type_count,
+            "it needs one limit for each type",
+        )
         _require(max(map(abs, claim.rewards), default=0) <= MAX_REWARD, "a reward is too large")
         _require(min(claim.limits) >= 0, "a limit is negative, but a vehicle may stay at home")
         fleet = zip(problem.count.tolist(), claim.limits, strict=True)
         total = sum(count * limit for count, limit in fleet) * unit.numerator
-        stops = problem.profit.tolist(), case.served.tolist(), case.usable.any(axis=0).tolist()
-        for reward, profit, is_served, is_usable in zip(claim.rewards, *stops, strict=True):
+        stops = problem.profit.tolist(), case.served.tolist(), case.usable.sum(axis=0).tolist()
+        for reward, profit, is_served, types_left in zip(claim.rewards, *stops, strict=True):
             price = profit * unit.denominator - reward * unit.numerator
-            if is_served or (is_usable and price > 0):
+            if is_served or (types_left and price > 0):
                 total += price
         return Fraction(total - self._target * unit.denominator, unit.numerator)
 
@@ -193,7 +213,9 @@ def _least_times(problem: Problem) -> tuple[list[int], Flags]:
         into, out_of[stop] = np.minimum(into, legs), min(out_of[stop], legs.min())
     in_reach = np.zeros((problem.type_count, stops), dtype=np.bool_)
     for kind, stop in np.ndindex(in_reach.shape):
-        first = problem.shift_start[kind] + into[stop]
-        last = problem.shift_end[kind] - out_of[stop] - problem.service[stop]
-        in_reach[kind, stop] = any(max(a, first) <= min(b, last) for a, b in problem.windows(kind, stop))
+        first = int(problem.shift_start[kind] + into[stop])
+        last = int(problem.shift_end[kind] - out_of[stop] - problem.service[stop])
+        in_reach[kind, stop] = any(
+            max(a, first) <= min(b, last) for a, b in problem.windows(kind, stop)
+        )
     return (into + problem.service).tolist(), in_reach

@@ -1,52 +1,67 @@
-"""Chooses the question that divides a node: about a stop, else a vehicle type, else an arc."""
+"""Chooses the question that divides a node."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from itertools import combinations, pairwise
 
-import numpy as np
-
 from toptw.certificate import Split
-from toptw.exact.generation import TOLERANCE, Generation, Relaxed
+from toptw.exact.columns import Columns
+from toptw.exact.generation import Relaxed
 from toptw.exact.restrictions import Restrictions
 from toptw.exact.steps import Steps
-from toptw.exact.columns import T
 from toptw.problem import Ints
 
+Questions = Callable[[list[int], int], Iterable[Split]]
+"""The questions to which a walk of a vehicle type answers yes."""
 
-def candidates(relaxed: Relaxed, is_listed: bool) -> dict[Split, float]:
-    """The first kind of question that the LP answers with fractions, and those fractions."""
-    walks = [relaxed.walks.walk(position) for position in range(relaxed.walks.size)]
-    kinds, weights = relaxed.walks.kind.tolist(), relaxed.weights.tolist()
-    for questions in (
-        lambda walk, kind: ((stop,) for stop in walk),
-        lambda walk, kind: ((stop, kind) for stop in walk),
-        lambda walk, kind: ((a, None, None, b) for a, b in combinations(sorted(walk), 2)) if is_listed else ((a, None, b) for a, b in pairwise(walk)),
-    ):
-        flow = defaultdict[tuple, float](float)
-        for walk, kind, weight in zip(walks, kinds, weights, strict=True):
-            for question in questions(walk, kind):
-                flow[question] += weight
-        if open_ := {Split(*key): share for key, share in flow.items() if 1e-4 < share < 1 - 1e-4}:
-            return open_
-    return {}
+_WHOLE = 1e-4
+_PROBED = 8
+_PROBE_ITERATIONS = 50
+_LEAST_DROP = 1000  # in units of reward
 
 
-class Brancher:
-    def __init__(self, profit: Ints) -> None:
-        self._profit = profit
+def choose_split(
+    columns: Columns, relaxed: Relaxed, restrictions: Restrictions, profit: Ints, is_listed: bool
+) -> Steps[Split | None]:
+    """Of the most doubtful questions, the one whose answers both lower the LP the most."""
+    # A list holds sets of stops, so their order cannot be asked about.
+    for questions in (_stops, _vehicle_types, _partners if is_listed else _successors):
+        if shares := _fractions(relaxed, questions):
+            break
+    yield 50 + len(relaxed.walks.stops)
+    doubt = {
+        split: share * (1 - share) * (1 + profit[split.stop]) for split, share in shares.items()
+    }
+    candidates = sorted(doubt, key=lambda split: -doubt[split])[:_PROBED]
+    if len(candidates) <= 1:
+        return next(iter(candidates), None)
+    scores = dict.fromkeys(candidates, 1.0)
+    for split in candidates:
+        for yes in (False, True):
+            value = yield from columns.probe(restrictions.answered(split, yes), _PROBE_ITERATIONS)
+            scores[split] *= max(relaxed.value - value, _LEAST_DROP)
+    return max(candidates, key=scores.__getitem__)
 
-    def choose(self, generation: Generation, relaxed: Relaxed, restrictions: Restrictions, is_listed: bool) -> Steps[Split | None]:
-        shares = candidates(relaxed, is_listed)
-        yield 50 + len(relaxed.walks.stops)
-        ranked = sorted(shares, key=lambda split: -shares[split] * (1 - shares[split]) * (1 + self._profit[split.stop])**T("PW",1.0))
-        ranked = ranked[:T("SB",8)]
-        if len(ranked) <= 1:
-            return next(iter(ranked), None)
-        scores = []
-        for split in ranked:
-            score = 1.0
-            for yes in (False, True):
-                value = yield from generation.columns.probe(restrictions.answered(split, yes), T("SBI",50))
-                score *= max(relaxed.value - value, 1000)
-            scores.append(score)
-        return ranked[int(np.argmax(scores))]
+
+def _fractions(relaxed: Relaxed, questions: Questions) -> dict[Split, float]:
+    shares, walks = defaultdict[Split, float](float), relaxed.walks
+    for position, weight in enumerate(relaxed.weights.tolist()):
+        for question in questions(walks.walk(position), int(walks.kind[position])):
+            shares[question] += weight
+    return {split: share for split, share in shares.items() if _WHOLE < share < 1 - _WHOLE}
+
+
+def _stops(walk: list[int], kind: int) -> Iterable[Split]:
+    return map(Split, walk)
+
+
+def _vehicle_types(walk: list[int], kind: int) -> Iterable[Split]:
+    return (Split(stop, vehicle_type=kind) for stop in walk)
+
+
+def _successors(walk: list[int], kind: int) -> Iterable[Split]:
+    return (Split(stop, successor=successor) for stop, successor in pairwise(walk))
+
+
+def _partners(walk: list[int], kind: int) -> Iterable[Split]:
+    return (Split(stop, partner=partner) for stop, partner in combinations(sorted(set(walk)), 2))

@@ -11,14 +11,12 @@ from toptw.exact.steps import Steps
 from toptw.exact.walks import NO_WALKS, Walks, allowed, best_first, varied
 from toptw.mip.master import Master
 from toptw.problem import Ints
-import os
-T=lambda k,d: type(d)(os.environ.get(k,d))
 
-RESERVE = T("RES",20_000)
+RESERVE = 20_000
 _CONSIDERED = 600
-_ADDED_AT_ONCE = T("ADD",40)
-_WALKS_PER_STOP = T("WPS",2)
-_IDLE_KEPT = T("IDLE",150)
+_ADDED_AT_ONCE = 40
+_WALKS_PER_STOP = 2
+_IDLE_KEPT = 150
 
 
 class Columns:
@@ -42,7 +40,9 @@ class Columns:
 
     def probe(self, restrictions: Restrictions, iterations: int) -> Steps[float]:
         """Roughly the LP's value under other restrictions, with no new walks."""
-        value, work = self.master.probe(restrictions.served, self._enabled(restrictions), iterations)
+        value, work = self.master.probe(
+            restrictions.served, self._enabled(restrictions), iterations
+        )
         yield work + 200
         return value * self._lp_unit
 
@@ -51,11 +51,15 @@ class Columns:
 
     def draw_on_reserve(self, rewards: Ints, floors: Ints) -> Steps[bool]:
         if self._reserve.size > 1.5 * RESERVE:
-            self._reserve = self._reserve.take(best_first(self._reserve.excess(rewards, floors), RESERVE))
+            self._reserve = self._reserve.take(
+                best_first(self._reserve.excess(rewards, floors), RESERVE)
+            )
             yield len(self._reserve.stops) // 100
         return (yield from self.add_improving(self._reserve, rewards, floors, are_new=False))
 
-    def add_improving(self, walks: Walks, rewards: Ints, floors: Ints, are_new: bool) -> Steps[bool]:
+    def add_improving(
+        self, walks: Walks, rewards: Ints, floors: Ints, are_new: bool
+    ) -> Steps[bool]:
         """Add some of the walks that collect more than their type's floor, if there are any."""
         excess = walks.excess(rewards, floors)
         improving = np.flatnonzero(excess > 0)
@@ -71,7 +75,7 @@ class Columns:
     def thin_out(self, rewards: Ints, floors: Ints, in_use: int) -> Steps[None]:
         """Move the least promising walks to the reserve once the LP has grown slow."""
         wanted_count = in_use + _IDLE_KEPT
-        if self.active.size <= T("THIN",2.0) * wanted_count + 100:
+        if self.active.size <= 2 * wanted_count + 100:
             return
         excess = self.active.excess(rewards, floors)
         candidates = np.flatnonzero(self._enabled(self._restrictions))

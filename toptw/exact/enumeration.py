@@ -64,7 +64,9 @@ def enumerate_routes(
 
 
 @kernel
-def _extend_some(network: Network, reward: Ints, threshold: int, bars: Ints, lattice: _Lattice) -> int:
+def _extend_some(
+    network: Network, reward: Ints, threshold: int, bars: Ints, lattice: _Lattice
+) -> int:
     counts, depot = lattice.counts[0], len(reward)
     for _ in range(_SLICE):
         index = counts["extended"]
@@ -75,7 +77,11 @@ def _extend_some(network: Network, reward: Ints, threshold: int, bars: Ints, lat
         if index == counts["level_end"]:
             counts["level_end"] = counts["labels"]
         counts["extended"] += 1
-        node, value, time = lattice.labels[index]["node"], lattice.labels[index]["value"], lattice.time[index]
+        node, value, time = (
+            lattice.labels[index]["node"],
+            lattice.labels[index]["value"],
+            lattice.time[index],
+        )
         if index and node == depot:
             continue
         earlier = index
@@ -91,7 +97,9 @@ def _extend_some(network: Network, reward: Ints, threshold: int, bars: Ints, lat
             delay = max(time + network.duration[arc] - network.earliest[stop], 0)
             is_promising = value + reward[stop] > bars[stop, delay >> network.bucket_bits[stop]]
             if is_promising and lattice.visited_by[stop] != index:
-                _reach(lattice, index, stop, service_start(network, stop, delay), value + reward[stop])
+                _reach(
+                    lattice, index, stop, service_start(network, stop, delay), value + reward[stop]
+                )
     return PAUSED
 
 
@@ -103,7 +111,11 @@ def _reach(lattice: _Lattice, parent: int, node: int, time: int, value: int) -> 
     slot = (key ^ lattice.key[node] >> 20) & last_slot
     while lattice.table[slot] >= counts["level_end"]:
         rival = labels[lattice.table[slot]]
-        if rival["mask"] == key and rival["node"] == node and _has_same_stops(lattice, rival["parent"], parent):
+        if (
+            rival["mask"] == key
+            and rival["node"] == node
+            and _has_same_stops(lattice, rival["parent"], parent)
+        ):
             if time < lattice.time[lattice.table[slot]]:
                 lattice.time[lattice.table[slot]], rival["parent"] = time, parent
             return

@@ -15,7 +15,7 @@ _PROFIT_BITS = 38  # leaves room for the far greater rewards that force a stop i
 
 
 class Evidence(NamedTuple):
-    """No route of type k collects more than `limits[k]` of the rewards, so no plan beats `value`."""
+    """No route of type k collects more than `limits[k]`, so no plan beats `value`."""
 
     value: int  # in units of reward, not yet rounded down
     rewards: Ints
@@ -32,9 +32,13 @@ class Scale:
     def __init__(self, problem: Problem) -> None:
         self.step, self._count = problem.profit_step, problem.count.tolist()
         steps = (problem.profit // self.step).tolist()
-        coarsening = 2 ** max(0, (max(steps, default=0) * _UNITS_PER_STEP).bit_length() - _PROFIT_BITS)
+        coarsening = 2 ** max(
+            0, (max(steps, default=0) * _UNITS_PER_STEP).bit_length() - _PROFIT_BITS
+        )
         self.unit = Fraction(self.step * coarsening, _UNITS_PER_STEP)
-        self.profit = np.array([-(-own * _UNITS_PER_STEP // coarsening) for own in steps], dtype=np.int64)
+        self.profit = np.array(
+            [-(-own * _UNITS_PER_STEP // coarsening) for own in steps], dtype=np.int64
+        )
         """Each stop's profit in units, rounded up."""
 
     def ticks(self, value: int) -> int:

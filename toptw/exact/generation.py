@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.certificate import MAX_REWARD
-from toptw.exact.columns import Columns, T
+from toptw.exact.columns import Columns
 from toptw.exact.evidence import Scale
 from toptw.exact.incumbent import Incumbent
 from toptw.exact.memory import Memory
@@ -18,9 +18,11 @@ from toptw.mip.master import Floats, Solution
 from toptw.problem import Ints, Plan, Problem
 
 TOLERANCE = 1e-6
-_NEAR = T("NEAR",3000)
-DEBUG=T("DEBUG",0)
-import time
+_NEAR = 3000
+_CHEAP_PASS = 10**9
+_CYCLIC_WALKS = 3
+_TAILED_OFF = 0.1
+
 
 class Relaxed(NamedTuple):
     """A solution of the LP."""
@@ -34,7 +36,15 @@ class Relaxed(NamedTuple):
 
 
 class Generation:
-    def __init__(self, problem: Problem, scale: Scale, incumbent: Incumbent, memory: Memory, pricers: list[Pricer], given: list[Walks]) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        scale: Scale,
+        incumbent: Incumbent,
+        memory: Memory,
+        pricers: list[Pricer],
+        given: list[Walks],
+    ) -> None:
         self._problem, self._scale, self._incumbent = problem, scale, incumbent
         self._memory, self._pricers, self._given = memory, pricers, given
         self._lp_unit = max(2**20, int(scale.profit.max()) // 2**10)
@@ -54,7 +64,6 @@ class Generation:
             solution = yield from self.columns.master.solve()
             relaxed = self._read(solution)
             yield 150
-            if DEBUG>1: print(f"{time.process_time():.3f} lp {relaxed.value/2**20:.2f} bound {node.evidence.value/2**20:.2f} cols {self.columns.active.size} it {solution.iterations} mem {len(self._memory)}")
             yield from self.columns.thin_out(relaxed.rewards, relaxed.floors, relaxed.walks.size)
             is_stuck = was_extended and not solution.iterations
             was_extended = not is_stuck and (yield from extend(relaxed))
@@ -102,31 +111,45 @@ class Generation:
         listed, rewards, floors = self._node.listed, relaxed.rewards, relaxed.floors
         assert listed is not None
         rewards = np.where(self._restrictions.usable.any(axis=0), rewards, -MAX_REWARD)
-        if self._near.size and (yield from self.columns.add_improving(self._near, rewards, floors, are_new=False)):
+        if self._near.size and (
+            yield from self.columns.add_improving(self._near, rewards, floors, are_new=False)
+        ):
             return True
         excess = listed.excess(rewards, floors)
         improving = allowed(listed, np.flatnonzero(excess > 0), self._restrictions, self._memory)
         limits = floors.copy()
-        np.maximum.at(limits, listed.kind[improving], excess[improving] + floors[listed.kind[improving]])
+        np.maximum.at(
+            limits, listed.kind[improving], excess[improving] + floors[listed.kind[improving]]
+        )
         yield 100 + len(listed.stops) // 1000 + len(improving) // 10
         if not self._tighten(relaxed, limits.tolist(), [()] * len(limits)) or not len(improving):
             return False
         if listed.size > 2 * _NEAR:
             self._near = listed.take(best_first(excess, _NEAR))
-        return (yield from self.columns.add_improving(listed.take(improving[best_first(excess[improving], _NEAR)]), rewards, floors, are_new=False))
+        return (
+            yield from self.columns.add_improving(
+                listed.take(improving[best_first(excess[improving], _NEAR)]),
+                rewards,
+                floors,
+                are_new=False,
+            )
+        )
 
     def _search(self, relaxed: Relaxed) -> Steps[bool]:
         """Add walks that improve the LP, trying the cheapest ways to find them first."""
         rewards, floors = relaxed.rewards, relaxed.floors
         while self._given:
             self.columns.store(self._given.pop())
-        if (yield from self.columns.draw_on_reserve(np.where(self._restrictions.usable.any(axis=0), rewards, -MAX_REWARD), floors)):
+        if (
+            yield from self.columns.draw_on_reserve(
+                np.where(self._restrictions.usable.any(axis=0), rewards, -MAX_REWARD), floors
+            )
+        ):
             return True
         self._rounds += 1
         found = NO_WALKS
         for pricer, floor in zip(self._pricers, floors.tolist(), strict=True):
-            found = found.joined((yield from pricer.guess(rewards, int(floor*(1-T("NEARLY",0.0))), self._rounds % 2 == 0)))
-        if T("NEARLY",0.0): self.columns.store(found)
+            found = found.joined((yield from pricer.guess(rewards, floor, self._rounds % 2 == 0)))
         if (yield from self._add(found, relaxed)):
             return True
         for pricer in self._pricers:
@@ -136,23 +159,31 @@ class Generation:
     def _search_exactly(self, relaxed: Relaxed) -> Steps[bool]:
         rewards = relaxed.rewards
         # Walks this close to the floor cannot keep the node open.
-        slack = max(0, self._target - 1 - self._value_of(relaxed)) // len(self._problem.vehicle_type)
+        slack = max(0, self._target - 1 - self._value_of(relaxed)) // len(
+            self._problem.vehicle_type
+        )
         thresholds = (relaxed.floors + slack).tolist()
         ladders = [Ladder()] * len(self._pricers)
         climbing = list(range(len(ladders)))
         while climbing:
             for kind in climbing:
-                ladders[kind] = ladder = yield from self._pricers[kind].climb(rewards, thresholds[kind], ladders[kind])
-                if DEBUG>1: print("    pass", ladder.passes[-1], ladder.last.work, (ladder.last.value-thresholds[kind])/2**20)
-            limits, passes = [ladder.last.value for ladder in ladders], [ladder.passes for ladder in ladders]
+                ladders[kind] = ladder = yield from self._pricers[kind].climb(
+                    rewards, thresholds[kind], ladders[kind]
+                )
+            limits, passes = (
+                [ladder.last.value for ladder in ladders],
+                [ladder.passes for ladder in ladders],
+            )
             if not self._tighten(relaxed, limits, passes):
                 return False
             climbing = [kind for kind in climbing if limits[kind] > thresholds[kind]]
             for kind in list(climbing):
                 pricer, ladder = self._pricers[kind], ladders[kind]
                 routes = ladder.last.walks.elementary(len(rewards))
-                if len(ladder.passes) == 1 or (T("GG",0) and not routes.size):
-                    routes = routes.joined((yield from pricer.guess_guided(rewards, thresholds[kind], ladder)))
+                if len(ladder.passes) == 1:
+                    routes = routes.joined(
+                        (yield from pricer.guess_guided(rewards, thresholds[kind], ladder))
+                    )
                 if (yield from self._add(routes, relaxed)):
                     return True
                 if pricer.is_at_top(ladder) and not self._remember_more(ladder, rewards):
@@ -164,9 +195,11 @@ class Generation:
     def _remember_more(self, ladder: Ladder, rewards: Ints) -> bool:
         """Rule out the cycles of the best walks, while passes are cheap."""
         walks = ladder.last.walks
-        if ladder.last.work > T("CHEAP",1e9):
+        if ladder.last.work > _CHEAP_PASS:
             return False
-        best = varied(walks, best_first(walks.totals(rewards), T("TOP",100)), len(rewards), 1)[:T("GROWN",3)]
+        best = varied(walks, best_first(walks.totals(rewards), 100), len(rewards), 1)[
+            :_CYCLIC_WALKS
+        ]
         return sum(self._memory.forbid_cycles(walks.walk(position)) for position in best) > 0
 
     def _add(self, walks: Walks, relaxed: Relaxed) -> Steps[bool]:
@@ -177,7 +210,7 @@ class Generation:
         node, value = self._node, self._value_of(relaxed)
         evidence = self._scale.evidence(relaxed.rewards, self._restrictions, limits, passes)
         node.tighten(evidence, self._scale.ticks(evidence.value))
-        has_tailed_off = node.evidence.value - value < T("TAIL",0.1) * (value - self._target)
+        has_tailed_off = node.evidence.value - value < _TAILED_OFF * (value - self._target)
         return node.bound >= self._incumbent.target and not has_tailed_off
 
     @property
@@ -186,7 +219,9 @@ class Generation:
 
     def _value_of(self, relaxed: Relaxed) -> int:
         """The bound that the LP's prices would give if no walk improved on it."""
-        return self._scale.evidence(relaxed.rewards, self._restrictions, relaxed.floors.tolist(), ()).value
+        return self._scale.evidence(
+            relaxed.rewards, self._restrictions, relaxed.floors.tolist(), ()
+        ).value
 
     def _forbid_cycles(self, relaxed: Relaxed) -> bool:
         walks = map(relaxed.walks.walk, range(relaxed.walks.size))

@@ -37,4 +37,6 @@ class Incumbent:
             if not still_open:
                 return False
             here, clock = stop, max(clock, still_open[0]) + int(problem.service[stop])
-        return not route or clock + problem.travel[here, problem.end[kind]] <= problem.shift_end[kind]
+        return (
+            not route or clock + problem.travel[here, problem.end[kind]] <= problem.shift_end[kind]
+        )

@@ -1,4 +1,4 @@
-"""The bound that needs no routes: each stop takes some of the fleet's time, however it is reached."""
+"""The bound that needs no routes: however a stop is reached, it takes some of the fleet's time."""
 
 from fractions import Fraction
 from math import ceil

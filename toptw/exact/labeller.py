@@ -1,6 +1,6 @@
 """Runs labelling passes in short slices, in storage that grows on demand and is reused."""
 
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,11 +40,8 @@ class Labeller:
     def __init__(self, stops: int) -> None:
         self._nodes = nodes = stops + 1
         self._bar = np.empty((nodes, BUCKETS), dtype=np.int64)
-        self._fronts = Fronts(
-            np.zeros(nodes, dtype=np.int64),
-            *(np.empty((nodes, 16), dtype=np.int64) for _ in range(3)),
-            np.empty((nodes, 16), dtype=np.int32),
-        )
+        fronts: list[Any] = [np.empty((nodes, 16), kind) for kind in (*[np.int64] * 3, np.int32)]
+        self._fronts = Fronts(np.zeros(nodes, dtype=np.int64), *fronts)
         types = (LABEL, np.bool_, np.int64, np.int32, np.int32)
         self._store = Store(np.zeros(1, COUNTS), *(np.empty(64 * nodes, kind) for kind in types))
 
@@ -63,7 +60,9 @@ class Labeller:
             if status == labelling.FINISHED:
                 break
             if status == labelling.RUNAWAY:
-                raise RunawayError(traced(self._store.labels, self._store.heap_label[:1], kind).walk(0))
+                raise RunawayError(
+                    traced(self._store.labels, self._store.heap_label[:1], kind).walk(0)
+                )
             if status != labelling.PAUSED:
                 yield from self._grow(status)
         ends = self._store.ends[: counts["ends"]]
@@ -71,7 +70,9 @@ class Labeller:
         walks = traced(self._store.labels, ends[best_first(values, _TRACED)], kind)
         yield 60 + self._nodes // 2 + len(walks.stops) // 100
         value = int(values.max(initial=rules.threshold))
-        return Pass(value, walks if mirrored else walks.reversed(), tables.best, counted // _TICKS_PER_WORK)
+        return Pass(
+            value, walks if mirrored else walks.reversed(), tables.best, counted // _TICKS_PER_WORK
+        )
 
     def _begin(self, network: Network) -> Tables:
         store, depot = self._store, self._nodes - 1
@@ -87,7 +88,7 @@ class Labeller:
         old = self._store if needs_labels else self._fronts
         if 2 * old[1].size > (MOST_LABELS if needs_labels else MOST_FRONT_ENTRIES):
             raise StalledError("the labels do not fit into memory")
-        grown = [old[0]]
+        grown: list[Any] = [old[0]]
         for array in old[1:]:
             grown.append((yield from _doubled(array)))
         if needs_labels:

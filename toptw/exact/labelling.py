@@ -5,7 +5,7 @@ remembers. Labels are extended in order of time. One that is no later than anoth
 stop, is worth as much and remembers no more makes the other needless.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,9 @@ from numpy.typing import NDArray
 from toptw.exact.network import BUCKETS, NEVER, Flags, Network
 from toptw.jit import inlined, inner, kernel
 from toptw.problem import Ints
+
+signed: Any = np.int64  # one type for each argument, so that a function is compiled once
+unsigned: Any = np.uint64  # spares an index the test for being negative
 
 PAUSED, FINISHED, NEEDS_LABELS, NEEDS_WIDTH, RUNAWAY = range(5)
 UNREACHED = -(2**60)
@@ -60,7 +63,9 @@ class Store(NamedTuple):
 
 
 @kernel
-def set_bars(network: Network, reward: Ints, threshold: int, usable: Flags, guide: Ints, bars: Ints) -> None:
+def set_bars(
+    network: Network, reward: Ints, threshold: int, usable: Flags, guide: Ints, bars: Ints
+) -> None:
     """`guide` is the table `best` of a pass in the other direction, or empty."""
     for stop in range(len(usable)):
         bits, span = network.bucket_bits[stop], network.span[stop]
@@ -90,45 +95,51 @@ def extend_labels(
             return NEEDS_LABELS
         if counts["widest"] >= fronts.time.shape[1]:
             return NEEDS_WIDTH
-        index, time = np.int64(store.heap_label[0]), store.heap_time[0]
+        index, time = signed(store.heap_label[0]), store.heap_time[0]
         label = store.labels[index]
         if label["depth"] > depot:
             return RUNAWAY
         _pop(store)
         if store.is_dropped[index]:
             continue
-        node, value = np.int64(label["node"]), label["value"]
+        node, value = signed(label["node"]), label["value"]
         bucket = (time - network.earliest[node]) >> network.bucket_bits[node]
         tables.best[node, bucket] = max(tables.best[node, bucket], value)
         if value > rules.threshold and time <= network.finish_by[node]:
             store.ends[counts["ends"]] = index
             counts["ends"] += 1
         # All labels still to come are at least as late, so its time no longer counts.
-        _drop_dominated(fronts, store, node, np.int64(NEVER), value, label["mask"], index)
+        _drop_dominated(fronts, store, node, signed(NEVER), value, label["mask"], index)
         _extend(network, rules, tables, fronts, store, index, time)
     return FINISHED
 
 
 @inlined
 def _extend(
-    network: Network, rules: Rules, tables: Tables, fronts: Fronts, store: Store, index: int, time: int
+    network: Network,
+    rules: Rules,
+    tables: Tables,
+    fronts: Fronts,
+    store: Store,
+    index: int,
+    time: int,
 ) -> None:
     label, counts = store.labels[index], store.counts[0]
     node, value_here = label["node"], label["value"]
     held = _recall(rules, tables, store, index)
     arc, last_arc = network.first_arc[node], network.first_arc[node + 1]
     while arc < last_arc and time <= network.leave_by[arc]:
-        stop = np.uint64(network.head[arc])  # unsigned, which spares the test for negative indices
+        stop = unsigned(network.head[arc])
         delay = max(time + network.duration[arc] - network.earliest[stop], 0)
         value = value_here + rules.reward[stop]
         arc += 1
-        if value <= tables.bar[stop, np.uint64(delay >> network.bucket_bits[stop])]:
+        if value <= tables.bar[stop, unsigned(delay >> network.bucket_bits[stop])]:
             continue
         if tables.blocked_for[stop] == index:
             continue
         start, mask = service_start(network, network.head[arc - 1], delay), 0
         for position in range(held):
-            mask |= 1 << np.int64(rules.slot[tables.held[position], stop])
+            mask |= 1 << signed(rules.slot[tables.held[position], stop])
         mask &= rules.remembered[stop]
         if _is_dominated(fronts, store, stop, start, value, mask):
             continue
@@ -177,12 +188,14 @@ def _raise_bars(network: Network, tables: Tables, stop: int, start: int, value: 
 
 
 @inlined
-def _is_dominated(fronts: Fronts, store: Store, stop: int, time: int, value: int, mask: int) -> bool:
+def _is_dominated(
+    fronts: Fronts, store: Store, stop: int, time: int, value: int, mask: int
+) -> bool:
     times, values, masks = fronts.time[stop], fronts.value[stop], fronts.mask[stop]
     begin, block, found = 0, 16, False
     while begin < fronts.size[stop] and not found:
         end = min(begin + block, fronts.size[stop])
-        for at in range(np.uint64(begin), np.uint64(end)):  # free of branches, so vectorised
+        for at in range(unsigned(begin), unsigned(end)):  # free of branches, so vectorised
             found |= (times[at] <= time) & (values[at] >= value) & (masks[at] & ~mask == 0)
         begin, block = end, 64
     store.counts[0]["work"] += 25 + begin // 3
@@ -196,12 +209,22 @@ def _drop_dominated(
     times, values, masks = fronts.time[stop], fronts.value[stop], fronts.mask[stop]
     labels, size, left = fronts.label[stop], fronts.size[stop], 0
     for at in range(size):
-        left += (times[at] >= time) & (values[at] <= value) & (mask & ~masks[at] == 0) & (labels[at] != spared)
+        left += (
+            (times[at] >= time)
+            & (values[at] <= value)
+            & (mask & ~masks[at] == 0)
+            & (labels[at] != spared)
+        )
     store.counts[0]["work"] += 10 + size // 2
     at = size
     while left:
         at -= 1
-        if (times[at] >= time) & (values[at] <= value) & (mask & ~masks[at] == 0) & (labels[at] != spared):
+        if (
+            (times[at] >= time)
+            & (values[at] <= value)
+            & (mask & ~masks[at] == 0)
+            & (labels[at] != spared)
+        ):
             store.is_dropped[labels[at]] = True
             size, left = size - 1, left - 1
             times[at], values[at], masks[at] = times[size], values[size], masks[size]
@@ -214,7 +237,7 @@ def _admit(fronts: Fronts, store: Store, stop: int, time: int, value: int, mask:
     """Put the newest label into its stop's front and into the queue."""
     counts = store.counts[0]
     index = counts["labels"]
-    _drop_dominated(fronts, store, np.int64(stop), time, value, mask, index)
+    _drop_dominated(fronts, store, signed(stop), time, value, mask, index)
     at = fronts.size[stop]
     fronts.time[stop, at], fronts.value[stop, at], fronts.mask[stop, at] = time, value, mask
     fronts.label[stop, at], fronts.size[stop] = index, at + 1
@@ -230,7 +253,10 @@ def _admit(fronts: Fronts, store: Store, stop: int, time: int, value: int, mask:
 def _sift_up(store: Store, hole: int, time: int, label: int) -> None:
     while hole and store.heap_time[(hole - 1) >> 1] > time:
         above = (hole - 1) >> 1
-        store.heap_time[hole], store.heap_label[hole] = store.heap_time[above], store.heap_label[above]
+        store.heap_time[hole], store.heap_label[hole] = (
+            store.heap_time[above],
+            store.heap_label[above],
+        )
         hole = above
     store.heap_time[hole], store.heap_label[hole] = time, label
 
@@ -241,13 +267,18 @@ def _pop(store: Store) -> None:
     last, hole = store.counts[0]["queued"], 0
     while 2 * hole + 2 <= last:
         below = 2 * hole + 1 + (store.heap_time[2 * hole + 2] < store.heap_time[2 * hole + 1])
-        store.heap_time[hole], store.heap_label[hole] = store.heap_time[below], store.heap_label[below]
+        store.heap_time[hole], store.heap_label[hole] = (
+            store.heap_time[below],
+            store.heap_label[below],
+        )
         hole = below
     _sift_up(store, hole, store.heap_time[last], store.heap_label[last])
 
 
 @kernel
-def trace_walks(labels: NDArray[np.void], ends: NDArray[np.int32], stops: NDArray[np.int32]) -> None:
+def trace_walks(
+    labels: NDArray[np.void], ends: NDArray[np.int32], stops: NDArray[np.int32]
+) -> None:
     written = 0
     for index in ends:
         while index:

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from toptw.exact.columns import T
 from toptw.exact.enumeration import enumerate_routes
 from toptw.exact.labeller import UNGUIDED, Labeller, Pass, RunawayError
 from toptw.exact.labelling import Rules
@@ -13,7 +12,8 @@ from toptw.exact.steps import StalledError, Steps
 from toptw.exact.walks import NO_WALKS, Walks
 from toptw.problem import Ints, Problem
 
-_SHORT_ARCS = T("SHORT",10)
+_SHORT_ARCS = 10
+_FIRST_MEMORY = 4  # pairs per stop
 
 
 class Ladder(NamedTuple):
@@ -60,12 +60,16 @@ class Pricer:
             yield 50 + len(self._networks[0].head) // 50
         rules = self._rules(rewards, threshold, 0, elementary=True)
         network = self._sparse[mirrored]
-        found = yield from self._labeller.run(network, self._kind, mirrored, rules, self._usable, UNGUIDED)
+        found = yield from self._labeller.run(
+            network, self._kind, mirrored, rules, self._usable, UNGUIDED
+        )
         return found.walks
 
     def guess_guided(self, rewards: Ints, threshold: int, ladder: Ladder) -> Steps[Walks]:
         """Good routes over all arcs."""
-        return (yield from self._run(self._rules(rewards, threshold, 0, elementary=True), ladder)).walks
+        return (
+            yield from self._run(self._rules(rewards, threshold, 0, elementary=True), ladder)
+        ).walks
 
     def climb(self, rewards: Ints, threshold: int, ladder: Ladder) -> Steps[Ladder]:
         """The ladder with one more pass."""
@@ -83,10 +87,14 @@ class Pricer:
     def is_at_top(self, ladder: Ladder) -> bool:
         return ladder.passes[-1:] == (len(self._memory),)
 
-    def list_routes(self, rewards: Ints, threshold: int, ladder: Ladder, most: int) -> Steps[Walks | None]:
+    def list_routes(
+        self, rewards: Ints, threshold: int, ladder: Ladder, most: int
+    ) -> Steps[Walks | None]:
         """All routes above the threshold, which is the ladder's too; None if they are too many."""
         network, guide = self._networks[ladder.next_is_mirrored], ladder.last.guide
-        routes = yield from enumerate_routes(network, self._kind, rewards, threshold, self._usable, guide, most)
+        routes = yield from enumerate_routes(
+            network, self._kind, rewards, threshold, self._usable, guide, most
+        )
         return routes if routes is None or ladder.next_is_mirrored else routes.reversed()
 
     def _prepare(self) -> Steps[None]:
@@ -101,13 +109,17 @@ class Pricer:
     def _next_length(self, passes: tuple[int, ...]) -> int:
         if not passes:
             return self._least_memory
-        wanted = int(max(T("GROW",2.0) * passes[-1], T("FIRST",4.0) * len(self._usable), self._least_memory))
+        wanted = max(2 * passes[-1], _FIRST_MEMORY * len(self._usable), self._least_memory)
         return len(self._memory) if 1.3 * wanted > len(self._memory) else wanted
 
     def _run(self, rules: Rules, ladder: Ladder) -> Steps[Pass]:
         mirrored, guide = ladder.next_is_mirrored, ladder.last.guide
-        return self._labeller.run(self._networks[mirrored], self._kind, mirrored, rules, self._usable, guide)
+        return self._labeller.run(
+            self._networks[mirrored], self._kind, mirrored, rules, self._usable, guide
+        )
 
     def _rules(self, rewards: Ints, threshold: int, length: int, elementary: bool = False) -> Rules:
         memory = self._memory
-        return Rules(rewards, memory.slot, memory.member, memory.masks(length), elementary, threshold)
+        return Rules(
+            rewards, memory.slot, memory.member, memory.masks(length), elementary, threshold
+        )

@@ -66,7 +66,9 @@ class Prover:
             search.incumbent.offer(plan)
         if routes is not None and len(routes) and search.is_affordable and not self.is_exhausted:
             routes = routes.take(best_first(routes.solution_profit, RESERVE))
-            search.given[:] = [Walks(routes.offsets, routes.stops, routes.vehicle_type.astype(np.int64))]
+            search.given[:] = [
+                Walks(routes.offsets, routes.stops, routes.vehicle_type.astype(np.int64))
+            ]
         reported = self.bound, self.plan
         while left > 0 and not (budget.expired or self.is_exhausted):
             try:
@@ -81,14 +83,16 @@ class Prover:
 
     def certificate(self, instance: Instance) -> Certificate:
         """Of the bound and the plan as they now stand."""
-        search, names = self._search, instance.stop_ids
+        search, names, plan = self._search, instance.stop_ids, self.plan
         tree = list(search.root.proof_of(max(search.bound, -1)))
-        longest = max((length for leaf in _claims(tree) for own in leaf.passes for length in own), default=0)
+        longest = max(
+            (length for leaf in _claims(tree) for own in leaf.passes for length in own), default=0
+        )
         return Certificate(
             fingerprint=instance.fingerprint,
             vehicles=self._problem.count.tolist(),
             bound=None if self.infeasible else self.bound,
-            routes=self.plan and [[names[stop] for stop in route] for route in self.plan],
+            routes=None if plan is None else [[names[stop] for stop in route] for route in plan],
             unit=search.scale.unit,
             memory=search.memory.pairs[:longest],
             tree=tree,

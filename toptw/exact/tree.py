@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from toptw.certificate import Leaf, Shortlist, Split
 from toptw.exact.evidence import Evidence
 from toptw.exact.restrictions import Restrictions
@@ -13,7 +11,7 @@ from toptw.exact.walks import Walks
 
 @dataclass(eq=False)
 class Node:
-    """The plans that give certain answers. `evidence` may be an ancestor's, which holds here too."""
+    """The plans that give certain answers. `evidence` may be an ancestor's, and holds here too."""
 
     evidence: Evidence
     bound: int  # in ticks, on the plans here that beat the best one known
@@ -27,7 +25,9 @@ class Node:
             self.evidence, self.bound = evidence, bound
 
     def divide(self, split: Split) -> None:
-        self.children = [replace(self, answers=(*self.answers, (split, yes))) for yes in (False, True)]
+        self.children = [
+            replace(self, answers=(*self.answers, (split, yes))) for yes in (False, True)
+        ]
         self.step, self.listed = split, None
 
     def narrow(self, evidence: Evidence, listed: Walks) -> None:

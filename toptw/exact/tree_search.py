@@ -6,9 +6,9 @@ from itertools import count
 import numpy as np
 
 from toptw.certificate import Split
-from toptw.exact.branching import Brancher
+from toptw.exact.branching import choose_split
 from toptw.exact.evidence import Scale
-from toptw.exact.generation import Generation, DEBUG
+from toptw.exact.generation import Generation
 from toptw.exact.incumbent import Incumbent
 from toptw.exact.knapsack import knapsack_evidence, shortest_legs, within_reach
 from toptw.exact.labeller import Labeller
@@ -52,9 +52,13 @@ class TreeSearch:
         if not self.is_affordable:
             raise StalledError("the instance is too large")
         problem, labeller = self._problem, Labeller(self._problem.stop_count)
-        pricers = [Pricer(problem, kind, self.memory, labeller) for kind in range(problem.type_count)]
-        self._generation = Generation(problem, self.scale, self.incumbent, self.memory, pricers, self.given)
-        self._brancher, self._shortlister = Brancher(problem.profit), Shortlister(pricers, self.memory)
+        pricers = [
+            Pricer(problem, kind, self.memory, labeller) for kind in range(problem.type_count)
+        ]
+        self._generation = Generation(
+            problem, self.scale, self.incumbent, self.memory, pricers, self.given
+        )
+        self._shortlister = Shortlister(pricers, self.memory)
         for self.nodes in range(1, _MOST_NODES):
             for work in self._process_with_retries(self._current):
                 self.work += work
@@ -88,11 +92,12 @@ class TreeSearch:
         if is_tiny and node.listed is None and (yield from self._narrow(node, restrictions)):
             return
         relaxed = yield from self._generation.solve(node, restrictions)
-        if DEBUG: print("node", self.nodes, len(node.answers), node.answers[-1:], round(node.evidence.value/2**20,2), self.incumbent.profit/self.scale.step, len(self.memory), self.work//1000, node.listed and node.listed.size)
         if relaxed is None or (yield from self._narrow(node, restrictions)):
             return
-        is_listed = node.listed is not None
-        split = yield from self._brancher.choose(self._generation, relaxed, restrictions, is_listed)
+        columns, is_listed = self._generation.columns, node.listed is not None
+        split = yield from choose_split(
+            columns, relaxed, restrictions, self._problem.profit, is_listed
+        )
         node.divide(split or _any_open_stop(restrictions))
 
     def _narrow(self, node: Node, restrictions: Restrictions) -> Steps[bool]:

@@ -12,7 +12,17 @@ from toptw.files import FilePath, read_text
 from toptw.formats import json_text
 
 FORMAT = 1
-_KEYS = ("format", "fingerprint", "vehicles", "bound", "routes", "unit", "memory", "tree", "checksum")
+_KEYS = (
+    "format",
+    "fingerprint",
+    "vehicles",
+    "bound",
+    "routes",
+    "unit",
+    "memory",
+    "tree",
+    "checksum",
+)
 _HUGE = 2**62
 
 

@@ -49,6 +49,8 @@ class Master:
 
     def __init__(self, stops: int, fleet: Sequence[int], penalty: float) -> None:
         self._stops, self._fleet, self.penalty = stops, list(fleet), penalty
+        self._entries: int
+        self._served: Flags
         self._build([])
 
     @_lp_errors()
@@ -119,8 +121,12 @@ class Master:
         self._lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
         self._lp.setIntParam(SCIP_LPPARAM.SCALING, 0)
         capacities = [1] * self._stops + self._fleet
-        self._lp.addRows([[] for _ in capacities], [-self._lp.infinity()] * len(capacities), capacities)
-        self._lp.addCols([[(stop, 1)] for stop in range(self._stops)], [-self.penalty] * self._stops)
+        self._lp.addRows(
+            [[] for _ in capacities], [-self._lp.infinity()] * len(capacities), capacities
+        )
+        self._lp.addCols(
+            [[(stop, 1)] for stop in range(self._stops)], [-self.penalty] * self._stops
+        )
         self._served, self._enabled = np.zeros(self._stops, dtype=bool), np.zeros(0, dtype=bool)
         self._columns: list[Column] = []
         self._entries, self._needs_dual = 0, False
@@ -144,4 +150,6 @@ class Master:
             raise LPError("the solution is not finite")
         shortfall, weights = np.split(primal, [self._stops])
         prices, vehicle_prices = np.split(dual, [self._stops])
-        return Solution(self._last_value, weights, shortfall.sum(), prices, vehicle_prices, iterations)
+        return Solution(
+            self._last_value, weights, shortfall.sum(), prices, vehicle_prices, iterations
+        )
