@@ -6,6 +6,7 @@ import pytest
 from tests.campaigning import rows_in, write_instances
 from toptw.campaigns.campaign import Campaign
 from toptw.campaigns.cases import select_cases
+from toptw.campaigns.execution import execute
 from toptw.campaigns.journal import Journal
 from toptw.campaigns.local import LocalWorkers
 from toptw.campaigns.runs import Run
@@ -58,6 +59,24 @@ def test_a_bad_run_costs_only_itself_and_leaves_no_row(case, tmp_path):
     for line, expected in zip(said, [*news.values(), "not 0"], strict=True):
         assert expected in line
     assert [row["variant"] for row in rows_in(tmp_path / "out")] == ["honest"]
+
+
+def test_a_worker_warms_up_once_and_before_its_first_run(case):
+    calls = []
+
+    class Watched(Scripted):
+        task = "watched"
+
+        def warm_up(self, instance, desk):
+            calls.append("warm up")
+
+        def perform(self, instance, desk):
+            calls.append(self.seed)
+            return super().perform(instance, desk)
+
+    for seed in range(3):
+        execute(Watched(case=case, seed=seed), {case.path.name: case.path.read_bytes()})
+    assert calls == ["warm up", 0, 1, 2]
 
 
 def test_a_run_is_known_by_what_it_was_asked_and_not_by_where_its_file_lies(case, tmp_path):

@@ -61,6 +61,7 @@ def test_an_exported_model_solves_to_the_profit_in_the_users_units(name):
         ("export line.json foreign -o m.lp", "foreign: the pool belongs to another instance"),
         ("merge pool foreign -o both", "foreign: belongs to another instance"),
         ("merge pool pool -o no/where", "no/where: cannot be written"),
+        ("pack line.json pool -o pool", "is the pool file"),
         ("info line.json", "line.json: is not a route pool"),
     ],
 )

@@ -10,6 +10,7 @@ from typing import Any, Self
 from toptw.campaigns.execution import Files, Outcome, execute
 from toptw.campaigns.runs import Run
 from toptw.errors import InputError
+from toptw.extras import optional
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 1.0
@@ -18,15 +19,12 @@ _RUNS_PER_THREAD = 2  # one at work and one waiting, so that no worker waits for
 
 class ClusterWorkers:
     def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError('--scheduler needs Dask: pip install ".[cluster]"') from None
+        dask = optional("distributed", "cluster", "--scheduler")
         # Dask logs a traceback for each fault that we go on to report in a line.
         for name in ("distributed", "distributed.client"):
             logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
-            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            self._client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
         self._address = address

@@ -10,6 +10,7 @@ from toptw.campaigns.runs import Proof, Run
 from toptw.campaigns.summary import write_reports
 from toptw.campaigns.union import unions_of
 from toptw.cli import campaign_options as common
+from toptw.cli.outputs import show
 from toptw.cli.status import FAILED
 from toptw.errors import InputError, shown
 from toptw.limits import MAX_STOPS, MAX_THREADS
@@ -86,7 +87,7 @@ def run(options: Namespace) -> int:
                 campaign.complete(unions)
         finally:
             if rows := campaign.rows_of(runs):
-                print(write_reports(campaign.journal.folder, rows), end="")
+                show(write_reports(campaign.journal.folder, rows))
         status = common.exit_status(campaign)
         return FAILED if any(row.is_rejected for row in rows) else status
 

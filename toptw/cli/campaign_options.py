@@ -14,6 +14,7 @@ from toptw.campaigns.execution import Workers
 from toptw.campaigns.journal import Journal
 from toptw.campaigns.local import LocalWorkers, usable_cores
 from toptw.cli.status import DONE, FAILED
+from toptw.wording import counted
 
 
 def between(kind: type, least: float, most: float) -> Callable[[str], Any]:
@@ -95,13 +96,15 @@ def open_campaign(options: Namespace, threads: int = 1) -> Iterator[Campaign]:
         try:
             yield Campaign(journal, open_workers, _say)
         except KeyboardInterrupt:
-            _say(f"{len(journal.rows)} runs are in {journal.folder}; the same command resumes")
+            _say(f"{counted(len(journal.rows), 'run')} kept; the same command resumes")
             raise
 
 
 def exit_status(campaign: Campaign) -> int:
     if campaign.failures:
-        _say(f"toptw: {len(campaign.failures)} runs failed; the same command tries them again")
+        _say(
+            f"toptw: {counted(len(campaign.failures), 'run')} failed; the same command tries again"
+        )
     return FAILED if campaign.failures else DONE
 
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from toptw.recombination import Recombination
 
 ADMISSION_RULES: tuple[str, ...] = get_args(get_type_hints(MemorySettings)["admit"])
-SAMPLE_SIZES = ("30", "300", "3000", "30000", "all")
+SAMPLE_SIZES = ("100", "300", "1000", "3000", "10000", "all")
 SHORT_RUNS = 10
 BUDGET_DIVISORS = (9, 3, 1)
 

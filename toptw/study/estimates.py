@@ -33,9 +33,8 @@ class Estimate(NamedTuple):
     interval: tuple[float, float] | None
 
     def __str__(self) -> str:
-        return _figure(self.mean) + (
-            " ({} to {})".format(*map(_figure, self.interval)) if self.interval else ""
-        )
+        low, high = map(_figure, self.interval or (self.mean, self.mean))
+        return _figure(self.mean) + (f" ({low} to {high})" if low != high else "")
 
 
 def observe(trials: Sequence[Mapping[str, Row]]) -> Iterator[Observation]:

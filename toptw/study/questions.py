@@ -107,7 +107,7 @@ QUESTIONS = (
         "How do gain and packing time grow with the size of the pool?",
         "A search without packing fills a pool. Nested random samples of it, each with the best "
         "plan's routes, are packed for at most half the budget. Gain is over that best plan.",
-        "at most",
+        "sample size, at most",
         ("gain %", "packing seconds"),
         _pool_size,
     ),

@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 from toptw.cli.inputs import read_instance
+from toptw.cli.outputs import require_output
 from toptw.cli.pool.inputs import add_pool_arguments, opened_pool
 from toptw.cli.status import DONE
-from toptw.files import require_writable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,7 +17,7 @@ def run(options: Namespace) -> int:
     from toptw.recombination import export_model  # loads SCIP
 
     instance = read_instance(options)
-    require_writable(options.output)
+    require_output(options, "instance", "pool")
     with opened_pool(options) as pool:
         export_model(instance, pool, options.output)
     return DONE

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from toptw.cli.outputs import show, show_json
 from toptw.cli.status import DONE
 from toptw.formats import json_text
 from toptw.pool import PHASES, RoutePool
 from toptw.ticks import to_units
+from toptw.wording import one_line
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -20,13 +22,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     facts = _facts(RoutePool.load(options.pool))
     if options.json:
-        print(json_text.dumps(facts), end="")
+        show_json(json_text.dumps(facts))
         return DONE
     for name, fact in facts.items():
         parts = (
             [f"{key} {value}" for key, value in fact.items()] if isinstance(fact, dict) else [fact]
         )
-        print(f"{name.replace('_', ' '):16}{', '.join(map(str, parts))}".rstrip())
+        show(one_line(f"{name.replace('_', ' '):16}{', '.join(map(str, parts))}").rstrip() + "\n")
     return DONE
 
 

@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from itertools import product
 
 from toptw.cli import campaign_options as common
+from toptw.cli.outputs import show
 from toptw.study.design import arms
 from toptw.study.figures import can_plot
 from toptw.study.report import write_report
@@ -43,5 +44,5 @@ def run(options: Namespace) -> int:
             if all(run.key in campaign.journal.rows for run in trial.values())
         ]
         if finished:
-            print(write_report(campaign.journal.folder, finished), end="")
+            show(write_report(campaign.journal.folder, finished))
         return common.exit_status(campaign)
