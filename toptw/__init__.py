@@ -18,6 +18,7 @@ from toptw.settings import Settings
 from toptw.version import VERSION
 
 if TYPE_CHECKING:
+    from toptw.certifying import certify
     from toptw.checking.verifier import verify
     from toptw.recombination import recombine
     from toptw.solving import solve
@@ -30,6 +31,7 @@ __all__ = [
     "Result",
     "RoutePool",
     "Settings",
+    "certify",
     "check",
     "explain",
     "generate",
@@ -40,6 +42,7 @@ __all__ = [
 ]
 
 _LAZY = {
+    "certify": "toptw.certifying",
     "recombine": "toptw.recombination",
     "solve": "toptw.solving",
     "verify": "toptw.checking.verifier",

@@ -6,10 +6,12 @@ models/certificate.md says what each part means, and why the whole is a proof.
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from toptw.files import FilePath, write_text
 
+Method = Literal["branch-and-price", "arc-flow"]
+CERTIFY_SECONDS = 60
 MAX_REWARD = 2**47
 MAX_REMEMBERED = 62
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
+from toptw.certificate import Certificate
 from toptw.instance import Instance
 from toptw.pool import RoutePool
 from toptw.version import VERSION
@@ -66,8 +67,9 @@ class Result:
     history: list[Milestone] = field(default_factory=list, repr=False)
     seconds: float = 0.0
     version: str = VERSION
-    # These live in memory only; a result read from a file has neither.
+    # These live in memory only; a result read from a file has none of them.
     pool: RoutePool | None = field(default=None, repr=False, compare=False)
+    certificate: Certificate | None = field(default=None, repr=False, compare=False)
     instance: Instance | None = field(default=None, repr=False, compare=False)
 
     @property

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from toptw.cli import bench, check, explain, generate, pool, report, solve, verify
+from toptw.cli import bench, certify, check, explain, generate, pool, report, solve, verify
 from toptw.cli.status import BAD_INPUT, INTERRUPTED
 from toptw.errors import InputError
 from toptw.version import VERSION
@@ -16,6 +16,7 @@ from toptw.version import VERSION
 COMMANDS = {
     "solve": solve,
     "check": check,
+    "certify": certify,
     "verify": verify,
     "explain": explain,
     "report": report,

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
 from toptw.cli.inputs import add_instance_arguments, read_instance
+from toptw.cli.outputs import show, show_json
 from toptw.cli.status import DONE, FAILED
 from toptw.formats import json_text
 
@@ -28,7 +29,7 @@ def run(options: Namespace) -> int:
 
     verification = verify(instance, options.certificate)
     if options.json:
-        print(json_text.dumps(asdict(verification)), end="")
+        show_json(json_text.dumps(asdict(verification)))
     else:
-        print(_SENTENCES[verification.status].format(**asdict(verification)))
+        show(_SENTENCES[verification.status].format(**asdict(verification)) + "\n")
     return DONE if verification else FAILED

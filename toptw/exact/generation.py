@@ -7,13 +7,13 @@ import numpy as np
 from toptw.certificate import MAX_REWARD
 from toptw.exact.columns import Columns
 from toptw.exact.evidence import Scale
-from toptw.exact.incumbent import Incumbent
 from toptw.exact.memory import Memory
 from toptw.exact.pricing import Ladder, Pricer
 from toptw.exact.restrictions import Restrictions
 from toptw.exact.steps import Steps
 from toptw.exact.tree import Node
 from toptw.exact.walks import NO_WALKS, Walks, allowed, best_first, varied
+from toptw.incumbent import Incumbent
 from toptw.mip.master import Floats, Solution
 from toptw.problem import Ints, Plan, Problem
 

@@ -9,7 +9,6 @@ from toptw.certificate import Split
 from toptw.exact.branching import choose_split
 from toptw.exact.evidence import Scale
 from toptw.exact.generation import Generation
-from toptw.exact.incumbent import Incumbent
 from toptw.exact.knapsack import knapsack_evidence, shortest_legs, within_reach
 from toptw.exact.labeller import Labeller
 from toptw.exact.memory import Memory
@@ -19,6 +18,7 @@ from toptw.exact.shortlisting import FEW_STOPS, Shortlister
 from toptw.exact.steps import StalledError, Steps
 from toptw.exact.tree import Node
 from toptw.exact.walks import Walks
+from toptw.incumbent import Incumbent
 from toptw.mip.master import LPError
 from toptw.problem import Problem
 

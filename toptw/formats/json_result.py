@@ -14,7 +14,9 @@ from toptw.formats import json_text
 from toptw.result import Result, Status, bare_result
 
 FORMAT = 1
-_KEYS = tuple(f.name for f in fields_of(Result) if f.name not in ("pool", "instance"))
+_KEYS = tuple(
+    f.name for f in fields_of(Result) if f.name not in ("pool", "certificate", "instance")
+)
 _LARGEST = 10**30
 
 _Parser = Callable[[Any, Where], Any]

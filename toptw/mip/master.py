@@ -51,6 +51,7 @@ class Master:
         self._stops, self._fleet, self.penalty = stops, list(fleet), penalty
         self._entries: int
         self._served: Flags
+        self._enabled: Flags
         self._build([])
 
     @_lp_errors()

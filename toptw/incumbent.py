@@ -25,10 +25,10 @@ class Incumbent:
             len(plan) == len(problem.vehicle_type)
             and len(set(served)) == len(served)
             and problem.required[served].sum() == problem.required.sum()
-            and all(map(self._is_on_time, problem.vehicle_type.tolist(), plan))
+            and all(map(self.is_on_time, problem.vehicle_type.tolist(), plan))
         )
 
-    def _is_on_time(self, kind: int, route: list[int]) -> bool:
+    def is_on_time(self, kind: int, route: list[int]) -> bool:
         problem = self._problem
         here, clock = int(problem.start[kind]), int(problem.shift_start[kind])
         for stop in route:
