@@ -182,7 +182,7 @@ class _Attempt:
 
     @property
     def _prover_is_ahead(self) -> bool:
-        own, other = self._prover.plan, self.searched and self._plan_of(self.searched)
+        own, other = self._prover.plan, self._plan_of(self.searched)
         profit_of = self._instance.problem.profit_of
         return own is not None and (other is None or profit_of(own) > profit_of(other))
 
@@ -223,10 +223,10 @@ class _Attempt:
         profit = None if plan is None else self._instance.problem.profit_of(plan)
         self._log.note_proof(profit, None if self._prover.infeasible else self._prover.bound)
 
-    def _plan_of(self, result: Result) -> Plan | None:
+    def _plan_of(self, result: Result | None) -> Plan | None:
         index = self._instance.stop_index
         return (
             None
-            if result.profit is None
+            if result is None or result.profit is None
             else [[index[stop] for stop in route] for route in result.routes]
         )

@@ -15,7 +15,7 @@ _PROGRESS_SECONDS = 0.1
 
 
 class ProofLog:
-    """The proof and a search may report from different threads; the callback hears one at a time."""
+    """Proof and search may report from different threads; the callback hears one at a time."""
 
     def __init__(self, budget: Budget, callback: Callback | None) -> None:
         self._budget, self._callback, self._lock = budget, callback, threading.Lock()
