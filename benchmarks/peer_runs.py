@@ -111,10 +111,10 @@ class Sisr(Peer):
         return replace(_result(instance, plan, seconds), iterations=iterations), {}
 
     def _first_pace(self, instance: Instance, desk: Path) -> Pace:
-        pace, iterations = Pace(start=self._launch(instance, desk, 1)[1]), 1000
+        pace, iterations = Pace(start=self._launch(instance, desk, 1)[1]), 20
         enough = max(0.3, pace.start / 2)
         while (searching := self._launch(instance, desk, iterations)[1] - pace.start) < enough:
-            iterations *= 4
+            iterations = int(iterations * min(20, 2 * enough / max(searching, 1e-3)))
         pace.iteration = searching / iterations
         return pace
 

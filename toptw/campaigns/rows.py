@@ -56,7 +56,7 @@ class Row:
     def seconds_to_best_known(self) -> float | None:
         if not self.reaches(self.best_known):
             return None
-        moments = (at for at in self.history if _reaches(at["profit"], self.best_known))
+        moments = (at for at in self.history if reaches(at["profit"], self.best_known))
         return min((at["seconds"] for at in moments), default=self.seconds)
 
     @property
@@ -69,7 +69,7 @@ class Row:
         return self.measures.get("verified") == 0
 
     def reaches(self, target: Number | None) -> bool:
-        return _reaches(self.profit, target)
+        return reaches(self.profit, target)
 
     def as_line(self) -> bytes:
         return json.dumps({"format": FORMAT} | asdict(self), allow_nan=False).encode() + b"\n"
@@ -110,5 +110,5 @@ def _require(value: Any, kind: Any, where: Where) -> None:
         raise InputError(f"cannot be {shown(value)}", where)
 
 
-def _reaches(profit: Number | None, target: Number | None) -> bool:
+def reaches(profit: Number | None, target: Number | None) -> bool:
     return profit is not None and target is not None and profit >= target

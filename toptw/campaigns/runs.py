@@ -6,16 +6,21 @@ from collections.abc import Hashable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import toptw
 from toptw.budget import CLOCK
 from toptw.campaigns.cases import Case
+from toptw.campaigns.rows import reaches
+from toptw.certificate import Method
 from toptw.events import Event
 from toptw.instance import Instance
 from toptw.result import Result
 from toptw.settings import Settings
 from toptw.version import VERSION
+
+if TYPE_CHECKING:
+    from toptw.checking.verifier import Verification
 
 Measures = dict[str, float]
 POOLS = "pools"
@@ -94,7 +99,7 @@ class Run:
 
     def _has_arrived(self, event: Event) -> bool:
         """The harness, not the solver, knows the value to reach."""
-        return None not in (event.profit, self.stop_at) and event.profit >= self.stop_at  # type: ignore[operator]
+        return reaches(event.profit, self.stop_at)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,26 +108,25 @@ class Proof(Run):
 
     task: ClassVar[str] = "certify"
 
-    method: str | None = None
+    method: Method
 
     @property
     def code_used(self) -> Hashable:
         return super().code_used, self.method
 
     def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
-        method = {"method": self.method} if self.method else {}
-        result = cast(Any, toptw).certify(instance, **self.keywords, **method)
+        result = toptw.certify(instance, **self.keywords, method=self.method)
         if result.certificate is None:
             return result, {}
         began = CLOCK.now()
-        verdict = cast(Any, toptw).verify(instance, result.certificate)
+        verdict = toptw.verify(instance, result.certificate)
         seconds = CLOCK.now() - began
         if self.keep_files:
             result.certificate.save(self.kept(desk, "certificates", ".json"))
         return result, {"verified": int(_confirms(verdict, result)), "verify_seconds": seconds}
 
 
-def _confirms(verdict: Any, result: Result) -> bool:
+def _confirms(verdict: "Verification", result: Result) -> bool:
     """An accepted certificate must also prove all that the result claims."""
     is_settled = result.status in ("optimal", "infeasible")
     same_status = verdict.status == result.status or not is_settled

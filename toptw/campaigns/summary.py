@@ -99,7 +99,7 @@ def _totals(cases: list[Runs]) -> Record:
         checks = [row.measures.get("verify_seconds", 0) for row in proofs if _is_verified(row)]
         totals |= {"proven": len(proofs), "verified": len(checks)}
         totals["with a bound"] = sum(any(row.bound is not None for row in runs) for runs in cases)
-        totals["median s to verify"] = f"{median(checks):.2f}" if checks else None
+        totals["median s to verify"] = f"{median(checks):.3f}" if checks else None
     return totals | {"median s": f"{median(row.seconds for row in rows):.2f}"}
 
 
@@ -118,7 +118,7 @@ def _proven_record(row: Row) -> Record:
         "optimum": "infeasible" if row.profit is None else row.profit,
         "table": row.best_known,
         "proof s": f"{row.seconds:.2f}",
-        "verify s": f"{row.measures.get('verify_seconds', 0):.2f}" if _is_verified(row) else None,
+        "verify s": f"{row.measures.get('verify_seconds', 0):.3f}" if _is_verified(row) else None,
     }
 
 

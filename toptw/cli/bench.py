@@ -4,11 +4,13 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
+from typing import get_args
 
 from toptw.campaigns.cases import Case, cut_cases
 from toptw.campaigns.runs import Proof, Run
 from toptw.campaigns.summary import write_reports
 from toptw.campaigns.union import unions_of
+from toptw.certificate import CERTIFY_SECONDS, Method
 from toptw.cli import campaign_options as common
 from toptw.cli.outputs import show
 from toptw.cli.status import FAILED
@@ -16,7 +18,8 @@ from toptw.errors import InputError, shown
 from toptw.limits import MAX_STOPS, MAX_THREADS
 from toptw.settings import Settings
 
-_SEARCH_SECONDS, _PROOF_SECONDS, _UNION_SECONDS = 10.0, 60.0, 10.0
+_SEARCH_SECONDS, _UNION_SECONDS = 10.0, 10.0
+_METHODS = get_args(Method)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -34,7 +37,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         nargs="+",
         type=common.SECONDS,
         metavar="S",
-        help=f"seconds a run; default {_SEARCH_SECONDS:g}, or {_PROOF_SECONDS:g} with --certify",
+        help=f"seconds a run; default {_SEARCH_SECONDS:g}, or {CERTIFY_SECONDS:g} with --certify",
     )
     add("--iterations", type=common.ITERATIONS, metavar="N", help="limit each run by its work")
     add("--threads", type=common.between(int, 1, MAX_THREADS), default=1, metavar="T", help="a run")
@@ -66,7 +69,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help=f"keep each run's pool and pack each case's union, for S seconds ({_UNION_SECONDS:g})",
     )
     task("--certify", action="store_true", help="prove each case, and verify the certificate")
-    add("--method", metavar="NAME", help="the method of --certify")
+    add("--method", choices=_METHODS, help=f"of --certify; default {_METHODS[0]}")
 
 
 def run(options: Namespace) -> int:
@@ -98,18 +101,19 @@ def _variants(options: Namespace) -> Iterator[Callable[..., Run]]:
         raise InputError("--method belongs to --certify")
     if options.stop_at_best_known and options.certify:
         raise InputError("--stop-at-best-known would end each proof before it is complete")
-    usual_limit = _PROOF_SECONDS if options.certify else _SEARCH_SECONDS
+    usual_limit = CERTIFY_SECONDS if options.certify else _SEARCH_SECONDS
     limits = options.time_limit or [None if options.iterations else usual_limit]
-    kind = partial(Proof, method=options.method) if options.certify else partial(Run)
-    task = ["certify", options.method] if options.certify else []
+    method = options.method or _METHODS[0]
+    kind = partial(Proof, method=method) if options.certify else partial(Run)
+    task = [method] if options.certify else []
     for limit, preset, extra in product(limits, options.preset, [[], *options.variant]):
         for changes in _combinations([*options.set, *extra]):
             words = [*task, preset, *(f"{key}={value}" for key, value in changes.items())]
             yield partial(
                 kind,
-                name=" ".join(filter(None, words)),
+                name=" ".join(words),
                 settings=Settings.preset(preset).changed(changes),
-                time_limit=limit,
+                time_limit=limit and float(limit),
                 iterations=options.iterations,
                 threads=options.threads,
                 keep_files=bool(options.pack_union or options.certify),
