@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from numbers import Integral
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -38,7 +39,7 @@ def items(value: object, where: Where, most: int | None = None) -> Sequence[Any]
 def identifier(value: object, where: Where) -> str:
     """An id: text, or a whole number that stands for its digits."""
     if isinstance(value, str) and value.strip():
-        return text(value, where)
+        return normalize("NFC", text(value, where))  # an accent can be stored in two ways
     if isinstance(value, Integral) and not isinstance(value, bool) and abs(int(value)) < 10**30:
         return str(value)
     raise InputError(f"an id is text or a whole number, found {shown(value)}", where)

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -33,10 +34,17 @@ def decode(content: bytes, path: FilePath) -> str:
     """Text in UTF-8 or UTF-16, or else in the Windows code page for Western Europe."""
     for encoding in _likely_encodings(content):
         try:
-            return content.decode(encoding)
+            return _unfenced(content.decode(encoding))
         except UnicodeDecodeError:
             continue
     raise InputError("is not text in a known encoding; save it as UTF-8", file=path)
+
+
+def _unfenced(text: str) -> str:
+    """Text copied from a chat or a README, less its code fence. Line numbers stay."""
+    if fence := re.match(r"\s*(```\w*)", text):
+        return text.replace(fence[1], "", 1).rstrip().removesuffix("```")
+    return text
 
 
 def _likely_encodings(content: bytes) -> tuple[str, ...]:

@@ -15,7 +15,7 @@ from toptw.limits import (
     MAX_TOTAL_PROFIT,
     MAX_VEHICLES,
 )
-from toptw.ticks import TICKS, to_ticks
+from toptw.ticks import to_ticks
 
 _PLACE_KEYS = ("id", "x", "y", "lat", "lon", "extra")
 _STOP_KEYS = (*_PLACE_KEYS, "profit", "service", "windows", "required", "vehicles")
@@ -111,7 +111,7 @@ def _parse_place(given: Mapping[str, Any], where: Where) -> Place:
             _coordinate(given, where, "y", MAX_COORDINATE),
         )
     if "lat" in given:
-        if 90 * TICKS < abs(_coordinate(given, where, "lat", MAX_COORDINATE)) <= 180 * TICKS:
+        if isinstance(given["lat"], int | float) and 90 < abs(given["lat"]) <= 180:
             cause = f"{shown(given['lat'])} is not between -90 and 90; are lat and lon swapped?"
             raise InputError(cause, (*where, "lat"))
         _coordinate(given, where, "lat", 90)

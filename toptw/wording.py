@@ -18,6 +18,10 @@ class Units:
     def time(self, ticks: int) -> str:
         return clock_text(ticks / TICKS) if self.uses_clock else number(ticks / TICKS)
 
+    def column(self, ticks: int) -> str:
+        """A time that lines up with those above and below it."""
+        return self.time(ticks) if self.uses_clock else f"{ticks / TICKS:.2f}"
+
     def span(self, opens: int, closes: int) -> str:
         return f"{self.time(opens)}{'-' if self.uses_clock else ' to '}{self.time(closes)}"
 

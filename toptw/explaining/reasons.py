@@ -18,7 +18,7 @@ from toptw.limits import MAX_TIME
 from toptw.problem import Plan
 from toptw.result import Number
 from toptw.ticks import to_ticks, to_units
-from toptw.wording import listing
+from toptw.wording import listing, number
 
 TIME_LIMIT = 5.0
 _SHORTEST_SEARCH = 0.2
@@ -176,6 +176,8 @@ class _Explainer:
     def state_price(self, found: Explanation) -> None:
         if found.reason == "fits" and not found.profit:
             found.statements.append("It brings no profit.")
+        elif found.loss is not None and not self._vehicle_of and self._missing:
+            found.statements.append(f"A plan that serves it collects {number(-found.loss, 6)}.")
         elif found.loss is not None:
             found.statements.append(
                 sentences.of_price(found.drops, found.adds, found.loss, found.proven)

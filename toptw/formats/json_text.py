@@ -12,7 +12,7 @@ from toptw.files import FilePath
 from toptw.limits import MAX_NESTING
 
 _STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
-_BEGINNING = re.compile(r"\s*(?:\{|\[\s*[\[\]{\"\d])")
+_BEGINNING = re.compile(r"(?:\s|//[^\n]*+)*+(?:\{|\[\s*[\[\]{\"\d])")
 _BRACKETS = re.compile(rf"{_STRING}|[\[\]{{}}]")
 _TOKENS = re.compile(rf"{_STRING}|[\[\]{{}},]")
 
@@ -58,7 +58,7 @@ def _parse(text: str) -> Any:
     try:
         data = json.loads(text, object_pairs_hook=_without_doubles)
     except json.JSONDecodeError as error:
-        raise InputError(f"not valid JSON: {error.msg}", line=error.lineno) from None
+        raise InputError(f"not valid JSON: {_fault(error)}", line=error.lineno) from None
     except RecursionError:
         raise InputError(f"nested more than {MAX_NESTING} deep", line=1) from None
     except _DoubledKeyError as error:
@@ -68,6 +68,15 @@ def _parse(text: str) -> Any:
         raise InputError("holds a number with too many digits") from None
     _limit_nesting(text)
     return data
+
+
+def _fault(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos : error.pos + 2]
+    if after.startswith(("//", "/*", "#")):
+        return "it allows no comments"
+    if before.endswith(",") and after.startswith(("]", "}")):
+        return "it allows no comma after the last item"
+    return error.msg
 
 
 class _DoubledKeyError(Exception):

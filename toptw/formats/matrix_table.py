@@ -3,7 +3,8 @@
 import logging
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import dropwhile, islice
+from dataclasses import replace
+from itertools import dropwhile, islice, takewhile
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from toptw.limits import MAX_DEPOTS, MAX_STOPS
 from toptw.tables import headings
 from toptw.tables.names import Names
 from toptw.tables.numbers import decimal_marks, is_number, plain
-from toptw.tables.sheet import TOP_ROWS, Row, Sheet, as_text
+from toptw.tables.sheet import TOP_ROWS, Row, Sheet, as_text, is_blank
 from toptw.tables.table import header_of
 from toptw.tables.times import MINUTES_IN, parse_duration
 from toptw.ticks import NO_ROAD
@@ -30,14 +31,18 @@ def parse(sheet: Sheet, ids: Sequence[str], unit: str | None) -> Matrix:
     top = list(islice(sheet.rows(), TOP_ROWS))
     if not top:
         raise sheet.error("is empty")
+    if margin := min(len(list(takewhile(is_blank, row.cells))) for row in top):
+        whole = sheet.rows
+        narrower = replace(sheet, read=lambda: (Row(n, cells[margin:]) for n, cells in whole()))
+        return parse(narrower, ids, unit)
     known, header = header_of(top, headings.LEGS)
     if header and known == len(headings.LEGS):
         matrix = _from_legs(sheet, header, ids, unit, top)
     else:
         matrix = _from_square(sheet, top, ids, _Times(sheet, top, unit))
     is_missing = matrix.times == NO_ROAD
-    halves = (np.tri(len(ids), k=-1, dtype=bool), np.tri(len(ids), k=-1, dtype=bool).T)
-    if len(ids) > 3 and any(is_missing[half].all() for half in halves):
+    lower = np.tri(len(ids), k=-1, dtype=bool)
+    if len(ids) > 3 and (is_missing[lower].all() or is_missing.T[lower].all()):
         cause = "half of the matrix is empty, and empty means no road; fill in both directions"
         logging.getLogger("toptw").warning("%s", sheet.error(cause))
     return matrix

@@ -28,7 +28,7 @@ def parse(text: str, path: FilePath, places: Sequence[Place], unit: str | None) 
         if "matrix" in data:
             own_ids = fields.record(data, (), ("ids", "matrix")).get("ids", ids)
             return _matrix(own_ids, data["matrix"], ("matrix",), unit or "minutes")
-        if data.get("code", "Ok") != "Ok":
+        if "durations" not in data and data.get("code", "Ok") != "Ok":
             reason = shown(data.get("message", data["code"]))
             raise InputError(f"OSRM replied with an error: {reason}", ("code",))
         if "durations" not in data:

@@ -37,17 +37,18 @@ def dumps(instance: Instance, result: Result) -> str:
 
 def no_plan_message(result: Result) -> str:
     names = result.unserved_required
-    stops = f"the required stop{'s' * (len(names) != 1)} {listing(names, len(names))}".strip()
+    stops = listing(names, len(names))
     if result.status == "infeasible":
+        what = f"the required stop{'s' * (len(names) != 1)} {stops}"
         return (
-            f"No plan can serve {stops}{' together' * (len(names) > 1)}. "
+            f"No plan can serve {what.strip()}{' together' * (len(names) > 1)}. "
             "Add a vehicle, widen the hours, or make a stop optional."
         )
     if not names:
         return "No plan was found in the time given."
     return (
         f"No plan was found that serves every required stop: the best attempt left out {stops}. "
-        "One may still exist: allow more time, or let `toptw certify` settle it."
+        "One may still exist: allow more time, or run toptw certify."
     )
 
 
@@ -88,10 +89,10 @@ def _figures(instance: Instance, result: Result, days: list[Itinerary]) -> Itera
 def _route(day: Itinerary) -> list[str]:
     units = day.instance.units
     rows = [["stop", "arrive", "wait", "start", "leave", "profit", "open"]]
-    rows.append([label_of(day.start), "", "", "", units.time(day.leaves), "", ""])
+    rows.append([label_of(day.start), "", "", "", units.column(day.leaves), "", ""])
     for call, stop in zip(day.calls, day.stops, strict=True):
         wait = units.length(call.start - call.arrival) if call.start > call.arrival else ""
-        arrival, start, departure = map(units.time, (call.arrival, call.start, call.departure))
+        arrival, start, departure = map(units.column, (call.arrival, call.start, call.departure))
         profit = exactly(stop.profit)
         rows.append(
             [
@@ -105,7 +106,7 @@ def _route(day: Itinerary) -> list[str]:
             ]
         )
     if day.end is not None:
-        rows.append([label_of(day.end), units.time(day.finish), "", "", "", "", ""])
+        rows.append([label_of(day.end), units.column(day.finish), "", "", "", "", ""])
     if not any(row[-1] for row in rows[1:]):
         return _aligned([row[:-1] for row in rows])
     return _aligned(rows, last_is_text=True)

@@ -76,7 +76,7 @@ def plan_map(
 
 
 def route_map(layout: Layout, day: Itinerary, vehicle: int) -> Markup:
-    frame, is_short = _Frame(layout, day.path, 1040, 300), len(day.calls) <= _MOST_NUMBERED
+    frame, is_short = _Frame(layout, day.path, 1040, 380), len(day.calls) <= _MOST_NUMBERED
     depots = [place for place in (day.start, day.end) if place]
     places = list({place.id: place for place in day.path}.values())
     return frame.picture(

@@ -27,7 +27,7 @@ _HEAD = Markup(
     "content=\"default-src 'none'; style-src 'unsafe-inline'\">"
 )
 _OPEN_REASONS = 30
-_ROWS_ON_A_PAGE = 22
+_ROWS_ON_A_PAGE = 26
 
 
 def report(instance: Instance, result: Result, *, time_limit: float = TIME_LIMIT) -> str:
@@ -129,16 +129,21 @@ def _timeline(days: list[Itinerary]) -> Markup | None:
 def _route(layout: Layout, day: Itinerary, vehicle: int) -> Markup:
     units, axis = day.instance.units, timelines.Axis([day], marks=6)
     rows: list[list[object]] = [
-        ["", _place(day.start), "", "", "", units.time(day.leaves), "", "", ""]
+        ["", _place(day.start), "", "", "", units.column(day.leaves), "", "", ""]
     ]
     for order, (call, stop) in enumerate(zip(day.calls, day.stops, strict=True), 1):
         wait = units.length(call.start - call.arrival) if call.start > call.arrival else ""
-        times = (units.time(call.arrival), wait, units.time(call.start), units.time(call.departure))
+        times = (
+            units.column(call.arrival),
+            wait,
+            units.column(call.start),
+            units.column(call.departure),
+        )
         track = axis.track(vehicle, timelines.call_bars(axis, day, call))
         rows.append([order, _place(stop), *times, exactly(stop.profit), day.hours(stop), track])
     if day.end is not None:
         track = axis.track(vehicle, axis.bar("travel", day.finish - day.last_leg, day.finish))
-        rows.append(["", _place(day.end), units.time(day.finish), "", "", "", "", "", track])
+        rows.append(["", _place(day.end), units.column(day.finish), "", "", "", "", "", track])
     headings = ("", "Stop", "Arrive", "Wait", "Start", "Leave", "Profit", "Open", axis.labels())
     lines = len(rows) + sum(bool(_details(place)) for place in day.path) * 0.6
     return tag(

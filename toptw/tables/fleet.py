@@ -17,13 +17,16 @@ _NO_END = ("none", "anywhere", "open", "last stop", "null")
 class FleetTable:
     def __init__(self, sheet: Sheet) -> None:
         self.table = table = Table(sheet, headings.FLEET, MAX_VEHICLES)
-        if not table.rows:
-            raise table.error("there are no rows under the header")
+        table.require_rows()
+        *upper, last = table.rows
+        if upper and len(last.cells) == 1 and all(len(row.cells) > 1 for row in upper):
+            table.warn("this row is taken as a vehicle; delete it if it is a note", last)
         table.warn_of_misspellings(table.others())
         for depot, time in (("start", "open"), ("end", "close")):
             if time not in table.columns and any(clock(table.cell(r, depot)) for r in table.rows):
                 table.columns[time] = table.columns.pop(depot)
-        self._ids = [self._id(row, number) for number, row in enumerate(table.rows, 1)]
+        names = [as_text(table.cell(row, "id")) for row in table.rows]
+        self._ids = [self._id(row, at, names) for at, row in enumerate(table.rows)]
 
     def owners(self) -> dict[str, list[str]]:
         """Each vehicle looks for hours under its own name, and then under its day."""
@@ -36,12 +39,12 @@ class FleetTable:
         pairs = zip(self._ids, self.table.rows, strict=True)
         return [{"id": name} | self._vehicle(row, depots) for name, row in pairs]
 
-    def _id(self, row: Row, number: int) -> str:
+    def _id(self, row: Row, at: int, names: list[str]) -> str:
+        """A vehicle that works on several days has a row for each, named as "van-mon"."""
         parts = [as_text(self.table.cell(row, column)) for column in ("id", "day")]
-        names = [as_text(self.table.cell(other, "id")) for other in self.table.rows]
         if parts[0] and names.count(parts[0]) == 1:
             return parts[0]
-        return "-".join(filter(None, parts)) or f"vehicle-{number}"
+        return "-".join(filter(None, parts)) or f"vehicle-{at + 1}"
 
     def _vehicle(self, row: Row, depots: Names) -> dict[str, Any]:
         table = self.table

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from toptw.tables.sheet import as_text, clean
+from toptw.tables.numbers import plain
+from toptw.tables.sheet import as_text
 
 
 class Names:
@@ -27,4 +28,4 @@ class Names:
 def _loosely(name: str) -> str:
     if digits := re.fullmatch(r"(\d+)(?:[.,]0+)?", name):
         return digits[1].lstrip("0")
-    return " ".join(clean(name).casefold().split())
+    return plain(name).casefold()

@@ -21,7 +21,6 @@ _YES = {"1", "1.0", "true", "t", "yes", "y", "x", "✓", "✔", "required", "mus
 _NO = {"0", "0.0", "false", "f", "no", "n", "-", "optional"}
 _YES |= {"ja", "wahr", "oui", "vrai", "si", "sí", "verdadero"}  # as spreadsheets translate TRUE
 _NO |= {"nein", "falsch", "non", "faux", "falso"}
-_TOTAL = re.compile(r"(grand |sub)?(total|totals|sum|summe):?")
 _COORDINATES = ("x", "y", "lat", "lon")
 _COMPASS = {"lat": ("n", "s"), "lon": ("e", "w")}
 _ROLES = ("", "depot", "stop", "customer")
@@ -37,9 +36,7 @@ class StopTable:
         for pair in (("x", "y"), ("lat", "lon")):
             if table.columns.keys() & pair:
                 table.require(*pair)
-        table.rows = [row for row in table.rows if not self._is_remark(row)]
-        if not table.rows:
-            raise table.error("there are no rows under the header")
+        table.require_rows()
         self._vehicles, self._opening = Names(owners), Opening(table, owners)
         self.in_minutes = in_minutes or self._opening.uses_clock()
         self._service_scale = self._minutes_in("service")
@@ -121,19 +118,6 @@ class StopTable:
             return 1
         _, unit = headings.key_and_unit(self.table.headings[self.table.columns[column]])
         return MINUTES_IN[unit or "minutes"]
-
-    def _is_remark(self, row: Row) -> bool:
-        """A total at the foot of the table, or a row of units under its header."""
-        table = self.table
-        if table.sheet.file is None or (row is not table.rows[0] and row is not table.rows[-1]):
-            return False
-        texts = [plain(as_text(cell)) for cell in row.cells]
-        if row is table.rows[0]:
-            lacks_id = "id" in table.columns and not table.has(row, "id")
-            return lacks_id and not any(re.search(r"\d", text) for text in texts)
-        if is_total := bool(_TOTAL.fullmatch(next(filter(None, texts), ""))):
-            table.warn("this last row is taken as a total, not as a stop", row)
-        return is_total
 
     def _warn_of_headings(self) -> None:
         table = self.table

@@ -11,10 +11,14 @@ from toptw.errors import InputError, shown
 from toptw.limits import MAX_COLUMNS
 from toptw.tables import headings
 from toptw.tables.headings import Vocabulary
-from toptw.tables.numbers import decimal_marks
+from toptw.tables.numbers import decimal_marks, plain
 from toptw.tables.sheet import TOP_ROWS, Row, Sheet, as_text, is_blank
 
 _NUMERIC = ("x", "y", "lat", "lon", "profit", "service", "open", "close")
+_TOTAL = re.compile(r"(grand )?(total|totals|sum|summe):?")
+_UNIT = re.compile(
+    r"|\(\D*\)|\[\D*\]|[-%°$€£]|min|minutes|h|hours|s|km|m|deg|degrees|eur|usd|gbp|hh:mm|points"
+)
 _RULE = re.compile(r"[-=_*: ]*")
 
 
@@ -73,6 +77,17 @@ class Table:
                 near = (self.headings[at] for at in self.others() if self._like(at) == column)
                 hint = next((f"; is {shown(heading)} a misspelling?" for heading in near), "")
                 raise self.error(f"there is no column {column!r}{hint}")
+
+    def require_rows(self) -> None:
+        """Apart from a row of units under the header, and a total at the foot."""
+        if self.sheet.file and self.rows and all(map(_is_unit, self.rows[0].cells)):
+            del self.rows[0]
+        if self.sheet.file and self.rows:
+            label = next(cell for cell in self.rows[-1].cells if not is_blank(cell))
+            if _TOTAL.fullmatch(plain(as_text(label))):
+                self.warn("this last row is taken as a total, and not used", self.rows.pop())
+        if not self.rows:
+            raise self.error("there are no rows under the header")
 
     def others(self) -> list[int]:
         """The user's own columns."""
@@ -140,6 +155,10 @@ class Table:
                     row.line,
                 )
             yield row
+
+
+def _is_unit(cell: object) -> bool:
+    return bool(_UNIT.fullmatch(plain(as_text(cell))))
 
 
 def _is_decoration(row: Row, header: Row) -> bool:
