@@ -50,8 +50,14 @@ def starting_plan(instance: Instance, start: GivenPlan) -> tuple[Plan, list[str]
             kept = _best_subsequence(instance.problem, vehicle, wanted)
         plan.append(kept)
         served.update(kept)
-        unfit = [stop for stop in wanted if stop not in served]
-        for stops, cause in ((repeats, "already visited"), (unfit, "cannot be served in time")):
+        kind = int(instance.problem.vehicle_type[vehicle])
+        closed = [stop for stop in wanted if not instance.problem.windows(kind, stop)]
+        unfit = [stop for stop in wanted if stop not in served and stop not in closed]
+        for stops, cause in (
+            (repeats, "already visited"),
+            (closed, "closed to this vehicle"),
+            (unfit, "cannot be served in time"),
+        ):
             if stops:
                 dropped = listing([instance.stop_ids[stop] for stop in stops])
                 notes.append(f"dropped {dropped} from the route of {name}: {cause}")

@@ -68,6 +68,7 @@ def _closing(instance: Instance) -> str:
 def _name(instance: Instance, node: int) -> str:
     """The node where open-ended routes finish has none."""
     if node < len(instance.stops):
-        return instance.stop_ids[node]
+        name = instance.stop_ids[node]
+        return f"stop {name}" if name[0].isdigit() else name  # or it would read as a time
     depots = instance.depots[node - len(instance.stops) :]
-    return depots[0].id if depots else ""
+    return ("the depot" if depots[0].id[0].isdigit() else depots[0].id) if depots else ""

@@ -46,16 +46,14 @@ def _fit(sample: str, path: FilePath, vocabulary: Vocabulary, separator: str) ->
 
 
 def _rows(text: str, separator: str, path: FilePath) -> Iterator[Row]:
-    reader = csv.reader(
-        _lines(text, separator, path), delimiter=separator, skipinitialspace=True, strict=False
-    )
-    line = 1
+    reader = csv.reader(_lines(text, separator, path), delimiter=separator, skipinitialspace=True)
+    line, width = 1, 0
     try:
         for cells in reader:
-            if reader.line_num > line and _is_runaway(cells, separator):
+            if reader.line_num > line and width and _is_runaway(cells, separator, width):
                 raise InputError("a quote opens here and is not closed", file=path, line=line)
             yield Row(line, [cell.strip() if cell.isascii() else clean(cell) for cell in cells])
-            line = reader.line_num + 1
+            line, width = reader.line_num + 1, max(width, len(cells))
     except csv.Error as error:
         raise InputError(f"not valid CSV: {error}", file=path, line=line) from None
 
@@ -67,8 +65,7 @@ def _lines(text: str, separator: str, path: FilePath) -> Iterator[str]:
         yield match[0]
 
 
-def _is_runaway(cells: list[str], separator: str) -> bool:
-    """An open quote swallows the rows after it into the last cell."""
-    swallowed = cells[-1].splitlines()[1:] if cells else []
-    least = max(2, len(cells) - 1)
-    return bool(swallowed) and swallowed[0].count(separator) >= least
+def _is_runaway(cells: list[str], separator: str, width: int) -> bool:
+    """An open quote swallows whole rows, each about as wide as those before, into one cell."""
+    swallowed = (line for cell in cells for line in cell.splitlines()[1:])
+    return any(line.count(separator) >= max(2, width - 1) for line in swallowed)

@@ -18,12 +18,16 @@ def parse(sheet: Sheet, instance: Instance | None) -> Result:
     vehicles = Names(instance.vehicle_names if instance else ())
     routes: dict[str, list[str]] = {}
     for row in table.rows:
-        vehicle, stop, kind = (unguarded(as_text(table.cell(row, name))) for name in TIMETABLE)
-        stop = places.resolve(stop)
+        vehicle, stop, kind = (as_text(table.cell(row, name)) for name in TIMETABLE)
+        vehicle, stop = _resolved(vehicle, vehicles), _resolved(stop, places)
         # A copy of a depot's row, with a stop's id typed over it, is a visit.
         if not stop or stop in depots or (kind.lower() in DEPOT_KINDS and stop not in places):
             continue
         if not vehicle:
             raise table.error("is empty; name a vehicle, or delete the row", row, "vehicle")
-        routes.setdefault(vehicles.resolve(vehicle), []).append(stop)
+        routes.setdefault(vehicle, []).append(stop)
     return bare_result(list(routes.values()), list(routes))
+
+
+def _resolved(text: str, names: Names) -> str:
+    return names.resolve(text if text in names else unguarded(text))

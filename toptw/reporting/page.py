@@ -27,7 +27,7 @@ _HEAD = Markup(
     "content=\"default-src 'none'; style-src 'unsafe-inline'\">"
 )
 _OPEN_REASONS = 30
-_ROWS_ON_A_PAGE = 26
+_ROWS_ON_A_PAGE = 23
 
 
 def report(instance: Instance, result: Result, *, time_limit: float = TIME_LIMIT) -> str:
@@ -154,7 +154,7 @@ def _route(layout: Layout, day: Itinerary, vehicle: int) -> Markup:
         timelines.key("open"),
         id=f"route-{vehicle + 1}",
         class_="route-page",
-        style=f"--fit:{max(0.45, min(1, _ROWS_ON_A_PAGE / lines)):.2f}",
+        style=f"--fit:{max(0.4, min(1, _ROWS_ON_A_PAGE / lines)):.2f}",
     )
 
 

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from difflib import SequenceMatcher
+from difflib import get_close_matches
+from functools import lru_cache
 
 from toptw.tables.numbers import plain
 from toptw.tables.times import UNIT_NAMES
@@ -63,6 +64,7 @@ def words(heading: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", plain(heading[:_LONGEST]))
 
 
+@lru_cache(maxsize=4096)
 def key_and_unit(heading: str) -> tuple[str, str | None]:
     """Both "Service time (min)" and "service_time_min" give ("servicetime", "minutes")."""
     name, *remark = re.split(r"[(\[]", plain(heading[:_LONGEST]), maxsplit=1)
@@ -83,13 +85,11 @@ def column_of(heading: object, vocabulary: Vocabulary) -> str | None:
 def lookalike(heading: str, vocabulary: Vocabulary) -> str | None:
     """The column of which `heading` may be a misspelling."""
     key = key_and_unit(heading)[0]
-    for name, keys in vocabulary.items():
-        for known in keys:
-            if known == name or len(known) > 6:
-                is_shuffled = len(key) > 2 and sorted(key) == sorted(known)
-                if is_shuffled or SequenceMatcher(None, key, known).ratio() >= _LOOKALIKE:
-                    return name
-    return None
+    # Short synonyms resemble too many ordinary words.
+    column = {k: name for name, keys in vocabulary.items() for k in keys if k == name or len(k) > 6}
+    shuffled = [known for known in column if len(key) > 2 and sorted(key) == sorted(known)]
+    nearest = shuffled or get_close_matches(key, column, n=1, cutoff=_LOOKALIKE)
+    return column[nearest[0]] if nearest else None
 
 
 _KEYS = {key for vocabulary in (STOPS, FLEET) for keys in vocabulary.values() for key in keys}
