@@ -82,6 +82,8 @@ def test_a_cut_case_has_the_first_stops_and_no_table_value(select, tmp_path):
     assert read(cut.path, 2).stops == read(whole.path, 2).stops[:3]
     with pytest.raises(InputError, match="has 5 stops"):
         cut_cases([whole], 6, tmp_path)
+    with pytest.raises(InputError, match="cannot be cut"):
+        cut_cases(select("all-visits"), 3, tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -62,15 +62,13 @@ def select_cases(
 
 def cut_cases(cases: Sequence[Case], stops: int, folder: Path) -> list[Case]:
     """The cases with their first `stops` stops only, in new files. No table value applies."""
+    if not (cases := [case for case in cases if case.set == GRID]):
+        raise InputError("all-visits cases cannot be cut; give fleet sizes with -m")
     paths = {case.path: folder / f"{case.path.stem}-{stops}.txt" for case in cases}
     for whole, cut in paths.items():
         write_text(cut, _first_stops(whole, stops))
     return _checked(
-        [
-            Case(paths[case.path], case.vehicles, f"{case.family}-{stops}")
-            for case in cases
-            if case.set == GRID
-        ]
+        [Case(paths[case.path], case.vehicles, f"{case.family}-{stops}") for case in cases]
     )
 
 
@@ -132,8 +130,8 @@ def _case_of(known: Known, path: Path) -> Case:
 
 
 def _family_of(name: str) -> str:
-    """A name without its last number: "city-3" and "city-4" are one family."""
-    return re.sub(r"[-_. ]?\d+$", "", name) or name
+    """A name without its last number: "city-3" and "city-4" are one family, as is "p4.2.*"."""
+    return re.sub(r"[-_. ]?\d+$|\.[a-z]$", "", name) or name
 
 
 def _checked(cases: list[Case]) -> list[Case]:
