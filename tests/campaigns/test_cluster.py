@@ -74,6 +74,13 @@ def test_losing_the_scheduler_is_an_error_and_not_a_hang(cluster, options):
     assert "Traceback" not in said
 
 
+def test_a_malformed_address_gets_one_line(tmp_path):
+    folder = write_instances(tmp_path / "in")
+    with toptw_process("bench", folder, "-m", 1, "-o", tmp_path, "--scheduler", "no://") as client:
+        _, said = client.communicate(timeout=PATIENCE_SECONDS)
+    assert (client.returncode, said.count("\n")) == (2, 1)
+
+
 def test_without_dask_the_message_says_how_to_get_it(tmp_path, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "distributed", None)
     folder = write_instances(tmp_path / "in")

@@ -23,9 +23,12 @@ class ClusterWorkers:
         # Dask logs a traceback for each fault that we go on to report in a line.
         for name in ("distributed", "distributed.client"):
             logging.getLogger(name).setLevel(logging.CRITICAL)
+        # Built in two steps, since a client that failed and is not closed delays the exit by 20 s.
+        self._client = dask.Client.__new__(dask.Client)
         try:
-            self._client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            self._client.__init__(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
+            self.__exit__()
             raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
         self._address = address
         self._running: dict[Any, Run] = {}
