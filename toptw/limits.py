@@ -11,6 +11,7 @@ MAX_COORDINATE = 10**9
 MAX_TOTAL_PROFIT = 10**12
 MAX_THREADS = 256
 MAX_TABLE_BYTES = 64 * 2**20  # of a table or a benchmark file; a matrix may fill MAX_FILE_BYTES
+MAX_LINES = 2**20  # of such a file, empty ones included: as many as a spreadsheet has
 MAX_COLUMNS = 5_000  # of a table; a matrix has one for each place
 MAX_UNPACKED_BYTES = 256 * 2**20  # of a workbook
 MAX_WORKBOOK_CELLS = 10_000_000

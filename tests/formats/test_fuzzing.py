@@ -41,7 +41,7 @@ VALUES = (
 def use_instance(instance):
     if len(instance.vehicle_names) < 50:
         plan, _ = starting_plan(instance, [instance.stop_ids])
-        with suppress(AssertionError):  # a required stop may be missing
+        if set(np.flatnonzero(instance.problem.required)) <= set(plan[0]):
             timetable.dumps(instance, result_of(instance, plan))
         toptw.explain(instance, [[instance.stop_ids[s] for s in r] for r in plan], time_limit=0)
 

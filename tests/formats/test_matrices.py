@@ -70,6 +70,8 @@ def test_numeric_ids_are_not_mistaken_for_times(tmp_path, header):
         (SQUARE + "mill,1,1,1,0", "a second row for 'mill'"),
         (SQUARE.replace("17", "-17"), "line 4: -17.0 is not between"),
         (SQUARE.replace("17", "far"), "line 4: expected a number, found 'far'"),
+        ("from,to,time\nyard,mill,1\nmill,yard,far", "line 3: expected a number"),
+        ("from,to,time\nyard,mill,1\nyard,mill,2", "line 3: a second time from 'yard' to 'mill'"),
         ("0,1\n1,0", "has no ids, and 2 rows of 2 for the instance's 4 places"),
         ('{"code": "TooBig", "message": "Too many"}', "OSRM replied with an error: 'Too many'"),
         ('{"code": "Ok", "distances": []}', "has no 'durations'"),

@@ -45,6 +45,7 @@ SAVED_FORMS = {
     .replace(",30,", ",0.5,")
     .replace(",45,", ",45 min,")
     .replace(",7.5,", ",0:07:30,"),
+    "a span under open": CLEAN.replace("13:30,17:00", "13:30-15:00 15:00-17:00,"),
     "depot last": "\n".join(CLEAN.splitlines()[at] for at in (0, 2, 3, 4, 1)),
 }
 
@@ -78,6 +79,8 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(tmp_path, form):
         (CLEAN.replace("ring", '"ring'), "line 3: a quote opens here"),
         (CLEAN.replace("13:30", "13.30"), "line 4: column 'open': 13.3 may be hours or minutes"),
         (CLEAN.replace("13:30", "2026-05-01 13:30"), "line 4: column 'open': expected a time"),
+        (CLEAN.replace("09:00", "0900"), "line 3: column 'open': expected a time"),
+        ("\n" * 2**21, "limit of 1,048,576 lines"),
         (CLEAN.replace("13:30", "25:30"), "line 4: column 'open': .* 00:00 to 24:00"),
         (CLEAN.replace(",yes,", ",maybe,"), "line 3: column 'required': expected yes or no"),
         (CLEAN.replace("52.14", "152.14"), "line 4: column 'lat': .* swapped"),
@@ -105,6 +108,10 @@ def test_errors_name_the_line_and_the_cause(tmp_path, text, message):
         (CLEAN.replace("52.14,5.85", "5.85,52.14"), "look swapped for Café Nord"),
         ("id,lat,lon,profit\nd,-74,40.7,0\na,-73.9,40.8,1", "near a pole"),
         ("id,lat,lon,profit,open,close\nd,0,0,0,8,18\na,0,0,1,9,17", "minutes after midnight"),
+        ("id,lat,lon,profit,hours\nd,0,0,0,800-1730\na,0,0,1,", "minutes after midnight"),
+        ("id,lat,lon,profit,hours\nd,0,0,0,480-1500\na,0,0,1,", None),
+        (CLEAN.replace("09:00,12:00", "9:00,5:00"), "line 3: 09:00 to 05:00 is read as running"),
+        (CLEAN.replace("09:00,12:00", "22:00,5:00"), None),
         ("id,lat,lon,profit\na,0,0,5\nb,0,0,1", "line 2: this first row is taken as the depot"),
         ("id,lat,lon,profit,Monday\nd,0,0,0,\na,0,0,1,closed", "no vehicle is named after a day"),
     ],

@@ -56,20 +56,20 @@ def read(
     travel_for = travel_source(speed_kmh, matrix, matrix_unit)
     content = read_bytes(path)
     text = "" if workbook.is_workbook(content) else decode(content, path)
-    if json_text.is_json(text):
+    if not (is_json := json_text.is_json(text)):
+        sheets.limit_size(content, path)
+    if is_json:
         _refuse(options != TableOptions(), "fleet options are for tables; JSON has its own", path)
         instance = json_instance.parse(text, path, travel_for)
     elif layout := _benchmark_layout(text):
         has_options = travel_for is not None or options != TableOptions()
         _refuse(has_options, "a benchmark file takes no option but the number of vehicles", path)
-        sheets.limit_size(content, path)
         lines = list(islice(lines_of(text), _MOST_LINES + 1))
         _refuse(len(lines) > _MOST_LINES, f"has more than the limit of {MAX_STOPS:,} stops", path)
         instance = layout.parse(lines, path)
         lacks_fleet = layout is leuven and vehicles is None
         _refuse(lacks_fleet, "this format does not say how many vehicles: give -m", path)
     else:
-        sheets.limit_size(content, path)
         found, in_minutes = sheets.sheets_in(content, path, STOPS), speed_kmh is not None
         instance = table_instance.parse(found, path, options, travel_for, matrix_unit, in_minutes)
     return instance if vehicles is None else instance.with_vehicles(vehicles)

@@ -24,6 +24,7 @@ from toptw.wording import listing
 _NO_ROAD = {"", "-", "x", "null", "none", "na", "n/a", "nan", "inf", "infinity", "∞"}
 _MOST_PLACES = MAX_STOPS + MAX_DEPOTS
 _SAMPLE_COLUMNS = 200
+_LEGS_AT_ONCE = 2000
 
 
 def parse(sheet: Sheet, ids: Sequence[str], unit: str | None) -> Matrix:
@@ -67,6 +68,15 @@ class _Times:
         except InputError as error:
             raise self._sheet.error(error.cause, line) from None
 
+    def of_lines(self, cells: list[Any], lines: list[int]) -> Ticks:
+        """For cells that each stand on a line of their own."""
+        try:
+            return self.of(cells, lines[0])
+        except InputError:
+            return np.concatenate(
+                [self.of([c], line) for c, line in zip(cells, lines, strict=True)]
+            )
+
     def _plain_numbers(self, cells: list[Any]) -> Any:
         """The quick way, for the rows of a large file."""
         try:
@@ -74,6 +84,8 @@ class _Times:
             if self._mark != "." and "." in text:
                 return None
             parts = text.replace(self._mark or ".", ".").split("\n")
+            if not _NO_ROAD.isdisjoint(parts):
+                parts = ["nan" if part in _NO_ROAD else part for part in parts]
             return np.array(parts, dtype=float) if len(parts) == len(cells) else None
         except (TypeError, ValueError):
             return None
@@ -152,17 +164,25 @@ def _from_legs(
     columns = [kinds.index(name) for name in headings.LEGS]
     key, stated = headings.key_and_unit(header.cells[columns[-1]])
     times = _Times(sheet, top, unit or stated or (key if key in MINUTES_IN else None))
-    matrix, names, seen = _no_roads(ids), Names(ids), set[str]()
-    for line, cells in sheet.rows():
-        origin, destination, time = (cells[at] if at < len(cells) else "" for at in columns)
-        if line > header.line and origin in names and destination in names:
-            ends = names.resolve(origin), names.resolve(destination)
-            leg, ticks = tuple(matrix.row_of[end] for end in ends), times.of([time], line)[0]
-            if matrix.times[leg] not in (NO_ROAD, ticks):
-                raise sheet.error(f"a second time from {shown(ends[0])} to {shown(ends[1])}", line)
+    matrix, names, seen = _no_roads(ids), Names(ids), set[int]()
+    legs = (
+        (line, *(cells[at] if at < len(cells) else "" for at in columns))
+        for line, cells in sheet.rows()
+        if line > header.line
+    )
+    known = (leg for leg in legs if leg[1] in names and leg[2] in names)
+    while batch := list(islice(known, _LEGS_AT_ONCE)):
+        lines, origins, destinations, cells = map(list, zip(*batch, strict=True))
+        for line, origin, destination, ticks in zip(
+            lines, origins, destinations, times.of_lines(cells, lines).tolist(), strict=True
+        ):
+            leg = matrix.row_of[names.resolve(origin)], matrix.row_of[names.resolve(destination)]
+            if matrix.times.item(leg) not in (NO_ROAD, ticks):
+                cause = f"a second time from {shown(origin)} to {shown(destination)}"
+                raise sheet.error(cause, line)
             matrix.times[leg] = ticks
-            seen.update(ends)
-    _require_all(sheet, ids, list(seen), "leg", None)
+            seen.update(leg)
+    _require_all(sheet, ids, [ids[at] for at in seen], "leg", None)
     return matrix
 
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from toptw.errors import InputError, shown
 from toptw.files import FilePath, decode
 from toptw.formats import delimited, workbook
-from toptw.limits import MAX_TABLE_BYTES
+from toptw.limits import MAX_LINES, MAX_TABLE_BYTES
 from toptw.tables.headings import Vocabulary, words
 from toptw.tables.sheet import Sheet
 from toptw.tables.table import header_of
@@ -26,6 +26,11 @@ def limit_size(content: bytes, path: FilePath) -> None:
     if len(content) > MAX_TABLE_BYTES:
         cause = f"larger than the limit of {MAX_TABLE_BYTES >> 20} MB for this format"
         raise InputError(cause, file=path)
+    if (
+        not workbook.is_workbook(content)
+        and max(content.count(b"\n"), content.count(b"\r")) > MAX_LINES
+    ):
+        raise InputError(f"has more than the limit of {MAX_LINES:,} lines", file=path)
 
 
 def named(sheets: list[Sheet], names: Collection[str]) -> Sheet | None:

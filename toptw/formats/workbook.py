@@ -11,11 +11,10 @@ from zipfile import ZipFile
 from toptw.errors import InputError
 from toptw.extras import optional
 from toptw.files import FilePath
-from toptw.limits import MAX_UNPACKED_BYTES, MAX_WORKBOOK_CELLS
+from toptw.limits import MAX_LINES, MAX_UNPACKED_BYTES, MAX_WORKBOOK_CELLS
 from toptw.tables.sheet import Row, Sheet, clean
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_MOST_ROWS = 2**20  # a spreadsheet's own limit
 _MOST_SHRINKAGE = 200  # real workbooks shrink some ten times
 _SMALL_BYTES = 2**23
 
@@ -62,7 +61,7 @@ def _tables(values: Any, formulas: Any, path: FilePath) -> dict[str, list[Row]]:
         rows = tables[sheet.title] = []
         for line, cells in enumerate(_cells(sheet, formulas[sheet.title]), 1):
             cells_left -= max(1, len(cells))
-            if cells_left < 0 or line > _MOST_ROWS:
+            if cells_left < 0 or line > MAX_LINES:
                 raise InputError(f"has more than {MAX_WORKBOOK_CELLS:,} cells", file=path)
             if cells:
                 rows.append(Row(line, cells))

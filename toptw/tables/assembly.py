@@ -8,14 +8,13 @@ from typing import Any
 from toptw import fields
 from toptw.errors import InputError, shown
 from toptw.limits import MAX_VEHICLES
+from toptw.tables.doubtful_hours import doubt_about
 from toptw.tables.fleet import FleetTable
 from toptw.tables.names import Names
 from toptw.tables.opening import owner_key
 from toptw.tables.sheet import Row, Sheet, as_text
 from toptw.tables.stops import Record, StopTable
 from toptw.tables.table import Table
-
-_HOURS_IN_A_DAY = 24
 
 
 class Assembly:
@@ -55,7 +54,7 @@ class Assembly:
         self.vehicles = [dict(defaults or {}) | vehicle for vehicle in vehicles]
         if depot_rows:
             self._take_shifts_from(depot_rows)
-        self._question_small_numbers(stop_rows)
+        self._question_hours(stop_rows)
 
     @contextmanager
     def locating_errors(self) -> Iterator[None]:
@@ -91,25 +90,13 @@ class Assembly:
             if name not in used and name != first:
                 source.table.warn(f"no vehicle starts or ends at the depot {shown(name)}", row)
 
-    def _question_small_numbers(self, rows: list[Row]) -> None:
-        """Hours of "9" to "17", or "9.30", would be read as minutes after midnight."""
-        if not self._stops.in_minutes:
-            return
-        spans: list[tuple[Row | None, list[Any]]] = [
-            (row, span)
-            for row, stop in zip(rows, self.stops, strict=True)
-            for span in _spans(stop["windows"])
+    def _question_hours(self, rows: list[Row]) -> None:
+        hours: list[tuple[Row | None, Any]] = [
+            (row, stop["windows"]) for row, stop in zip(rows, self.stops, strict=True)
         ]
-        spans += [(None, span) for v in self.vehicles for span in _spans([v.get("shift")])]
-        small = [(row, span) for row, span in spans if _is_small(span[1])]
-        minutes = [s for _, s in spans if not isinstance(s[1], str) and not _is_small(s[1])]
-        if small and not minutes:
-            row, (opens, closes) = small[0]
-            self._stops.table.warn(
-                f"{opens} to {closes} is read as minutes after midnight; "
-                "if it means hours, write times such as 09:30",
-                row,
-            )
+        hours += [(None, [vehicle.get("shift")]) for vehicle in self.vehicles]
+        if self._stops.in_minutes and (doubt := doubt_about(hours)):
+            self._stops.table.warn(*doubt)
 
 
 def _vehicle_records(fleet: object) -> list[Record]:
@@ -120,13 +107,3 @@ def _vehicle_records(fleet: object) -> list[Record]:
         if not isinstance(record, Mapping):
             raise InputError(f"expected named fields, found {shown(record)}", ("vehicles", at))
     return [dict(record) for record in records]
-
-
-def _spans(windows: object) -> Iterator[list[Any]]:
-    for own in windows.values() if isinstance(windows, Mapping) else [windows]:
-        if isinstance(own, list):
-            yield from (span for span in own if isinstance(span, list) and len(span) == 2)
-
-
-def _is_small(time: object) -> bool:
-    return isinstance(time, int | float) and 0 < time <= _HOURS_IN_A_DAY

@@ -21,7 +21,7 @@ class Names:
 
     def resolve(self, cell: object) -> str:
         """The id that `cell` stands for, or else its own text."""
-        text = as_text(cell)
+        text = cell if isinstance(cell, str) else as_text(cell)
         return text if text in self._exact else self._near.get(_loosely(text), text)
 
 

@@ -29,7 +29,8 @@ def plain(text: str) -> str:
 
 def decimal_marks(cells: Iterable[object]) -> set[str]:
     """The decimal marks that these cells show beyond doubt."""
-    return {mark for cell in cells if isinstance(cell, str) and (mark := _mark_in(_bare(cell)))}
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    return {mark for text in texts if (mark := _mark_in(_bare(text)))}
 
 
 def parse_number(cell: Any, mark: str | None = None) -> Any:
@@ -39,6 +40,8 @@ def parse_number(cell: Any, mark: str | None = None) -> Any:
     """
     if not isinstance(cell, str):
         return cell
+    if cell.isdecimal() and len(cell) <= _LONGEST:
+        return int(cell)
     text = _bare(cell)
     if _EITHER_WAY.fullmatch(text):
         if mark is None:

@@ -7,10 +7,9 @@ from toptw.errors import InputError, shown
 from toptw.hours import parse_windows
 from toptw.limits import MAX_TIME
 from toptw.tables import headings
-from toptw.tables.numbers import plain
 from toptw.tables.sheet import Row
 from toptw.tables.table import Table
-from toptw.tables.times import clock, parse_hours, parse_time
+from toptw.tables.times import clock, is_hours, parse_hours, parse_time
 
 Group = dict[str, int]
 """Positions of the columns "windows", "open" and "close" that belong together."""
@@ -82,10 +81,9 @@ def hours_in(table: Table, row: Row, group: Group) -> Iterator[Any]:
     first = group[filled[0]]
     if "windows" in filled and len(filled) > 1:
         raise table.error("give hours either here or as open and close", row, group["windows"])
-    if "windows" in filled:
+    cells = [table.cell(row, group[part]) for part in filled]
+    if "windows" in filled or (cells.count(cells[0]) == len(cells) and is_hours(cells[0])):
         hours = table.parse(row, first, parse_hours)
-    elif all(plain(str(table.cell(row, group[part]))) == "closed" for part in filled):
-        hours = []
     else:
         ends = {
             part: table.parse(row, group[part], parse_time, table.decimal_mark(group[part]))

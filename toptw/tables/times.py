@@ -1,6 +1,7 @@
 """Times of day, durations and opening hours as people type them."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 from toptw.errors import InputError, shown
@@ -25,13 +26,17 @@ _STOPWATCH = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _AMOUNT = re.compile(r"(\d[\d.,]*) ?([a-z]*)\.? ?", re.ASCII)
 _END = r"(?:\d[\d:.h]*(?: ?(?:[ap]\.? ?m\b\.?|[ap]\b|h\b|uhr))?|noon|midday|midnight)"
 _SPAN = re.compile(rf"({_END}) ?(?:-|to|until) ?({_END})(?:[ ,;|/&+]|and)*", re.ASCII)
-_LONGEST_DURATION = 100
+_NO_COLON = re.compile(r"0\d[0-5]\d")  # 0930 is hardly meant as 930 minutes
+_LONGEST_TIME = 100
 
 
 def clock(cell: object) -> str | None:
     """A time of day as "HH:MM:SS", or None if the cell holds something else."""
-    if not isinstance(cell, str):
-        return None
+    return _clock(cell) if isinstance(cell, str) and len(cell) < _LONGEST_TIME else None
+
+
+@lru_cache(maxsize=4096)
+def _clock(cell: str) -> str | None:
     text = plain(cell)
     match = _CLOCK.fullmatch(_NAMED_TIMES.get(text, text))
     if not match or not (match["half"] or match["suffix"] or match["mark"] in (":", "h")):
@@ -48,14 +53,14 @@ def parse_time(cell: Any, mark: str | None = ".") -> Any:
     """A time of day as text, or else a number."""
     if time := clock(cell):
         return time
-    if isinstance(cell, str) and not is_number(cell):
+    if isinstance(cell, str) and (not is_number(cell) or _NO_COLON.fullmatch(cell)):
         raise InputError(f"expected a time such as 09:30 or 2:15 PM, found {shown(cell)}")
     return parse_number(cell, mark)
 
 
 def parse_duration(cell: Any, mark: str | None, scale: float = 1) -> Any:
     """A bare number is multiplied by `scale`; "1:30", "1 h 30" and "90 min" give minutes."""
-    if not isinstance(cell, str) or is_number(cell) or len(cell) > _LONGEST_DURATION:
+    if not isinstance(cell, str) or is_number(cell) or len(cell) > _LONGEST_TIME:
         number = parse_number(cell, mark)
         return number * scale if scale != 1 and is_number(number) and abs(number) < 1e30 else number
     text = plain(cell)
@@ -71,6 +76,12 @@ def parse_duration(cell: Any, mark: str | None, scale: float = 1) -> Any:
         parse_number(amount, mark) * MINUTES_IN[str(unit)]
         for (amount, _), unit in zip(amounts, units, strict=True)
     )
+
+
+def is_hours(cell: object) -> bool:
+    """Whether the cell gives whole windows, and not one end of a window."""
+    text = plain(cell) if isinstance(cell, str) else ""
+    return text in _ALWAYS or text in _CLOSED or _SPAN.match(text) is not None
 
 
 def parse_hours(cell: Any) -> Any:
