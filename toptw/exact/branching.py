@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 
 from toptw.certificate import Split
 from toptw.exact.columns import Columns
-from toptw.exact.generation import Relaxed
+from toptw.exact.relaxed import Relaxed
 from toptw.exact.restrictions import Restrictions
 from toptw.exact.steps import Steps
 from toptw.problem import Ints
@@ -15,7 +15,8 @@ Questions = Callable[[list[int], int], Iterable[Split]]
 """The questions to which a walk of a vehicle type answers yes."""
 
 _WHOLE = 1e-4
-_PROBED = 8
+_PROBED = 16
+_PROBED_IF_LISTED = 5  # such nodes are quick, so a poor choice costs less
 _PROBE_ITERATIONS = 50
 _LEAST_DROP = 1000  # in units of reward
 
@@ -32,7 +33,7 @@ def choose_split(
     doubt = {
         split: share * (1 - share) * (1 + profit[split.stop]) for split, share in shares.items()
     }
-    candidates = sorted(doubt, key=lambda split: -doubt[split])[:_PROBED]
+    candidates = sorted(doubt, key=lambda split: -doubt[split])[: _PROBED_IF_LISTED if is_listed else _PROBED]
     if len(candidates) <= 1:
         return next(iter(candidates), None)
     scores = dict.fromkeys(candidates, 1.0)

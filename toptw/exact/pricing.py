@@ -1,5 +1,6 @@
 """Finds the walks of one vehicle type that collect the most reward."""
 
+from enum import Enum, auto
 from typing import NamedTuple
 
 from toptw.exact.enumeration import enumerate_routes
@@ -13,7 +14,16 @@ from toptw.exact.walks import NO_WALKS, Walks
 from toptw.problem import Ints, Problem
 
 _SHORT_ARCS = 10
+_HUNCH_MARGIN = 0.02
 _FIRST_MEMORY = 4  # pairs per stop
+
+
+class Guess(Enum):
+    """Heuristic passes, in the order in which they are tried."""
+
+    NEARBY = auto()  # guided by the last fresh one, although the rewards have changed since
+    AFRESH = auto()
+    CAREFUL = auto()  # guided too, and a label dominates only those that remember as much
 
 
 class Ladder(NamedTuple):
@@ -35,6 +45,7 @@ class Pricer:
         self._problem, self._kind, self._memory, self._labeller = problem, kind, memory, labeller
         self._least_memory = 0  # with less, walks have run away
         self._whole: list[Network] = []
+        self._hunch, self._hunch_was_mirrored = UNGUIDED, False  # a guide for older rewards
 
     def restrict(self, restrictions: Restrictions) -> Steps[None]:
         if not self._whole:
@@ -52,17 +63,20 @@ class Pricer:
         if not self._favoured[arcs].all():
             self._favoured[arcs], self._sparse = True, []
 
-    def guess(self, rewards: Ints, threshold: int, mirrored: bool) -> Steps[Walks]:
-        """Good routes, found quickly over few arcs."""
+    def guess(self, rewards: Ints, threshold: int, guess: Guess) -> Steps[Walks]:
+        """Good routes, found over few arcs."""
+        afresh, length = guess is Guess.AFRESH, len(self._memory) * (guess is Guess.CAREFUL)
+        if not (afresh or len(self._hunch)) or (guess is Guess.CAREFUL and not length):
+            return NO_WALKS
         if not self._sparse:
             arcs = self._favoured, self._favoured.T
             self._sparse = list(map(restricted, self._networks, arcs))
             yield 50 + len(self._networks[0].head) // 50
-        rules = self._rules(rewards, threshold, 0, elementary=True)
-        network = self._sparse[mirrored]
-        found = yield from self._labeller.run(
-            network, self._kind, mirrored, rules, self._usable, UNGUIDED
-        )
+        mirrored, guide = not self._hunch_was_mirrored, UNGUIDED if afresh else self._hunch
+        rules = self._rules(rewards, threshold, length, elementary=True)
+        found = yield from self._labeller.run(self._sparse[mirrored], self._kind, mirrored, rules, self._usable, guide)
+        if afresh:
+            self._hunch, self._hunch_was_mirrored = found.guide + int(_HUNCH_MARGIN * threshold), mirrored
         return found.walks
 
     def guess_guided(self, rewards: Ints, threshold: int, ladder: Ladder) -> Steps[Walks]:

@@ -8,7 +8,11 @@ import numpy as np
 from toptw.certificate import Split
 from toptw.exact.branching import choose_split
 from toptw.exact.evidence import Scale
-from toptw.exact.generation import Generation
+from toptw.exact.generation import Extend, generate_columns
+from toptw.exact.columns import Columns
+from toptw.exact.focus import Focus
+from toptw.exact.lookup import Lookup
+from toptw.exact.walk_search import WalkSearch
 from toptw.exact.knapsack import knapsack_evidence, shortest_legs, within_reach
 from toptw.exact.labeller import Labeller
 from toptw.exact.memory import Memory
@@ -55,10 +59,9 @@ class TreeSearch:
         pricers = [
             Pricer(problem, kind, self.memory, labeller) for kind in range(problem.type_count)
         ]
-        self._generation = Generation(
-            problem, self.scale, self.incumbent, self.memory, pricers, self.given
-        )
-        self._shortlister = Shortlister(pricers, self.memory)
+        self._pricers, self._shortlister = pricers, Shortlister(pricers, self.memory)
+        self._columns = Columns(self.scale.profit, problem.count.tolist(), self.memory, self.given)
+        self._walk_search = WalkSearch(self._columns, pricers, self.memory, len(problem.vehicle_type), lambda: self.work)
         for self.nodes in range(1, _MOST_NODES):
             for work in self._process_with_retries(self._current):
                 self.work += work
@@ -76,7 +79,7 @@ class TreeSearch:
         for attempt in range(_LP_ATTEMPTS):
             try:
                 if attempt:
-                    self._generation.columns.restart()
+                    self._columns.restart()
                 return (yield from self._process(node))
             except LPError:
                 yield 1000
@@ -88,21 +91,20 @@ class TreeSearch:
         self._count_profits(node, restrictions)
         if node.bound < self.incumbent.target:
             return
-        is_tiny = self._problem.stop_count <= FEW_STOPS
-        if is_tiny and node.listed is None and (yield from self._narrow(node, restrictions)):
+        focus, is_listed = Focus(node, restrictions, self.scale, self.incumbent), node.listed is not None
+        extend: Extend = self._walk_search.extend
+        if node.listed is not None:
+            extend = Lookup(self._columns, node.listed).extend
+        else:
+            for pricer in self._pricers:
+                yield from pricer.restrict(restrictions)
+            if self._problem.stop_count <= FEW_STOPS and (yield from self._shortlister.narrow(focus, self.work)):
+                return
+        relaxed = yield from generate_columns(focus, self._columns, extend, self.memory, self._problem.count)
+        if relaxed is None or (yield from self._shortlister.narrow(focus, self.work)):
             return
-        relaxed = yield from self._generation.solve(node, restrictions)
-        if relaxed is None or (yield from self._narrow(node, restrictions)):
-            return
-        columns, is_listed = self._generation.columns, node.listed is not None
-        split = yield from choose_split(
-            columns, relaxed, restrictions, self._problem.profit, is_listed
-        )
+        split = yield from choose_split(self._columns, relaxed, restrictions, self._problem.profit, is_listed)
         node.divide(split or _any_open_stop(restrictions))
-
-    def _narrow(self, node: Node, restrictions: Restrictions) -> Steps[bool]:
-        target = self.scale.units(self.incumbent.target)
-        return self._shortlister.narrow(node, restrictions, target, self.work)
 
     def _count_profits(self, node: Node, restrictions: Restrictions) -> None:
         """Bound the node by the profit of all the stops left. No rounding blurs this bound."""

@@ -1,0 +1,239 @@
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+
+import numpy as np
+import pytest
+
+import toptw
+from tests.oracle import best_profit
+from tests.proving import (
+    crowded_case,
+    crowded_records,
+    outcome,
+    proven,
+    small_case,
+    treat_as_large,
+    with_optimum,
+)
+from tests.public import BENCHMARKS, needs_public_files
+from toptw.budget import Budget
+from toptw.certificate import Shortlist, Split
+from toptw.exact import labeller, shortlisting
+from toptw.exact.prover import Prover
+from toptw.mip import master
+from toptw.ticks import TICKS, to_units
+
+
+def assert_certified(prover, instance):
+    verification = toptw.verify(instance, prover.certificate(instance))
+    assert verification, verification.reason
+    assert verification.bound == (None if prover.infeasible else to_units(prover.bound))
+
+
+@pytest.fixture(params=["list at once", "label, then list", "label only"])
+def way(request, monkeypatch):
+    if request.param != "list at once":
+        treat_as_large(monkeypatch, lists=request.param != "label only")
+    return request.param
+
+
+def test_agrees_with_brute_force_on_every_feature(way):
+    for seed in range(300):
+        instance, best = small_case(seed)
+        prover = proven(instance)
+        assert outcome(prover, instance) == best, seed
+        assert_certified(prover, instance)
+
+
+def test_agrees_with_brute_force_where_it_has_to_branch(way):
+    asked = set()
+    for seed in range(150):
+        instance, best = crowded_case(seed)
+        prover = proven(instance)
+        assert outcome(prover, instance) == best, seed
+        assert_certified(prover, instance)
+        for node in prover.certificate(instance).tree:
+            if isinstance(node, Split):
+                asked |= {name for name, value in node._asdict().items() if value is not None}
+    assert asked >= {"stop", "vehicle_type"}
+
+
+def test_asks_about_pairs_of_stops_when_all_are_served(way):
+    """Two triangles of stops: any two of one fit a route, so three routes serve all by halves."""
+    names = list("abcdef")
+    matrix = [[0] + [1] * 6] + [[1] + [1 if i // 3 == j // 3 else None for j in range(6)] for i in range(6)]
+    instance = toptw.Instance(
+        depots=[{"id": "depot"}],
+        vehicles=[{"count": 3, "shift": [0, 3]}],
+        stops=[{"id": name, "profit": 1} for name in names],
+        travel={"ids": ["depot", *names], "matrix": matrix},
+    )
+    prover = proven(instance)
+    assert outcome(prover, instance) == 5 * TICKS
+    assert_certified(prover, instance)
+    splits = [node for node in prover.certificate(instance).tree if isinstance(node, Split)]
+    question = "successor" if way == "label only" else "partner"
+    assert any(getattr(split, question) is not None for split in splits)
+
+
+@pytest.mark.parametrize("profits", [(10**11, 3, 0.000001), (1234.567891, 0.000007, 98.7), (0,)])
+def test_profits_of_any_size_are_exact(way, profits):
+    for seed in range(12):
+        records = crowded_records(seed, 6)
+        for position, stop in enumerate(records["stops"]):
+            stop["profit"] = profits[position % len(profits)]
+        instance, best = with_optimum(records)
+        prover = proven(instance)
+        assert outcome(prover, instance) == best, seed
+        assert_certified(prover, instance)
+
+
+def test_walks_do_not_circle_for_ever_where_travel_takes_no_time(monkeypatch):
+    treat_as_large(monkeypatch)
+    places = [0, 0, 0, 0, 4, 4, 4, -4, -4]
+    stops = [{"id": n, "x": x, "y": 0, "profit": n + 1} for n, x in enumerate(places)]
+    instance = toptw.Instance(depots=[{"id": "d", "x": 0, "y": 0}], vehicles=[{"shift": [0, 9]}], stops=stops)
+    prover = proven(instance)
+    assert outcome(prover, instance) == (1 + 2 + 3 + 4 + 5 + 6 + 7) * TICKS
+    assert_certified(prover, instance)
+
+
+def test_the_stops_named_do_clash_and_none_can_be_spared():
+    conflicts = 0
+    for seed in range(60):
+        records = crowded_records(seed, 7)
+        for stop in records["stops"]:
+            stop["required"] = True
+        prover = proven(toptw.Instance(**records))
+        if not prover.infeasible:
+            continue
+        conflicts += len(prover.conflict) > 1
+        for spared in (None, *prover.conflict):
+            for position, stop in enumerate(records["stops"]):
+                stop["required"] = position in prover.conflict and position != spared
+            assert (best_profit(records) is None) == (spared is None), seed
+    assert conflicts > 5
+
+
+def test_a_plan_that_breaks_a_rule_is_not_taken():
+    instance, best = crowded_case(1)
+    vehicles, prover = len(instance.vehicle_names), Prover(instance.problem)
+    prover.advance([list(range(8))] + [[]] * (vehicles - 1), None, Budget(), work=0)
+    prover.advance([[0] * 20] * vehicles, None, Budget())
+    assert outcome(prover, instance) == best < instance.problem.profit.sum()
+
+
+def test_stopping_after_any_step_leaves_a_certified_bound(way):
+    for seed in range(12):
+        instance, best = crowded_case(seed)
+        prover, bound = Prover(instance.problem), None
+        while not prover.is_exhausted:
+            if bound != prover.bound:
+                assert bound is None or prover.bound < bound
+                assert prover.bound >= (best or 0)
+                assert_certified(prover, instance)
+            bound = prover.bound
+            prover.advance(None, None, Budget(), work=1)
+        assert outcome(prover, instance) == best
+
+
+@pytest.fixture(scope="module")
+def middling():
+    """An instance that needs labelling, a list and branching, and its optimum."""
+    for seed in count():
+        instance = toptw.generate(30, seed=seed, vehicles=2)
+        prover = proven(instance)
+        if {Shortlist, Split} <= set(map(type, prover.certificate(instance).tree)):
+            return instance, outcome(prover, instance)
+
+
+def test_the_same_work_gives_the_same_state_however_it_is_sliced(middling):
+    instance, _ = middling
+    whole, sliced = proven(instance), Prover(instance.problem)
+    while not sliced.is_exhausted:
+        sliced.advance(None, None, Budget(), work=3000)
+    assert sliced.certificate(instance) == whole.certificate(instance)
+    assert proven(instance, 20_000).certificate(instance) == proven(instance, 20_000).certificate(instance)
+
+
+def test_provers_in_several_threads_do_not_disturb_each_other(middling):
+    instance, _ = middling
+    with ThreadPoolExecutor(3) as executor:
+        provers = list(executor.map(proven, [instance] * 3))
+    assert all(p.certificate(instance) == proven(instance).certificate(instance) for p in provers)
+
+
+def test_running_out_of_memory_anywhere_leaves_a_certified_bound(middling, monkeypatch):
+    instance, best = middling
+    empty, bounds = np.empty, set()
+    for failing in (0, 1, 3, 9, 20, 50, 120, 250, 400, 550):
+        calls, prover = count(), Prover(instance.problem)
+
+        def scarce(*arguments, calls=calls, failing=failing, **keywords):
+            if next(calls) >= failing:
+                raise MemoryError
+            return empty(*arguments, **keywords)
+
+        with monkeypatch.context() as patch:
+            patch.setattr(np, "empty", scarce)
+            prover.advance(None, None, Budget())
+        assert prover.is_exhausted
+        assert_certified(prover, instance)
+        bounds.add(prover.bound)
+    assert min(bounds) >= best
+    assert len(bounds) > 1
+
+
+def test_too_many_labels_end_the_proof_with_a_certified_bound(middling, monkeypatch):
+    instance, best = middling
+    monkeypatch.setattr(labeller, "MOST_FRONT_ENTRIES", 0)
+    monkeypatch.setattr(labeller, "MOST_LABELS", 0)
+    prover = proven(instance)
+    assert prover.is_exhausted
+    assert prover.bound > best
+    assert_certified(prover, instance)
+
+
+def test_too_many_routes_to_list_are_left_to_branching(middling, monkeypatch):
+    instance, best = middling
+    monkeypatch.setattr(shortlisting, "MOST_LABELS", 10)
+    prover = proven(instance)
+    assert outcome(prover, instance) == best
+    assert_certified(prover, instance)
+
+
+@pytest.mark.parametrize("fails", [lambda call: call in (0, 7, 19), lambda call: call > 12])
+def test_an_error_in_the_lp_solver_costs_only_that_step(middling, monkeypatch, fails):
+    instance, best = middling
+    calls = count()
+
+    class FailingLP(master.LP):
+        def solve(self, dual=True):
+            if fails(next(calls)):
+                raise Exception("SCIP: error in LP solver!")
+            return super().solve(dual)
+
+    monkeypatch.setattr(master, "LP", FailingLP)
+    prover = proven(instance)
+    assert prover.bound > best if fails(10**6) else prover.bound == best
+    assert_certified(prover, instance)
+
+
+def test_a_large_instance_gets_a_certified_bound_from_its_time_alone():
+    instance = toptw.generate(1200, vehicles=5)
+    prover = proven(instance)
+    assert prover.is_exhausted
+    assert 0 < prover.bound < instance.problem.profit.sum() / 2
+    assert_certified(prover, instance)
+
+
+@needs_public_files
+@pytest.mark.parametrize(
+    ("name", "vehicles", "optimum"),
+    [("c101", 3, 810), ("r105", 4, 778), ("rc108", 3, 795), ("pr01", 2, 502), ("c201", 1, 870)],
+)
+def test_proves_published_values_from_nothing(name, vehicles, optimum):
+    instance = toptw.read(BENCHMARKS / f"{name}.txt", vehicles)
+    prover = proven(instance)
+    assert outcome(prover, instance) == optimum * TICKS
+    assert_certified(prover, instance)

@@ -1,0 +1,73 @@
+"""What the tests of proofs share."""
+
+from functools import cache
+from random import Random
+
+import toptw
+from tests.oracle import best_profit, random_records
+from toptw.budget import Budget
+from toptw.exact import shortlisting, tree_search
+from toptw.exact.prover import Prover
+from toptw.ticks import TICKS
+
+
+@cache
+def small_case(seed):
+    """An instance with every feature, and its optimum in ticks by brute force; None if infeasible."""
+    return with_optimum(random_records(seed))
+
+
+@cache
+def crowded_case(seed, stops=8):
+    """Like `small_case`, but with fractional LPs: long windows, and vehicles that compete."""
+    return with_optimum(crowded_records(seed, stops))
+
+
+def crowded_records(seed, stops):
+    rng = Random(seed)
+    ids = ["depot", *map(str, range(stops))]
+    same_profit = rng.random() < 0.3
+    return {
+        "depots": [{"id": "depot"}],
+        "vehicles": [
+            {"id": f"v{n}", "count": rng.randint(1, 2), "shift": [0, rng.randint(9, 6 + stops)]}
+            for n in range(rng.randint(1, 2))
+        ],
+        "stops": [
+            {
+                "id": name,
+                "profit": 1 if same_profit else rng.randint(0, 9),
+                "service": rng.randint(0, 3),
+                "required": rng.random() < 0.15,
+            }
+            for name in ids[1:]
+        ],
+        "travel": {"ids": ids, "matrix": [[rng.randint(0, 7) for _ in ids] for _ in ids]},
+    }
+
+
+def with_optimum(records):
+    best = best_profit(records)
+    return toptw.Instance(**records), None if best is None else int(best * TICKS)
+
+
+def proven(instance, work=None):
+    prover = Prover(instance.problem)
+    prover.advance(None, None, Budget(), work)
+    return prover
+
+
+def outcome(prover, instance):
+    """The optimum that a prover has reached and proven."""
+    if prover.infeasible:
+        return None
+    assert instance.problem.profit_of(prover.plan) == prover.bound
+    return prover.bound
+
+
+def treat_as_large(monkeypatch, lists=True):
+    """Small instances normally have all their routes listed at once, and skip the labelling."""
+    monkeypatch.setattr(tree_search, "FEW_STOPS", 0)
+    monkeypatch.setattr(shortlisting, "FEW_STOPS", 0)
+    if not lists:
+        monkeypatch.setattr(shortlisting, "_MOST_LISTED_VISITS", -1)

@@ -1,0 +1,101 @@
+"""Pricing at a node whose routes are not listed: the cheap ways first, then exact labelling."""
+
+from collections.abc import Callable
+
+from toptw.exact.columns import Columns
+from toptw.exact.focus import Focus
+from toptw.exact.memory import Memory
+from toptw.exact.pricing import Guess, Ladder, Pricer
+from toptw.exact.relaxed import Prices, Relaxed
+from toptw.exact.steps import Steps
+from toptw.exact.walks import NO_WALKS, Walks, best_first, varied
+
+_CYCLIC_WALKS = 10
+_NEGLIGIBLE = 0.05  # of the gap
+_MEAN_STEP = 0.2
+_FIRST_INTERIM = 15_000
+_INTERIM_SHARE = 0.4
+_INTERIM_GAP = 0.02
+
+
+class WalkSearch:
+    def __init__(
+        self, columns: Columns, pricers: list[Pricer], memory: Memory, vehicles: int, work: Callable[[], int]
+    ) -> None:
+        self._columns, self._pricers, self._memory = columns, pricers, memory
+        self._vehicles, self._work = vehicles, work
+        self._mean: Prices | None = None
+        self._interim_due = _FIRST_INTERIM
+
+    def extend(self, focus: Focus, relaxed: Relaxed) -> Steps[bool]:
+        """Add walks that improve the LP, or else tighten the node's bound."""
+        prices = relaxed.prices
+        if not focus.node.answers:
+            yield from self._bound_meanwhile(focus, relaxed)
+        gap = focus.gap_at(prices)
+        if focus.is_done(gap):
+            return False
+        if (yield from self._columns.draw_on_reserve(prices)):
+            return True
+        found = NO_WALKS
+        for guess in Guess:
+            for pricer, floor in zip(self._pricers, prices.floors.tolist(), strict=True):
+                found = found.joined((yield from pricer.guess(prices.rewards, floor, guess)))
+            if self._matters(found, prices, gap / 4):
+                return (yield from self._columns.add_improving(found, prices, are_new=True))
+        for pricer in self._pricers:
+            pricer.favour(relaxed.walks)
+        found = found.joined((yield from self._climb(focus, prices, gap, 0)))
+        if focus.is_done(gap):
+            self._columns.store(found)
+            return False
+        return (yield from self._columns.add_improving(found, prices, are_new=True))
+
+    def _bound_meanwhile(self, focus: Focus, relaxed: Relaxed) -> Steps[None]:
+        """The root may take long, so bound it now and then. The LP's prices jump about, and their
+        running mean gives a far better bound."""
+        self._mean = (self._mean or relaxed.prices).towards(relaxed.prices, _MEAN_STEP)
+        is_loose = focus.node.evidence.value > (1 + _INTERIM_GAP) * max(relaxed.value, focus.target)
+        if is_loose and self._work() > self._interim_due:
+            until = (1 + _INTERIM_SHARE) * self._work()
+            self._columns.store((yield from self._climb(focus, self._mean, focus.gap_at(self._mean), until)))
+            self._interim_due = 2 * self._work()
+
+    def _climb(self, focus: Focus, prices: Prices, gap: int, until: float) -> Steps[Walks]:
+        """Exact passes with a growing memory, until the bound is good enough, or routes turn up
+        that matter and the work has reached `until`. Returns the improving walks found."""
+        rewards, found = prices.rewards, NO_WALKS
+        # Walks this close to their floor cannot keep the node open.
+        thresholds = (prices.floors + max(0, -gap - 1) // self._vehicles).tolist()
+        ladders, climbing = [Ladder()] * len(thresholds), list(range(len(thresholds)))
+        while climbing:
+            for kind in climbing:
+                ladders[kind] = yield from self._pricers[kind].climb(rewards, thresholds[kind], ladders[kind])
+            limits = [ladder.last.value for ladder in ladders]
+            focus.tighten(rewards, limits, [ladder.passes for ladder in ladders])
+            if focus.is_done(gap):
+                break
+            climbing = [kind for kind in climbing if limits[kind] > thresholds[kind]]
+            for kind in tuple(climbing):
+                pricer, ladder = self._pricers[kind], ladders[kind]
+                found = found.joined(ladder.last.walks.elementary(len(rewards)))
+                if len(ladder.passes) == 1 and not until:
+                    found = found.joined((yield from pricer.guess_guided(rewards, thresholds[kind], ladder)))
+                if not until and self._matters(found, prices, gap):
+                    return found
+                if pricer.is_at_top(ladder) and not self._remember_more(ladder, prices):
+                    climbing.remove(kind)
+                    found = found.joined(ladder.last.walks)
+            if 0 < until < self._work():
+                break
+        return found
+
+    def _matters(self, walks: Walks, prices: Prices, gap: float) -> bool:
+        """Whether the walks could raise the LP's value by more than a trifle."""
+        return walks.size > 0 and self._vehicles * int(walks.excess(*prices).max()) > _NEGLIGIBLE * gap
+
+    def _remember_more(self, ladder: Ladder, prices: Prices) -> bool:
+        """Rule out the cycles of the best walks. True if that changes anything."""
+        walks, rewards = ladder.last.walks, prices.rewards
+        best = varied(walks, best_first(walks.totals(rewards), 100), len(rewards), 1)
+        return sum(self._memory.forbid_cycles(walks.walk(at)) for at in best[:_CYCLIC_WALKS]) > 0
