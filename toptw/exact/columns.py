@@ -75,13 +75,15 @@ class Columns:
     def store(self, walks: Walks) -> None:
         self._reserve = self._reserve.joined(walks)
 
-    def draw_on_reserve(self, prices: Prices) -> Steps[bool]:
+    def in_reserve(self, prices: Prices) -> Steps[Walks]:
+        """The best allowed walks of the reserve that beat their floors."""
         while self._given:
             self.store(self._given.pop())
         if self._reserve.size > 1.5 * RESERVE:
             self._reserve = self._reserve.take(best_first(self._reserve.excess(*prices), RESERVE))
             yield len(self._reserve.stops) // 100
-        return (yield from self.add_improving(self._reserve, prices))
+        excess, improving = yield from self.improving(self._reserve, prices)
+        return self._reserve.take(improving[best_first(excess[improving], _CONSIDERED)])
 
     def improving(self, walks: Walks, prices: Prices) -> Steps[tuple[Ints, Ints]]:
         """By how much each walk beats its floor, and the allowed ones that do."""

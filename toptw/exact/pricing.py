@@ -13,7 +13,7 @@ from toptw.exact.steps import StalledError, Steps
 from toptw.exact.walks import NO_WALKS, Walks
 from toptw.problem import Ints, Problem
 
-_SHORT_ARCS = 10
+_SHORT_ARCS = 16
 _HUNCH_MARGIN = 0.02
 _FIRST_MEMORY = 4  # pairs per stop
 

@@ -15,7 +15,13 @@ class Prices(NamedTuple):
 
     def towards(self, other: "Prices", share: float) -> "Prices":
         mixed = (own + (share * (new - own)).astype(np.int64) for own, new in zip(self, other, strict=True))
-        return Prices(*mixed)
+        return Prices(*mixed) if share < 1 else other
+
+    def covering(self, walks: Walks) -> "Prices":
+        """With the floors raised so that none of the walks beats its own."""
+        floors = self.floors.copy()
+        np.maximum.at(floors, walks.kind, walks.totals(self.rewards))
+        return Prices(self.rewards, floors)
 
 
 class Relaxed(NamedTuple):

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from toptw.exact.columns import Columns
 from toptw.exact.focus import Focus
 from toptw.exact.memory import Memory
@@ -12,53 +14,73 @@ from toptw.exact.walks import NO_WALKS, Walks, best_first, varied
 
 _CYCLIC_WALKS = 10
 _NEGLIGIBLE = 0.05  # of the gap
-_MEAN_STEP = 0.2
+_STEPS = (0.25, 0.4, 0.6, 1)
+_CENTRED_ABOVE, _CENTRED_BELOW = 1.07, 0.5
 _FIRST_INTERIM = 15_000
 _INTERIM_SHARE = 0.4
 _INTERIM_GAP = 0.02
 
 
 class WalkSearch:
+    """The LP's prices jump about. So walks are sought between those and a centre: the prices that
+    promise the best bound so far. Only the exact passes show whether they keep that promise."""
+
     def __init__(
         self, columns: Columns, pricers: list[Pricer], memory: Memory, vehicles: int, work: Callable[[], int]
     ) -> None:
         self._columns, self._pricers, self._memory = columns, pricers, memory
         self._vehicles, self._work = vehicles, work
-        self._mean: Prices | None = None
+        self._focus: Focus | None = None
         self._interim_due = _FIRST_INTERIM
 
     def extend(self, focus: Focus, relaxed: Relaxed) -> Steps[bool]:
         """Add walks that improve the LP, or else tighten the node's bound."""
-        prices = relaxed.prices
-        if not focus.node.answers:
-            yield from self._bound_meanwhile(focus, relaxed)
-        gap = focus.gap_at(prices)
-        if focus.is_done(gap):
-            return False
-        if (yield from self._columns.draw_on_reserve(prices)):
+        if focus is not self._focus:
+            evidence = focus.node.evidence
+            self._focus, self._centre = focus, Prices(evidence.rewards, np.array(evidence.limits))
+        yield from self._bound_meanwhile(focus, relaxed)
+        prices, gap = relaxed.prices, focus.gap_at(relaxed.prices)
+        for step in _STEPS:
+            if focus.is_done(gap):
+                break
+            if step == 1 or not self._is_centred(focus, gap):
+                if (yield from self._guess(focus, self._centre.towards(prices, step), prices, gap)):
+                    return True
+            if step == 1 or self._is_centred(focus, gap):
+                for pricer in self._pricers:
+                    pricer.favour(relaxed.walks)
+                found = yield from self._climb(focus, prices if step == 1 else self._centre, gap, 0)
+                self._centre = self._centre.covering(found)
+                if not focus.is_done(gap) and (yield from self._columns.add_improving(found, prices, are_new=True)):
+                    return True
+        return False
+
+    def _is_centred(self, focus: Focus, gap: int) -> bool:
+        """Whether the centre would give a good enough bound, if no walk has been overlooked."""
+        return focus.gap_at(self._centre) < (_CENTRED_ABOVE if gap > 0 else _CENTRED_BELOW) * gap
+
+    def _guess(self, focus: Focus, point: Prices, prices: Prices, gap: int) -> Steps[bool]:
+        """Look for walks at `point`, and add those that improve the LP at its `prices`."""
+        found = yield from self._columns.in_reserve(point)
+        self._centre = self._centre.covering(found)
+        if (yield from self._columns.add_improving(found, prices)):
             return True
-        found = NO_WALKS
         for guess in Guess:
-            for pricer, floor in zip(self._pricers, prices.floors.tolist(), strict=True):
-                found = found.joined((yield from pricer.guess(prices.rewards, floor, guess)))
-            if self._matters(found, prices, gap / 4):
-                return (yield from self._columns.add_improving(found, prices, are_new=True))
-        for pricer in self._pricers:
-            pricer.favour(relaxed.walks)
-        found = found.joined((yield from self._climb(focus, prices, gap, 0)))
-        if focus.is_done(gap):
-            self._columns.store(found)
-            return False
-        return (yield from self._columns.add_improving(found, prices, are_new=True))
+            for pricer, floor in zip(self._pricers, point.floors.tolist(), strict=True):
+                found = found.joined((yield from pricer.guess(point.rewards, floor, guess)))
+            if matters := self._matters(found, point, gap / 4):
+                break
+        self._centre = min(self._centre.covering(found), point.covering(found), key=focus.gap_at)
+        return matters and (yield from self._columns.add_improving(found, prices, are_new=True))
 
     def _bound_meanwhile(self, focus: Focus, relaxed: Relaxed) -> Steps[None]:
-        """The root may take long, so bound it now and then. The LP's prices jump about, and their
-        running mean gives a far better bound."""
-        self._mean = (self._mean or relaxed.prices).towards(relaxed.prices, _MEAN_STEP)
+        """The root may take long, so bound it now and then."""
         is_loose = focus.node.evidence.value > (1 + _INTERIM_GAP) * max(relaxed.value, focus.target)
-        if is_loose and self._work() > self._interim_due:
+        if is_loose and not focus.node.answers and self._work() > self._interim_due:
             until = (1 + _INTERIM_SHARE) * self._work()
-            self._columns.store((yield from self._climb(focus, self._mean, focus.gap_at(self._mean), until)))
+            found = yield from self._climb(focus, self._centre, focus.gap_at(self._centre), until)
+            self._centre = self._centre.covering(found)
+            self._columns.store(found)
             self._interim_due = 2 * self._work()
 
     def _climb(self, focus: Focus, prices: Prices, gap: int, until: float) -> Steps[Walks]:
@@ -66,7 +88,7 @@ class WalkSearch:
         that matter and the work has reached `until`. Returns the improving walks found."""
         rewards, found = prices.rewards, NO_WALKS
         # Walks this close to their floor cannot keep the node open.
-        thresholds = (prices.floors + max(0, -gap - 1) // self._vehicles).tolist()
+        thresholds = (prices.floors + max(0, -focus.gap_at(prices) - 1) // self._vehicles).tolist()
         ladders, climbing = [Ladder()] * len(thresholds), list(range(len(thresholds)))
         while climbing:
             for kind in climbing:

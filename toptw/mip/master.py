@@ -16,7 +16,6 @@ Column = tuple[float, list[tuple[int, int]]]
 Basis = tuple[list[int], list[int]]
 
 _BASIC = 1
-_PRICING = 0
 _SLICE_WORK = 8000
 _MOST_ITERATIONS_PER_ROW = 300
 
@@ -122,7 +121,6 @@ class Master:
         self._lp = LP("master", sense="maximize")
         self._lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
         self._lp.setIntParam(SCIP_LPPARAM.SCALING, 0)
-        self._lp.setIntParam(SCIP_LPPARAM.PRICING, _PRICING)
         capacities = [1] * self._stops + self._fleet
         self._lp.addRows(
             [[] for _ in capacities], [-self._lp.infinity()] * len(capacities), capacities
