@@ -18,9 +18,17 @@ RECORDS = json.loads((MODELS / "example.json").read_text())
 
 def write_master(instance, path):
     master = Master(len(instance.stops), [2], penalty=12)
-    routes = [[instance.stop_index[stop] for stop in route] for route in feasible_routes(RECORDS, RECORDS["vehicles"][0])]
+    routes = [
+        [instance.stop_index[stop] for stop in route]
+        for route in feasible_routes(RECORDS, RECORDS["vehicles"][0])
+    ]
     profit = [stop["profit"] for stop in RECORDS["stops"]]
-    master.add([(sum(profit[s] for s in route), [(row, 1) for row in (*route, len(profit))]) for route in routes])
+    master.add(
+        [
+            (sum(profit[s] for s in route), [(row, 1) for row in (*route, len(profit))])
+            for route in routes
+        ]
+    )
     master.write(str(path))
 
 
@@ -34,7 +42,9 @@ def statements(path):
     return [line.split() for line in path.read_text().splitlines() if not line.startswith("\\")]
 
 
-@pytest.mark.parametrize(("name", "write"), [("master.lp", write_master), ("arc-flow.lp", write_arc_flow)])
+@pytest.mark.parametrize(
+    ("name", "write"), [("master.lp", write_master), ("arc-flow.lp", write_arc_flow)]
+)
 def test_the_exported_model_is_current_and_has_the_right_optimum(name, write, tmp_path):
     path = (MODELS if os.environ.get("TOPTW_UPDATE_MODELS") else tmp_path) / name
     write(toptw.Instance(**RECORDS), path)

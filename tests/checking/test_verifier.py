@@ -43,8 +43,13 @@ def test_the_searches_find_exactly_what_brute_force_finds():
         instance = toptw.Instance(**records)
         stops, kind = len(instance.stops), rng.randrange(len(instance.fleet))
         rewards, threshold = [rng.randint(-4, 9) for _ in range(stops)], rng.randint(-2, 12)
-        usable = np.array([bool(instance.problem.windows(kind, s)) and rng.random() < 0.9 for s in range(stops)])
-        routes = [{instance.stop_index[s] for s in route} for route in feasible_routes(records, records["vehicles"][kind])]
+        usable = np.array(
+            [bool(instance.problem.windows(kind, s)) and rng.random() < 0.9 for s in range(stops)]
+        )
+        routes = [
+            {instance.stop_index[s] for s in route}
+            for route in feasible_routes(records, records["vehicles"][kind])
+        ]
         expected = {
             frozenset(route)
             for route in routes
@@ -58,7 +63,9 @@ def test_the_searches_find_exactly_what_brute_force_finds():
         found = np.array([holds(sets, stop) for stop in range(stops)]).T
         assert {frozenset(np.flatnonzero(row).tolist()) for row in found} == expected, seed
         passes.append(len(memory))
-        assert search.has_none_above(threshold, kind, rewards, passes, usable, ()) == (not expected), seed
+        assert search.has_none_above(threshold, kind, rewards, passes, usable, ()) == (
+            not expected
+        ), seed
 
 
 def forged(node, rng):
@@ -90,7 +97,10 @@ def test_no_forgery_proves_a_bound_below_the_optimum(lists, monkeypatch):
             verification = toptw.verify(instance, false)
             assert not verification, seed
             reasons.add(verification.reason.split(": ")[-1])
-    assert {"its prices do not give the bound", "a route may collect more than its limit"} <= reasons
+    assert {
+        "its prices do not give the bound",
+        "a route may collect more than its limit",
+    } <= reasons
 
 
 def test_both_answers_to_each_question_are_needed():
@@ -137,7 +147,9 @@ def test_any_edit_is_noticed(instance, tmp_path):
 
 
 def test_another_instance_or_fleet_is_rejected(instance):
-    assert "another instance" in toptw.verify(toptw.Instance(**crowded_records(0, 30)), SAMPLE).reason
+    assert (
+        "another instance" in toptw.verify(toptw.Instance(**crowded_records(0, 30)), SAMPLE).reason
+    )
     assert "vehicle counts" in toptw.verify(instance.with_vehicles(5), SAMPLE).reason
 
 
@@ -173,4 +185,7 @@ def test_verifying_loads_neither_scip_nor_the_prover():
         "print([name for name in sys.modules if name.startswith(('pyscipopt', 'toptw.exact'))])"
     )
     command = [sys.executable, "-c", program, SAMPLE_INSTANCE, SAMPLE]
-    assert subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout == "[]\n"
+    assert (
+        subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
+        == "[]\n"
+    )

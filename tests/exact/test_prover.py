@@ -61,7 +61,9 @@ def test_agrees_with_brute_force_where_it_has_to_branch(way):
 def test_asks_about_pairs_of_stops_when_all_are_served(way):
     """Two triangles of stops: any two of one fit a route, so three routes serve all by halves."""
     names = list("abcdef")
-    matrix = [[0] + [1] * 6] + [[1] + [1 if i // 3 == j // 3 else None for j in range(6)] for i in range(6)]
+    matrix = [[0] + [1] * 6] + [
+        [1] + [1 if i // 3 == j // 3 else None for j in range(6)] for i in range(6)
+    ]
     instance = toptw.Instance(
         depots=[{"id": "depot"}],
         vehicles=[{"count": 3, "shift": [0, 3]}],
@@ -92,7 +94,9 @@ def test_walks_do_not_circle_for_ever_where_travel_takes_no_time(monkeypatch):
     treat_as_large(monkeypatch)
     places = [0, 0, 0, 0, 4, 4, 4, -4, -4]
     stops = [{"id": n, "x": x, "y": 0, "profit": n + 1} for n, x in enumerate(places)]
-    instance = toptw.Instance(depots=[{"id": "d", "x": 0, "y": 0}], vehicles=[{"shift": [0, 9]}], stops=stops)
+    instance = toptw.Instance(
+        depots=[{"id": "d", "x": 0, "y": 0}], vehicles=[{"shift": [0, 9]}], stops=stops
+    )
     prover = proven(instance)
     assert outcome(prover, instance) == (1 + 2 + 3 + 4 + 5 + 6 + 7) * TICKS
     assert_certified(prover, instance)
@@ -153,7 +157,9 @@ def test_the_same_work_gives_the_same_state_however_it_is_sliced(middling):
     while not sliced.is_exhausted:
         sliced.advance(None, None, Budget(), work=3000)
     assert sliced.certificate(instance) == whole.certificate(instance)
-    assert proven(instance, 20_000).certificate(instance) == proven(instance, 20_000).certificate(instance)
+    assert proven(instance, 20_000).certificate(instance) == proven(instance, 20_000).certificate(
+        instance
+    )
 
 
 def test_provers_in_several_threads_do_not_disturb_each_other(middling):

@@ -18,7 +18,9 @@ def solved(instance):
 
 def on_a_line(shift, *stops):
     stops = [{"id": n, "y": 0, "profit": 1} | stop for n, stop in enumerate(stops)]
-    return toptw.Instance(depots=[{"id": "d", "x": 0, "y": 0}], vehicles=[{"shift": [0, shift]}], stops=stops)
+    return toptw.Instance(
+        depots=[{"id": "d", "x": 0, "y": 0}], vehicles=[{"shift": [0, shift]}], stops=stops
+    )
 
 
 def test_agrees_with_brute_force():

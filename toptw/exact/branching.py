@@ -33,7 +33,9 @@ def choose_split(
     doubt = {
         split: share * (1 - share) * (1 + profit[split.stop]) for split, share in shares.items()
     }
-    candidates = sorted(doubt, key=lambda split: -doubt[split])[: _PROBED_IF_LISTED if is_listed else _PROBED]
+    candidates = sorted(doubt, key=lambda split: -doubt[split])[
+        : _PROBED_IF_LISTED if is_listed else _PROBED
+    ]
     if len(candidates) <= 1:
         return next(iter(candidates), None)
     scores = dict.fromkeys(candidates, 1.0)

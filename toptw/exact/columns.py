@@ -53,14 +53,18 @@ class Columns:
         floors = np.clip(solution.vehicle_prices * unit, 0, 2**58).astype(np.int64) + self._noise
         used = np.flatnonzero(solution.weights > _TOLERANCE)
         walks, weights = self._active.take(used), solution.weights[used]
-        relaxed = Relaxed(solution.value * unit, walks, weights, solution.shortfall, Prices(rewards, floors))
+        relaxed = Relaxed(
+            solution.value * unit, walks, weights, solution.shortfall, Prices(rewards, floors)
+        )
         yield 250
         yield from self._thin_out(relaxed)
         return relaxed, solution.iterations > 0
 
     def probe(self, restrictions: Restrictions, iterations: int) -> Steps[float]:
         """Roughly the LP's value under other restrictions, with no new walks."""
-        value, work = self.master.probe(restrictions.served, self._enabled(restrictions), iterations)
+        value, work = self.master.probe(
+            restrictions.served, self._enabled(restrictions), iterations
+        )
         yield work + 200
         return value * self._lp_unit
 
@@ -101,10 +105,14 @@ class Columns:
     def add_best(self, walks: Walks, excess: Ints, among: Ints, are_new: bool) -> Steps[None]:
         """Add some of the best walks, chosen so that they serve many different stops."""
         order = among[best_first(excess[among], _CONSIDERED)]
-        walks = walks.take(varied(walks, order, len(self._profit), _WALKS_PER_STOP)[:_ADDED_AT_ONCE])
+        walks = walks.take(
+            varied(walks, order, len(self._profit), _WALKS_PER_STOP)[:_ADDED_AT_ONCE]
+        )
         profits = (walks.totals(self._profit) / self._lp_unit).tolist()
         fleet_rows = (len(self._profit) + walks.kind).tolist()
-        entries = ([*Counter(walks.walk(at)).items(), (row, 1)] for at, row in enumerate(fleet_rows))
+        entries = (
+            [*Counter(walks.walk(at)).items(), (row, 1)] for at, row in enumerate(fleet_rows)
+        )
         self.master.add(list(zip(profits, entries, strict=True)))
         self._active = self._active.joined(walks)
         self._is_new = np.append(self._is_new, np.full(walks.size, are_new))
@@ -117,7 +125,9 @@ class Columns:
             return
         candidates = np.flatnonzero(self._enabled(self._restrictions))
         wanted = np.zeros(active.size, dtype=np.bool_)
-        wanted[candidates[best_first(active.excess(*relaxed.prices)[candidates], wanted_count)]] = True
+        wanted[candidates[best_first(active.excess(*relaxed.prices)[candidates], wanted_count)]] = (
+            True
+        )
         kept = self.master.keep(wanted)
         self.store(active.take(np.flatnonzero(~kept & self._is_new)))
         self._active, self._is_new = active.take(np.flatnonzero(kept)), self._is_new[kept]

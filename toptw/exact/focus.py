@@ -32,9 +32,13 @@ class Focus:
     def gap_at(self, prices: Prices) -> int:
         """How far above the target the bound would be if no walk beat its floor."""
         limits = prices.floors.tolist()
-        return self.scale.evidence(prices.rewards, self.restrictions, limits, ()).value - self.target
+        return (
+            self.scale.evidence(prices.rewards, self.restrictions, limits, ()).value - self.target
+        )
 
-    def tighten(self, rewards: Ints, limits: Sequence[int], passes: Sequence[Sequence[int]]) -> None:
+    def tighten(
+        self, rewards: Ints, limits: Sequence[int], passes: Sequence[Sequence[int]]
+    ) -> None:
         evidence = self.scale.evidence(rewards, self.restrictions, limits, passes)
         self.node.tighten(evidence, self.scale.ticks(evidence.value))
 

@@ -32,6 +32,7 @@ class Rules(NamedTuple):
     slot: NDArray[np.int8]  # see Memory
     member: NDArray[np.int32]
     remembered: Ints  # [node], the slots in force
+    compared: int  # the slots that dominance heeds: all (-1), or none in a heuristic pass
     elementary: bool  # never repeat a stop, which makes the pass a heuristic
     threshold: int  # only walks worth more are of interest
 
@@ -109,7 +110,9 @@ def extend_labels(
             store.ends[counts["ends"]] = index
             counts["ends"] += 1
         # All labels still to come are at least as late, so its time no longer counts.
-        _drop_dominated(fronts, store, node, signed(NEVER), value, label["mask"], index)
+        _drop_dominated(
+            fronts, store, node, signed(NEVER), value, label["mask"] & rules.compared, index
+        )
         _extend(network, rules, tables, fronts, store, index, time)
     return FINISHED
 
@@ -141,13 +144,14 @@ def _extend(
         for position in range(held):
             mask |= 1 << signed(rules.slot[tables.held[position], stop])
         mask &= rules.remembered[stop]
-        if _is_dominated(fronts, store, stop, start, value, mask):
+        compared = mask & rules.compared
+        if _is_dominated(fronts, store, stop, start, value, compared):
             continue
         new = store.labels[counts["labels"]]
         new["value"], new["mask"], new["parent"] = value, mask, index
         new["node"], new["depth"] = stop, label["depth"] + 1
-        _admit(fronts, store, stop, start, value, mask)
-        if not mask:
+        _admit(fronts, store, stop, start, value, compared)
+        if not compared:
             _raise_bars(network, tables, stop, start, value)
     counts["work"] += 40 + 2 * (arc - network.first_arc[node])
 

@@ -44,6 +44,7 @@ class Pricer:
     def __init__(self, problem: Problem, kind: int, memory: Memory, labeller: Labeller) -> None:
         self._problem, self._kind, self._memory, self._labeller = problem, kind, memory, labeller
         self._least_memory = 0  # with less, walks have run away
+        self.allows_cycles = False  # in guesses, as far as the memory does
         self._whole: list[Network] = []
         self._hunch, self._hunch_was_mirrored = UNGUIDED, False  # a guide for older rewards
 
@@ -65,25 +66,33 @@ class Pricer:
 
     def guess(self, rewards: Ints, threshold: int, guess: Guess) -> Steps[Walks]:
         """Good routes, found over few arcs."""
-        afresh, length = guess is Guess.AFRESH, len(self._memory) * (guess is Guess.CAREFUL)
-        if not (afresh or len(self._hunch)) or (guess is Guess.CAREFUL and not length):
+        afresh, careful = guess is Guess.AFRESH, guess is Guess.CAREFUL
+        if not (afresh or len(self._hunch)) or (careful and not len(self._memory)):
             return NO_WALKS
         if not self._sparse:
             arcs = self._favoured, self._favoured.T
             self._sparse = list(map(restricted, self._networks, arcs))
             yield 50 + len(self._networks[0].head) // 50
         mirrored, guide = not self._hunch_was_mirrored, UNGUIDED if afresh else self._hunch
-        rules = self._rules(rewards, threshold, length, elementary=True)
-        found = yield from self._labeller.run(self._sparse[mirrored], self._kind, mirrored, rules, self._usable, guide)
+        rules = self._loose_rules(rewards, threshold, careful)
+        try:
+            found = yield from self._labeller.run(
+                self._sparse[mirrored], self._kind, mirrored, rules, self._usable, guide
+            )
+        except RunawayError as runaway:
+            self._memory.forbid_cycles(runaway.walk)
+            return NO_WALKS
         if afresh:
-            self._hunch, self._hunch_was_mirrored = found.guide + int(_HUNCH_MARGIN * threshold), mirrored
+            self._hunch, self._hunch_was_mirrored = (
+                found.guide + int(_HUNCH_MARGIN * threshold),
+                mirrored,
+            )
         return found.walks
 
     def guess_guided(self, rewards: Ints, threshold: int, ladder: Ladder) -> Steps[Walks]:
         """Good routes over all arcs."""
-        return (
-            yield from self._run(self._rules(rewards, threshold, 0, elementary=True), ladder)
-        ).walks
+        rules = self._rules(rewards, threshold, 0)._replace(elementary=True)
+        return (yield from self._run(rules, ladder)).walks
 
     def climb(self, rewards: Ints, threshold: int, ladder: Ladder) -> Steps[Ladder]:
         """The ladder with one more pass."""
@@ -132,8 +141,13 @@ class Pricer:
             self._networks[mirrored], self._kind, mirrored, rules, self._usable, guide
         )
 
-    def _rules(self, rewards: Ints, threshold: int, length: int, elementary: bool = False) -> Rules:
+    def _rules(self, rewards: Ints, threshold: int, length: int) -> Rules:
         memory = self._memory
         return Rules(
-            rewards, memory.slot, memory.member, memory.masks(length), elementary, threshold
+            rewards, memory.slot, memory.member, memory.masks(length), -1, False, threshold
         )
+
+    def _loose_rules(self, rewards: Ints, threshold: int, careful: bool = False) -> Rules:
+        length = len(self._memory) if careful or self.allows_cycles else 0
+        rules = self._rules(rewards, threshold, length)
+        return rules._replace(compared=-careful, elementary=not self.allows_cycles)

@@ -19,6 +19,7 @@ from toptw.route_table import RouteTable
 
 _WORK_PER_SUSPECT = 100_000
 _MOST_SUSPECTS = 40
+_FEW_ARCS = 40_000
 
 
 class Prover:
@@ -28,6 +29,9 @@ class Prover:
         self._problem, self._search = problem, TreeSearch(problem)
         self._steps = self._prove()
         self._conflict: list[int] = []
+        arcs = problem.type_count * problem.stop_count**2
+        # With less time than this, a large instance's first steps would take it all for nothing.
+        self._work_to_begin = arcs if arcs > _FEW_ARCS and self._search.is_affordable else 0
         self.is_exhausted = False
         """Whether more time cannot help. A better plan may still meet the bound."""
 
@@ -69,6 +73,8 @@ class Prover:
             search.given[:] = [
                 Walks(routes.offsets, routes.stops, routes.vehicle_type.astype(np.int64))
             ]
+        if not search.work and min(left, budget.remaining * 1e6) < self._work_to_begin:
+            return
         reported = self.bound, self.plan
         while left > 0 and not (budget.expired or self.is_exhausted):
             try:

@@ -14,7 +14,10 @@ class Prices(NamedTuple):
     floors: Ints  # [vehicle type], what a walk has to collect to be worth its vehicle
 
     def towards(self, other: "Prices", share: float) -> "Prices":
-        mixed = (own + (share * (new - own)).astype(np.int64) for own, new in zip(self, other, strict=True))
+        mixed = (
+            own + (share * (new - own)).astype(np.int64)
+            for own, new in zip(self, other, strict=True)
+        )
         return Prices(*mixed) if share < 1 else other
 
     def covering(self, walks: Walks) -> "Prices":

@@ -7,20 +7,20 @@ import numpy as np
 
 from toptw.certificate import Split
 from toptw.exact.branching import choose_split
-from toptw.exact.evidence import Scale
-from toptw.exact.generation import Extend, generate_columns
 from toptw.exact.columns import Columns
+from toptw.exact.evidence import Scale
 from toptw.exact.focus import Focus
-from toptw.exact.lookup import Lookup
-from toptw.exact.walk_search import WalkSearch
+from toptw.exact.generation import Extend, generate_columns
 from toptw.exact.knapsack import knapsack_evidence, shortest_legs, within_reach
 from toptw.exact.labeller import Labeller
+from toptw.exact.lookup import Lookup
 from toptw.exact.memory import Memory
 from toptw.exact.pricing import Pricer
 from toptw.exact.restrictions import Restrictions
 from toptw.exact.shortlisting import FEW_STOPS, Shortlister
 from toptw.exact.steps import StalledError, Steps
 from toptw.exact.tree import Node
+from toptw.exact.walk_search import WalkSearch
 from toptw.exact.walks import Walks
 from toptw.incumbent import Incumbent
 from toptw.mip.master import LPError
@@ -61,7 +61,9 @@ class TreeSearch:
         ]
         self._pricers, self._shortlister = pricers, Shortlister(pricers, self.memory)
         self._columns = Columns(self.scale.profit, problem.count.tolist(), self.memory, self.given)
-        self._walk_search = WalkSearch(self._columns, pricers, self.memory, len(problem.vehicle_type), lambda: self.work)
+        self._walk_search = WalkSearch(
+            self._columns, pricers, self.memory, len(problem.vehicle_type), lambda: self.work
+        )
         for self.nodes in range(1, _MOST_NODES):
             for work in self._process_with_retries(self._current):
                 self.work += work
@@ -91,19 +93,28 @@ class TreeSearch:
         self._count_profits(node, restrictions)
         if node.bound < self.incumbent.target:
             return
-        focus, is_listed = Focus(node, restrictions, self.scale, self.incumbent), node.listed is not None
+        focus, is_listed = (
+            Focus(node, restrictions, self.scale, self.incumbent),
+            node.listed is not None,
+        )
         extend: Extend = self._walk_search.extend
         if node.listed is not None:
             extend = Lookup(self._columns, node.listed).extend
         else:
             for pricer in self._pricers:
                 yield from pricer.restrict(restrictions)
-            if self._problem.stop_count <= FEW_STOPS and (yield from self._shortlister.narrow(focus, self.work)):
+            if self._problem.stop_count <= FEW_STOPS and (
+                yield from self._shortlister.narrow(focus, self.work)
+            ):
                 return
-        relaxed = yield from generate_columns(focus, self._columns, extend, self.memory, self._problem.count)
+        relaxed = yield from generate_columns(
+            focus, self._columns, extend, self.memory, self._problem.count
+        )
         if relaxed is None or (yield from self._shortlister.narrow(focus, self.work)):
             return
-        split = yield from choose_split(self._columns, relaxed, restrictions, self._problem.profit, is_listed)
+        split = yield from choose_split(
+            self._columns, relaxed, restrictions, self._problem.profit, is_listed
+        )
         node.divide(split or _any_open_stop(restrictions))
 
     def _count_profits(self, node: Node, restrictions: Restrictions) -> None:

@@ -13,6 +13,7 @@ from toptw.exact.steps import Steps
 from toptw.exact.walks import NO_WALKS, Walks, best_first, varied
 
 _CYCLIC_WALKS = 10
+_SLOW_PASS, _FAR_ABOVE, _VERY_SLOW_PASS = 150_000, 1.08, 2_500_000
 _NEGLIGIBLE = 0.05  # of the gap
 _STEPS = (0.25, 0.4, 0.6, 1)
 _CENTRED_ABOVE, _CENTRED_BELOW = 1.07, 0.5
@@ -26,7 +27,12 @@ class WalkSearch:
     promise the best bound so far. Only the exact passes show whether they keep that promise."""
 
     def __init__(
-        self, columns: Columns, pricers: list[Pricer], memory: Memory, vehicles: int, work: Callable[[], int]
+        self,
+        columns: Columns,
+        pricers: list[Pricer],
+        memory: Memory,
+        vehicles: int,
+        work: Callable[[], int],
     ) -> None:
         self._columns, self._pricers, self._memory = columns, pricers, memory
         self._vehicles, self._work = vehicles, work
@@ -51,7 +57,9 @@ class WalkSearch:
                     pricer.favour(relaxed.walks)
                 found = yield from self._climb(focus, prices if step == 1 else self._centre, gap, 0)
                 self._centre = self._centre.covering(found)
-                if not focus.is_done(gap) and (yield from self._columns.add_improving(found, prices, are_new=True)):
+                if not focus.is_done(gap) and (
+                    yield from self._columns.add_improving(found, prices, are_new=True)
+                ):
                     return True
         return False
 
@@ -92,7 +100,9 @@ class WalkSearch:
         ladders, climbing = [Ladder()] * len(thresholds), list(range(len(thresholds)))
         while climbing:
             for kind in climbing:
-                ladders[kind] = yield from self._pricers[kind].climb(rewards, thresholds[kind], ladders[kind])
+                ladders[kind] = yield from self._pricers[kind].climb(
+                    rewards, thresholds[kind], ladders[kind]
+                )
             limits = [ladder.last.value for ladder in ladders]
             focus.tighten(rewards, limits, [ladder.passes for ladder in ladders])
             if focus.is_done(gap):
@@ -100,12 +110,18 @@ class WalkSearch:
             climbing = [kind for kind in climbing if limits[kind] > thresholds[kind]]
             for kind in tuple(climbing):
                 pricer, ladder = self._pricers[kind], ladders[kind]
-                found = found.joined(ladder.last.walks.elementary(len(rewards)))
+                pricer.allows_cycles |= _is_far_from_routes(ladder, thresholds[kind])
+                if not pricer.allows_cycles:
+                    found = found.joined(ladder.last.walks.elementary(len(rewards)))
                 if len(ladder.passes) == 1 and not until:
-                    found = found.joined((yield from pricer.guess_guided(rewards, thresholds[kind], ladder)))
+                    found = found.joined(
+                        (yield from pricer.guess_guided(rewards, thresholds[kind], ladder))
+                    )
                 if not until and self._matters(found, prices, gap):
                     return found
-                if pricer.is_at_top(ladder) and not self._remember_more(ladder, prices):
+                if pricer.is_at_top(ladder) and (
+                    pricer.allows_cycles or not self._remember_more(ladder, prices)
+                ):
                     climbing.remove(kind)
                     found = found.joined(ladder.last.walks)
             if 0 < until < self._work():
@@ -114,10 +130,22 @@ class WalkSearch:
 
     def _matters(self, walks: Walks, prices: Prices, gap: float) -> bool:
         """Whether the walks could raise the LP's value by more than a trifle."""
-        return walks.size > 0 and self._vehicles * int(walks.excess(*prices).max()) > _NEGLIGIBLE * gap
+        return (
+            walks.size > 0 and self._vehicles * int(walks.excess(*prices).max()) > _NEGLIGIBLE * gap
+        )
 
     def _remember_more(self, ladder: Ladder, prices: Prices) -> bool:
         """Rule out the cycles of the best walks. True if that changes anything."""
         walks, rewards = ladder.last.walks, prices.rewards
         best = varied(walks, best_first(walks.totals(rewards), 100), len(rewards), 1)
         return sum(self._memory.forbid_cycles(walks.walk(at)) for at in best[:_CYCLIC_WALKS]) > 0
+
+
+def _is_far_from_routes(ladder: Ladder, threshold: int) -> bool:
+    """Whether growing the memory until the best walk is a route has become too slow.
+
+    It is then better to let walks into the LP, whose prices come to penalise their cycles.
+    """
+    last = ladder.last
+    is_far = last.work > _SLOW_PASS and last.value > _FAR_ABOVE * threshold
+    return len(ladder.passes) > 2 and (is_far or last.work > _VERY_SLOW_PASS)
