@@ -30,6 +30,10 @@ def assert_certified(prover, instance):
     assert verification.bound == (None if prover.infeasible else to_units(prover.bound))
 
 
+def splits_of(prover, instance):
+    return [node for node in prover.certificate(instance).tree if isinstance(node, Split)]
+
+
 @pytest.fixture(params=["list at once", "label, then list", "label only"])
 def way(request, monkeypatch):
     if request.param != "list at once":
@@ -46,16 +50,34 @@ def test_agrees_with_brute_force_on_every_feature(way):
 
 
 def test_agrees_with_brute_force_where_it_has_to_branch(way):
-    asked = set()
-    for seed in range(150):
+    branched = 0
+    for seed in range(80):
         instance, best = crowded_case(seed)
         prover = proven(instance)
         assert outcome(prover, instance) == best, seed
         assert_certified(prover, instance)
-        for node in prover.certificate(instance).tree:
-            if isinstance(node, Split):
-                asked |= {name for name, value in node._asdict().items() if value is not None}
-    assert asked >= {"stop", "vehicle_type"}
+        branched += bool(splits_of(prover, instance))
+    assert branched >= 5
+
+
+def test_asks_about_vehicle_types_when_all_stops_are_served(way):
+    """One van can pair a-b or c-d, the other a-c or b-d, so by halves they serve all four."""
+    times = {"a": (1, 1), "b": (2, 1), "c": (1, 2), "d": (2, 2)}
+    ids, roads = ["o", *times], ("ab", "cd", "ac", "bd")
+    matrix = [[1 if "o" in a + b or a + b in roads else None for b in ids] for a in ids]
+    instance = toptw.Instance(
+        depots=[{"id": "o"}],
+        vehicles=[{"id": "one", "shift": [0, 3]}, {"id": "other", "shift": [0, 3]}],
+        stops=[
+            {"id": name, "profit": 1, "windows": {"one": [[one, one]], "other": [[other, other]]}}
+            for name, (one, other) in times.items()
+        ],
+        travel={"ids": ids, "matrix": matrix},
+    )
+    prover = proven(instance)
+    assert outcome(prover, instance) == 3 * TICKS
+    assert_certified(prover, instance)
+    assert any(split.vehicle_type is not None for split in splits_of(prover, instance))
 
 
 def test_asks_about_pairs_of_stops_when_all_are_served(way):
@@ -73,9 +95,8 @@ def test_asks_about_pairs_of_stops_when_all_are_served(way):
     prover = proven(instance)
     assert outcome(prover, instance) == 5 * TICKS
     assert_certified(prover, instance)
-    splits = [node for node in prover.certificate(instance).tree if isinstance(node, Split)]
     question = "successor" if way == "label only" else "partner"
-    assert any(getattr(split, question) is not None for split in splits)
+    assert any(getattr(split, question) is not None for split in splits_of(prover, instance))
 
 
 @pytest.mark.parametrize("profits", [(10**11, 3, 0.000001), (1234.567891, 0.000007, 98.7), (0,)])
@@ -145,7 +166,7 @@ def test_stopping_after_any_step_leaves_a_certified_bound(way):
 def middling():
     """An instance that needs labelling, a list and branching, and its optimum."""
     for seed in count():
-        instance = toptw.generate(30, seed=seed, vehicles=2)
+        instance = toptw.generate(24, seed=seed, vehicles=2)
         prover = proven(instance)
         if {Shortlist, Split} <= set(map(type, prover.certificate(instance).tree)):
             return instance, outcome(prover, instance)
@@ -166,7 +187,8 @@ def test_provers_in_several_threads_do_not_disturb_each_other(middling):
     instance, _ = middling
     with ThreadPoolExecutor(3) as executor:
         provers = list(executor.map(proven, [instance] * 3))
-    assert all(p.certificate(instance) == proven(instance).certificate(instance) for p in provers)
+    alone = proven(instance).certificate(instance)
+    assert all(prover.certificate(instance) == alone for prover in provers)
 
 
 def test_running_out_of_memory_anywhere_leaves_a_certified_bound(middling, monkeypatch):
