@@ -13,36 +13,39 @@ from toptw.ticks import TICKS
 
 @cache
 def small_case(seed):
-    """An instance with every feature, and its optimum in ticks by brute force; None if infeasible."""
+    """An instance with every feature, and its optimum in ticks by brute force, or None."""
     return with_optimum(random_records(seed))
 
 
 @cache
 def crowded_case(seed, stops=8):
-    """Like `small_case`, but with fractional LPs: long windows, and vehicles that compete."""
+    """Like `small_case`, but with fractional LPs: no windows, and short shifts."""
     return with_optimum(crowded_records(seed, stops))
 
 
 def crowded_records(seed, stops):
     rng = Random(seed)
     ids = ["depot", *map(str, range(stops))]
-    same_profit = rng.random() < 0.3
+    same_profit = rng.random() < 0.1
     return {
         "depots": [{"id": "depot"}],
         "vehicles": [
-            {"id": f"v{n}", "count": rng.randint(1, 2), "shift": [0, rng.randint(9, 6 + stops)]}
+            {"id": f"v{n}", "count": rng.randint(1, 3), "shift": [0, rng.randint(9, 14)]}
             for n in range(rng.randint(1, 2))
         ],
         "stops": [
             {
                 "id": name,
-                "profit": 1 if same_profit else rng.randint(0, 9),
-                "service": rng.randint(0, 3),
+                "profit": 1 if same_profit else rng.choice([0, *range(20, 40)]),
+                "service": rng.randint(0, 4),
                 "required": rng.random() < 0.15,
             }
             for name in ids[1:]
         ],
-        "travel": {"ids": ids, "matrix": [[rng.randint(0, 7) for _ in ids] for _ in ids]},
+        "travel": {
+            "ids": ids,
+            "matrix": [[rng.choice([0, 2, 2, 3, 3, 4, 4, 7]) for _ in ids] for _ in ids],
+        },
     }
 
 

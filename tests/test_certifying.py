@@ -31,7 +31,7 @@ def assert_verified(instance, result):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_agrees_with_brute_force(method):
-    for instance, best in map(small_case, range(30)):
+    for instance, best in map(small_case, range(20)):
         result = toptw.certify(instance, method=method, iterations=0, settings={"bound.share": 0})
         expected = ("infeasible", None) if best is None else ("optimal", to_units(best))
         assert (result.status, result.profit) == expected

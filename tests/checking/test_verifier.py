@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from random import Random
 
@@ -164,10 +165,8 @@ def test_damaged_files_give_only_an_input_error_a_rejection_or_the_truth(instanc
     outcomes = set()
     for _ in range(ROUNDS):
         path.write_bytes(content := mutated(SAMPLE.read_bytes(), rng))
-        try:
+        with suppress(ValueError, AttributeError, TypeError):  # else it stays as damaged as it is
             resealed(json.loads(content), path)
-        except (ValueError, AttributeError, TypeError):
-            pass  # it stays as damaged as it is
         try:
             verification = toptw.verify(instance, path)
         except toptw.InputError:

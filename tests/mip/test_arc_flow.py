@@ -2,7 +2,7 @@ import pyscipopt
 import pytest
 
 import toptw
-from tests.proving import crowded_case, outcome, proven, small_case
+from tests.proving import crowded_case, crowded_records, outcome, proven, small_case
 from toptw.budget import Budget
 from toptw.mip.arc_flow import ArcFlowProver
 from toptw.mip.arc_graph import arc_graph
@@ -29,8 +29,8 @@ def test_agrees_with_brute_force():
 
 
 def test_agrees_with_branch_and_price_beyond_brute_force():
-    for seed in range(4):
-        instance = toptw.generate(14, seed=seed)
+    for seed in range(8):
+        instance = toptw.Instance(**crowded_records(seed, 12))
         assert outcome(solved(instance), instance) == outcome(proven(instance), instance)
 
 
@@ -52,7 +52,7 @@ def test_a_scip_error_leaves_the_plan_and_a_valid_bound(monkeypatch, caplog):
         def optimizeNogil(self):
             raise Exception("SCIP: error in LP solver!")
 
-    instance, best = crowded_case(1)
+    instance, best = crowded_case(3)
     plan = proven(instance).plan
     monkeypatch.setattr(pyscipopt, "Model", Failing)
     prover = ArcFlowProver(instance.problem)

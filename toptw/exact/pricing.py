@@ -83,10 +83,8 @@ class Pricer:
             self._memory.forbid_cycles(runaway.walk)
             return NO_WALKS
         if afresh:
-            self._hunch, self._hunch_was_mirrored = (
-                found.guide + int(_HUNCH_MARGIN * threshold),
-                mirrored,
-            )
+            self._hunch = found.guide + int(_HUNCH_MARGIN * threshold)
+            self._hunch_was_mirrored = mirrored
         return found.walks
 
     def guess_guided(self, rewards: Ints, threshold: int, ladder: Ladder) -> Steps[Walks]:

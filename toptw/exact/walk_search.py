@@ -11,14 +11,16 @@ from toptw.exact.pricing import Guess, Ladder, Pricer
 from toptw.exact.relaxed import Prices, Relaxed
 from toptw.exact.steps import Steps
 from toptw.exact.walks import NO_WALKS, Walks, best_first, varied
+from toptw.problem import Ints
 
-_CYCLIC_WALKS = 10
-_SLOW_PASS, _FAR_ABOVE, _VERY_SLOW_PASS = 150_000, 1.08, 2_500_000
+_STEPS = (0.25, 0.4, 0.6, 1)  # from the centre towards the LP's prices
+_CENTRED_ABOVE, _CENTRED_BELOW = 1.07, 0.5  # times the LP's gap, when positive and when negative
 _NEGLIGIBLE = 0.05  # of the gap
-_STEPS = (0.25, 0.4, 0.6, 1)
-_CENTRED_ABOVE, _CENTRED_BELOW = 1.07, 0.5
+_CYCLIC_WALKS = 10
+_SLOW_PASS, _VERY_SLOW_PASS = 150_000, 2_500_000
+_FAR_ABOVE = 0.08  # of the target
 _FIRST_INTERIM = 15_000
-_INTERIM_SHARE = 0.4
+_INTERIM_SHARE = 0.4  # of the work so far
 _INTERIM_GAP = 0.02
 
 
@@ -50,16 +52,12 @@ class WalkSearch:
             if focus.is_done(gap):
                 break
             if step == 1 or not self._is_centred(focus, gap):
-                if (yield from self._guess(focus, self._centre.towards(prices, step), prices, gap)):
+                point = self._centre.towards(prices, step)
+                if (yield from self._guess(focus, point, prices, gap)):
                     return True
             if step == 1 or self._is_centred(focus, gap):
-                for pricer in self._pricers:
-                    pricer.favour(relaxed.walks)
-                found = yield from self._climb(focus, prices if step == 1 else self._centre, gap, 0)
-                self._centre = self._centre.covering(found)
-                if not focus.is_done(gap) and (
-                    yield from self._columns.add_improving(found, prices, are_new=True)
-                ):
+                point = prices if step == 1 else self._centre
+                if (yield from self._search_exactly(focus, point, relaxed, gap)):
                     return True
         return False
 
@@ -81,6 +79,18 @@ class WalkSearch:
         self._centre = min(self._centre.covering(found), point.covering(found), key=focus.gap_at)
         return matters and (yield from self._columns.add_improving(found, prices, are_new=True))
 
+    def _search_exactly(
+        self, focus: Focus, point: Prices, relaxed: Relaxed, gap: int
+    ) -> Steps[bool]:
+        """Bound the node at `point`. If that is not enough, add the walks that stood in the way."""
+        for pricer in self._pricers:
+            pricer.favour(relaxed.walks)
+        found = yield from self._climb(focus, point, gap)
+        self._centre = self._centre.covering(found)
+        if focus.is_done(gap):
+            return False
+        return (yield from self._columns.add_improving(found, relaxed.prices, are_new=True))
+
     def _bound_meanwhile(self, focus: Focus, relaxed: Relaxed) -> Steps[None]:
         """The root may take long, so bound it now and then."""
         is_loose = focus.node.evidence.value > (1 + _INTERIM_GAP) * max(relaxed.value, focus.target)
@@ -91,61 +101,54 @@ class WalkSearch:
             self._columns.store(found)
             self._interim_due = 2 * self._work()
 
-    def _climb(self, focus: Focus, prices: Prices, gap: int, until: float) -> Steps[Walks]:
-        """Exact passes with a growing memory, until the bound is good enough, or routes turn up
-        that matter and the work has reached `until`. Returns the improving walks found."""
+    def _climb(self, focus: Focus, prices: Prices, gap: int, until: float = 0) -> Steps[Walks]:
+        """Exact passes with a growing memory, until the bound is good enough. They also end when
+        the work reaches `until` or, without that, when routes turn up that matter."""
         rewards, found = prices.rewards, NO_WALKS
         # Walks this close to their floor cannot keep the node open.
         thresholds = (prices.floors + max(0, -focus.gap_at(prices) - 1) // self._vehicles).tolist()
         ladders, climbing = [Ladder()] * len(thresholds), list(range(len(thresholds)))
-        while climbing:
+        while climbing and not 0 < until < self._work():
             for kind in climbing:
-                ladders[kind] = yield from self._pricers[kind].climb(
-                    rewards, thresholds[kind], ladders[kind]
-                )
+                climb = self._pricers[kind].climb
+                ladders[kind] = yield from climb(rewards, thresholds[kind], ladders[kind])
             limits = [ladder.last.value for ladder in ladders]
             focus.tighten(rewards, limits, [ladder.passes for ladder in ladders])
             if focus.is_done(gap):
                 break
             climbing = [kind for kind in climbing if limits[kind] > thresholds[kind]]
             for kind in tuple(climbing):
-                pricer, ladder = self._pricers[kind], ladders[kind]
-                pricer.allows_cycles |= _is_far_from_routes(ladder, thresholds[kind])
-                if not pricer.allows_cycles:
-                    found = found.joined(ladder.last.walks.elementary(len(rewards)))
+                pricer, ladder, threshold = self._pricers[kind], ladders[kind], thresholds[kind]
+                pricer.allows_cycles |= self._is_far_from_routes(focus, ladder, threshold)
+                found = found.joined(ladder.last.walks.elementary(len(rewards)))
                 if len(ladder.passes) == 1 and not until:
-                    found = found.joined(
-                        (yield from pricer.guess_guided(rewards, thresholds[kind], ladder))
-                    )
+                    guessed = yield from pricer.guess_guided(rewards, threshold, ladder)
+                    found = found.joined(guessed)
                 if not until and self._matters(found, prices, gap):
                     return found
-                if pricer.is_at_top(ladder) and (
-                    pricer.allows_cycles or not self._remember_more(ladder, prices)
-                ):
+                if pricer.is_at_top(ladder) and not self._remember_more(pricer, ladder, rewards):
                     climbing.remove(kind)
                     found = found.joined(ladder.last.walks)
-            if 0 < until < self._work():
-                break
         return found
 
     def _matters(self, walks: Walks, prices: Prices, gap: float) -> bool:
         """Whether the walks could raise the LP's value by more than a trifle."""
-        return (
-            walks.size > 0 and self._vehicles * int(walks.excess(*prices).max()) > _NEGLIGIBLE * gap
-        )
+        excess = int(walks.excess(*prices).max(initial=0))
+        return excess > 0 and self._vehicles * excess > _NEGLIGIBLE * gap
 
-    def _remember_more(self, ladder: Ladder, prices: Prices) -> bool:
+    def _remember_more(self, pricer: Pricer, ladder: Ladder, rewards: Ints) -> bool:
         """Rule out the cycles of the best walks. True if that changes anything."""
-        walks, rewards = ladder.last.walks, prices.rewards
+        if pricer.allows_cycles:
+            return False
+        walks = ladder.last.walks
         best = varied(walks, best_first(walks.totals(rewards), 100), len(rewards), 1)
         return sum(self._memory.forbid_cycles(walks.walk(at)) for at in best[:_CYCLIC_WALKS]) > 0
 
+    def _is_far_from_routes(self, focus: Focus, ladder: Ladder, threshold: int) -> bool:
+        """Whether growing the memory until the best walk is a route has become too slow.
 
-def _is_far_from_routes(ladder: Ladder, threshold: int) -> bool:
-    """Whether growing the memory until the best walk is a route has become too slow.
-
-    It is then better to let walks into the LP, whose prices come to penalise their cycles.
-    """
-    last = ladder.last
-    is_far = last.work > _SLOW_PASS and last.value > _FAR_ABOVE * threshold
-    return len(ladder.passes) > 2 and (is_far or last.work > _VERY_SLOW_PASS)
+        It is then better to let walks into the LP, whose prices come to penalise their cycles.
+        """
+        work, excess = ladder.last.work, self._vehicles * (ladder.last.value - threshold)
+        is_far = work > _SLOW_PASS and excess > _FAR_ABOVE * focus.target
+        return len(ladder.passes) > 2 and (is_far or work > _VERY_SLOW_PASS)

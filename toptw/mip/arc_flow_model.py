@@ -107,6 +107,12 @@ class ArcFlowModel:
             scip.addCons(quicksum(entering[stop]) == visits[stop], f"enter_{kind}_{stop}")
             scip.addCons(quicksum(leaving[stop]) == visits[stop], f"leave_{kind}_{stop}")
             yield
+        for (tail, head), drive in drives.items():
+            if tail < head < depot and (head, tail) in drives:
+                both_ways = drive + drives[head, tail]
+                scip.addCons(both_ways <= visits[tail], f"one_way_{kind}_{tail}_{head}")
+                scip.addCons(both_ways <= visits[head], f"one_way_{kind}_{head}_{tail}")
+            yield
         scip.addCons(quicksum(leaving[depot]) <= count, f"fleet_{kind}")
         begins, ends = (time // self._tick for time in graph.windows[depot][0])
         driven = quicksum(
