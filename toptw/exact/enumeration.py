@@ -51,7 +51,7 @@ def enumerate_routes(
     while status == PAUSED:
         before = int(counts["extended"])
         status = _extend_some(network, reward, threshold, bars, lattice)
-        yield 50 + (int(counts["extended"]) - before) * (100 + len(network.head) // depot) // 400
+        yield 50 + (int(counts["extended"]) - before) * (100 + len(network.head) // depot) // 450
     if status != FINISHED:
         return None
     labels = lattice.labels[1 : counts["labels"]]
@@ -129,7 +129,8 @@ def _reach(lattice: _Lattice, parent: int, node: int, time: int, value: int) -> 
 
 @inlined
 def _has_same_stops(lattice: _Lattice, label: int, current: int) -> bool:
-    """The two are equally long, so one being within the other is enough."""
-    while label and lattice.visited_by[lattice.labels[label]["node"]] == current:
-        label = lattice.labels[label]["parent"]
-    return label == 0
+    """The two are equally long, so it is enough that one lies within the other until they meet."""
+    labels, other = lattice.labels, current
+    while label != other and lattice.visited_by[labels[label]["node"]] == current:
+        label, other = labels[label]["parent"], labels[other]["parent"]
+    return label == other
