@@ -6,7 +6,7 @@ from random import Random
 import toptw
 from tests.oracle import best_profit, random_records
 from toptw.budget import Budget
-from toptw.exact import shortlisting, tree_search
+from toptw.exact import node_solver, shortlisting
 from toptw.exact.prover import Prover
 from toptw.ticks import TICKS
 
@@ -70,7 +70,7 @@ def outcome(prover, instance):
 
 def treat_as_large(monkeypatch, lists=True):
     """Small instances normally have all their routes listed at once, and skip the labelling."""
-    monkeypatch.setattr(tree_search, "FEW_STOPS", 0)
+    monkeypatch.setattr(node_solver, "FEW_STOPS", 0)
     monkeypatch.setattr(shortlisting, "FEW_STOPS", 0)
     if not lists:
         monkeypatch.setattr(shortlisting, "_MOST_LISTED_VISITS", -1)

@@ -14,7 +14,7 @@ from tests.oracle import feasible_routes, random_records
 from tests.proving import crowded_case, crowded_records, proven, small_case, treat_as_large
 from tests.public import ROOT
 from toptw.certificate import Leaf, Shortlist, Split
-from toptw.checking.route_search import RouteSearch, holds
+from toptw.checking.route_search import Routes, RouteSearch, holds
 from toptw.formats.json_certificate import checksum
 
 SAMPLE = ROOT / "tests" / "samples" / "certificate-1.json"
@@ -60,11 +60,11 @@ def test_the_searches_find_exactly_what_brute_force_finds():
         rng.shuffle(memory)
         search = RouteSearch(instance.problem, memory, np.zeros(1, dtype=bool))
         passes = sorted(rng.randint(0, len(memory)) for _ in range(rng.randint(0, 3)))
-        sets = search.list_above(threshold, kind, rewards, passes, usable, ())
+        sets = search.list_above(threshold, Routes(kind, usable, (), rewards, passes))
         found = np.array([holds(sets, stop) for stop in range(stops)]).T
         assert {frozenset(np.flatnonzero(row).tolist()) for row in found} == expected, seed
         passes.append(len(memory))
-        assert search.has_none_above(threshold, kind, rewards, passes, usable, ()) == (
+        assert search.has_none_above(threshold, Routes(kind, usable, (), rewards, passes)) == (
             not expected
         ), seed
 

@@ -6,7 +6,7 @@ can collect for the next pass, which runs the other way; the first runs from the
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,11 +20,20 @@ from toptw.problem import Ints, Problem
 Flags = NDArray[np.bool_]
 Sets = NDArray[np.uint8]
 """One row for each route: bit s % 8 of byte s // 8 says whether it serves stop s."""
-Successors = Sequence[tuple[int, int, bool]]
 T = TypeVar("T")
 
 _MOST_STOPS = 4096  # with more, sums of rewards could overflow
 _MOST_ROOM = 2**24
+
+
+class Routes(NamedTuple):
+    """The routes to search, and what they collect."""
+
+    kind: int
+    usable: Flags  # [stop]
+    successors: Sequence[tuple[int, int, bool]]  # two stops, and whether one follows the other
+    rewards: Sequence[int]
+    passes: Sequence[int]  # the length of the memory in each
 
 
 def holds(sets: Sets, stop: int) -> NDArray[np.integer]:
@@ -46,42 +55,18 @@ class RouteSearch:
         self._graphs: dict[tuple[int, bool], Graph] = {}
         self._room = 2**14
 
-    def has_none_above(
-        self,
-        threshold: int,
-        kind: int,
-        rewards: Sequence[int],
-        passes: Sequence[int],
-        usable: Flags,
-        successors: Successors,
-    ) -> bool:
+    def has_none_above(self, threshold: int, routes: Routes) -> bool:
         """True only if no route collects more than `threshold`."""
-        return self._label(threshold, kind, rewards, passes, usable, successors)[0]
+        return self._label(threshold, routes)[0]
 
-    def list_above(
-        self,
-        threshold: int,
-        kind: int,
-        rewards: Sequence[int],
-        passes: Sequence[int],
-        usable: Flags,
-        successors: Successors,
-    ) -> Sets:
+    def list_above(self, threshold: int, routes: Routes) -> Sets:
         """The stops of every route that collects more than `threshold`."""
-        _, graph, query = self._label(threshold, kind, rewards, passes, usable, successors)
+        _, graph, query = self._label(threshold, routes)
         return self._with_room(partial(route_kernels.list_routes, graph, query))
 
-    def _label(
-        self,
-        threshold: int,
-        kind: int,
-        rewards: Sequence[int],
-        passes: Sequence[int],
-        usable: Flags,
-        successors: Successors,
-    ) -> tuple[bool, Graph, Query]:
+    def _label(self, threshold: int, routes: Routes) -> tuple[bool, Graph, Query]:
         """Whether the passes rule out any route above the threshold, and the next search."""
-        stops = self._problem.stop_count
+        (kind, usable, successors, rewards, passes), stops = routes, self._problem.stop_count
         if stops > _MOST_STOPS:
             raise RejectedError(f"routes are searched only up to {_MOST_STOPS} stops")
         arcs = np.ones((stops + 1, stops + 1), dtype=np.bool_)

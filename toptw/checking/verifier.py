@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from toptw.budget import Budget, run_interruptibly
 from toptw.certificate import MAX_REWARD, Certificate, Leaf, RejectedError, Shortlist, Split
 from toptw.checking.checker import check
-from toptw.checking.route_search import RouteSearch, Sets, holds, totals
+from toptw.checking.route_search import Routes, RouteSearch, Sets, holds, totals
 from toptw.files import FilePath
 from toptw.formats import json_certificate
 from toptw.instance import Instance
@@ -88,6 +88,9 @@ class _Case:
     successors: tuple[tuple[int, int, bool], ...] = ()
     listed: Sequence[Sets] | None = None  # per type, the stops of every route that they can use
 
+    def routes(self, kind: int, claim: Leaf) -> Routes:
+        return Routes(kind, self.usable[kind], self.successors, claim.rewards, claim.passes[kind])
+
     def answered(self, split: Split, yes: bool) -> "_Case":
         stop, kind, successor, partner = split
         case = replace(self, served=self.served.copy(), usable=self.usable.copy())
@@ -151,11 +154,8 @@ class _Audit:
         for kind, limit in enumerate(leaf.limits):
             if case.listed is not None:
                 is_kept = not len(self._routes_above(limit, case, leaf, kind))
-            elif passes := leaf.passes[kind]:
-                restrictions = case.usable[kind], case.successors
-                is_kept = self._search.has_none_above(
-                    limit, kind, leaf.rewards, passes, *restrictions
-                )
+            elif leaf.passes[kind]:
+                is_kept = self._search.has_none_above(limit, case.routes(kind, leaf))
             else:
                 shift = int(self._problem.shift_end[kind] - self._problem.shift_start[kind])
                 is_kept = all(
@@ -174,13 +174,10 @@ class _Audit:
         return replace(case, listed=listed)
 
     def _routes_above(self, threshold: int, case: _Case, claim: Leaf, kind: int) -> Sets:
-        usable, passes = case.usable[kind], claim.passes[kind]
         if case.listed is None:
-            return self._search.list_above(
-                threshold, kind, claim.rewards, passes, usable, case.successors
-            )
+            return self._search.list_above(threshold, case.routes(kind, claim))
         routes = case.listed[kind][totals(case.listed[kind], np.array(claim.rewards)) > threshold]
-        return routes[totals(routes, (~usable).astype(np.int64)) == 0]
+        return routes[totals(routes, (~case.usable[kind]).astype(np.int64)) == 0]
 
     def _surplus(self, case: _Case, claim: Leaf) -> Fraction:
         """By how many units a plan can exceed the target, if the claim's limits hold."""

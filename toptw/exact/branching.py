@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from itertools import combinations, pairwise
+from statistics import fmean
 
 from toptw.certificate import Split
 from toptw.exact.columns import Columns
+from toptw.exact.focus import Focus
 from toptw.exact.relaxed import Relaxed
-from toptw.exact.restrictions import Restrictions
 from toptw.exact.steps import Steps
 from toptw.problem import Ints
 
@@ -16,34 +17,48 @@ Questions = Callable[[list[int], int], Iterable[Split]]
 
 _WHOLE = 1e-4
 _PROBED = 16
-_PROBED_IF_LISTED = 5  # such nodes are quick, so a poor choice costs less
+_PROBED_IF_LISTED = 4  # such nodes are quick, so a poor choice costs less
+_RELIABLE = 4  # trials
 _PROBE_ITERATIONS = 50
 _LEAST_DROP = 1000  # in units of reward
 
 
-def choose_split(
-    columns: Columns, relaxed: Relaxed, restrictions: Restrictions, profit: Ints, is_listed: bool
-) -> Steps[Split | None]:
-    """Of the most doubtful questions, the one whose answers both lower the LP the most."""
-    # A list holds sets of stops, so their order cannot be asked about.
-    for questions in (_stops, _vehicle_types, _partners if is_listed else _successors):
-        if shares := _fractions(relaxed, questions):
-            break
-    yield 50 + len(relaxed.walks.stops)
-    doubt = {
-        split: share * (1 - share) * (1 + profit[split.stop]) for split, share in shares.items()
-    }
-    candidates = sorted(doubt, key=lambda split: -doubt[split])[
-        : _PROBED_IF_LISTED if is_listed else _PROBED
-    ]
-    if len(candidates) <= 1:
-        return next(iter(candidates), None)
-    scores = dict.fromkeys(candidates, 1.0)
-    for split in candidates:
+class Brancher:
+    """Asks the question whose answers both lower the LP the most, by trial or by experience."""
+
+    def __init__(self, columns: Columns, profit: Ints) -> None:
+        self._columns, self._profit = columns, profit
+        self._trials = defaultdict[Split, list[float]](list)  # scores per unit of doubt
+
+    def choose(self, focus: Focus, relaxed: Relaxed) -> Steps[Split | None]:
+        is_listed = focus.node.listed is not None
+        # A list holds sets of stops, so their order cannot be asked about.
+        for questions in (_stops, _vehicle_types, _partners if is_listed else _successors):
+            if shares := _fractions(relaxed, questions):
+                break
+        yield 50 + len(relaxed.walks.stops)
+        if len(shares) <= 1:
+            return next(iter(shares), None)
+        doubt = {split: share * (1 - share) for split, share in shares.items()}
+        known = [split for split in doubt if self._trials.get(split)]
+        scores = {split: doubt[split] * fmean(self._trials[split][-_RELIABLE:]) for split in known}
+        new = [split for split in doubt if split not in scores]
+        new.sort(key=lambda split: -doubt[split] * (1 + self._profit[split.stop]))
+        best = sorted(known, key=lambda split: -scores[split])
+        half = (_PROBED_IF_LISTED if is_listed else _PROBED) // 2
+        for split in [*best[:half], *new][: 2 * half]:
+            if not is_listed or len(self._trials[split]) < _RELIABLE:
+                scores[split] = yield from self._score(focus, relaxed, split)
+                self._trials[split].append(scores[split] / doubt[split])
+        return max(scores, key=scores.__getitem__)
+
+    def _score(self, focus: Focus, relaxed: Relaxed, split: Split) -> Steps[float]:
+        score = 1.0
         for yes in (False, True):
-            value = yield from columns.probe(restrictions.answered(split, yes), _PROBE_ITERATIONS)
-            scores[split] *= max(relaxed.value - value, _LEAST_DROP)
-    return max(candidates, key=scores.__getitem__)
+            restrictions = focus.restrictions.answered(split, yes)
+            value = yield from self._columns.probe(restrictions, _PROBE_ITERATIONS)
+            score *= max(relaxed.value - value, _LEAST_DROP)
+        return score
 
 
 def _fractions(relaxed: Relaxed, questions: Questions) -> dict[Split, float]:

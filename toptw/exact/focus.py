@@ -10,7 +10,7 @@ from toptw.exact.tree import Node
 from toptw.incumbent import Incumbent
 from toptw.problem import Ints
 
-_TAILED_OFF = 0.15  # of the gap; for a smaller fall of the bound, branching is quicker
+_TAILED_OFF = 0.08  # of the gap; for a smaller fall of the bound, branching is quicker
 
 
 @dataclass(frozen=True)

@@ -27,8 +27,8 @@ class Prover:
 
     def __init__(self, problem: Problem, threads: int = 1) -> None:
         self._problem, self._search = problem, TreeSearch(problem)
-        self._steps = self._prove()
         self._conflict: list[int] = []
+        self._steps = _prove(problem, self._search, self._conflict)
         arcs = problem.type_count * problem.stop_count**2
         # With less time than this, a large instance's first steps would take it all for nothing.
         self._work_to_begin = arcs if arcs > _FEW_ARCS and self._search.is_affordable else 0
@@ -52,9 +52,7 @@ class Prover:
     @property
     def conflict(self) -> list[int]:
         """When infeasible, required stops that cannot all be served."""
-        if self.infeasible and not self._conflict:
-            self._conflict = _blamed_stops(self._search)
-        return self._conflict
+        return list(self._conflict) or (_blamed_stops(self._search) if self.infeasible else [])
 
     def advance(
         self,
@@ -104,27 +102,25 @@ class Prover:
             tree=tree,
         )
 
-    def _prove(self) -> Steps[None]:
-        yield from _until_settled(self._search)
-        if self.infeasible and 1 < len(self.conflict) <= _MOST_SUSPECTS:
-            yield from self._shrink_conflict()
 
-    def _shrink_conflict(self) -> Steps[None]:
-        """Clear each stop without which the others are soon shown to clash all the same."""
-        problem = self._problem
-        for suspect in tuple(self._conflict):
-            if suspect not in self._conflict:
-                continue
-            others = [stop for stop in self._conflict if stop != suspect]
-            required = np.isin(np.arange(problem.stop_count), others)
-            trial = TreeSearch(replace(problem, profit=0 * problem.profit, required=required))
-            yield 200 + problem.stop_count**2 // 500
-            for work in _until_settled(trial):
-                yield work
-                if trial.work > _WORK_PER_SUSPECT:
-                    break
-            if trial.bound < 0:
-                self._conflict = _blamed_stops(trial)
+def _prove(problem: Problem, search: TreeSearch, conflict: list[int]) -> Steps[None]:
+    """If no plan is feasible, go on to clear each required stop without which the others clash."""
+    yield from _until_settled(search)
+    if search.bound >= 0:
+        return
+    conflict[:] = _blamed_stops(search)
+    for suspect in tuple(conflict) if len(conflict) <= _MOST_SUSPECTS else ():
+        if suspect not in conflict or len(conflict) == 1:
+            continue
+        required = np.isin(np.arange(problem.stop_count), list(set(conflict) - {suspect}))
+        trial = TreeSearch(replace(problem, profit=0 * problem.profit, required=required))
+        yield 200 + problem.stop_count**2 // 500
+        for work in _until_settled(trial):
+            yield work
+            if trial.work > _WORK_PER_SUSPECT:
+                break
+        if trial.bound < 0:
+            conflict[:] = _blamed_stops(trial)
 
 
 def _until_settled(search: TreeSearch) -> Steps[None]:

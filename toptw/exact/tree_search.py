@@ -3,32 +3,20 @@
 import heapq
 from itertools import count
 
-import numpy as np
-
-from toptw.certificate import Split
-from toptw.exact.branching import choose_split
-from toptw.exact.columns import Columns
 from toptw.exact.evidence import Scale
 from toptw.exact.focus import Focus
-from toptw.exact.generation import Extend, generate_columns
 from toptw.exact.knapsack import knapsack_evidence, shortest_legs, within_reach
-from toptw.exact.labeller import Labeller
-from toptw.exact.lookup import Lookup
 from toptw.exact.memory import Memory
-from toptw.exact.pricing import Pricer
+from toptw.exact.node_solver import NodeSolver
 from toptw.exact.restrictions import Restrictions
-from toptw.exact.shortlisting import FEW_STOPS, Shortlister
 from toptw.exact.steps import StalledError, Steps
 from toptw.exact.tree import Node
-from toptw.exact.walk_search import WalkSearch
 from toptw.exact.walks import Walks
 from toptw.incumbent import Incumbent
-from toptw.mip.master import LPError
 from toptw.problem import Problem
 
 _MOST_ARCS = 1_200_000  # over all vehicle types; beyond it only the cheap bounds are affordable
 _MOST_NODES = 200_000
-_LP_ATTEMPTS = 4
 
 
 class TreeSearch:
@@ -55,17 +43,10 @@ class TreeSearch:
     def steps(self) -> Steps[None]:
         if not self.is_affordable:
             raise StalledError("the instance is too large")
-        problem, labeller = self._problem, Labeller(self._problem.stop_count)
-        pricers = [
-            Pricer(problem, kind, self.memory, labeller) for kind in range(problem.type_count)
-        ]
-        self._pricers, self._shortlister = pricers, Shortlister(pricers, self.memory)
-        self._columns = Columns(self.scale.profit, problem.count.tolist(), self.memory, self.given)
-        self._walk_search = WalkSearch(
-            self._columns, pricers, self.memory, len(problem.vehicle_type), lambda: self.work
-        )
+        # Only this generator holds the solver, so its large arrays go when the generator does.
+        solver = NodeSolver(self._problem, self.scale, self.memory, self.given, lambda: self.work)
         for self.nodes in range(1, _MOST_NODES):
-            for work in self._process_with_retries(self._current):
+            for work in self._process(solver, self._current):
                 self.work += work
                 yield work
             self._current.listed = None
@@ -77,45 +58,11 @@ class TreeSearch:
             self._current = heapq.heappop(self._queue)[-1]
         raise StalledError("the tree does not fit into memory")
 
-    def _process_with_retries(self, node: Node) -> Steps[None]:
-        for attempt in range(_LP_ATTEMPTS):
-            try:
-                if attempt:
-                    self._columns.restart()
-                return (yield from self._process(node))
-            except LPError:
-                yield 1000
-        raise StalledError("the LP solver keeps failing")
-
-    def _process(self, node: Node) -> Steps[None]:
-        """Close the node, or give it children."""
+    def _process(self, solver: NodeSolver, node: Node) -> Steps[None]:
         restrictions = node.restrictions(self.at_root)
         self._count_profits(node, restrictions)
-        if node.bound < self.incumbent.target:
-            return
-        focus, is_listed = (
-            Focus(node, restrictions, self.scale, self.incumbent),
-            node.listed is not None,
-        )
-        extend: Extend = self._walk_search.extend
-        if node.listed is not None:
-            extend = Lookup(self._columns, node.listed).extend
-        else:
-            for pricer in self._pricers:
-                yield from pricer.restrict(restrictions)
-            if self._problem.stop_count <= FEW_STOPS and (
-                yield from self._shortlister.narrow(focus, self.work)
-            ):
-                return
-        relaxed = yield from generate_columns(
-            focus, self._columns, extend, self.memory, self._problem.count
-        )
-        if relaxed is None or (yield from self._shortlister.narrow(focus, self.work)):
-            return
-        split = yield from choose_split(
-            self._columns, relaxed, restrictions, self._problem.profit, is_listed
-        )
-        node.divide(split or _any_open_stop(restrictions))
+        if node.bound >= self.incumbent.target:
+            yield from solver.solve(Focus(node, restrictions, self.scale, self.incumbent))
 
     def _count_profits(self, node: Node, restrictions: Restrictions) -> None:
         """Bound the node by the profit of all the stops left. No rounding blurs this bound."""
@@ -125,11 +72,3 @@ class TreeSearch:
             kinds = self._problem.type_count
             node.evidence = self.scale.evidence(0 * profit, restrictions, [0] * kinds, [()] * kinds)
             node.bound = bound
-
-
-def _any_open_stop(restrictions: Restrictions) -> Split:
-    """For profits so far apart that rounding keeps a node open although its LP is whole."""
-    undecided = np.flatnonzero(~restrictions.served & restrictions.usable.any(axis=0))
-    if not len(undecided):
-        raise StalledError("nothing is left to branch on")
-    return Split(int(undecided[0]))

@@ -14,7 +14,7 @@ from toptw.exact.walks import NO_WALKS, Walks, best_first, varied
 from toptw.problem import Ints
 
 _STEPS = (0.25, 0.4, 0.6, 1)  # from the centre towards the LP's prices
-_CENTRED_ABOVE, _CENTRED_BELOW = 1.07, 0.5  # times the LP's gap, when positive and when negative
+_CENTRED_ABOVE, _CENTRED_BELOW = 1.04, 0.5  # times the LP's gap, when positive and when negative
 _NEGLIGIBLE = 0.05  # of the gap
 _CYCLIC_WALKS = 10
 _SLOW_PASS, _VERY_SLOW_PASS = 150_000, 2_500_000
