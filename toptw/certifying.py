@@ -1,7 +1,7 @@
 """`certify`: searches for a plan, then proves it optimal or says how far from that it can be."""
 
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -27,7 +27,7 @@ _FIRST_SEARCH_SECONDS_PER_STOP = 0.003
 _MOST_FIRST_SEARCH_SHARE = 0.3
 _PROOF_PER_SEARCH = 4  # how much longer the proof runs, when the two share a thread
 _LONGEST_ROUND = 8.0  # seconds of search before its plan reaches the proof
-_PROOF_SLICE = 0.1
+_HEAD_START = 0.1  # seconds in which many a proof is over before another search has begun
 _FINISH_SHARE = 0.01
 
 
@@ -114,12 +114,14 @@ class _Attempt:
         self._search(seconds, iterations=iterations, threads=threads, start=start, pool=pool)
         self.prove(0)
 
-    def prove(self, seconds: float | None) -> None:
+    def prove(self, seconds: float | None, until: Future[None] | None = None) -> None:
         searched, plan, routes = self.searched, None, None
         if searched is not None and searched is not self._handed_over:
             self._handed_over, plan = searched, self._plan_of(searched)
             routes = searched.pool.table if searched.pool else None
         with self._budget.part(seconds) as budget, self._log.proving():
+            if until:
+                until.add_done_callback(lambda _: budget.cancel())
             self._prover.advance(plan, routes, budget, report=self._report)
             self._report()
 
@@ -130,12 +132,11 @@ class _Attempt:
             self.prove(_PROOF_PER_SEARCH * self._round_seconds)
 
     def prove_beside_search(self, threads: int) -> None:
+        self.prove(_HEAD_START)
         with ThreadPoolExecutor(1) as executor:
-            self.prove(_PROOF_SLICE)
             while not self._is_over:
                 searching = executor.submit(self._search_again, threads + self._prover.is_exhausted)
-                while not (searching.done() or self._is_over or self._prover.is_exhausted):
-                    self.prove(_PROOF_SLICE)
+                self.prove(None, until=searching)
                 searching.result()
                 self.prove(0)
 

@@ -20,6 +20,7 @@ from toptw.route_table import RouteTable
 _WORK_PER_SUSPECT = 100_000
 _MOST_SUSPECTS = 40
 _FEW_ARCS = 40_000
+_REPORT_SECONDS = 0.2
 
 
 class Prover:
@@ -62,7 +63,10 @@ class Prover:
         work: int | None = None,
         report: Callable[[], None] | None = None,
     ) -> None:
-        """Go on until the budget expires or `work` is done, a unit being about a microsecond."""
+        """Go on until the budget expires or `work` is done, a unit being about a microsecond.
+
+        `report` is called when the bound or the plan moves, and a few times a second meanwhile.
+        """
         search, left = self._search, inf if work is None else work
         if plan is not None:
             search.incumbent.offer(plan)
@@ -73,7 +77,7 @@ class Prover:
             ]
         if not search.work and min(left, budget.remaining * 1e6) < self._work_to_begin:
             return
-        reported = self.bound, self.plan
+        reported, reported_at = (self.bound, self.plan), budget.elapsed
         while left > 0 and not (budget.expired or self.is_exhausted):
             try:
                 left -= next(self._steps)
@@ -82,8 +86,10 @@ class Prover:
             except (StalledError, MemoryError) as error:
                 logging.getLogger("toptw").info("the proof cannot go on: %r", error)
                 self.is_exhausted = True
-            if report and reported != (reported := (self.bound, self.plan)):
+            has_moved = reported != (reported := (self.bound, self.plan))
+            if report and (has_moved or budget.elapsed > reported_at + _REPORT_SECONDS):
                 report()
+                reported_at = budget.elapsed
 
     def certificate(self, instance: Instance) -> Certificate:
         """Of the bound and the plan as they now stand."""
