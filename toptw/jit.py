@@ -8,7 +8,10 @@ With NUMBA_DISABLE_JIT=1 they run as plain Python, with bounds checks.
 import hashlib
 import logging
 import os
+import pickle
 import sys
+import threading
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -18,13 +21,15 @@ from typing import Any, TypeVar
 import numba
 from llvmlite import ir
 from numba import extending, types
-from numba.core import caching, cgutils, event
+from numba.core import caching, cgutils, event, serialize
 
 from toptw.budget import CLOCK
 
 __all__ = ["COMPILED", "cgutils", "extending", "inlined", "inner", "ir", "kernel", "types"]
 
 COMPILED = not numba.config.DISABLE_JIT
+newly_cached = threading.Event()
+"""Set whenever a kernel has been compiled and stored."""
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -103,7 +108,19 @@ class _Locator(caching._CacheLocator):
 
 
 class _CacheImpl(caching.CompileResultCacheImpl):
+    """Stores a checksum too, since damaged machine code would load and then crash."""
+
     _locator_classes = (_Locator,)
+
+    def reduce(self, compiled: Any) -> tuple[int, bytes]:
+        content = serialize.dumps(super().reduce(compiled))
+        return zlib.crc32(content), content
+
+    def rebuild(self, context: Any, stored: tuple[int, bytes]) -> Any:
+        checksum, content = stored
+        if zlib.crc32(content) != checksum:
+            raise ValueError("the cached kernel is damaged")
+        return super().rebuild(context, pickle.loads(content))
 
 
 class _ForgivingCache(caching.FunctionCache):
@@ -122,6 +139,7 @@ class _ForgivingCache(caching.FunctionCache):
     def save_overload(self, signature: Any, data: Any) -> None:
         with suppress(Exception):
             super().save_overload(signature, data)
+            newly_cached.set()
 
 
 class _CompileListener(event.Listener):
