@@ -25,11 +25,6 @@ class Clock:
         self._lock = threading.Lock()
         self._pauses = 0
         self._paused_at = self._lost = 0.0
-        self._born = time.monotonic() - time.process_time()  # start-up is nearly all computing
-
-    def age(self) -> float:
-        """The seconds since this process started."""
-        return self.now() - self._born
 
     def now(self) -> float:
         with self._lock:
@@ -49,11 +44,6 @@ class Clock:
 
 
 CLOCK = Clock()
-
-
-def default_time_limit(stops: int) -> float:
-    """One second up to 15 stops, ten from 48 on."""
-    return min(max(1.0, (stops / 15) ** 2), 10.0)
 
 
 class Budget:

@@ -23,7 +23,7 @@ from toptw.ticks import TICKS, to_ticks, to_units
 
 _FIRST_COLUMNS = 500
 _GROWTH = 4
-_RESERVE = 0.97  # of the time limit; SCIP takes a moment to stop
+_RESERVE = 0.93  # of the time limit; SCIP takes a moment to stop
 
 
 @dataclass(frozen=True)

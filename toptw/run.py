@@ -16,11 +16,12 @@ from toptw.search.composer import Composer
 from toptw.search.crew import Crew
 from toptw.search.elites import Elites
 from toptw.search.memory import RouteMemory
-from toptw.search.solution import Packed, Solution
+from toptw.search.solution import Solution
 from toptw.search.terrain import Terrain
-from toptw.search.tuning import T
 from toptw.search.worker import Effort, Job, Outcome, Worker
 from toptw.settings import Settings
+
+_USUAL_ITERATIONS_PER_SECOND = 150_000
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,7 @@ class Run:
         self.composer = Composer(self.terrain.model, new_rng(self.rng))
         self.memory = RouteMemory(settings.memory, self.terrain.model, self.rng)
         self.anneals = settings.search.perturbation == "strings"
-        alike = T.alike if self.anneals else 1.0
-        self.elites = Elites(settings.search.elites, problem.stop_count, alike)
+        self.elites = Elites(settings.search.elites, problem.stop_count, alike=1.0)
         self.crew = Crew(self.terrain, limits.threads, budget.halt)
         self._iterations_left = inf if limits.iterations is None else limits.iterations
 
@@ -76,12 +76,20 @@ class Run:
         """Whether even steps that take no iterations should stop."""
         return self.budget.expired or self.board.is_settled
 
-    def improve(self, start: Packed, effort: Effort, phase: str) -> None:
+    def expected_iterations(self) -> float:
+        """In the whole run, going by the speed so far."""
+        if self.limits.iterations is not None:
+            return max(1, self.limits.iterations)
+        if self.board.iterations:
+            return self.board.iterations / self.progress
+        return max(1, _USUAL_ITERATIONS_PER_SECOND * self.limits.threads * self.budget.remaining)
+
+    def improve(self, start: Solution, effort: Effort, phase: str) -> None:
         """Have a worker run iterated local search from `start`."""
         if self.finished:
             return
         search = Worker.anneal if self.anneals else Worker.iterate_on_tours
-        work = partial(search, start=start, job=self.new_job(effort))
+        work = partial(search, start=start.packed, job=self.new_job(effort))
         self.crew.submit(work, partial(self.receive, phase))
 
     def new_job(self, effort: Effort) -> Job:

@@ -16,7 +16,7 @@ def _between(least: float, most: float, *, default: float) -> Any:
 @dataclass(frozen=True)
 class SearchSettings:
     perturbation: Literal["strings", "giant-tour"] = "strings"
-    elites: int = _between(2, 1000, default=50)
+    elites: int = _between(2, 1000, default=28)
 
 
 @dataclass(frozen=True)

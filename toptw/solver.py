@@ -1,6 +1,8 @@
 """The algorithm: multi-start, relink, restart, pack. Both presets are settings of this loop."""
 
+from toptw.phases.bounding import Bounder
 from toptw.phases.multistart import multistart
+from toptw.phases.pace import new_pace
 from toptw.phases.packing import Packer
 from toptw.phases.refinement import Refinement, is_large
 from toptw.phases.relinking import relink, restart
@@ -10,19 +12,32 @@ from toptw.run import Run
 def search(run: Run) -> None:
     """Leaves the best solution, and the bound, on the run's scoreboard."""
     with run.timing("greedy"):
-        run.adopt(run.composer.greedy(run.budget.halt), "greedy")
-    packer = Packer(run)
-    run.board.lower_bound_to(int(run.problem.profit.sum()))
-    refinement = Refinement(run) if is_large(run) else None
+        run.adopt(run.composer.greedy(), "greedy")
+    packer, bounder = Packer(run), Bounder(run)
     with run.crew:
-        if not refinement:
-            restart(run, run.best)
-        while not run.finished:
-            if refinement:
-                refinement.step()
-            else:
-                multistart(run)
-                for intermediate in relink(run):
-                    restart(run, intermediate)
-            packer.pack_if_due()
-        run.crew.drain()
+        if is_large(run):
+            _search_by_regions(run, packer, bounder)
+        else:
+            _search_whole(run, packer, bounder)
+
+
+def _search_whole(run: Run, packer: Packer, bounder: Bounder) -> None:
+    pace = new_pace(run)
+    restart(run, pace, run.best)
+    while not run.finished:
+        multistart(run, pace)
+        for intermediate in relink(run, pace):
+            restart(run, pace, intermediate)
+        if packed := packer.pack_if_due():
+            restart(run, pace, packed)
+        bounder.bound_if_due()
+        pace.update()
+
+
+def _search_by_regions(run: Run, packer: Packer, bounder: Bounder) -> None:
+    refinement = Refinement(run)
+    while not run.finished:
+        refinement.step()
+        if packed := packer.pack_if_due():
+            refinement.continue_from(packed)
+        bounder.bound_if_due()

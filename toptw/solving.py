@@ -7,9 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from toptw import fields
-from toptw.budget import Budget, default_time_limit, run_interruptibly
+from toptw.budget import CLOCK, Budget, run_interruptibly
 from toptw.events import Callback
+from toptw.generator import generate
 from toptw.instance import Instance
+from toptw.jit import newly_cached
 from toptw.limits import MAX_THREADS, MAX_TIME
 from toptw.outcome import result_of, result_without_plan
 from toptw.pool import RoutePool
@@ -23,9 +25,12 @@ from toptw.settings import Preset, Settings
 from toptw.solver import search
 from toptw.ticks import to_ticks
 
+_SMALL = 15  # stops that get one second by default; the limit grows with their square
+_LONGEST_DEFAULT = 10.0
 _FINISH_SHARE = 0.01  # of the time limit, kept back for the last descent and the report
 _FINISH_SECONDS_PER_STOP = 4e-5
 _LEAST_DESCENT_SECONDS = 0.02
+_REHEARSALS = ((60, 40_000), (450, 1))  # stops and iterations that between them reach every kernel
 
 
 def solve(
@@ -66,6 +71,19 @@ def solve(
     return attempt.result()
 
 
+def _compile_the_rest(settings: Settings) -> None:
+    """After a first run that ended early, so that no later one has to stop and compile."""
+    if newly_cached.is_set() and settings.search.perturbation == "strings":
+        newly_cached.clear()
+        CLOCK.pause()
+        try:
+            for stops, iterations in _REHEARSALS:
+                solve(generate(stops, vehicles=3), iterations=iterations)
+        finally:
+            CLOCK.resume()
+        newly_cached.clear()
+
+
 def _limits(
     instance: Instance, seconds: float | None, iterations: int | None, threads: int
 ) -> Limits:
@@ -74,7 +92,7 @@ def _limits(
     if iterations is not None:
         iterations = fields.whole(iterations, ("iterations",), 0, 10**18)
     elif seconds is None:
-        seconds = default_time_limit(len(instance.stops))
+        seconds = min(max(1.0, (len(instance.stops) / _SMALL) ** 2), _LONGEST_DEFAULT)
     return Limits(seconds, iterations, fields.whole(threads, ("threads",), 1, MAX_THREADS))
 
 
@@ -126,6 +144,7 @@ class _Attempt:
         table, best = run.memory.final_table(run.composer.log_of(run.best))
         best = best[:0] if board.profit is None else best
         self._pool = replace(RoutePool.empty(self._instance), table=table, best=best)
+        _compile_the_rest(self._settings)
 
     def result(self) -> Result:
         instance, board = self._instance, self.board

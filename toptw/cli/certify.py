@@ -33,7 +33,7 @@ def run(options: Namespace) -> int:
         require_writable(options.certificate)
     instance = read_instance(options)
     solver = partial(toptw.certify, method=options.method)
-    status, result = run_solver(options, instance, solver, CERTIFY_SECONDS)
+    status, result = run_solver(options, instance, solver)
     if options.certificate and result.certificate:
         result.certificate.save(options.certificate)
     return status

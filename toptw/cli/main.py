@@ -5,9 +5,11 @@ import logging
 import os
 import signal
 import sys
+import time
 from collections.abc import Sequence
 from typing import NoReturn
 
+from toptw.budget import CLOCK
 from toptw.cli import bench, certify, check, explain, generate, pool, report, solve, verify
 from toptw.cli.status import BAD_INPUT, INTERRUPTED
 from toptw.errors import InputError
@@ -26,11 +28,12 @@ COMMANDS = {
 }
 
 
-def main(arguments: Sequence[str]) -> int:
+def main(arguments: Sequence[str], seconds_spent: float = 0.0) -> int:
     """Run one command and return its exit status. An instance alone means `solve`."""
     if arguments and arguments[0] not in (*COMMANDS, "-h", "--help", "--version"):
         arguments = ["solve", *arguments]
-    options = _parser().parse_args(arguments or ["--help"])
+    began = argparse.Namespace(began=CLOCK.now() - seconds_spent)
+    options = _parser().parse_args(arguments or ["--help"], began)
     try:
         return int(COMMANDS[options.command].run(options))
     except InputError as error:
@@ -44,7 +47,7 @@ def main(arguments: Sequence[str]) -> int:
 def run() -> NoReturn:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     logging.basicConfig(format="toptw: %(message)s")
-    status = main(sys.argv[1:])
+    status = main(sys.argv[1:], time.process_time())  # start-up is nearly all computing
     if status == INTERRUPTED:
         sys.stdout.flush()
         os._exit(status)  # a compilation may still be running, and cannot be stopped

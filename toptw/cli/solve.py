@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, get_args
 
 import toptw
-from toptw.budget import CLOCK, default_time_limit
+from toptw.budget import CLOCK
 from toptw.cli.inputs import add_instance_arguments, read_instance
 from toptw.cli.outputs import add_result_arguments, emit_result, prepare_output
 from toptw.cli.progress import ProgressLine
@@ -29,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     instance = read_instance(options)
-    return run_solver(options, instance, toptw.solve, default_time_limit(len(instance.stops)))[0]
+    return run_solver(options, instance, toptw.solve)[0]
 
 
 def add_search_arguments(parser: ArgumentParser, default_limit: str) -> None:
@@ -47,7 +47,7 @@ def add_search_arguments(parser: ArgumentParser, default_limit: str) -> None:
 
 
 def run_solver(
-    options: Namespace, instance: Instance, solver: Callable[..., Result], default_limit: float
+    options: Namespace, instance: Instance, solver: Callable[..., Result]
 ) -> tuple[int, Result]:
     """Run `solver` with the search options and hand out its result, even after Ctrl-C."""
     prepare_output(options, instance)
@@ -56,7 +56,7 @@ def run_solver(
     keywords, interrupted = _search_keywords(options, instance), False
     try:
         with ProgressLine() as progress:
-            limit = _time_left(options, default_limit)
+            limit = _time_left(options)
             result = solver(instance, time_limit=limit, callback=progress, **keywords)
     except Interrupted as interruption:
         result, interrupted = interruption.result, True
@@ -74,7 +74,7 @@ def _search_keywords(options: Namespace, instance: Instance) -> dict[str, Any]:
         "seed": options.seed,
         "threads": options.threads,
         "settings": Settings.preset(options.preset).changed(dict(map(_key_and_value, options.set))),
-        "start": read_plan(options.start) if options.start else None,
+        "start": read_plan(options.start, instance) if options.start else None,
         "pool": _read_pool(options.pool, instance) if options.pool else None,
     }
 
@@ -93,11 +93,9 @@ def _read_pool(path: str, instance: Instance) -> RoutePool:
     return pool
 
 
-def _time_left(options: Namespace, default_limit: float) -> float | None:
-    """The limit covers the whole command, so start-up and reading come out of it."""
+def _time_left(options: Namespace) -> float | None:
+    """A limit given covers the whole command, so start-up and reading come out of it."""
     limit = options.time_limit
-    if limit is None and options.iterations is None:
-        limit = default_limit
     if limit is None or not limit > 0:  # the solver says what is wrong with a negative one
         return limit
-    return max(0.0, limit - CLOCK.age() - _EXIT_SECONDS)
+    return max(0.0, limit - (CLOCK.now() - options.began) - _EXIT_SECONDS)

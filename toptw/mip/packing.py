@@ -6,6 +6,7 @@ import numpy as np
 import pyscipopt
 
 from toptw.budget import Budget
+from toptw.mip.running import optimize_within
 from toptw.problem import Ints, Problem
 from toptw.route_table import RouteTable
 
@@ -63,20 +64,17 @@ class PackingModel:
         scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
         scip.setParams(
             {
-                "misc/catchctrlc": False,
                 "misc/usesymmetry": 0,
                 "conflict/enable": False,
                 "branching/pscost/priority": 10**6,  # strong branching costs more than it saves
                 "limits/nodes": -1 if nodes is None else nodes,
-                "limits/time": min(budget.remaining, scip.infinity()),
             }
         )
         for served in self.served:  # a stop splits the plans far more evenly than a route does
             scip.chgVarBranchPriority(served, 1)
         if least_profit is not None:
             scip.setObjlimit(least_profit / self._unit - 0.5)
-        with budget.interrupting(scip.interruptSolve):
-            scip.optimizeNogil()
+        optimize_within(scip, budget)
         finished = scip.getStatus() in ("optimal", "infeasible")
         if scip.getNSols() == 0:
             return Packing(None, finished, scip.getNTotalNodes())

@@ -1,43 +1,44 @@
-"""The multi-start: iterated local search from giant tours that the route memory supplies."""
+"""The multi-start: iterated local search from giant tours, random or made of remembered routes."""
 
+import numpy as np
+
+from toptw.phases.pace import Pace
 from toptw.run import Run
-from toptw.search.tuning import T
+from toptw.search.solution import Solution
 from toptw.search.worker import Effort
 
-TOUR_START = Effort(iterations=50)
-_TOUR_STARTS = 20
+_PUBLISHED_STARTS = 20
+_DRAWS = 48  # remembered routes from which a vehicle takes the best
 
 
-def multistart(run: Run) -> None:
+def multistart(run: Run, pace: Pace) -> None:
     if not run.anneals:
-        for _ in range(_TOUR_STARTS):
-            start_again(run, TOUR_START, "multistart")
+        for _ in range(_PUBLISHED_STARTS):
+            start_from_memory(run, pace.start_effort, "multistart")
         return
-    is_early = (
-        run.progress < T.start_share
-        or len(run.elites.solutions) < 2
-        or run.settings.relinking.path == "off"
-    )
-    fresh = Effort(int(T.start_its * scale(run)), T.start_hot, T.start_cold)
-    if is_early or run.rng.random() < T.fresh:
-        run.improve(
-            run.composer.random().packed if T.d else run.composer.nothing, fresh, "multistart"
-        )
-    if run.settings.memory.starts and run.rng.random() < (
-        T.mem_first if run.progress < T.start_share else T.mem_share * 4
-    ):
-        start_again(run, Effort(int(T.re_its * scale(run)), T.re_hot, T.re_cold), "multistart")
+    if pace.is_opening or len(run.elites.solutions) < 2 or run.settings.relinking.path == "off":
+        run.improve(run.composer.random(), pace.start_effort, "multistart")
+    if run.settings.memory.starts and run.elites.solutions and not pace.is_opening:
+        run.improve(_elite_with_remembered_routes(run), pace.restart_effort, "multistart")
 
 
-def scale(run: Run) -> float:
-    return max(1, (run.limits.seconds or 1) * run.limits.threads) ** T.grow
-
-
-def start_again(run: Run, effort: Effort, phase: str) -> None:
+def start_from_memory(run: Run, effort: Effort, phase: str) -> None:
     if run.finished:
         return
-    composer = run.composer
-    start = (
-        composer.remembered(run.memory.ledger) if run.settings.memory.starts else composer.random()
-    )
-    run.improve(start.packed, effort, phase)
+    if run.settings.memory.starts:
+        vehicles = _vehicles_in_random_order(run)
+        start = run.composer.remembered(run.memory.ledger, None, vehicles, _DRAWS)
+    else:
+        start = run.composer.random()
+    run.improve(start, effort, phase)
+
+
+def _elite_with_remembered_routes(run: Run) -> Solution:
+    elite = run.elites.solutions[run.rng.integers(len(run.elites.solutions))]
+    vehicles = _vehicles_in_random_order(run)
+    replaced = run.rng.integers(2, max(2, len(vehicles) // 2) + 1)
+    return run.composer.remembered(run.memory.ledger, elite, vehicles[:replaced], _DRAWS)
+
+
+def _vehicles_in_random_order(run: Run) -> np.ndarray:
+    return run.rng.permutation(len(run.problem.vehicle_type)).astype(np.int32)

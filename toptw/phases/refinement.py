@@ -5,15 +5,18 @@ from functools import partial
 
 from toptw.run import Run
 from toptw.search.regions import Region, Regions
-from toptw.search.tuning import T
+from toptw.search.solution import Solution
 from toptw.search.worker import Effort, Job, Outcome, Worker
 
-_NO_ADMISSION = 2**62
-_LAST_STRETCH = 0.9
+_MOST_STOPS_SEARCHED_WHOLE = 400
+_ITERATIONS = 1500
+_HOT, _COLD = 0.3, 0.08
+_KEEP_BEST_FROM = 0.9  # until then a region returns its last solution, so the annealing carries on
+_NO_ADMISSION = 2**62  # a region's stretches are not whole routes
 
 
 def is_large(run: Run) -> bool:
-    return run.anneals and run.problem.stop_count > T.large
+    return run.anneals and run.problem.stop_count > _MOST_STOPS_SEARCHED_WHOLE
 
 
 class Refinement:
@@ -26,13 +29,14 @@ class Refinement:
         if (region := self._regions.lend()) is None:
             run.crew.collect_oldest()
             return
-        heat = T.region_hot * (T.region_cold / T.region_hot) ** run.progress
-        job = replace(
-            run.new_job(Effort(int(T.region_its), heat, heat * (T.b or 1))),
-            admit_from=_NO_ADMISSION,
-        )
-        work = partial(_search, region, job, T.region_last and run.progress < _LAST_STRETCH)
+        heat = _HOT * (_COLD / _HOT) ** run.progress
+        job = replace(run.new_job(Effort(_ITERATIONS, heat, heat)), admit_from=_NO_ADMISSION)
+        work = partial(_search, region, job, run.progress < _KEEP_BEST_FROM)
         run.crew.submit(work, partial(self._receive, region))
+
+    def continue_from(self, solution: Solution) -> None:
+        self._run.crew.drain()
+        self._regions = Regions(self._run.terrain, solution, self._run.rng)
 
     def _receive(self, region: Region, outcome: Outcome, seconds: float) -> None:
         whole = self._regions.take_back(region, outcome.solution)

@@ -3,38 +3,32 @@
 from collections.abc import Iterator
 from itertools import combinations
 
-from toptw.phases.multistart import scale, start_again
+from toptw.phases.multistart import start_from_memory
+from toptw.phases.pace import Pace
 from toptw.run import Run
 from toptw.search.solution import Solution
-from toptw.search.tuning import T
-from toptw.search.worker import Effort
 
 _LONGEST_PATHS = 5
-_TOUR_RESTART = Effort(iterations=5)
-_LEAPS = 4
+_LEAPS = 5  # for each start from the memory
 
 
-def relink(run: Run) -> Iterator[Solution]:
+def relink(run: Run, pace: Pace) -> Iterator[Solution]:
     """The intermediate solutions to restart from."""
-    if run.settings.relinking.path == "stepwise":
-        run.crew.drain()
-        yield from _longest_paths(run)
-    elif run.settings.relinking.path == "leap":
-        yield from _leaps(run)
+    if pace.is_opening or run.settings.relinking.path == "off":
+        return iter(())
+    return _longest_paths(run) if run.settings.relinking.path == "stepwise" else _leaps(run)
 
 
-def restart(run: Run, intermediate: Solution) -> None:
-    if run.anneals:
-        run.improve(
-            intermediate.packed, Effort(int(T.re_its * scale(run)), T.re_hot, T.re_cold), "restart"
-        )
-    else:
-        run.improve(intermediate.packed, _TOUR_RESTART, "restart")
-        start_again(run, _TOUR_RESTART, "restart")
+def restart(run: Run, pace: Pace, intermediate: Solution) -> None:
+    """As published, the multi-start begins again from it; the default search makes just one run."""
+    run.improve(intermediate, pace.restart_effort, "restart")
+    if not run.anneals:
+        start_from_memory(run, pace.restart_effort, "restart")
 
 
 def _longest_paths(run: Run) -> Iterator[Solution]:
     """Every pair is relinked, from the worse to the better."""
+    run.crew.drain()
     worst_first = sorted(run.elites.solutions, key=lambda solution: solution.rank)
     with run.timing("relinking"):
         lengths = {
@@ -52,14 +46,6 @@ def _longest_paths(run: Run) -> Iterator[Solution]:
 
 
 def _leaps(run: Run) -> Iterator[Solution]:
-    """The elites are thinned out as the run goes on, so that its end goes to the best of them."""
-    if run.anneals and run.progress < T.start_share:
-        return
-    most, late = (
-        run.settings.search.elites,
-        max(0, run.progress - T.start_share) / (1 - T.start_share),
-    )
-    run.elites.shrink_to(max(2, round(most + (min(most, T.elites_end) - most) * late)))
     for _ in range(_LEAPS):
         elites = run.elites.solutions
         if len(elites) < 2 or run.finished:

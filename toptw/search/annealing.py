@@ -1,7 +1,7 @@
 """The default iterated search: ruin, recreate, and accept by simulated annealing."""
 
 from math import log
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from toptw.budget import Halt
 from toptw.jit import inlined, kernel
@@ -18,6 +18,9 @@ from toptw.search.ruin.strings import remove_strings
 from toptw.search.ruin.tails import swap_tails
 from toptw.search.screen import Screen, Taste
 from toptw.search.solution import Packed, pack
+
+_TAIL_SWAP_SHARE = 0.15
+_TAIL_SWAP_ALONE = _EXCURSION_ALONE = 0.5  # otherwise strings are removed as well
 
 
 class Schedule(NamedTuple):
@@ -55,7 +58,6 @@ def anneal(
     ledger: Ledger,
     rng: Rng,
     halt: Halt,
-    T: Any,
 ) -> int:
     """Leaves the last solution in `routes` and the best in `best`. Returns the iterations made."""
     journal, offers, _ = scratch
@@ -69,9 +71,9 @@ def anneal(
         if halt[0] or record.worth == schedule.full_worth:
             return iteration
         forget(journal)
-        _perturb(model, taste, routes, scratch, schedule, rng, T)
-        mood = draw_mood(screen, taste, routes, offers, schedule.visit_time, rng, T)
-        recreate(model, screen, routes, journal, offers, mood, rng, T)
+        _perturb(model, taste, routes, scratch, schedule, rng)
+        mood = draw_mood(screen, taste, routes, offers, schedule.visit_time, rng)
+        recreate(model, screen, routes, journal, offers, mood, rng)
         new, feasible = score(routes), _ends_in_time(routes)
         if feasible and is_better(new, record):
             record = new
@@ -98,15 +100,16 @@ def _perturb(
     scratch: Scratch,
     schedule: Schedule,
     rng: Rng,
-    T: Any,
 ) -> None:
     journal, _, draft = scratch
-    if len(routes.totals) > 1 and uniform(rng) < T.tails:
+    if len(routes.totals) > 1 and uniform(rng) < _TAIL_SWAP_SHARE:
         swap_tails(model, routes, journal, draft, rng)
-        if uniform(rng) < T.tails_only:
+        if uniform(rng) < _TAIL_SWAP_ALONE:
             return
-    remove_strings(model, taste.neighbours, routes, journal, draft, rng, T)
-    if uniform(rng) < schedule.excursion_share:
+    wanders = uniform(rng) < schedule.excursion_share
+    if not wanders or uniform(rng) > _EXCURSION_ALONE:
+        remove_strings(model, taste.neighbours, routes, journal, draft, rng)
+    if wanders:
         take_excursion(model, routes, journal, draft, rng)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from toptw.budget import Halt
 from toptw.problem import Plan
+from toptw.search.arrays import Indices
 from toptw.search.chance import Rng
 from toptw.search.descent import descend, new_descent
 from toptw.search.draft import new_draft
@@ -19,7 +20,6 @@ from toptw.search.recall import recall
 from toptw.search.relinking import walk
 from toptw.search.routes import new_routes
 from toptw.search.solution import Solution, new_packed, packed_plan, snapshot, unpack
-from toptw.search.tuning import T
 
 _ALL_THE_WAY = 2**62
 
@@ -41,14 +41,17 @@ class Composer:
         unpack(self._model, self._routes, packed_plan(plan))
         return self._snapshot()
 
-    def greedy(self, halt: Halt) -> Solution:
+    def greedy(self) -> Solution:
         unpack(self._model, self._routes, self.nothing)
-        insert_in_order(self._model, self._routes, greedy_order(self._model), halt)
+        insert_in_order(self._model, self._routes, greedy_order(self._model))
         return self._snapshot()
 
-    def remembered(self, memory: Ledger) -> Solution:
-        """The optimal split of a giant tour of remembered routes."""
-        recall(self._model, self._routes, memory, self.nothing, self._rng)
+    def remembered(
+        self, memory: Ledger, base: Solution | None, vehicles: Indices, draws: int
+    ) -> Solution:
+        """The optimal split of a giant tour in which `vehicles` drive remembered routes."""
+        unpack(self._model, self._routes, base.packed if base else self.nothing)
+        recall(self._model, self._routes, vehicles, memory, draws, self._rng)
         join(self._routes, self._tour, self._rng)
         split(self._model, self._routes, self._tour, self._splitter)
         return self._snapshot()
@@ -62,7 +65,7 @@ class Composer:
 
     def leap(self, origin: Solution, guide: Solution) -> Solution:
         self._set_out(origin, guide)
-        leap(self._model, self._routes, self._guide, self._order, self._draft, self._rng, T)
+        leap(self._model, self._routes, self._guide, self._order, self._draft, self._rng)
         return self._snapshot()
 
     def path_length(self, origin: Solution, guide: Solution) -> int:

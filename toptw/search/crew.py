@@ -29,7 +29,9 @@ class Crew:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, error_type: object, *_: object) -> None:
+        if error_type is None:
+            self.drain()
         if self._executor:
             self._executor.shutdown(wait=False, cancel_futures=True)
 

@@ -70,6 +70,6 @@ def _shared_share(one: Indices, other: Indices) -> float:
     shared = total = 0
     for stop in range(len(one)):
         in_one, in_other = one[stop] != UNVISITED, other[stop] != UNVISITED
-        shared += (in_one & in_other) + (in_one & (one[stop] == other[stop]))
-        total += in_one + in_other
+        shared += int(in_one & in_other) + int(in_one & (one[stop] == other[stop]))
+        total += int(in_one) + int(in_other)
     return shared / total if total else 1.0

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from toptw.budget import Halt
 from toptw.jit import kernel
 from toptw.search.arrays import Indices
 from toptw.search.model import LATE, Model
@@ -17,9 +16,9 @@ def greedy_order(model: Model) -> Indices:
 
 
 @kernel
-def insert_in_order(model: Model, routes: Routes, order: Indices, halt: Halt) -> None:
+def insert_in_order(model: Model, routes: Routes, order: Indices) -> None:
     for stop in order:
-        if halt[0] or is_visited(routes, stop):
+        if is_visited(routes, stop):
             continue
         least, best_route, best_position = LATE, 0, 0
         for route in range(len(routes.totals)):

@@ -1,7 +1,5 @@
 """Relinking in one large step: part of a guide takes the place of its counterpart in a solution."""
 
-from typing import Any
-
 from toptw.jit import inlined, inner, kernel
 from toptw.search.arrays import Indices
 from toptw.search.chance import Rng, below, shuffle, uniform
@@ -11,12 +9,13 @@ from toptw.search.routes import UNVISITED, Routes
 from toptw.search.ruin.strings import close_up
 from toptw.search.ruin.tails import last_to_leave_by
 
+_SLICE_SHARE = 0.5
 _LEAST_SLICE, _MOST_SLICE = 0.2, 0.6
 
 
 @kernel
 def leap(
-    model: Model, routes: Routes, guide: Routes, order: Indices, draft: Draft, rng: Rng, T: Any
+    model: Model, routes: Routes, guide: Routes, order: Indices, draft: Draft, rng: Rng
 ) -> None:
     """Take whole routes of the aligned guide, or what they do in one slice of time.
 
@@ -25,7 +24,7 @@ def leap(
     """
     count = len(routes.totals)
     shuffle(rng, order, count)
-    if count > 1 and uniform(rng) > T.slice:
+    if count > 1 and uniform(rng) > _SLICE_SHARE:
         for route in order[: 1 + below(rng, count // 2)]:
             _graft(model, routes, guide, draft, route, route, -1, LATE)
         return

@@ -1,6 +1,6 @@
 """Recreate: insert the most attractive unvisited stop, again and again, until none fits."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from toptw.jit import inlined, inner
 from toptw.search.chance import Rng, below, uniform
@@ -19,6 +19,10 @@ from toptw.search.offers import (
 from toptw.search.routes import Routes, cheapest_position, fits_after, insert_after
 from toptw.search.screen import NUMBER, SERVICE, Screen, Taste
 
+_MOST_WAITING_WEIGHT = 1.1
+_MOST_OFFSET = 2.5  # in visit times
+_BLINK = 0.01
+_MISSES_BEFORE_RESCAN = 4
 _NO_COLUMN = -1
 
 
@@ -37,7 +41,6 @@ def draw_mood(
     offers: Offers,
     visit_time: float,
     rng: Rng,
-    T: Any,
 ) -> Mood:
     """Also draws the weights. `visit_time` is the time that a typical visit takes, with travel."""
     width = offers.weight.shape[1]
@@ -49,7 +52,7 @@ def draw_mood(
     for route in range(len(routes.totals)):
         for position in range(1, routes.totals[route].length + 1):
             offers.weight[0, screen.column_of[routes.visits[route, position].node]] = NONE
-    return Mood(T.wait * uniform(rng), T.eps * visit_time * uniform(rng) ** 2)
+    return Mood(_MOST_WAITING_WEIGHT * uniform(rng), _MOST_OFFSET * visit_time * uniform(rng) ** 2)
 
 
 @inner
@@ -61,11 +64,10 @@ def recreate(
     offers: Offers,
     mood: Mood,
     rng: Rng,
-    T: Any,
 ) -> None:
     """Offers go stale as routes fill, so each is checked when taken up; misses bring a rescan."""
     waiting = mood.waiting_weight
-    _bring_up_to_date(model, screen, routes, journal, offers, waiting, rng, T)
+    _bring_up_to_date(model, screen, routes, journal, offers, waiting, rng)
     while True:
         column = _most_attractive(screen, offers, mood.offset)
         if column == _NO_COLUMN:
@@ -87,8 +89,8 @@ def recreate(
         else:
             offers.cost[route, column] = NONE
             state.misses += 1
-            if state.misses == T.misses:
-                scan_route(model, screen, routes, offers, route, waiting, T.blink, rng)
+            if state.misses == _MISSES_BEFORE_RESCAN:
+                scan_route(model, screen, routes, offers, route, waiting, _BLINK, rng)
 
 
 @inlined
@@ -100,13 +102,12 @@ def _bring_up_to_date(
     offers: Offers,
     waiting: float,
     rng: Rng,
-    T: Any,
 ) -> None:
     count = len(offers.states)
     for route in range(count):
         state, touched = offers.states[route], journal.touched[route]
         if touched or not (state.current or state.kept):
-            scan_route(model, screen, routes, offers, route, waiting, T.blink * touched, rng)
+            scan_route(model, screen, routes, offers, route, waiting, _BLINK * touched, rng)
             if not touched:
                 copy_row(offers, route, count + route)
                 state.kept = True

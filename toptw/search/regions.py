@@ -17,10 +17,13 @@ from toptw.search.model import VEHICLE, Model
 from toptw.search.routes import UNVISITED, Routes, new_routes, release, set_route
 from toptw.search.solution import Packed, Solution, packed_plan, snapshot, unpack
 from toptw.search.terrain import Terrain
-from toptw.search.tuning import T
 
+_VISITED, _UNVISITED = 170, 200  # the most stops of each sort in a region
 _MOST_ROUTES = 12
-_PROBES = 48
+_WORTH_EXPONENT = 1.5
+_MISMATCH_WEIGHT = 0.2
+_NOISE = 0.3
+_MISSING_SEED_SHARE, _VISITED_SEED_SHARE = 0.5, 0.8
 
 
 class Stretch(NamedTuple):
@@ -100,9 +103,9 @@ class Regions:
         """A visited stop, or now and then any other: first of all a required one."""
         visited = self._routes.places["route"] != UNVISITED
         missing = ~visited & (self._model.stops["worth"][0] == self._terrain.required_worth)
-        if missing.any() and self._rng.random() < 0.5:
+        if missing.any() and self._rng.random() < _MISSING_SEED_SHARE:
             return int(self._rng.choice(np.flatnonzero(missing)))
-        if visited.any() and self._rng.random() < 0.8:
+        if visited.any() and self._rng.random() < _VISITED_SEED_SHARE:
             return int(self._rng.choice(np.flatnonzero(visited)))
         return int(self._rng.integers(len(visited)))
 
@@ -115,8 +118,9 @@ class Regions:
         met = places[nearest_first[np.sort(meetings)[:_MOST_ROUTES]]].tolist()
         idle = np.flatnonzero((sizes == 0) & ~self._lent_routes)
         stretches = [Stretch(int(self._rng.choice(idle)), 1, 0)] if len(idle) else []
-        room = int(T.region_visited)
-        longest = room // min(max(1, len(met)), int(self._rng.integers(2, 5)))
+        room = _VISITED
+        sharers = int(self._rng.integers(2, 5))  # long routes share the room, two to four of them
+        longest = room // min(max(1, len(met)), sharers)
         for route, position in met:
             length = min(sizes[route], longest)
             if length > room:
@@ -130,22 +134,20 @@ class Regions:
         """The unvisited stops that promise the most worth for the time they would take."""
         cost = np.full(len(self._lent_stops), np.inf)
         for stretch in stretches:
-            _lower_costs(self._model, self._routes, stretch, T.timew, cost)
+            _lower_costs(self._model, self._routes, stretch, cost)
         worth = self._model.stops["worth"][0]
         free = np.flatnonzero((self._routes.places["route"] == UNVISITED) & ~self._lent_stops)
         rank = (
             (cost[free] + 1)
-            * self._rng.lognormal(0, 0.3, len(free))
-            / (worth[free] + 0.5) ** (T.a or 1.5)
+            * self._rng.lognormal(0, _NOISE, len(free))
+            / (worth[free] + 0.5) ** _WORTH_EXPONENT
         )
-        return free[np.argsort(rank)[: int(T.region_free)]]
+        return free[np.argsort(rank)[:_UNVISITED]]
 
 
 @kernel
-def _lower_costs(
-    model: Model, routes: Routes, stretch: Stretch, time_weight: float, cost: np.ndarray
-) -> None:
-    """A stop's cost is its service, a trip to it and back, and the mismatch in time."""
+def _lower_costs(model: Model, routes: Routes, stretch: Stretch, cost: np.ndarray) -> None:
+    """A stop's cost is its service, the trip to it, and the mismatch in time."""
     route, first, last = stretch
     stops = model.stops[model.vehicles[route].kind]
     for position in range(first - 1, last + 1):
@@ -154,7 +156,7 @@ def _lower_costs(
         for stop in range(len(cost)):
             hours, arrival = stops[stop], visit.departs + travel[stop]
             mismatch = max(0, arrival - hours.closes, hours.opens - arrival)
-            cost[stop] = min(cost[stop], hours.service + travel[stop] + time_weight * mismatch)
+            cost[stop] = min(cost[stop], hours.service + travel[stop] + _MISMATCH_WEIGHT * mismatch)
 
 
 @kernel

@@ -12,7 +12,6 @@ import numpy as np
 from toptw.search.arrays import Floats, Indices, aligned_floats
 from toptw.search.lanes import WIDTH
 from toptw.search.model import NEVER, Model
-from toptw.search.tuning import T
 
 GENEROSITY = 1 + 2e-6
 """Covers the rounding of a few 32-bit sums of positive terms."""
@@ -24,6 +23,10 @@ HOURS_ROWS = 4
 SERVICE, NUMBER = range(2)
 
 _NEIGHBOURS = 64
+_TIME_OF_DAY_WEIGHT = 0.2
+_SAMPLE_STEP = 8
+_EXPONENTS = (1.5, 3.0)
+_NOISE_SPREADS = (0.1, 0.5)
 _LEVELS = 8
 _NOISE_DRAWS = 2048
 _REQUIRED_RELUCTANCE = 1e-9
@@ -80,26 +83,30 @@ def new_screen(model: Model, shortcut: float) -> Screen:
 def new_taste(model: Model, screen: Screen, unit: float, required_worth: int) -> Taste:
     """`unit` is the worth of a typical stop."""
     count, width = len(screen.stop_in), screen.columns.shape[1]
-    distance = screen.outbound[:count, screen.column_of] + screen.inbound[:count, screen.column_of]
-    if T.time_near:
-        mid = ((model.stops["opens"][0] + model.stops["closes"][0]) / 2).astype(np.float32)
-        distance += np.float32(T.time_near) * np.abs(mid[:, None] - mid)
-    np.fill_diagonal(distance, -1)
-    neighbours = np.argsort(distance, axis=1)[:, :_NEIGHBOURS].astype(np.int32)
-
     worth = model.stops["worth"][0, screen.stop_in]
-    exponents = np.linspace(T.alpha_lo, T.alpha_hi, _LEVELS)[:, None]
+    exponents = np.linspace(*_EXPONENTS, _LEVELS)[:, None]
     own = np.clip(worth / unit, 1e-4, 1e2) ** -exponents
     own[:, worth == required_worth] = _REQUIRED_RELUCTANCE
     own[:, worth == 0] = np.inf
     reluctance = aligned_floats(_LEVELS, width, np.inf)
     reluctance[:, :count] = own
-    return Taste(neighbours, reluctance, _noise(T.sigma_lo, T.sigma_hi))
+    return Taste(_neighbours(model, screen), reluctance, _noise())
+
+
+def _neighbours(model: Model, screen: Screen) -> Indices:
+    """Near by the round trip between two stops, and by the time of day at which they are open."""
+    distance = (screen.outbound + screen.inbound)[: len(screen.stop_in), screen.column_of]
+    hours = model.stops[model.stops["closes"].argmax(axis=0), np.arange(len(distance))]
+    middle = ((hours["opens"] + hours["closes"]) * (_TIME_OF_DAY_WEIGHT / 2)).astype(np.float32)
+    typical = np.median(distance[::_SAMPLE_STEP, 1::_SAMPLE_STEP]) if len(distance) > 1 else 0
+    distance += np.minimum(np.abs(middle[:, None] - middle), typical)
+    np.fill_diagonal(distance, -1)
+    return np.argsort(distance, axis=1)[:, :_NEIGHBOURS].astype(np.int32)
 
 
 @cache
-def _noise(lo: float, hi: float) -> Floats:
-    spreads = np.linspace(lo, hi, _LEVELS)[:, None]
+def _noise() -> Floats:
+    spreads = np.linspace(*_NOISE_SPREADS, _LEVELS)[:, None]
     normal = np.random.default_rng(0).standard_normal(_NOISE_DRAWS)
     return np.exp(spreads * normal).astype(np.float32)
 

@@ -11,19 +11,22 @@ from toptw.search.routes import new_routes
 from toptw.search.solution import Packed, Solution, new_packed, snapshot, unpack
 from toptw.search.terrain import Scales, Terrain
 from toptw.search.tour_search import TourScratch, iterate_on_tours, new_tour_scratch
-from toptw.search.tuning import T
 
+_TRAVEL_WEIGHT = 0.045  # a visit's time in travel costs this share of a stop's worth
 _LOGGED_ROUTES = 4096
 _LOGGED_STOPS = 32 * _LOGGED_ROUTES
 
 
 @dataclass(frozen=True)
 class Effort:
-    """The length of one run, and its first and last temperature in typical stop worths."""
+    """The length of one run, and its first and last temperature in units of `Scales.heat`."""
 
     iterations: int
     hot: float = 0.0
     cold: float = 0.0
+
+    def stretched(self, factor: float) -> "Effort":
+        return replace(self, iterations=int(self.iterations * factor))
 
     def at_most(self, iterations: float) -> "Effort":
         return replace(self, iterations=int(min(self.iterations, iterations)))
@@ -54,20 +57,20 @@ class Worker:
 
     def anneal(self, start: Packed, job: Job, *, keep_last: bool = False) -> Outcome:
         """Gives the best solution met, or with `keep_last` the one that it ended on."""
-        terrain, (stop_worth, visit_time) = self.terrain, job.scales
+        terrain, scales = self.terrain, job.scales
         schedule = Schedule(
             iterations=job.effort.iterations,
-            hot=job.effort.hot * stop_worth,
-            cold=job.effort.cold * stop_worth,
-            travel_weight=T.guide * stop_worth / visit_time,
-            visit_time=visit_time,
+            hot=job.effort.hot * scales.heat,
+            cold=job.effort.cold * scales.heat,
+            travel_weight=_TRAVEL_WEIGHT * scales.stop_worth / scales.visit_time,
+            visit_time=scales.visit_time,
             excursion_share=terrain.excursion_share,
             admit_from=job.admit_from,
             full_worth=terrain.full_worth,
         )
         best = self._begin(start)
         inputs = (terrain.model, terrain.screen, terrain.taste, self._routes, self._scratch)
-        made = anneal(*inputs, schedule, best, self._log, job.rng, self.halt, T)
+        made = anneal(*inputs, schedule, best, self._log, job.rng, self.halt)
         return self._outcome(None if keep_last else best, made)
 
     def iterate_on_tours(self, start: Packed, job: Job) -> Outcome:

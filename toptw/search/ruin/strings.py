@@ -1,7 +1,5 @@
 """Remove a few strings of consecutive stops near a random stop."""
 
-from typing import Any
-
 from toptw.jit import inlined, inner
 from toptw.search.arrays import Indices
 from toptw.search.chance import Rng, below, uniform
@@ -9,6 +7,12 @@ from toptw.search.draft import Draft, add, begin, commit
 from toptw.search.journal import Journal, touch
 from toptw.search.model import Model, stop_count
 from toptw.search.routes import UNVISITED, Routes, is_visited
+
+_MOST_STRINGS = 3
+_LONGEST = 6
+_VISITED_SEED_SHARE = 0.7
+_SAME_ROUTE_SHARE = 0.2  # of later strings lie anywhere in the route of the one before
+_SPARING_SHARE = 0.45
 
 
 @inner
@@ -19,18 +23,17 @@ def remove_strings(
     journal: Journal,
     draft: Draft,
     rng: Rng,
-    T: Any,
 ) -> None:
-    wanted, route = 1 + below(rng, int(T.strings)), UNVISITED
-    for near in neighbours[below(rng, stop_count(model))]:
+    wanted, route = 1 + below(rng, _MOST_STRINGS), UNVISITED
+    for near in neighbours[_seed(model, routes, rng)]:
         if not is_visited(routes, near):
             continue
-        if route != UNVISITED and uniform(rng) < T.same:
+        if route != UNVISITED and uniform(rng) < _SAME_ROUTE_SHARE:
             position = 1 + below(rng, routes.totals[route].length)
         else:
             route, position = routes.places[near].route, routes.places[near].position
         touch(journal, routes, route)
-        _mark_string(routes, route, position, rng, T)
+        _mark_string(routes, route, position, rng)
         wanted -= 1
         if wanted == 0:
             break
@@ -38,10 +41,19 @@ def remove_strings(
         route = below(rng, len(routes.totals))
         touch(journal, routes, route)
         if routes.totals[route].length:
-            _mark_string(routes, route, 1 + below(rng, routes.totals[route].length), rng, T)
+            _mark_string(routes, route, 1 + below(rng, routes.totals[route].length), rng)
     for route in range(len(routes.totals)):
         if journal.touched[route]:
             close_up(model, routes, draft, route)
+
+
+@inlined
+def _seed(model: Model, routes: Routes, rng: Rng) -> int:
+    route = below(rng, len(routes.totals))
+    size = routes.totals[route].length
+    if size and uniform(rng) < _VISITED_SEED_SHARE:
+        return routes.visits[route, 1 + below(rng, size)].node
+    return below(rng, stop_count(model))
 
 
 @inlined
@@ -56,12 +68,12 @@ def close_up(model: Model, routes: Routes, draft: Draft, route: int) -> None:
 
 
 @inlined
-def _mark_string(routes: Routes, route: int, position: int, rng: Rng, T: Any) -> None:
+def _mark_string(routes: Routes, route: int, position: int, rng: Rng) -> None:
     """Mark a string around `position` unvisited, sometimes sparing stops in its middle."""
     size = routes.totals[route].length
-    removed, spared = 1 + below(rng, min(int(T.length), size)), 0
-    if 1 < removed < size and uniform(rng) < T.split:
-        spared = 1 + below(rng, min(int(T.length), size - removed))
+    removed, spared = 1 + below(rng, min(_LONGEST, size)), 0
+    if 1 < removed < size and uniform(rng) < _SPARING_SHARE:
+        spared = 1 + below(rng, min(_LONGEST, size - removed))
     span = removed + spared
     earliest, last = max(1, position - span + 1), min(position, size - span + 1)
     first, before_spared = earliest + below(rng, last - earliest + 1), 1 + below(rng, removed - 1)
