@@ -1,0 +1,77 @@
+"""Random solutions for the kernel tests, and a plain recomputation of what they are worth."""
+
+from random import Random
+
+import numba
+import numpy as np
+
+import toptw
+from tests import oracle
+from toptw.checking.checker import drive
+from toptw.jit import COMPILED
+from toptw.search.chance import new_rng
+from toptw.search.composer import Composer
+from toptw.search.routes import new_routes
+from toptw.search.solution import snapshot, unpack
+from toptw.search.terrain import Terrain
+
+GO_ON = np.zeros(1, np.bool_)
+SEEDS = range(150 if COMPILED else 12)
+
+
+def callable_from_python(inner):
+    return numba.njit(_nrt=False)(lambda *arguments: inner(*arguments))
+
+
+class Case:
+    """An instance with every feature, its shifts and windows stretched so that routes get long."""
+
+    def __init__(self, seed, most_stops=14, stretch=3):
+        records = oracle.random_records(seed, most_stops)
+        for vehicle in records["vehicles"]:
+            vehicle["shift"] = [stretch * time for time in vehicle["shift"]]
+        for stop in records["stops"]:
+            hours = stop.get("windows", [])
+            for windows in hours.values() if isinstance(hours, dict) else [hours]:
+                windows[:] = [[stretch * time for time in window] for window in windows]
+        self.instance = toptw.Instance(**records)
+        self.problem, self.random = self.instance.problem, Random(seed)
+        self.terrain = Terrain.of(self.problem)
+        self.model, self.rng = self.terrain.model, new_rng(np.random.default_rng(seed))
+        self.composer = Composer(self.model, self.rng)
+        self.vehicles = range(len(self.model.vehicles))
+
+    def random_solution(self):
+        plan = [[] for _ in self.vehicles]
+        for stop in self.random.sample(range(self.problem.stop_count), self.problem.stop_count):
+            vehicle = self.random.choice(self.vehicles)
+            route = plan[vehicle].copy()
+            route.insert(self.random.randint(0, len(route)), stop)
+            if self.random.random() < 0.85 and self.is_feasible(vehicle, route):
+                plan[vehicle] = route
+        return self.composer.from_plan(plan)
+
+    def routes_of(self, solution):
+        routes = new_routes(self.model)
+        unpack(self.model, routes, solution.packed)
+        return routes
+
+    def plan_in(self, routes):
+        return snapshot(self.model, routes).plan()
+
+    def is_feasible(self, vehicle, route):
+        return not drive(self.instance, vehicle, route).violations
+
+    def worth(self, stops):
+        return sum(int(self.model.stops["worth"][0, stop]) for stop in stops)
+
+    def recomputed(self, plan):
+        """The worth and the travel of a plan, which must be feasible."""
+        trips = [drive(self.instance, vehicle, route) for vehicle, route in enumerate(plan)]
+        stops = [stop for route in plan for stop in route]
+        assert len(set(stops)) == len(stops)
+        assert [trip.violations for trip in trips] == [[] for _ in plan]
+        return self.worth(stops), sum(trip.travel for trip in trips)
+
+    def assert_true(self, solution):
+        assert self.recomputed(solution.plan()) == (solution.worth, solution.travel)
