@@ -30,7 +30,8 @@ _LONGEST_DEFAULT = 10.0
 _FINISH_SHARE = 0.01  # of the time limit, kept back for the last descent and the report
 _FINISH_SECONDS_PER_STOP = 4e-5
 _LEAST_DESCENT_SECONDS = 0.02
-_REHEARSALS = ((60, 40_000), (450, 1))  # stops and iterations that between them reach every kernel
+# Stops, vehicles and iterations that between them reach every kernel.
+_REHEARSALS = ((12, 1, 2000), (60, 3, 40_000), (450, 3, 1))
 
 
 def solve(
@@ -77,8 +78,8 @@ def _compile_the_rest(settings: Settings) -> None:
         newly_cached.clear()
         CLOCK.pause()
         try:
-            for stops, iterations in _REHEARSALS:
-                solve(generate(stops, vehicles=3), iterations=iterations)
+            for stops, vehicles, iterations in _REHEARSALS:
+                solve(generate(stops, vehicles=vehicles), iterations=iterations)
         finally:
             CLOCK.resume()
         newly_cached.clear()

@@ -24,9 +24,9 @@ _REPORT_SECONDS = 0.2
 
 
 class Prover:
-    """Branch and price over all feasible routes. It runs on one thread, whatever `threads` says."""
+    """Branch and price over all feasible routes."""
 
-    def __init__(self, problem: Problem, threads: int = 1) -> None:
+    def __init__(self, problem: Problem) -> None:
         self._problem, self._search = problem, TreeSearch(problem)
         self._conflict: list[int] = []
         self._steps = _prove(problem, self._search, self._conflict)

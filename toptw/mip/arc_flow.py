@@ -11,10 +11,12 @@ from toptw.budget import Budget
 from toptw.errors import InputError
 from toptw.incumbent import Incumbent
 from toptw.mip.arc_flow_model import ArcFlowModel
+from toptw.mip.running import optimize_within
 from toptw.problem import Plan, Problem
 from toptw.route_table import RouteTable
 
 _MOST_ARCS = 100_000
+_MOST_MEGABYTES = 4096
 _ROUNDING = 0.01  # what SCIP's bound may lie below a whole number that it stands for
 
 
@@ -68,7 +70,7 @@ class ArcFlowProver:
 
     def _solve(self, model: ArcFlowModel, budget: Budget, report: Callable[[], None]) -> None:
         scip, raised = model.scip, list[BaseException]()
-        scip.setParams({"misc/catchctrlc": False, "limits/memory": 4096})
+        scip.setParam("limits/memory", _MOST_MEGABYTES)
         for served in model.served:
             scip.chgVarBranchPriority(served, 1)
 
@@ -83,8 +85,7 @@ class ArcFlowProver:
         scip.attachEventHandlerCallback(note_bound, [SCIP_EVENTTYPE.NODESOLVED])
         while not (budget.expired or self.is_exhausted):
             scip.setObjlimit(-(-self._incumbent.target // model.unit) - 0.5)
-            with budget.interrupting(scip.interruptSolve):
-                scip.optimizeNogil()
+            optimize_within(scip, budget)
             status = scip.getStatus()
             plans = [model.plan_in(solution) for solution in scip.getSols()]
             for plan in plans:
