@@ -28,6 +28,7 @@ from toptw.ticks import to_ticks
 _SMALL = 15  # stops that get one second by default; the limit grows with their square
 _LONGEST_DEFAULT = 10.0
 _FINISH_SHARE = 0.01  # of the time limit, kept back for the last descent and the report
+_MOST_FINISH_SECONDS = 0.3
 _FINISH_SECONDS_PER_STOP = 4e-5
 _LEAST_DESCENT_SECONDS = 0.02
 # Stops, vehicles and iterations that between them reach every kernel.
@@ -111,7 +112,8 @@ class _Attempt:
         self._instance, self._settings, self._limits, self._seed = instance, settings, limits, seed
         self._finish_seconds = seconds = limits.seconds
         if seconds is not None:
-            wanted = _FINISH_SHARE * seconds + _FINISH_SECONDS_PER_STOP * len(instance.stops)
+            wanted = min(_FINISH_SHARE * seconds, _MOST_FINISH_SECONDS)
+            wanted += _FINISH_SECONDS_PER_STOP * len(instance.stops)
             self._finish_seconds = min(wanted, seconds / 4)
             seconds -= self._finish_seconds
         self.budget = Budget(seconds)
@@ -139,7 +141,7 @@ class _Attempt:
         search(run)
         seconds = self._finish_seconds and max(self._finish_seconds / 2, _LEAST_DESCENT_SECONDS)
         if self.budget.expired and not seconds:
-            seconds = 10 * _LEAST_DESCENT_SECONDS
+            seconds = _MOST_FINISH_SECONDS  # only an interruption cuts the descent short
         with run.timing("descent"), Budget(seconds) as budget:
             run.adopt(run.composer.descended(run.best, budget.halt), "descent")
         table, best = run.memory.final_table(run.composer.log_of(run.best))

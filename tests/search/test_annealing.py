@@ -1,11 +1,15 @@
+import platform
+
 import numpy as np
 import pytest
 
 import toptw
 from tests.search.kit import GO_ON, SEEDS, Case, callable_from_python
 from toptw.jit import COMPILED
+from toptw.search.composer import Composer
 from toptw.search.offers import NONE, new_offers, scan_route
 from toptw.search.regions import Regions
+from toptw.search.terrain import Terrain
 from toptw.search.worker import Effort, Job, Worker
 
 ITERATIONS = 300 if COMPILED else 25
@@ -31,6 +35,24 @@ def test_the_screen_misses_no_insertion_that_fits():
                 assert is_offered == fits or (is_offered and not knows_all_breaks)
                 offered += is_offered
     assert offered > len(SEEDS) // 2
+
+
+@pytest.mark.skipif(not COMPILED or platform.machine() != "x86_64", reason="reads x86 code")
+def test_the_scan_compiles_to_vector_instructions():
+    case, scan = Case(0), callable_from_python(scan_route)
+    screen, routes = case.terrain.screen, case.routes_of(case.random_solution())
+    scan(case.model, screen, routes, new_offers(case.model, screen), 0, 0.0, 0.0, case.rng)
+    (code,) = scan.inspect_asm().values()
+    assert all(packed in code for packed in ("addps", "maxps", "mulps"))
+
+
+def test_no_region_is_lent_without_stops():
+    instance = toptw.generate(3, vehicles=9)
+    terrain = Terrain.of(instance.problem)
+    start = Composer(terrain.model, Case(0).rng).greedy()
+    regions = Regions(terrain, start, np.random.default_rng(0))
+    assert len(regions.lend().stops) == 3
+    assert regions.lend() is None
 
 
 @pytest.mark.parametrize("search", [Worker.anneal, Worker.iterate_on_tours])

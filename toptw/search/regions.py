@@ -68,7 +68,7 @@ class Regions:
         unpack(self._model, self._routes, start.packed)
 
     def lend(self) -> Region | None:
-        """None when every route is lent out."""
+        """None when too much is lent out already."""
         if self._lent_routes.all():
             return None
         stretches = self._stretches_near(self._seed())
@@ -81,6 +81,8 @@ class Regions:
             vehicle.end, vehicle.due = after.node, after.latest
         visited = [visits["node"][route, first : last + 1] for route, first, last in stretches]
         stops = np.concatenate([*visited, self._suitable_stops(stretches)])
+        if len(stops) == 0:
+            return None
         self._set_lent(region := Region(stretches, stops, vehicles), True)
         return region
 
