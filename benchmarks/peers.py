@@ -17,6 +17,7 @@ from toptw.campaigns.runs import Run
 from toptw.campaigns.summary import write_reports
 from toptw.campaigns.tables import grouped
 from toptw.cli import campaign_options as common
+from toptw.cli.values import SECONDS
 from toptw.files import read_text
 
 SOLVERS = ("toptw", "thesis", "sisr", "pyvrp")
@@ -61,7 +62,7 @@ def main() -> int | str:
     parser = ArgumentParser(prog="python -m benchmarks.peers", description=__doc__)
     common.add_campaign_arguments(parser)
     add = parser.add_argument
-    add("--time-limit", nargs="+", type=common.SECONDS, default=[10.0], metavar="S")
+    add("--time-limit", nargs="+", type=SECONDS, default=[10.0], metavar="S")
     add("--solvers", nargs="+", choices=SOLVERS, default=["toptw", "sisr", "pyvrp"])
     add("--sisr", type=Path, metavar="PROGRAM", help="SISR's program")
     add("--sisr-config", metavar="FILE", help="default: config.json beside the program")

@@ -10,7 +10,7 @@ import pytest
 
 import toptw
 from tests.proving import crowded_records, small_case
-from tests.public import PUBLIC, ROOT, needs_public_files
+from tests.public import PUBLIC, ROOT, needs_cases
 from toptw.cli.main import main
 from toptw.ticks import to_units
 
@@ -42,7 +42,7 @@ def test_agrees_with_brute_force(method):
             assert_verified(instance, result)
 
 
-@needs_public_files
+@needs_cases
 @pytest.mark.parametrize("method", METHODS)
 def test_the_public_cases(method):
     for case in csv.DictReader((PUBLIC / "cases" / "expected.csv").read_text().splitlines()):

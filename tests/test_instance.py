@@ -6,7 +6,7 @@ import pytest
 
 import toptw
 from tests import oracle
-from tests.public import BENCHMARKS, PUBLIC, needs_public_files
+from tests.public import BENCHMARKS, PUBLIC, needs_public_files, needs_referee
 from toptw.checking.checker import drive
 from toptw.ticks import TICKS
 
@@ -55,6 +55,7 @@ def test_the_fingerprint_follows_the_content_but_not_the_fleet_size():
 
 
 @needs_public_files
+@needs_referee
 @pytest.mark.parametrize("name", ["c101", "rc204", "pr03", "pr05", "pr13", "pr15"])
 def test_benchmark_distances_match_the_referee(name):
     spec = importlib.util.spec_from_file_location("referee", PUBLIC / "check.py")

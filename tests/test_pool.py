@@ -8,8 +8,8 @@ from tests.oracle import feasible_routes, random_records
 from tests.pools import LINE, full_pool, line_pool
 from toptw import InputError, Instance, RoutePool
 from toptw.checking.checker import drive
-from toptw.pool import RouteTable
 from toptw.pool_checks import drive_all
+from toptw.route_table import RouteTable
 
 
 @pytest.mark.parametrize("seed", range(60))

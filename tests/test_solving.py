@@ -9,7 +9,7 @@ import pytest
 
 import toptw
 from tests import oracle
-from tests.public import BENCHMARKS, PUBLIC, needs_public_files
+from tests.public import BENCHMARKS, PUBLIC, needs_cases, needs_public_files, needs_referee
 from toptw.formats import json_result
 from toptw.generator import random_records
 
@@ -39,7 +39,7 @@ def test_the_default_proves_small_instances():
         assert result.iterations < 10**6
 
 
-@needs_public_files
+@needs_cases
 def test_every_known_case_gives_its_expected_profit():
     for row in csv.DictReader((PUBLIC / "cases" / "expected.csv").read_text().splitlines()):
         result = toptw.solve(toptw.read(PUBLIC / "cases" / row["file"]), iterations=10_000)
@@ -50,6 +50,7 @@ def test_every_known_case_gives_its_expected_profit():
 
 
 @needs_public_files
+@needs_referee
 @pytest.mark.parametrize(("preset", "iterations"), [("hybrid", 100_000), ("thesis", 10_000)])
 @pytest.mark.parametrize(
     ("name", "vehicles", "best"),

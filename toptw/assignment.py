@@ -18,6 +18,10 @@ class Assignment:
     routes: list[list[str]]
     spare: list[tuple[str, list[str]]]
 
+    @property
+    def all_routes(self) -> list[list[str]]:
+        return self.routes + [route for _, route in self.spare]
+
 
 def assign(instance: Instance, plan: GivenPlan) -> Assignment:
     """Match by name where the plan names every route, and else by position.

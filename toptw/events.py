@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from toptw.result import Number
 
 
@@ -35,3 +37,8 @@ class Event:
 
 Callback = Callable[[Event], object]
 """Called from the solver's own thread. Returning True stops the run."""
+
+
+def asks_to_stop(answer: object) -> bool:
+    """numpy's True counts too, but not a value that is merely truthy, such as that of `write`."""
+    return answer is True or answer is np.True_

@@ -66,3 +66,9 @@ def whole(value: object, where: Where, least: int, most: int) -> int:
     raise InputError(
         f"expected a whole number from {least:,} to {most:,}, found {shown(value)}", where
     )
+
+
+def require_format(value: object, newest: int) -> None:
+    """Refuse a `format` that only a later toptw can read."""
+    if whole(value, ("format",), 1, 10**9) > newest:
+        raise InputError(f"this toptw reads formats up to {newest}; upgrade it", ("format",))

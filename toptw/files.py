@@ -18,13 +18,11 @@ FilePath = str | os.PathLike[str]
 
 def read_bytes(path: FilePath) -> bytes:
     too_large = InputError(f"larger than the limit of {MAX_FILE_BYTES // 2**20} MB", file=path)
-    try:
+    with disk_errors(path, "read"):
         if Path(path).stat().st_size > MAX_FILE_BYTES:
             raise too_large
         with Path(path).open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to ask for
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", file=path) from None
     if len(content) > MAX_FILE_BYTES:
         raise too_large
     return content
@@ -67,9 +65,19 @@ def stem_of(path: FilePath) -> str:
     return os.fsencode(Path(path).stem).decode(errors="replace")
 
 
+def is_same_file(target: FilePath, other: FilePath) -> bool:
+    """Whether writing `target` would replace `other`. Neither has to exist yet."""
+    if _is_stream(target):
+        return False
+    try:
+        return Path(target).samefile(other)
+    except OSError:
+        return _real(target) == _real(other)
+
+
 def require_writable(path: FilePath) -> None:
     """Fail now, not after the work, if `path` cannot be written."""
-    with _write_errors(path):
+    with disk_errors(path):
         if not _is_stream(path):
             draft = _draft_for(path)
             draft.touch(exist_ok=False)
@@ -79,12 +87,12 @@ def require_writable(path: FilePath) -> None:
 @contextmanager
 def atomic_file(path: FilePath) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is complete and on disk."""
-    with _write_errors(path):
+    with disk_errors(path):
         if _is_stream(path):
             with Path(path).open("wb") as stream:
                 yield stream
             return
-        draft, target = _draft_for(path), Path(path).resolve()
+        draft, target = _draft_for(path), _real(path)
         try:
             with draft.open("xb") as file:
                 yield file
@@ -107,8 +115,12 @@ def _is_stream(path: FilePath) -> bool:
     return Path(path).is_char_device() or Path(path).is_fifo()
 
 
+def _real(path: FilePath) -> Path:
+    return Path(os.path.realpath(path))  # Path.resolve raises on a loop of links
+
+
 def _draft_for(path: FilePath) -> Path:
-    target = Path(path).resolve()
+    target = _real(path)
     if target.is_dir():
         raise InputError("cannot be written: it is a folder", file=path)
     if target.exists() and not os.access(target, os.W_OK):
@@ -117,8 +129,9 @@ def _draft_for(path: FilePath) -> Path:
 
 
 @contextmanager
-def _write_errors(path: FilePath) -> Iterator[None]:
+def disk_errors(path: FilePath, action: str = "written") -> Iterator[None]:
+    """Turns an OSError into an InputError that names the file."""
     try:
         yield
     except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror or error}", file=path) from None
+        raise InputError(f"cannot be {action}: {error.strerror or error}", file=path) from None

@@ -22,6 +22,7 @@ def generate(stops: int, *, seed: int = 0, vehicles: int | None = None) -> Insta
 def random_records(stops: int, seed: int, vehicles: int | None) -> dict[str, Any]:
     """Half the stops lie in clusters, and routes hold about twenty whatever the size."""
     stops = fields.whole(stops, ("stops",), 1, MAX_STOPS)
+    seed = fields.whole(seed, ("seed",), 0, 2**64)
     if vehicles is None:
         vehicles = max(1, round(stops / _STOPS_PER_VEHICLE))
     vehicles = fields.whole(vehicles, ("vehicles",), 1, MAX_VEHICLES)

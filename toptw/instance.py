@@ -38,11 +38,13 @@ from toptw.ticks import DAY, TICKS
 from toptw.travel import GreatCircle, Matrix, parse_travel
 from toptw.wording import Units
 
+FORMAT = 1
+
 
 class Instance:
     """Stops, vehicles and travel times. Anything wrong raises InputError.
 
-    With `depots`, the arguments have the shape of the JSON instance format. Without, `stops` is a
+    With `depots`, the arguments are the keys of the JSON instance format. Without, `stops` is a
     table: its depot is the row whose `type` is "depot", or else the first, and the depot's hours
     are the shift. A table is a list of records, a mapping of arrays or a data frame.
 
@@ -59,7 +61,9 @@ class Instance:
         travel: Any = None,
         must_finish_in_window: bool = False,
         name: str = "",
+        format: int = FORMAT,
     ) -> None:
+        fields.require_format(format, FORMAT)
         self.name = fields.text(name, ("name",))
         self.must_finish_in_window = fields.flag(must_finish_in_window, ("must_finish_in_window",))
         if depots is not None and not (has_columns(stops) or has_columns(vehicles)):

@@ -20,8 +20,6 @@ from toptw.ticks import TICKS, to_units
 if TYPE_CHECKING:
     import networkx
 
-__all__ = ["PHASES", "Route", "RoutePool", "RouteTable"]
-
 Routes = Iterable[Sequence[str | int]]
 _MAX_GRAPH_ROUTES = 20_000
 _MAX_GRAPH_EDGES = 3_000_000

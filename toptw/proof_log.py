@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from toptw.budget import Budget
-from toptw.events import Callback, Event
+from toptw.events import Callback, Event, asks_to_stop
 from toptw.result import Milestone, Number, PhaseReport, Result
 from toptw.ticks import to_units
 
@@ -86,7 +86,9 @@ class ProofLog:
 
     def _tell(self, event: Event) -> None:
         self._told_at = self._budget.elapsed
-        if self._callback and self._callback(replace(event, **self._now(event.phase))) is True:
+        if self._callback and asks_to_stop(
+            self._callback(replace(event, **self._now(event.phase)))
+        ):
             self._budget.cancel()
 
     def _now(self, phase: str) -> Milestone:

@@ -1,9 +1,10 @@
 """What a solver hands back."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from toptw.certificate import Certificate
+from toptw.files import FilePath
 from toptw.instance import Instance
 from toptw.pool import RoutePool
 from toptw.version import VERSION
@@ -67,7 +68,7 @@ class Result:
     history: list[Milestone] = field(default_factory=list, repr=False)
     seconds: float = 0.0
     version: str = VERSION
-    # These live in memory only; a result read from a file has none of them.
+    # These live in memory only; no file holds them.
     pool: RoutePool | None = field(default=None, repr=False, compare=False)
     certificate: Certificate | None = field(default=None, repr=False, compare=False)
     instance: Instance | None = field(default=None, repr=False, compare=False)
@@ -78,6 +79,19 @@ class Result:
         if self.profit is None or self.bound is None:
             return None
         return (self.bound - self.profit) / self.bound if self.bound else 0.0
+
+    @staticmethod
+    def load(path: FilePath, instance: Instance | None = None) -> "Result":
+        """A JSON result, or a CSV or xlsx timetable. Nothing in it is checked until `check`."""
+        from toptw.formats.detection import read_plan  # which imports this module
+
+        return replace(read_plan(path, instance), instance=instance)
+
+    def save(self, path: FilePath) -> None:
+        """Write it in the form of the file's ending: .json, .txt, .csv, .xlsx or .geojson."""
+        from toptw.formats import saving  # which imports this module
+
+        saving.save(self.instance, self, path)
 
     def plot(self, instance: Instance | None = None) -> "Figure":
         """A matplotlib figure of the routes. A result read from a file needs its `instance`."""

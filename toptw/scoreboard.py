@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from toptw.budget import Budget
-from toptw.events import Callback, Event, PackingReport
+from toptw.events import Callback, Event, PackingReport, asks_to_stop
 from toptw.problem import Problem
 from toptw.result import Milestone, Number, PhaseReport
 from toptw.search.model import required_worth
@@ -72,9 +72,8 @@ class Scoreboard:
 
     def tell(self, kind: Any, phase: str, packing: PackingReport | None = None) -> None:
         self._last_told = self._budget.elapsed
-        if (
-            self._callback
-            and self._callback(Event(kind, **self._now(phase), packing=packing)) is True
+        if self._callback and asks_to_stop(
+            self._callback(Event(kind, **self._now(phase), packing=packing))
         ):
             self._budget.cancel()
 

@@ -46,7 +46,7 @@ def test_a_full_disk_damages_no_finished_row(tmp_path):
     resource = pytest.importorskip("resource")
     shutil.copy(SAMPLE, tmp_path / "runs.jsonl")
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    with Journal(tmp_path) as journal, pytest.raises(InputError, match="cannot be used"):
+    with Journal(tmp_path) as journal, pytest.raises(InputError, match="cannot be written"):
         resource.setrlimit(resource.RLIMIT_FSIZE, (SAMPLE.stat().st_size + 50, limits[1]))
         try:
             journal.append(row(key="new"))

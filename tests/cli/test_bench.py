@@ -102,7 +102,7 @@ def test_a_signal_ends_the_workers_and_loses_no_finished_row(bench, tmp_path, en
         (("--preset", "theses"), "did you mean 'thesis'"),
         (("--method", "arc-flow"), "belongs to --certify"),
         (("--best-known", "missing.csv"), "cannot be read"),
-        (("-o", __file__), "cannot be used"),
+        (("-o", __file__), "cannot be written"),
     ],
 )
 def test_bad_options_are_refused_before_any_run(bench, tmp_path, capsys, options, message):

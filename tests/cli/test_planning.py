@@ -122,3 +122,49 @@ def test_the_commands_of_a_guide_work_and_print_what_it_quotes(
         elif line.startswith("    "):
             assert " ".join(line.split()) in printed
     assert commands > 2
+
+
+@pytest.mark.parametrize(
+    "outputs",
+    [
+        ["--save-pool", "in.txt"],
+        ["--certificate", "./in.txt"],
+        ["-o", "new.json", "--certificate", "new.json"],
+        ["--pool", "old.pool", "-o", "old.pool"],
+    ],
+)
+def test_no_output_replaces_an_input_or_another_output(tmp_path, monkeypatch, capsys, outputs):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(SAMPLES / "chao.txt", "in.txt")
+    assert main(["certify", "in.txt", *outputs]) == 2
+    assert f"choose another for {outputs[-2]}" in capsys.readouterr().err
+
+
+def test_a_plan_and_a_pool_can_be_updated_in_place(tmp_path):
+    plan, pool = str(shutil.copy(RESULT, tmp_path)), str(tmp_path / "routes")
+    solve = [INSTANCE, "--iterations", "1", "--start", plan, "-o", plan, "--save-pool", pool]
+    assert main(solve) == main([*solve, "--pool", pool]) == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [(["slove", INSTANCE], "did you mean 'solve'"), (["check", RESULT, INSTANCE], "is a plan")],
+)
+def test_a_slip_on_the_command_line_is_named(capsys, arguments, message):
+    assert main(arguments) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_ctrl_c_in_the_search_for_reasons_keeps_the_reasons(tmp_path, monkeypatch, capsys):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    stops = str(written(tmp_path, "id,x,y,profit,close\nhome,0,0,,10\na,5,0,3,\nb,-5,0,2,\n"))
+    plan, page = str(written(tmp_path, '[["a"]]', "plan.json")), tmp_path / "page.html"
+    assert main(["explain", stops, plan, "--json", "--time-limit", "0"]) == 0
+    without_search = capsys.readouterr().out
+    monkeypatch.setattr("toptw.solving.solve", interrupt)
+    assert main(["explain", stops, plan, "--json"]) == 130
+    assert capsys.readouterr().out == without_search
+    assert main(["report", stops, plan, "-o", str(page)]) == 130
+    assert "no room" in page.read_text(encoding="utf-8")

@@ -51,7 +51,7 @@ def use_plan(path):
     plan = read_plan(path, instance)
     toptw.check(instance, plan)
     starting_plan(instance, plan)
-    report(instance, plan, time_limit=0).encode()
+    report(instance, plan).encode()
 
 
 def reader(**options):

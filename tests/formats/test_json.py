@@ -79,3 +79,21 @@ def test_an_oversized_file_is_refused_unread(tmp_path):
         file.truncate(files.MAX_FILE_BYTES + 1)
     with pytest.raises(toptw.InputError, match="larger than the limit of 512 MB"):
         toptw.read(tmp_path / "huge.json")
+
+
+def test_the_keys_of_a_file_are_the_arguments_of_instance():
+    keys = json.loads(INSTANCE) | {"format": 1}
+    assert toptw.Instance(**keys).fingerprint == two_days()[0].fingerprint
+    with pytest.raises(toptw.InputError, match="upgrade"):
+        toptw.Instance(**keys | {"format": 2})
+
+
+def test_a_result_saves_and_loads_itself(tmp_path):
+    instance, result = two_days()
+    result.save(tmp_path / "plan.json")
+    loaded = toptw.Result.load(tmp_path / "plan.json")
+    assert loaded == result
+    with pytest.raises(toptw.InputError, match="needs the instance"):
+        loaded.save(tmp_path / "plan.csv")
+    toptw.Result.load(tmp_path / "plan.json", instance).save(tmp_path / "plan.csv")
+    assert toptw.Result.load(tmp_path / "plan.csv").routes == result.routes

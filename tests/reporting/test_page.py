@@ -48,7 +48,7 @@ def chromium(tmp_path, text, action):
 
 def test_the_page_shows_routes_waiting_reasons_and_progress():
     instance, _ = two_days()
-    page = Page(report(instance, read_plan(SAMPLES / "result-1.json"), time_limit=0))
+    page = Page(report(instance, read_plan(SAMPLES / "result-1.json")))
     assert len(page.having("class", "route-page")) == 2
     assert page.having("title", "Waiting for museum")
     assert page.having("class", "chart")
@@ -59,19 +59,17 @@ def test_the_page_shows_routes_waiting_reasons_and_progress():
 def test_the_area_of_a_skipped_stop_shows_its_profit():
     stops = {"x": [0, 1, 2], "y": [0, 1, 0], "profit": [0, 16, 4]}
     instance = toptw.Instance(stops=stops, vehicles=1)
-    discs = Page(report(instance, result_of(instance, [[]]), time_limit=0)).having(
-        "class", "skipped"
-    )
+    discs = Page(report(instance, result_of(instance, [[]]))).having("class", "skipped")
     assert [float(disc["r"]) for disc in discs] == [14, 7]
 
 
 def test_an_edited_plan_loses_its_claims_and_shows_its_faults():
     instance, result = two_days()
     edited = replace(result, status="optimal", bound=18.5, routes=[["palace"], []])
-    assert "Proven optimal" not in report(instance, edited, time_limit=0)
-    assert "which is closed to it" in report(instance, bare_result([["museum"]], []), time_limit=0)
+    assert "Proven optimal" not in report(instance, edited)
+    assert "which is closed to it" in report(instance, bare_result([["museum"]], []))
     without = result_without_plan(instance, "infeasible", [0])
-    assert "No plan can serve the required stop palace" in report(instance, without, time_limit=0)
+    assert "No plan can serve the required stop palace" in report(instance, without)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -79,7 +77,7 @@ def test_any_instance_can_be_drawn(seed):
     instance = toptw.Instance(**oracle.random_records(seed))
     plan, _ = starting_plan(instance, [instance.stop_ids] * len(instance.vehicle_names))
     routes = [[instance.stop_ids[stop] for stop in route] for route in plan]
-    page = Page(report(instance, bare_result(routes, []), time_limit=0))
+    page = Page(report(instance, bare_result(routes, [])))
     discs = page.having("tag", "circle")
     assert len(discs) == len(instance.stops) + sum(map(len, plan))
     assert all(0 < float(disc["cx"]) < 1040 and 0 < float(disc["cy"]) < 560 for disc in discs)
@@ -87,7 +85,7 @@ def test_any_instance_can_be_drawn(seed):
 
 @needs_chromium
 def test_in_a_browser_text_stays_text_and_nothing_is_loaded(tmp_path):
-    page = Page(chromium(tmp_path, report(*hostile_plan(), time_limit=0), "--dump-dom"))
+    page = Page(chromium(tmp_path, report(*hostile_plan()), "--dump-dom"))
     assert HOSTILE[1] in page.text
     assert not {element["tag"] for element in page.elements} & {"img", "script", "link", "iframe"}
     assert all(e.get("href", "#").startswith("#") and "src" not in e for e in page.elements)

@@ -3,14 +3,12 @@
 import io
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
 from toptw.campaigns.rows import Row, parse_row
 from toptw.errors import InputError
-from toptw.files import FilePath, atomic_file
+from toptw.files import FilePath, atomic_file, disk_errors
 
 ROWS_FILE = "runs.jsonl"
 _LONGEST_ROW_BYTES = 2**26
@@ -21,7 +19,7 @@ class Journal:
 
     def __init__(self, folder: FilePath) -> None:
         self.folder, self._path = Path(folder), Path(folder, ROWS_FILE)
-        with _disk_errors(self._path):
+        with disk_errors(self._path):
             self.folder.mkdir(parents=True, exist_ok=True)
             self._file = io.FileIO(self._path, "a+")
         try:
@@ -40,7 +38,7 @@ class Journal:
     def append(self, row: Row) -> None:
         """The row is on disk when this returns. It replaces any part of a row that a kill left."""
         line = row.as_line()
-        with _disk_errors(self._path):
+        with disk_errors(self._path):
             self._file.truncate(self._size)
             unwritten = line
             while unwritten:
@@ -50,7 +48,7 @@ class Journal:
         self.rows[row.key] = row
 
     def subfolder(self, name: str) -> Path:
-        with _disk_errors(self.folder / name):
+        with disk_errors(self.folder / name):
             (self.folder / name).mkdir(exist_ok=True)
         return self.folder / name
 
@@ -74,7 +72,7 @@ def read_rows(path: Path) -> tuple[dict[str, Row], int]:
     """The rows by key, and the bytes they take. A last line without its end is a kill's trace."""
     rows: dict[str, Row] = {}
     size = 0
-    with _disk_errors(path), path.open("rb") as file:
+    with disk_errors(path, "read"), path.open("rb") as file:
         for number, line in enumerate(iter(lambda: file.readline(_LONGEST_ROW_BYTES), b""), 1):
             if not line.endswith(b"\n") and len(line) < _LONGEST_ROW_BYTES:
                 break
@@ -86,11 +84,3 @@ def read_rows(path: Path) -> tuple[dict[str, Row], int]:
             except InputError as error:
                 raise InputError(error.cause, error.where, path, number) from None
     return rows, size
-
-
-@contextmanager
-def _disk_errors(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"cannot be used: {error.strerror}", file=path) from None

@@ -5,6 +5,8 @@ import io
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
+from toptw.formats.formula_guard import guarded
+
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
 
@@ -32,7 +34,7 @@ def csv_text(records: Sequence[Mapping[str, object]]) -> str:
     text = io.StringIO()
     writer = csv.DictWriter(text, _columns(records), lineterminator="\n")
     writer.writeheader()
-    writer.writerows({name: _inert(value) for name, value in each.items()} for each in records)
+    writer.writerows({name: guarded(value) for name, value in each.items()} for each in records)
     return text.getvalue()
 
 
@@ -42,8 +44,3 @@ def _columns(records: Sequence[Mapping[str, object]]) -> list[str]:
 
 def _cell(value: object) -> str:
     return "" if value is None else str(value).replace("|", "\\|")
-
-
-def _inert(value: object) -> object:
-    """Keeps a spreadsheet from taking a file's name for a formula."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@")) else value

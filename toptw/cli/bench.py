@@ -14,7 +14,8 @@ from toptw.certificate import CERTIFY_SECONDS, Method
 from toptw.cli import campaign_options as common
 from toptw.cli.outputs import show
 from toptw.cli.status import FAILED
-from toptw.errors import InputError, shown
+from toptw.cli.values import ITERATIONS, SECONDS, between, key_and_value
+from toptw.errors import InputError
 from toptw.limits import MAX_STOPS, MAX_THREADS
 from toptw.settings import Settings
 
@@ -28,19 +29,19 @@ def add_arguments(parser: ArgumentParser) -> None:
     add(
         "--first-stops",
         nargs="+",
-        type=common.between(int, 1, MAX_STOPS),
+        type=between(int, 1, MAX_STOPS),
         metavar="N",
         help="cut each benchmark file to its first N stops",
     )
     add(
         "--time-limit",
         nargs="+",
-        type=common.SECONDS,
+        type=SECONDS,
         metavar="S",
         help=f"seconds a run; default {_SEARCH_SECONDS:g}, or {CERTIFY_SECONDS:g} with --certify",
     )
-    add("--iterations", type=common.ITERATIONS, metavar="N", help="limit each run by its work")
-    add("--threads", type=common.between(int, 1, MAX_THREADS), default=1, metavar="T", help="a run")
+    add("--iterations", type=ITERATIONS, metavar="N", help="limit each run by its work")
+    add("--threads", type=between(int, 1, MAX_THREADS), default=1, metavar="T", help="a run")
     add("--preset", nargs="+", default=["hybrid"], metavar="NAME", help="hybrid (default), thesis")
     add(
         "--set",
@@ -63,7 +64,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     task(
         "--pack-union",
         nargs="?",
-        type=common.SECONDS,
+        type=SECONDS,
         const=_UNION_SECONDS,
         metavar="S",
         help=f"keep each run's pool and pack each case's union, for S seconds ({_UNION_SECONDS:g})",
@@ -121,12 +122,7 @@ def _variants(options: Namespace) -> Iterator[Callable[..., Run]]:
 
 
 def _combinations(assignments: list[str]) -> Iterator[dict[str, str]]:
-    values = {}
-    for assignment in assignments:
-        key, equals, choices = assignment.partition("=")
-        if not equals:
-            raise InputError(f"expected KEY=VALUE, found {shown(assignment)}")
-        values[key] = choices.split(",")
+    values = {key: choices.split(",") for key, choices in map(key_and_value, assignments)}
     return (dict(zip(values, chosen, strict=True)) for chosen in product(*values.values()))
 
 

@@ -1,10 +1,9 @@
 """The options that every campaign has: its cases, its seeds, its folder and its workers."""
 
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable, Iterator
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from toptw.campaigns.best_known import SHIPPED, read_best_known
 from toptw.campaigns.campaign import Campaign
@@ -14,21 +13,8 @@ from toptw.campaigns.execution import Workers
 from toptw.campaigns.journal import Journal
 from toptw.campaigns.local import LocalWorkers, usable_cores
 from toptw.cli.status import DONE, FAILED
+from toptw.cli.values import between
 from toptw.wording import counted
-
-
-def between(kind: type, least: float, most: float) -> Callable[[str], Any]:
-    """An argparse type for a number in a range."""
-
-    def number(text: str) -> Any:
-        if not least <= (value := kind(text)) <= most:
-            raise ArgumentTypeError(f"{text} is not between {least:,} and {most:,}")
-        return value
-
-    return number
-
-
-SECONDS, ITERATIONS = between(float, 0.001, 10**8), between(int, 1, 10**15)
 
 
 def add_campaign_arguments(parser: ArgumentParser) -> None:

@@ -10,7 +10,6 @@ from toptw.cli.inputs import add_instance_arguments, read_instance
 from toptw.cli.outputs import add_result_arguments
 from toptw.cli.solve import add_search_arguments, run_solver
 from toptw.errors import InputError
-from toptw.files import require_writable
 
 _METHODS = get_args(Method)
 
@@ -25,15 +24,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    if options.certificate:
-        if options.method != _METHODS[0]:
-            raise InputError(
-                f"--method {options.method} rests on SCIP's word and writes no certificate"
-            )
-        require_writable(options.certificate)
+    if options.certificate and options.method != _METHODS[0]:
+        raise InputError(
+            f"--method {options.method} rests on SCIP's word and writes no certificate"
+        )
     instance = read_instance(options)
-    solver = partial(toptw.certify, method=options.method)
-    status, result = run_solver(options, instance, solver)
-    if options.certificate and result.certificate:
-        result.certificate.save(options.certificate)
-    return status
+    return run_solver(options, instance, partial(toptw.certify, method=options.method))

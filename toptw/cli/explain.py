@@ -9,8 +9,8 @@ from toptw.assignment import assign
 from toptw.checking.checker import check
 from toptw.cli.inputs import add_plan_arguments, read_instance_and_plan
 from toptw.cli.outputs import show, show_json
-from toptw.cli.status import DONE, FAILED
-from toptw.explaining.reasons import TIME_LIMIT, Explanation, explain
+from toptw.cli.status import DONE, FAILED, INTERRUPTED
+from toptw.explaining.reasons import TIME_LIMIT, Explanation, SearchCutShort, explain
 from toptw.formats import json_text
 from toptw.instance import Instance
 from toptw.itinerary import label_of
@@ -41,8 +41,7 @@ def add_time_limit(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     instance, result = read_instance_and_plan(options)
-    status = warn_of_violations(instance, result)
-    found = explain(instance, result, options.stops, time_limit=options.time_limit)
+    status, found = reasons_for(instance, result, options.stops, options.time_limit)
     if options.json:
         show_json(json_text.dumps({"format": FORMAT, "stops": [asdict(one) for one in found]}))
     else:
@@ -50,13 +49,18 @@ def run(options: Namespace) -> int:
     return status
 
 
-def warn_of_violations(instance: Instance, result: Result) -> int:
-    """The exit status. Only the routes count: an edit leaves a result's other fields stale."""
-    assignment = assign(instance, result)
-    verdict = check(instance, assignment.routes + [route for _, route in assignment.spare])
+def reasons_for(
+    instance: Instance, result: Result, stops: list[str] | None, time_limit: float
+) -> tuple[int, list[Explanation]]:
+    """The exit status, and the explanations; after Ctrl-C, with what the search had found."""
+    # Only the routes count: an edit leaves a result's other fields stale.
+    verdict = check(instance, assign(instance, result).all_routes)
     for violation in verdict.violations:
         logging.getLogger("toptw").warning("the plan is not valid: %s", one_line(violation))
-    return DONE if verdict else FAILED
+    try:
+        return DONE if verdict else FAILED, explain(instance, result, stops, time_limit=time_limit)
+    except SearchCutShort as interruption:
+        return INTERRUPTED, interruption.explanations
 
 
 def _text(instance: Instance, explanation: Explanation) -> str:

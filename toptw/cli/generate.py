@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
+from toptw.cli.outputs import show
 from toptw.cli.status import DONE
 from toptw.files import write_text
 from toptw.formats import json_instance
@@ -22,5 +23,5 @@ def run(options: Namespace) -> int:
     if options.output:
         write_text(options.output, text)
     else:
-        print(text, end="")
+        show(text)
     return DONE

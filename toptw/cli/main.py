@@ -7,6 +7,7 @@ import signal
 import sys
 import time
 from collections.abc import Sequence
+from difflib import get_close_matches
 from typing import NoReturn
 
 from toptw.budget import CLOCK
@@ -31,6 +32,10 @@ COMMANDS = {
 def main(arguments: Sequence[str], seconds_spent: float = 0.0) -> int:
     """Run one command and return its exit status. An instance alone means `solve`."""
     if arguments and arguments[0] not in (*COMMANDS, "-h", "--help", "--version"):
+        if meant := _mistyped_command(arguments[0]):
+            cause = f"there is no command or file {arguments[0]!r}; did you mean {meant!r}?"
+            print(f"toptw: {cause}", file=sys.stderr)
+            return BAD_INPUT
         arguments = ["solve", *arguments]
     began = argparse.Namespace(began=CLOCK.now() - seconds_spent)
     options = _parser().parse_args(arguments or ["--help"], began)
@@ -47,11 +52,18 @@ def main(arguments: Sequence[str], seconds_spent: float = 0.0) -> int:
 def run() -> NoReturn:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     logging.basicConfig(format="toptw: %(message)s")
-    status = main(sys.argv[1:], time.process_time())  # start-up is nearly all computing
+    # Start-up is nearly all computing. The process's time would count numpy's idling threads too.
+    status = main(sys.argv[1:], time.thread_time())
     if status == INTERRUPTED:
         sys.stdout.flush()
         os._exit(status)  # a compilation may still be running, and cannot be stopped
     sys.exit(status)
+
+
+def _mistyped_command(word: str) -> str | None:
+    if not word.isalpha() or os.path.lexists(word):
+        return None
+    return next(iter(get_close_matches(word.lower(), [*COMMANDS, "--help"], n=1)), None)
 
 
 def _parser() -> argparse.ArgumentParser:

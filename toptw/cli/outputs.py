@@ -9,10 +9,14 @@ from pathlib import Path
 
 from toptw.cli.status import DONE, FAILED
 from toptw.errors import InputError
-from toptw.files import require_writable
+from toptw.files import is_same_file, require_writable
 from toptw.formats import json_result, saving, timetable
 from toptw.instance import Instance
 from toptw.result import Result
+
+_INPUTS = ("instance", "matrix", "fleet", "start", "pool")
+_OUTPUTS = {"output": "-o", "save_pool": "--save-pool", "certificate": "--certificate"}
+_UPDATES = {("start", "output"), ("pool", "save_pool")}  # an input, and its own next version
 
 
 def add_result_arguments(parser: ArgumentParser) -> None:
@@ -26,22 +30,24 @@ def add_result_arguments(parser: ArgumentParser) -> None:
 
 
 def prepare_output(options: Namespace, instance: Instance) -> None:
-    """Fail before the search if its result could not be written."""
+    """Fail before the search if what it finds could not be written."""
+    require_outputs(options)
     if options.output:
-        require_output(options, "instance", "matrix", "fleet")
         saving.require_form(instance, options.output)
         if (ending := Path(options.output).suffix.lower()) not in ("", *saving.ENDINGS):
             logging.getLogger("toptw").warning("%s is no known ending; writing JSON", ending)
 
 
-def require_output(options: Namespace, *inputs: str) -> None:
-    """`-o` must be writable, and must not be one of the files that these options name."""
-    require_writable(options.output)
-    target = Path(options.output)
-    for name in inputs:
-        source = getattr(options, name, None)
-        if source and target.is_file() and Path(source).exists() and target.samefile(source):
-            raise InputError(f"is the {name} file; choose another for -o", file=options.output)
+def require_outputs(options: Namespace, *more_inputs: str) -> None:
+    """Each output must be writable, and replace neither an input nor another output."""
+    taken = {name: getattr(options, name, None) for name in (*_INPUTS, *more_inputs)}
+    for name, flag in _OUTPUTS.items():
+        if target := getattr(options, name, None):
+            require_writable(target)
+            for role, other in taken.items():
+                if other and (role, name) not in _UPDATES and is_same_file(target, other):
+                    raise InputError(f"is the {role} file; choose another for {flag}", file=target)
+            taken[flag] = target
 
 
 def emit_result(options: Namespace, instance: Instance, result: Result) -> int:

@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from toptw.cli.explain import add_time_limit, warn_of_violations
+from toptw.cli.explain import add_time_limit, reasons_for
 from toptw.cli.inputs import add_plan_arguments, read_instance_and_plan
-from toptw.cli.outputs import require_output
+from toptw.cli.outputs import require_outputs
 from toptw.files import write_text
 from toptw.reporting.page import report
 
@@ -17,7 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     instance, result = read_instance_and_plan(options)
-    require_output(options, "instance", "result", "matrix", "fleet")
-    status = warn_of_violations(instance, result)
-    write_text(options.output, report(instance, result, time_limit=options.time_limit))
+    require_outputs(options, "result")
+    status, explanations = reasons_for(instance, result, None, options.time_limit)
+    write_text(options.output, report(instance, result, explanations))
     return status

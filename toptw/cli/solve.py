@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any, get_args
 
 import toptw
@@ -10,8 +11,8 @@ from toptw.cli.inputs import add_instance_arguments, read_instance
 from toptw.cli.outputs import add_result_arguments, emit_result, prepare_output
 from toptw.cli.progress import ProgressLine
 from toptw.cli.status import INTERRUPTED
-from toptw.errors import InputError, shown
-from toptw.files import require_writable
+from toptw.cli.values import key_and_value
+from toptw.errors import InputError
 from toptw.formats.detection import read_plan
 from toptw.instance import Instance
 from toptw.pool import RoutePool
@@ -29,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     instance = read_instance(options)
-    return run_solver(options, instance, toptw.solve)[0]
+    return run_solver(options, instance, toptw.solve)
 
 
 def add_search_arguments(parser: ArgumentParser, default_limit: str) -> None:
@@ -46,13 +47,9 @@ def add_search_arguments(parser: ArgumentParser, default_limit: str) -> None:
     add("--set", nargs="+", action="extend", default=[], metavar="KEY=VALUE", help=f"keys: {keys}")
 
 
-def run_solver(
-    options: Namespace, instance: Instance, solver: Callable[..., Result]
-) -> tuple[int, Result]:
+def run_solver(options: Namespace, instance: Instance, solver: Callable[..., Result]) -> int:
     """Run `solver` with the search options and hand out its result, even after Ctrl-C."""
     prepare_output(options, instance)
-    if options.save_pool:
-        require_writable(options.save_pool)
     keywords, interrupted = _search_keywords(options, instance), False
     try:
         with ProgressLine() as progress:
@@ -60,12 +57,13 @@ def run_solver(
             result = solver(instance, time_limit=limit, callback=progress, **keywords)
     except Interrupted as interruption:
         result, interrupted = interruption.result, True
-    try:
-        status = emit_result(options, instance, result)
-    finally:
+    with ExitStack() as afterwards:  # each file is written even if another fails
         if options.save_pool and result.pool is not None:
-            result.pool.save(options.save_pool)
-    return INTERRUPTED if interrupted else status, result
+            afterwards.callback(result.pool.save, options.save_pool)
+        if result.certificate and options.certificate:
+            afterwards.callback(result.certificate.save, options.certificate)
+        status = emit_result(options, instance, result)
+    return INTERRUPTED if interrupted else status
 
 
 def _search_keywords(options: Namespace, instance: Instance) -> dict[str, Any]:
@@ -73,17 +71,10 @@ def _search_keywords(options: Namespace, instance: Instance) -> dict[str, Any]:
         "iterations": options.iterations,
         "seed": options.seed,
         "threads": options.threads,
-        "settings": Settings.preset(options.preset).changed(dict(map(_key_and_value, options.set))),
+        "settings": Settings.preset(options.preset).changed(dict(map(key_and_value, options.set))),
         "start": read_plan(options.start, instance) if options.start else None,
         "pool": _read_pool(options.pool, instance) if options.pool else None,
     }
-
-
-def _key_and_value(text: str) -> tuple[str, str]:
-    key, equals, value = text.partition("=")
-    if not equals:
-        raise InputError(f"--set takes KEY=VALUE, not {shown(text)}")
-    return key.strip(), value
 
 
 def _read_pool(path: str, instance: Instance) -> RoutePool:

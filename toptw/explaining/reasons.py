@@ -39,14 +39,20 @@ class Explanation:
     reason: Reason
     statements: list[str]
     misses_by: Number | None = None
-    position: dict[str, str | int] | None = (
-        None  # the best one: a vehicle, and an index in its route
-    )
+    position: dict[str, str | int] | None = None  # the best: a vehicle, an index in its route
     routes: dict[str, list[str]] | None = None
     drops: list[str] = field(default_factory=list)
     adds: list[str] = field(default_factory=list)
     loss: Number | None = None
     proven: bool = False
+
+
+class SearchCutShort(KeyboardInterrupt):
+    """Ctrl-C during the search. `explanations` is complete, as if the time had run out."""
+
+    def __init__(self, explanations: list[Explanation]) -> None:
+        super().__init__()
+        self.explanations = explanations
 
 
 def explain(
@@ -66,16 +72,14 @@ def explain(
     wanted = explainer.left_out() if stops is None else _indices(instance, stops)
     explanations = [explainer.explain(stop) for stop in wanted]
     doubtful = [one for one in explanations if one.reason in ("no room", "no plan")]
-    deadline = None
-    for at, explanation in enumerate(doubtful if time_limit and explainer.is_drivable else ()):
-        if deadline is None:
-            explainer.warm_up()
-            deadline = monotonic() + time_limit
-        if (left := deadline - monotonic()) <= 0:
-            break
-        explainer.search(explanation, min(left, max(_SHORTEST_SEARCH, left / (len(doubtful) - at))))
-    for explanation in explanations:
-        explainer.state_price(explanation)
+    try:
+        if doubtful and time_limit and explainer.is_drivable:
+            explainer.search_all(doubtful, float(time_limit))
+    except KeyboardInterrupt:
+        raise SearchCutShort(explanations) from None
+    finally:
+        for explanation in explanations:
+            explainer.state_price(explanation)
     return explanations
 
 
@@ -129,13 +133,17 @@ class _Explainer:
         if self._missing <= {stop} and (plan := openings.cheapest_exchange(stop)):
             self._offer(found, plan, is_proven=False)
 
-    def warm_up(self) -> None:
-        """Loading or compiling the solver is not part of the time limit."""
+    def search_all(self, doubtful: list[Explanation], seconds: float) -> None:
         from toptw.solving import solve
 
-        solve(generate(3), iterations=1)
+        solve(generate(3), iterations=1)  # loading or compiling is not part of the time limit
+        deadline = monotonic() + seconds
+        for at, found in enumerate(doubtful):
+            if (left := deadline - monotonic()) <= 0:
+                break
+            self._search(found, min(left, max(_SHORTEST_SEARCH, left / (len(doubtful) - at))))
 
-    def search(self, found: Explanation, seconds: float) -> None:
+    def _search(self, found: Explanation, seconds: float) -> None:
         from toptw.solving import solve
 
         instance, known = self._instance, self._instance.stop_index

@@ -3,13 +3,13 @@
 from typing import Any
 
 from toptw import fields
+from toptw.errors import InputError
 from toptw.files import FilePath, stem_of
 from toptw.formats import json_text
 from toptw.formats.travel_options import TravelSource
-from toptw.instance import Instance
+from toptw.instance import FORMAT, Instance
 from toptw.records import places_of
 
-FORMAT = 1
 _NEEDED = ("depots", "vehicles", "stops")
 _KEYS = (*_NEEDED, "travel", "must_finish_in_window", "name", "format")
 
@@ -19,8 +19,9 @@ def parse(text: str, path: FilePath, travel_for: TravelSource | None = None) -> 
     with json_text.parsed(text, path) as data:
         if isinstance(data, dict):
             json_text.require_format(data, FORMAT)
+            if "routes" in data and "stops" not in data:
+                raise InputError("this is a plan, not an instance; the instance comes first")
         given = {"name": stem_of(path), **fields.record(data, (), _KEYS, _NEEDED)}
-        given.pop("format", None)
         for key in ("depots", "stops"):  # Instance would take other shapes for tables
             fields.items(given[key], (key,))
         if isinstance(given["vehicles"], dict):

@@ -9,7 +9,7 @@ from typing import Any, get_args
 from toptw import fields
 from toptw.assignment import parse_routes
 from toptw.errors import InputError, Where, shown, suggestion
-from toptw.files import FilePath, read_text
+from toptw.files import FilePath
 from toptw.formats import json_text
 from toptw.result import Result, Status, bare_result
 
@@ -28,10 +28,6 @@ def as_dict(result: Result) -> dict[str, Any]:
 
 def dumps(result: Result) -> str:
     return json_text.dumps(as_dict(result))
-
-
-def load(path: FilePath) -> Result:
-    return parse(read_text(path), path)
 
 
 def parse(text: str, path: FilePath) -> Result:

@@ -33,9 +33,8 @@ def parsed(text: str, path: FilePath) -> Iterator[Any]:
 
 
 def require_format(data: Any, newest: int) -> None:
-    """Refuse a file whose `format` only a later toptw can read."""
-    if fields.whole(data.get("format", 1), ("format",), 1, 10**9) > newest:
-        raise InputError(f"this toptw reads formats up to {newest}; upgrade it", ("format",))
+    """A file without a `format` has the first."""
+    fields.require_format(data.get("format", 1), newest)
 
 
 def dumps(data: dict[str, Any]) -> str:

@@ -17,14 +17,13 @@ def _csv(instance: Instance, result: Result) -> str:
     )
 
 
-_WRITERS: dict[str, Callable[[Instance, Result], str | bytes]] = {
-    ".json": lambda _, result: json_result.dumps(result),
+_TIMETABLES: dict[str, Callable[[Instance, Result], str | bytes]] = {
     ".txt": timetable.dumps,
     ".csv": _csv,
     ".xlsx": timetable_xlsx.dumps,
     ".geojson": geojson.dumps,
 }
-ENDINGS = tuple(_WRITERS)
+ENDINGS = (".json", *_TIMETABLES)
 
 
 def require_form(instance: Instance, path: FilePath) -> None:
@@ -38,8 +37,13 @@ def require_form(instance: Instance, path: FilePath) -> None:
         raise InputError("a page is made by `toptw report`, from a saved result", file=path)
 
 
-def save(instance: Instance, result: Result, path: FilePath) -> None:
+def save(instance: Instance | None, result: Result, path: FilePath) -> None:
     """Any other ending gets JSON."""
-    content = _WRITERS.get(Path(path).suffix.lower(), _WRITERS[".json"])(instance, result)
+    if (write := _TIMETABLES.get(Path(path).suffix.lower())) is None:
+        content: str | bytes = json_result.dumps(result)
+    elif instance is None:
+        raise InputError("a timetable needs the instance: give it to Result.load", file=path)
+    else:
+        content = write(instance, result)
     with atomic_file(path) as file:
         file.write(content.encode() if isinstance(content, str) else content)

@@ -1,6 +1,7 @@
 """Reads a CSV or xlsx timetable back as a plan. Only its vehicles, stops and row order count."""
 
-from toptw.formats.timetable_table import DEPOT_KINDS, unguarded
+from toptw.formats.formula_guard import unguarded
+from toptw.formats.timetable_table import DEPOT_KINDS
 from toptw.instance import Instance
 from toptw.limits import MAX_STOPS, MAX_VEHICLES
 from toptw.result import Result, bare_result

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from io import StringIO
 from typing import NamedTuple
 
+from toptw.formats.formula_guard import guarded
 from toptw.instance import Instance
 from toptw.itinerary import Itinerary
 from toptw.records import Place
@@ -15,7 +16,6 @@ _HEADINGS = (
     *("vehicle", "stop", "kind", "travel", "arrival", "wait", "start", "departure"),
     *("profit", "hours"),
 )
-_FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
 
 
 class Clock(NamedTuple):
@@ -61,24 +61,13 @@ class PlaceColumns:
 
 def to_csv(rows: list[list[Cell]]) -> str:
     out = StringIO()
-    csv.writer(out).writerows([as_plain(cell, guard=True) for cell in row] for row in rows)
+    csv.writer(out).writerows([guarded(as_plain(cell)) for cell in row] for row in rows)
     # Without a byte-order mark, Excel takes the file for its local code page.
     return "\ufeff" * (not out.getvalue().isascii()) + out.getvalue()
 
 
-def as_plain(cell: Cell, guard: bool = False) -> str | int | float | None:
-    """With `guard`, an apostrophe keeps a spreadsheet from running text as a formula."""
-    if isinstance(cell, Clock):
-        return clock_text(cell.minutes)
-    return f"'{cell}" if guard and isinstance(cell, str) and _needs_guard(cell) else cell
-
-
-def unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _needs_guard(text) else text
-
-
-def _needs_guard(text: str) -> bool:
-    return text.lstrip("' ").startswith(_FORMULA_SIGNS)
+def as_plain(cell: Cell) -> str | int | float | None:
+    return clock_text(cell.minutes) if isinstance(cell, Clock) else cell
 
 
 def _lines(day: Itinerary) -> Iterator[tuple[Place, list[Cell]]]:

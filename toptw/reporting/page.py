@@ -8,7 +8,7 @@ from toptw.assignment import assign
 from toptw.checking.checker import check
 from toptw.drawing.layout import Layout, layout_of
 from toptw.drawing.style import route_colour
-from toptw.explaining.reasons import TIME_LIMIT, Explanation, explain
+from toptw.explaining.reasons import Explanation, explain
 from toptw.formats import timetable
 from toptw.instance import Instance
 from toptw.itinerary import Itinerary, itineraries, left_out, name_of
@@ -30,11 +30,14 @@ _OPEN_REASONS = 30
 _ROWS_ON_A_PAGE = 23
 
 
-def report(instance: Instance, result: Result, *, time_limit: float = TIME_LIMIT) -> str:
-    """The text of the page. `time_limit` is as for `explain`."""
+def report(
+    instance: Instance, result: Result, explanations: list[Explanation] | None = None
+) -> str:
+    """The text of the page. Without `explanations`, it gives the reasons that need no search."""
+    if explanations is None:
+        explanations = explain(instance, result, time_limit=0)
     days, layout = itineraries(instance, result), layout_of(instance)
-    assignment = assign(instance, result)
-    violations = check(instance, assignment.routes + [r for _, r in assignment.spare]).violations
+    violations = check(instance, assign(instance, result).all_routes).violations
     problems = violations
     if result.profit is None and not any(result.routes) and violations:
         problems = [timetable.no_plan_message(result)] if result.unserved_required else violations
@@ -50,7 +53,7 @@ def report(instance: Instance, result: Result, *, time_limit: float = TIME_LIMIT
         _overview(instance, layout, days),
         _timeline(days),
         (_route(layout, day, at) for at, day in enumerate(days) if day.calls),
-        _reasons(instance, explain(instance, result, time_limit=time_limit)),
+        _reasons(instance, explanations),
         _search(result),
         tag("footer", f"Made by toptw {VERSION}. Travel: {instance.travel.rounding}."),
     )

@@ -11,8 +11,9 @@ import toptw
 from toptw.campaigns.cases import Case
 from toptw.campaigns.runs import Measures, Run
 from toptw.instance import Instance
-from toptw.pool import PHASES, RoutePool
+from toptw.pool import RoutePool
 from toptw.result import Result
+from toptw.route_table import PHASES
 from toptw.settings import MemorySettings, Settings
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from toptw.campaigns.rows import Row
-from toptw.pool import PHASES
+from toptw.route_table import PHASES
 from toptw.study.design import ADMISSION_RULES, BUDGET_DIVISORS, SAMPLE_SIZES, SHORT_RUNS
 
 Readings = Iterator[tuple[str, dict[str, float]]]

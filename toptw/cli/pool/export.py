@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from toptw.cli.inputs import read_instance
-from toptw.cli.outputs import require_output
+from toptw.cli.outputs import require_outputs
 from toptw.cli.pool.inputs import add_pool_arguments, opened_pool
 from toptw.cli.status import DONE
 
@@ -17,7 +17,7 @@ def run(options: Namespace) -> int:
     from toptw.recombination import export_model  # loads SCIP
 
     instance = read_instance(options)
-    require_output(options, "instance", "pool")
+    require_outputs(options)
     with opened_pool(options) as pool:
         export_model(instance, pool, options.output)
     return DONE

@@ -4,10 +4,10 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 import toptw
-from toptw.cli.campaign_options import SECONDS
 from toptw.cli.inputs import read_instance
-from toptw.cli.outputs import add_result_arguments, emit_result, prepare_output, require_output
+from toptw.cli.outputs import add_result_arguments, emit_result, prepare_output
 from toptw.cli.pool.inputs import add_pool_arguments, opened_pool
+from toptw.cli.values import SECONDS
 from toptw.result import Interrupted
 
 
@@ -20,8 +20,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     instance = read_instance(options)
     prepare_output(options, instance)
-    if options.output:
-        require_output(options, "pool")
     with opened_pool(options) as pool:
         try:
             packed = toptw.recombine(instance, pool, time_limit=options.time_limit)

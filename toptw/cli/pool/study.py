@@ -6,6 +6,7 @@ from itertools import product
 
 from toptw.cli import campaign_options as common
 from toptw.cli.outputs import show
+from toptw.cli.values import ITERATIONS, SECONDS
 from toptw.study.design import arms
 from toptw.study.figures import can_plot
 from toptw.study.report import write_report
@@ -18,12 +19,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     budget = parser.add_mutually_exclusive_group().add_argument
     budget(
         "--time-limit",
-        type=common.SECONDS,
+        type=SECONDS,
         default=_SECONDS,
         metavar="S",
         help=f"the budget of the longest run ({_SECONDS:g}); a case and seed take 6 to 9 times it",
     )
-    budget("--iterations", type=common.ITERATIONS, metavar="N", help="the budget as work instead")
+    budget("--iterations", type=ITERATIONS, metavar="N", help="the budget as work instead")
 
 
 def run(options: Namespace) -> int:
