@@ -4,9 +4,11 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from tests.public import ROOT
+from toptw.jit import kernel
 
 CALLER = """
 from callee import offset
@@ -85,9 +87,15 @@ def test_two_first_runs_at_once_leave_a_good_cache(launch):
 
 def test_kernels_run_without_reference_counting():
     """The flag is private to numba; were it ignored, the search would be many times slower."""
-    import numpy as np
-
-    from toptw.jit import kernel
-
     with pytest.raises(Exception, match="NRT"):
         kernel(lambda: np.zeros(3).sum())()
+
+
+def test_a_user_without_a_home_runs_uncached(monkeypatch):
+    def no_home():
+        raise RuntimeError("Could not determine home directory.")
+
+    for variable in ("TOPTW_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"):
+        monkeypatch.delenv(variable, raising=False)
+    monkeypatch.setattr("pathlib.Path.home", no_home)
+    assert kernel(lambda: 42)() == 42

@@ -188,6 +188,8 @@ def test_a_scip_time_out_costs_only_that_packing(monkeypatch):
         ({"time_limit": float("nan")}, "time_limit"),
         ({"iterations": 1.5}, "iterations"),
         ({"threads": 0}, "threads"),
+        ({"pool": "routes.pool"}, "expected a RoutePool"),
+        ({"settings": "thesis"}, "expected a mapping"),
         ({"preset": "theses"}, "did you mean 'thesis'"),
         ({"settings": {"packing.round": 1}}, "did you mean 'packing.rounds'"),
         ({"settings": {"memory.tolerance": 2}}, "from 0 to 1"),

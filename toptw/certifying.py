@@ -5,23 +5,22 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any, get_args
 
-from toptw import fields
 from toptw.budget import Budget, run_interruptibly
 from toptw.certificate import CERTIFY_SECONDS, Method
 from toptw.errors import InputError, shown, suggestion
 from toptw.events import Callback, Event
 from toptw.exact.prover import Prover
 from toptw.instance import Instance
-from toptw.limits import MAX_THREADS, MAX_TIME
+from toptw.limits import MAX_TIME
 from toptw.mip.arc_flow import ArcFlowProver
 from toptw.outcome import result_of, result_without_plan
 from toptw.pool import RoutePool
 from toptw.problem import Plan
 from toptw.proof_log import ProofLog
+from toptw.request import Request, require_inputs
 from toptw.result import Interrupted, Result
 from toptw.settings import Preset, Settings
 from toptw.solving import solve
-from toptw.ticks import to_ticks
 
 _FIRST_SEARCH_SECONDS_PER_STOP = 0.003
 _MOST_FIRST_SEARCH_SHARE = 0.3
@@ -53,15 +52,13 @@ def certify(
     """
     if method not in get_args(Method):
         raise InputError(f"unknown method {shown(method)}{suggestion(method, get_args(Method))}")
-    seconds = CERTIFY_SECONDS if time_limit is None else time_limit
-    to_ticks(seconds, ("time_limit",), most=MAX_TIME)
-    threads = fields.whole(threads, ("threads",), 1, MAX_THREADS)
-    seed = fields.whole(seed, ("seed",), 0, 2**64)
-    if not isinstance(settings, Settings):
-        settings = Settings.preset(preset).changed(settings or {})
-    with Budget(float(seconds) * (1 - _FINISH_SHARE)) as budget:
+    require_inputs(instance, pool)
+    request = Request.checked(time_limit, iterations, seed, threads, preset, settings)
+    seconds = CERTIFY_SECONDS if request.seconds is None else request.seconds
+    iterations, threads = request.iterations, request.threads
+    with Budget(seconds * (1 - _FINISH_SHARE)) as budget:
         prover = (ArcFlowProver if method == "arc-flow" else Prover)(instance.problem)
-        attempt = _Attempt(instance, prover, settings, seed, budget, callback)
+        attempt = _Attempt(instance, prover, request.settings, request.seed, budget, callback)
 
         def run() -> None:
             attempt.search_first(iterations, threads, start, pool)
@@ -144,7 +141,7 @@ class _Attempt:
         """A plan that the proof found has the right stops, but in any order."""
         if self._prover.infeasible:
             self.prove(self._round_seconds)  # to name fewer stops
-        elif self._prover_is_ahead and not self._budget.expired:
+        elif self._prover_is_ahead:
             self._search_again(1, iterations=0)
             self.prove(0)
 
@@ -152,18 +149,22 @@ class _Attempt:
         instance, prover, searched = self._instance, self._prover, self.searched
         assert searched is not None
         plan = prover.plan if self._prover_is_ahead else self._plan_of(searched)
+        # After Ctrl-C the prover may still be running, so the result claims what was certified.
+        certificate = prover.certificate(instance) if isinstance(prover, Prover) else None
+        bound = certificate.bound if certificate else None if prover.infeasible else prover.bound
         if plan is not None:
-            result = result_of(instance, plan, prover.bound)
-        elif prover.infeasible:
+            assert bound is not None, "a fault in toptw: a feasible instance was called infeasible"
+            result = result_of(instance, plan, bound)
+        elif bound is None:
             result = result_without_plan(instance, "infeasible", prover.conflict)
         else:
             missing = [instance.stop_index[stop] for stop in searched.unserved_required]
-            result = result_without_plan(instance, "unknown", missing, prover.bound)
+            result = result_without_plan(instance, "unknown", missing, bound)
         if searched.pool is not None and self._prover_is_ahead:
             searched.pool.add_plan(instance, result.routes)
-        if isinstance(prover, Prover):
+        if certificate:
             routes = None if plan is None else result.routes
-            result.certificate = replace(prover.certificate(instance), routes=routes)
+            result.certificate = replace(certificate, routes=routes)
         return replace(
             result,
             seed=self._seed,

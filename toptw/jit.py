@@ -71,7 +71,10 @@ def cache_home() -> Path:
     if chosen := os.environ.get("TOPTW_CACHE_DIR"):
         return Path(chosen)
     variable = "LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME"
-    return Path(os.environ.get(variable) or Path("~/.cache").expanduser(), "toptw")
+    try:
+        return Path(os.environ.get(variable) or Path.home() / ".cache", "toptw")
+    except RuntimeError:  # a user without a home: nothing can be written below the null device
+        return Path(os.devnull)
 
 
 @cache

@@ -18,6 +18,7 @@ from toptw.mip.packing_lp import Relaxation, profit_unit, relax
 from toptw.outcome import result_of, result_without_plan
 from toptw.pool import Route, RoutePool
 from toptw.problem import Ints
+from toptw.request import require_inputs
 from toptw.result import Interrupted, Number, Result
 from toptw.ticks import TICKS, to_ticks, to_units
 
@@ -69,8 +70,9 @@ def recombine(
     SCIP first gets the routes that the LP likes best, then more, until those left out cannot be
     part of a better plan. `customise` is called with each of these models before it is solved.
     """
+    require_inputs(instance, pool)
     to_ticks(time_limit, ("time_limit",), most=MAX_TIME)
-    with Budget(_RESERVE * time_limit) as budget:
+    with Budget(_RESERVE * float(time_limit)) as budget:
         packer = _PoolPacker(instance, pool, customise, budget)
         try:
             run_interruptibly(packer.pack, budget)

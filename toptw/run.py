@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import partial
 from math import inf
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from toptw.budget import Budget
 from toptw.problem import Problem
+from toptw.request import Request
 from toptw.scoreboard import Scoreboard
 from toptw.search.chance import new_rng
 from toptw.search.composer import Composer
@@ -19,40 +19,25 @@ from toptw.search.memory import RouteMemory
 from toptw.search.solution import Solution
 from toptw.search.terrain import Terrain
 from toptw.search.worker import Effort, Job, Outcome, Worker
-from toptw.settings import Settings
 
 _USUAL_ITERATIONS_PER_SECOND = 150_000
 
 
-@dataclass(frozen=True)
-class Limits:
-    """With `iterations` given, nothing but the very end depends on the clock."""
-
-    seconds: float | None
-    iterations: int | None
-    threads: int
-
-
 class Run:
     def __init__(
-        self,
-        problem: Problem,
-        settings: Settings,
-        limits: Limits,
-        seed: int,
-        budget: Budget,
-        board: Scoreboard,
+        self, problem: Problem, request: Request, budget: Budget, board: Scoreboard
     ) -> None:
-        self.problem, self.settings, self.limits = problem, settings, limits
+        settings = request.settings
+        self.problem, self.settings, self.request = problem, settings, request
         self.budget, self.board = budget, board
-        self.rng = np.random.default_rng(seed)
+        self.rng = np.random.default_rng(request.seed)
         self.terrain = Terrain.of(problem)
         self.composer = Composer(self.terrain.model, new_rng(self.rng))
         self.memory = RouteMemory(settings.memory, self.terrain.model, self.rng)
         self.anneals = settings.search.perturbation == "strings"
         self.elites = Elites(settings.search.elites, problem.stop_count, alike=1.0)
-        self.crew = Crew(self.terrain, limits.threads, budget.halt)
-        self._iterations_left = inf if limits.iterations is None else limits.iterations
+        self.crew = Crew(self.terrain, request.threads, budget.halt)
+        self._iterations_left = inf if request.iterations is None else request.iterations
 
     @property
     def best(self) -> Solution:
@@ -62,8 +47,8 @@ class Run:
     @property
     def progress(self) -> float:
         """From 0 to 1."""
-        if self.limits.iterations is not None:
-            return 1 - self._iterations_left / max(1, self.limits.iterations)
+        if self.request.iterations is not None:
+            return 1 - self._iterations_left / max(1, self.request.iterations)
         elapsed = self.budget.elapsed
         return elapsed / max(elapsed + self.budget.remaining, 1e-9)
 
@@ -78,11 +63,11 @@ class Run:
 
     def expected_iterations(self) -> float:
         """In the whole run, going by the speed so far."""
-        if self.limits.iterations is not None:
-            return max(1, self.limits.iterations)
+        if self.request.iterations is not None:
+            return max(1, self.request.iterations)
         if self.board.iterations:
             return self.board.iterations / self.progress
-        return max(1, _USUAL_ITERATIONS_PER_SECOND * self.limits.threads * self.budget.remaining)
+        return max(1, _USUAL_ITERATIONS_PER_SECOND * self.request.threads * self.budget.remaining)
 
     def improve(self, start: Solution, effort: Effort, phase: str) -> None:
         """Have a worker run iterated local search from `start`."""

@@ -1,29 +1,28 @@
 """`solve`: checks its arguments, runs the search within the limits, and reports."""
 
 import logging
+import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from toptw import fields
 from toptw.budget import CLOCK, Budget, run_interruptibly
 from toptw.events import Callback
 from toptw.generator import generate
 from toptw.instance import Instance
 from toptw.jit import newly_cached
-from toptw.limits import MAX_THREADS, MAX_TIME
 from toptw.outcome import result_of, result_without_plan
 from toptw.pool import RoutePool
 from toptw.problem import Plan
 from toptw.replanning import starting_plan
+from toptw.request import Request, require_inputs
 from toptw.result import Interrupted, Result
 from toptw.route_table import RouteTable
-from toptw.run import Limits, Run
+from toptw.run import Run
 from toptw.scoreboard import Scoreboard
 from toptw.settings import Preset, Settings
 from toptw.solver import search
-from toptw.ticks import to_ticks
 
 _SMALL = 15  # stops that get one second by default; the limit grows with their square
 _LONGEST_DEFAULT = 10.0
@@ -33,6 +32,7 @@ _FINISH_SECONDS_PER_STOP = 4e-5
 _LEAST_DESCENT_SECONDS = 0.02
 # Stops, vehicles and iterations that between them reach every kernel.
 _REHEARSALS = ((12, 1, 2000), (60, 3, 40_000), (450, 3, 1))
+_REHEARSING = threading.Lock()
 
 
 def solve(
@@ -55,11 +55,11 @@ def solve(
     changes to the preset under dotted keys, or a whole Settings. `start` is an earlier plan to
     continue from, and `pool` seeds the route memory. Ctrl-C raises Interrupted, with the best plan.
     """
-    limits = _limits(instance, time_limit, iterations, threads)
-    seed = fields.whole(seed, ("seed",), 0, 2**64)
-    if not isinstance(settings, Settings):
-        settings = Settings.preset(preset).changed(settings or {})
-    attempt = _Attempt(instance, settings.changed(settings.as_dict()), limits, seed, callback)
+    require_inputs(instance, pool)
+    if time_limit is None and iterations is None:
+        time_limit = min(max(1.0, (len(instance.stops) / _SMALL) ** 2), _LONGEST_DEFAULT)
+    request = Request.checked(time_limit, iterations, seed, threads, preset, settings)
+    attempt = _Attempt(instance, request, callback)
     with attempt.budget:
         attempt.take(start, pool)
         try:
@@ -75,42 +75,25 @@ def solve(
 
 def _compile_the_rest(settings: Settings) -> None:
     """After a first run that ended early, so that no later one has to stop and compile."""
-    if newly_cached.is_set() and settings.search.perturbation == "strings":
+    is_due = newly_cached.is_set() and settings.search.perturbation == "strings"
+    if not (is_due and _REHEARSING.acquire(blocking=False)):
+        return
+    CLOCK.pause()
+    try:
+        for stops, vehicles, iterations in _REHEARSALS:
+            solve(generate(stops, vehicles=vehicles), iterations=iterations)
+    finally:
+        CLOCK.resume()
         newly_cached.clear()
-        CLOCK.pause()
-        try:
-            for stops, vehicles, iterations in _REHEARSALS:
-                solve(generate(stops, vehicles=vehicles), iterations=iterations)
-        finally:
-            CLOCK.resume()
-        newly_cached.clear()
-
-
-def _limits(
-    instance: Instance, seconds: float | None, iterations: int | None, threads: int
-) -> Limits:
-    if seconds is not None:
-        to_ticks(seconds, ("time_limit",), most=MAX_TIME)
-    if iterations is not None:
-        iterations = fields.whole(iterations, ("iterations",), 0, 10**18)
-    elif seconds is None:
-        seconds = min(max(1.0, (len(instance.stops) / _SMALL) ** 2), _LONGEST_DEFAULT)
-    return Limits(seconds, iterations, fields.whole(threads, ("threads",), 1, MAX_THREADS))
+        _REHEARSING.release()
 
 
 class _Attempt:
     """One call of `solve`. It can give a result even while its search is still winding down."""
 
-    def __init__(
-        self,
-        instance: Instance,
-        settings: Settings,
-        limits: Limits,
-        seed: int,
-        callback: Callback | None,
-    ) -> None:
-        self._instance, self._settings, self._limits, self._seed = instance, settings, limits, seed
-        self._finish_seconds = seconds = limits.seconds
+    def __init__(self, instance: Instance, request: Request, callback: Callback | None) -> None:
+        self._instance, self._request, self._settings = instance, request, request.settings
+        self._finish_seconds = seconds = request.seconds
         if seconds is not None:
             wanted = min(_FINISH_SHARE * seconds, _MOST_FINISH_SECONDS)
             wanted += _FINISH_SECONDS_PER_STOP * len(instance.stops)
@@ -125,6 +108,9 @@ class _Attempt:
     def take(self, start: Result | Sequence[Sequence[str]] | None, pool: RoutePool | None) -> None:
         if pool is not None:
             self._routes = pool.checked_table(self._instance)
+            if len(pool) > (capacity := self._settings.memory.capacity):
+                message = "the pool has %d routes, but the memory keeps only %d (memory.capacity)"
+                logging.getLogger("toptw").warning(message, len(pool), capacity)
             self._given_plans += filter(None, [pool.best_plan(self._instance)])
         if start is not None:
             plan, notes = starting_plan(self._instance, start)
@@ -134,7 +120,7 @@ class _Attempt:
 
     def search(self) -> None:
         problem, board = self._instance.problem, self.board
-        run = Run(problem, self._settings, self._limits, self._seed, self.budget, board)
+        run = Run(problem, self._request, self.budget, board)
         run.memory.add_table(self._routes)
         for plan in self._given_plans:
             run.adopt(run.composer.from_plan(plan), "given")
@@ -154,6 +140,9 @@ class _Attempt:
         assert board.best is not None
         plan, pool = board.best.plan(), self._pool
         if board.conflict is not None:
+            assert board.profit is None, (
+                "a fault in toptw: a feasible instance was called infeasible"
+            )
             result = result_without_plan(instance, "infeasible", board.conflict)
         elif board.profit is None:
             missing = np.setdiff1d(np.flatnonzero(instance.problem.required), board.best.visited)
@@ -166,7 +155,7 @@ class _Attempt:
                 pool.add_plan(instance, result.routes)
         return replace(
             result,
-            seed=self._seed,
+            seed=self._request.seed,
             settings=self._settings.as_dict(),
             iterations=board.iterations,
             phases=board.phases(),

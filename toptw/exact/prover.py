@@ -94,14 +94,15 @@ class Prover:
     def certificate(self, instance: Instance) -> Certificate:
         """Of the bound and the plan as they now stand."""
         search, names, plan = self._search, instance.stop_ids, self.plan
-        tree = list(search.root.proof_of(max(search.bound, -1)))
+        bound = max(search.bound, -1)
+        tree = list(search.root.proof_of(bound))
         longest = max(
             (length for leaf in _claims(tree) for own in leaf.passes for length in own), default=0
         )
         return Certificate(
             fingerprint=instance.fingerprint,
             vehicles=self._problem.count.tolist(),
-            bound=None if self.infeasible else self.bound,
+            bound=None if bound < 0 else bound,
             routes=None if plan is None else [[names[stop] for stop in route] for route in plan],
             unit=search.scale.unit,
             memory=search.memory.pairs[:longest],

@@ -1,5 +1,7 @@
 """Runs SCIP within a budget."""
 
+from contextlib import suppress
+
 import pyscipopt
 
 from toptw.budget import Budget
@@ -10,7 +12,8 @@ def optimize_within(scip: pyscipopt.Model, budget: Budget) -> None:
 
     def interrupt() -> None:
         if scip.getStage() in (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING):
-            scip.interruptSolve()  # at some other stages it is an error
+            with suppress(Exception):  # at some stages it is an error, and SCIP may have moved on
+                scip.interruptSolve()
 
     seconds = min(scip.getSolvingTime() + budget.remaining, scip.infinity())
     scip.setParams({"misc/catchctrlc": False, "limits/time": seconds})

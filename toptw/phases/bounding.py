@@ -23,7 +23,7 @@ class Bounder:
 
     def bound_if_due(self) -> None:
         run = self._run
-        if (iterations := run.limits.iterations) is None:
+        if (iterations := run.request.iterations) is None:
             total = run.budget.elapsed + run.budget.remaining
         else:
             total = max(_ADVANCE, iterations * _SECONDS_PER_ITERATION)

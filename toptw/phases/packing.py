@@ -51,7 +51,7 @@ class Packer:
 
     def _is_due(self) -> bool:
         run = self._run
-        progress = run.progress / (1 if run.limits.iterations is not None else _LAST_ROUND_AT)
+        progress = run.progress / (1 if run.request.iterations is not None else _LAST_ROUND_AT)
         done, self._rounds_done = self._rounds_done, floor(min(1, progress) * self._rounds)
         if self._rounds_done == done or run.is_over:
             return False
@@ -60,7 +60,7 @@ class Packer:
 
     def _seconds_allowed(self) -> float | None:
         """What is left of packing's share of the time so far; no limit under `iterations`."""
-        if self._run.limits.iterations is not None:
+        if self._run.request.iterations is not None:
             return None
         return max(0.0, _TIME_SHARE * self._run.budget.elapsed - self._spent)
 
