@@ -50,7 +50,8 @@ def main(arguments: Sequence[str], seconds_spent: float = 0.0) -> int:
 
 
 def run() -> NoReturn:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for ending in (signal.SIGINT, signal.SIGTERM):  # a script's background job inherits no SIGINT
+        signal.signal(ending, signal.default_int_handler)
     logging.basicConfig(format="toptw: %(message)s")
     # Start-up is nearly all computing. The process's time would count numpy's idling threads too.
     status = main(sys.argv[1:], time.thread_time())
