@@ -44,6 +44,7 @@ def test_the_scan_compiles_to_vector_instructions():
     scan(case.model, screen, routes, new_offers(case.model, screen), 0, 0.0, 0.0, case.rng)
     (code,) = scan.inspect_asm().values()
     assert all(packed in code for packed in ("addps", "maxps", "mulps"))
+    assert not any(slow in code for slow in ("maskmov", "packss"))
 
 
 def test_no_region_is_lent_without_stops():

@@ -2,7 +2,7 @@
 
 They compile to LLVM vectors, so the insertion scan uses the processor's widest instructions without
 depending on the auto-vectoriser. Uncompiled, the same functions work on numpy arrays.
-Compiled lanes support `+`, `-`, `*`, `<`, `<=`, and `&` on the masks that comparisons give.
+Compiled lanes support `+`, `-`, `*`, and `<` and `<=`, which give masks.
 """
 
 import operator
@@ -101,6 +101,9 @@ def _emit_load(context: Any, builder: Any, *place: Any) -> Any:
 
 
 def _emit_store(context: Any, builder: Any, table: Any, row: Any, column: Any, values: Any) -> Any:
+    # The fence emits no code. It keeps LLVM from making a masked store, which many AMD processors
+    # run in microcode.
+    builder.fence("release", "singlethread")
     builder.store(values, _address(context, builder, table, row, column), align=4)
     return context.get_dummy_value()
 
@@ -145,4 +148,3 @@ _define(operator.sub, _LANES(_LANES, _LANES), _instruction("fsub"))
 _define(operator.mul, _LANES(_LANES, _LANES), _instruction("fmul"))
 _define(operator.lt, _MASK(_LANES, _LANES), _instruction("fcmp_ordered", "<"))
 _define(operator.le, _MASK(_LANES, _LANES), _instruction("fcmp_ordered", "<="))
-_define(operator.and_, _MASK(_MASK, _MASK), _instruction("and_"))

@@ -7,7 +7,7 @@ import numpy as np
 from toptw.jit import inlined, inner
 from toptw.search.arrays import Floats, Records, aligned_floats, record_type
 from toptw.search.chance import Rng, uniform
-from toptw.search.lanes import WIDTH, choose, larger, load, spread, store
+from toptw.search.lanes import WIDTH, choose, larger, load, smaller, spread, store
 from toptw.search.model import Model, stop_count
 from toptw.search.routes import Routes
 from toptw.search.screen import (
@@ -89,13 +89,14 @@ def scan_position(
             past = load(screen.hours, hours + BREAK_STARTS, column) < start
             reopening = larger(start, load(screen.hours, hours + BREAK_ENDS, column))
             start = choose(past, reopening, start)
-        is_open = start <= load(screen.hours, hours + CLOSES, column)
-        in_time = start + load(screen.columns, SERVICE, column) + back <= due
-        cost = there + back - old_leg + patience * (start - arrival)
-        known = load(offers.cost, route, column)
-        better = is_open & in_time & (cost < known)
-        store(offers.cost, route, column, choose(better, cost, known))
-        store(offers.arc, route, column, choose(better, arc, load(offers.arc, route, column)))
+        rejoins = start + load(screen.columns, SERVICE, column) + back
+        # One comparison for both limits: without AVX-512, joining masks is slow.
+        overdue = larger(start - load(screen.hours, hours + CLOSES, column), rejoins - due)
+        added = there + back - old_leg + patience * (start - arrival)
+        cost = choose(overdue <= spread(0), added, spread(NONE))
+        known, known_arc = load(offers.cost, route, column), load(offers.arc, route, column)
+        store(offers.cost, route, column, smaller(cost, known))
+        store(offers.arc, route, column, choose(cost < known, arc, known_arc))
 
 
 @inner
