@@ -1,4 +1,4 @@
-"""Branch and price: always work on the open node with the highest bound."""
+"""Branch and price: highest bound first, but small subtrees depth first."""
 
 import heapq
 from itertools import count
@@ -17,6 +17,7 @@ from toptw.problem import Problem
 
 _MOST_ARCS = 1_200_000  # over all vehicle types; beyond it only the cheap bounds are affordable
 _MOST_NODES = 200_000
+_DIVE_BELOW = 30_000  # listed routes; a dive into more would leave the bound standing for long
 
 
 class TreeSearch:
@@ -32,13 +33,15 @@ class TreeSearch:
         self.given: list[Walks] = []  # routes from elsewhere, until they are taken in
         self.nodes = self.work = 0
         self._queue: list[tuple[int, int, int, Node]] = []
+        self._dive: list[Node] = []  # neighbours in the tree have nearly the same LP
         self._order = count()
 
     @property
     def bound(self) -> int:
         """In ticks; negative when no plan is feasible."""
         waiting = self._queue[0][-1].bound if self._queue else -1
-        return max(self.incumbent.profit, self._current.bound, waiting)
+        diving = (node.bound for node in self._dive)
+        return max(self.incumbent.profit, self._current.bound, waiting, *diving)
 
     def steps(self) -> Steps[None]:
         if not self.is_affordable:
@@ -51,12 +54,18 @@ class TreeSearch:
                 yield work
             self._current.listed = None
             for child in self._current.children:
-                rank = -child.bound, -child.evidence.value, -next(self._order)
-                heapq.heappush(self._queue, (*rank, child))
-            if not self._queue:
+                self._put_aside(child)
+            if not (self._dive or self._queue):
                 return
-            self._current = heapq.heappop(self._queue)[-1]
+            self._current = self._dive.pop() if self._dive else heapq.heappop(self._queue)[-1]
         raise StalledError("the tree does not fit into memory")
+
+    def _put_aside(self, node: Node) -> None:
+        if node.listed is not None and node.listed.size < _DIVE_BELOW:
+            self._dive.append(node)
+        else:
+            rank = -node.bound, -node.evidence.value, -next(self._order)
+            heapq.heappush(self._queue, (*rank, node))
 
     def _process(self, solver: NodeSolver, node: Node) -> Steps[None]:
         restrictions = node.restrictions(self.at_root)

@@ -121,6 +121,7 @@ class Master:
         self._lp = LP("master", sense="maximize")
         self._lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
         self._lp.setIntParam(SCIP_LPPARAM.SCALING, 0)
+        self._lp.setIntParam(SCIP_LPPARAM.TIMING, 0)
         capacities = [1] * self._stops + self._fleet
         self._lp.addRows(
             [[] for _ in capacities], [-self._lp.infinity()] * len(capacities), capacities
