@@ -117,10 +117,17 @@ def test_the_commands_write_and_recheck_a_certificate(tmp_path, capsys, required
     assert result["status"] == ("infeasible" if required else "optimal")
     assert main(["verify", str(instance), proof, "--json"]) == 0
     verdict = json.loads(capsys.readouterr().out)
+    assert verdict["format"] == 1
     assert (verdict["status"], verdict["bound"]) == (result["status"], result["bound"])
     assert main(["verify", str(ROOT / "models" / "example.json"), proof]) == 1
     assert "another instance" in capsys.readouterr().out
     assert main(["verify", str(instance), str(instance)]) == 2
+
+
+def test_verify_says_where_a_certificate_comes_from():
+    instance = toptw.generate(5)
+    with pytest.raises(toptw.InputError, match="certify"):
+        toptw.verify(instance, toptw.solve(instance, iterations=1).certificate)
 
 
 def test_a_certificate_that_cannot_be_written_is_reported_before_the_work(tmp_path, capsys):

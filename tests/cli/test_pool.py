@@ -18,7 +18,7 @@ def files(tmp_path, monkeypatch):
 def test_info(capsys):
     assert toptw("pool", "info", "pool", "--json") == 0
     facts = json.loads(capsys.readouterr().out)
-    assert (facts["routes"], facts["phases"]) == (5, {"given": 5})
+    assert (facts["format"], facts["routes"], facts["phases"]) == (1, 5, {"given": 5})
     assert facts["route_profit"] == {"least": 2, "median": 4, "most": 9.5}
     RoutePool.empty(line_pool()[0]).save("empty")
     assert toptw("pool", "info", "empty") == 0

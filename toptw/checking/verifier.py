@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import floor
+from os import PathLike
 from typing import Literal
 
 import numpy as np
@@ -13,6 +14,7 @@ from toptw.budget import Budget, run_interruptibly
 from toptw.certificate import MAX_REWARD, Certificate, Leaf, RejectedError, Shortlist, Split
 from toptw.checking.checker import check
 from toptw.checking.route_search import Routes, RouteSearch, Sets, holds, totals
+from toptw.errors import InputError, shown
 from toptw.files import FilePath
 from toptw.formats import json_certificate
 from toptw.instance import Instance
@@ -38,6 +40,8 @@ class Verification:
 
 def verify(instance: Instance, certificate: Certificate | FilePath) -> Verification:
     """Recheck a certificate, or the file that holds one, with neither SCIP nor the prover."""
+    if not isinstance(certificate, Certificate | str | PathLike):
+        raise InputError(f"expected a certificate from certify, found {shown(certificate)}")
     try:
         given = (
             certificate

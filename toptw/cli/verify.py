@@ -8,6 +8,7 @@ from toptw.cli.outputs import show, show_json
 from toptw.cli.status import DONE, FAILED
 from toptw.formats import json_text
 
+FORMAT = 1
 _SENTENCES = {
     "optimal": "verified: the plan is optimal, with profit {profit}",
     "feasible": "verified: no plan collects more than {bound}; this one collects {profit}",
@@ -29,7 +30,7 @@ def run(options: Namespace) -> int:
 
     verification = verify(instance, options.certificate)
     if options.json:
-        show_json(json_text.dumps(asdict(verification)))
+        show_json(json_text.dumps({"format": FORMAT} | asdict(verification)))
     else:
         show(_SENTENCES[verification.status].format(**asdict(verification)) + "\n")
     return DONE if verification else FAILED

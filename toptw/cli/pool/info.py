@@ -14,6 +14,8 @@ from toptw.route_table import PHASES
 from toptw.ticks import to_units
 from toptw.wording import one_line
 
+FORMAT = 1
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("pool", metavar="POOL", help="the pool file")
@@ -23,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     facts = _facts(RoutePool.load(options.pool))
     if options.json:
-        show_json(json_text.dumps(facts))
+        show_json(json_text.dumps({"format": FORMAT} | facts))
         return DONE
     for name, fact in facts.items():
         parts = (
