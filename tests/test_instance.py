@@ -56,12 +56,20 @@ def test_the_fingerprint_follows_the_content_but_not_the_fleet_size():
 
 @needs_public_files
 @needs_referee
-@pytest.mark.parametrize("name", ["c101", "rc204", "pr03", "pr05", "pr13", "pr15"])
-def test_benchmark_distances_match_the_referee(name):
+@pytest.mark.parametrize(
+    "name", ["c101", "rc204", "pr03", "pr05", "pr12", "pr13", "pr14", "pr15", "pr17"]
+)
+def test_benchmark_files_match_the_referee(name):
     spec = importlib.util.spec_from_file_location("referee", PUBLIC / "check.py")
     referee = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(referee)
     case = referee.read(BENCHMARKS / f"{name}.txt")
-    ours = toptw.read(BENCHMARKS / f"{name}.txt", vehicles=1).problem.travel[:-1, :-1]
+    ours, tick = toptw.read(BENCHMARKS / f"{name}.txt", vehicles=1).problem, TICKS // case.scale
     depot_last = np.roll(case.travel, -1, axis=(0, 1))
-    assert (ours == depot_last * (TICKS // case.scale)).all()
+    assert (ours.travel[:-1, :-1] == depot_last * tick).all()
+    assert ours.profit.tolist() == [profit * TICKS for profit in case.profit[1:]]
+    assert ours.service.tolist() == [service * tick for service in case.service[1:]]
+    (leaves, due), *windows = (np.column_stack([case.opens, case.closes]) * tick).tolist()
+    assert (ours.shift_start[0], ours.shift_end[0]) == (leaves, due)
+    for stop, (opens, closes) in enumerate(windows):
+        assert ours.windows(0, stop) == [(opens, closes)]
