@@ -132,8 +132,10 @@ class _ForgivingCache(caching.FunctionCache):
     _impl_class = _CacheImpl
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba would first import its whole compiler, a third of our start-up. Cached code needs
+        # that only for reference counting, which kernels do without.
         try:
-            return super().load_overload(signature, context)
+            return self._load_overload(signature, context)
         except Exception:
             with suppress(OSError):
                 self.flush()
