@@ -7,7 +7,8 @@ from toptw.run import Run
 
 _SECONDS_PER_ITERATION = 5e-6  # stands in for the clock under an iteration limit
 _WORK_PER_SECOND = 10**6
-_ADVANCE = 0.5  # seconds whose share the first turn may spend ahead; enough for a small instance
+_ADVANCE = 0.5  # seconds whose share the first turn may spend ahead
+_FEW_STOPS, _ADVANCE_IF_FEW = 40, 3.0  # then the first plan is nearly always the best already
 _TURN_GROWTH = 2.5
 _LAST_TURN_AT = 0.85
 
@@ -18,6 +19,7 @@ class Bounder:
     def __init__(self, run: Run) -> None:
         self._run, self._prover = run, Prover(run.problem)
         self._next_turn = 0.0 if run.settings.bound.share else inf
+        self._advance = _ADVANCE_IF_FEW if run.problem.stop_count <= _FEW_STOPS else _ADVANCE
         self._spent = 0.0
         self._report()
 
@@ -30,7 +32,7 @@ class Bounder:
         now, last = run.progress * total, _LAST_TURN_AT * total
         if now < self._next_turn or run.is_over or self._prover.is_exhausted:
             return
-        earned = max(now, min(_ADVANCE, total))
+        earned = max(now, min(self._advance, total))
         self._next_turn = inf if now >= last else min(_TURN_GROWTH * earned, last)
         allowed = max(0.0, run.settings.bound.share * earned - self._spent)
         seconds, work = (None, int(allowed * _WORK_PER_SECOND)) if iterations else (allowed, None)
