@@ -63,6 +63,13 @@ def test_the_area_of_a_skipped_stop_shows_its_profit():
     assert [float(disc["r"]) for disc in discs] == [14, 7]
 
 
+def test_no_route_is_drawn_over_the_markers_of_another():
+    instance, result = two_days()
+    plan_map = re.search(r'aria-label="Map of the plan".*?</svg>', report(instance, result), re.S)
+    assert plan_map[0].count("<polyline") == 2
+    assert plan_map[0].rindex("<polyline") < plan_map[0].index("<text")
+
+
 def test_an_edited_plan_loses_its_claims_and_shows_its_faults():
     instance, result = two_days()
     edited = replace(result, status="optimal", bound=18.5, routes=[["palace"], []])

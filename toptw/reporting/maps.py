@@ -66,11 +66,11 @@ def plan_map(
         for stop in skipped
     )
     is_numbered = len(instance.stops) <= _MOST_NUMBERED
-    routes = (
-        tag("a", _route(frame, day, at, size, is_numbered), href=f"#route-{at + 1}")
-        for at, day in enumerate(days)
-        if day.calls
-    )
+    used = [(at, day) for at, day in enumerate(days) if day.calls]
+    # All lines lie below all markers, so that no route hides another's numbers.
+    layers = [(at, _line(frame, day, size)) for at, day in used]
+    layers += [(at, _markers(frame, day, size, is_numbered)) for at, day in used]
+    routes = (tag("a", _coloured(at, layer), href=f"#route-{at + 1}") for at, layer in layers)
     labels = _labels(frame, places) if len(places) <= _MOST_LABELLED else None
     return frame.picture("Map of the plan", discs, routes, _depots(frame, instance.depots), labels)
 
@@ -79,26 +79,33 @@ def route_map(layout: Layout, day: Itinerary, vehicle: int) -> Markup:
     frame, is_short = _Frame(layout, day.path, 1040, 380), len(day.calls) <= _MOST_NUMBERED
     depots = [place for place in (day.start, day.end) if place]
     places = list({place.id: place for place in day.path}.values())
+    size = 1.0 if is_short else 0.6
     return frame.picture(
         f"Map of the route of {day.vehicle}",
-        _route(frame, day, vehicle, 1.0 if is_short else 0.6, is_short),
+        _coloured(vehicle, _line(frame, day, size), _markers(frame, day, size, is_short)),
         _depots(frame, depots),
         _labels(frame, places) if len(places) <= _MOST_LABELLED else None,
     )
 
 
-def _route(frame: _Frame, day: Itinerary, vehicle: int, size: float, is_numbered: bool) -> Markup:
+def _coloured(vehicle: int, *content: Markup) -> Markup:
+    return tag("g", *content, class_="route", color=route_colour(vehicle))
+
+
+def _line(frame: _Frame, day: Itinerary, size: float) -> Markup:
     points = " ".join(f"{x:.1f},{y:.1f}" for x, y in map(frame.at, day.path))
-    parts = [
-        tag("polyline", tag("title", day.vehicle), points=points, stroke_width=0.9 + 1.5 * size)
-    ]
+    return tag("polyline", tag("title", day.vehicle), points=points, stroke_width=0.9 + 1.5 * size)
+
+
+def _markers(frame: _Frame, day: Itinerary, size: float, is_numbered: bool) -> Markup:
+    parts = []
     for order, (call, stop) in enumerate(zip(day.calls, day.stops, strict=True), 1):
         when = f"{day.vehicle} at {day.instance.units.time(call.start)}"
         parts.append(_disc(frame, stop, _MARKER if is_numbered else 1 + 6 * size, when, None))
         if is_numbered:
             x, y = frame.at(stop)
             parts.append(tag("text", order, x=x, y=y + 3.7))
-    return tag("g", parts, class_="route", color=route_colour(vehicle))
+    return tag("g", parts)
 
 
 def _disc(frame: _Frame, stop: Stop, radius: float, remark: str, class_: str | None) -> Markup:
