@@ -56,6 +56,27 @@ def test_no_region_is_lent_without_stops():
     assert regions.lend() is None
 
 
+@pytest.mark.skipif(not COMPILED, reason="too slow uncompiled")
+def test_regions_lent_side_by_side_keep_mixing_their_routes():
+    terrain, rng = Terrain.of(toptw.generate(500, vehicles=10).problem), Case(0).rng
+    start = Composer(terrain.model, rng).greedy()
+    regions = Regions(terrain, start, np.random.default_rng(0), threads=2)
+    lent, met, most_at_once = [], np.zeros((10, 10), bool), 0
+    for _ in range(600):
+        if region := regions.lend():
+            routes = [stretch.route for stretch in region.stretches]
+            met[np.ix_(routes, routes)] = True
+            lent.append(region)
+            most_at_once = max(most_at_once, len(lent))
+        else:
+            oldest = lent.pop(0)
+            stops, offsets = oldest.start()
+            composer = Composer(oldest.terrain(terrain).model, rng)
+            regions.take_back(oldest, composer.from_plan(np.split(stops, offsets[1:-1])))
+    assert most_at_once >= 2
+    assert met.sum(axis=0).min() >= 8
+
+
 @pytest.mark.parametrize("search", [Worker.anneal, Worker.iterate_on_tours])
 def test_every_solution_and_logged_route_is_what_it_claims(search):
     for seed in SEEDS:

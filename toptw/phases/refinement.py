@@ -22,7 +22,7 @@ def is_large(run: Run) -> bool:
 class Refinement:
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._regions = Regions(run.terrain, run.best, run.rng)
+        self._regions = Regions(run.terrain, run.best, run.rng, run.request.threads)
 
     def step(self) -> None:
         run = self._run
@@ -35,8 +35,9 @@ class Refinement:
         run.crew.submit(work, partial(self._receive, region))
 
     def continue_from(self, solution: Solution) -> None:
-        self._run.crew.drain()
-        self._regions = Regions(self._run.terrain, solution, self._run.rng)
+        run = self._run
+        run.crew.drain()
+        self._regions = Regions(run.terrain, solution, run.rng, run.request.threads)
 
     def _receive(self, region: Region, outcome: Outcome, seconds: float) -> None:
         whole = self._regions.take_back(region, outcome.solution)

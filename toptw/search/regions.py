@@ -20,6 +20,12 @@ from toptw.search.terrain import Terrain
 
 _VISITED, _UNVISITED = 170, 200  # the most stops of each sort in a region
 _MOST_ROUTES = 12
+# With several threads, regions are smaller and some routes stay free. Otherwise each new region
+# could only be the one just taken back, and stops would never pass from one to another.
+_FEWEST_ROUTES, _FEWEST_UNVISITED = 3, 40
+_SPARE_REGIONS = 2
+_LEAST_FREE_SHARE = 0.5  # of the routes in use, for another region to be chosen from
+_UNVISITED_SHARE = 0.6  # of those that are due to the region's share of the routes
 _WORTH_EXPONENT = 1.5
 _MISMATCH_WEIGHT = 0.2
 _NOISE = 0.3
@@ -60,8 +66,10 @@ class Region:
 class Regions:
     """Lends out regions of one solution that do not overlap, and takes them back changed."""
 
-    def __init__(self, terrain: Terrain, start: Solution, rng: np.random.Generator) -> None:
-        self._terrain, self._model, self._rng = terrain, terrain.model, rng
+    def __init__(
+        self, terrain: Terrain, start: Solution, rng: np.random.Generator, threads: int = 1
+    ) -> None:
+        self._terrain, self._model, self._rng, self._threads = terrain, terrain.model, rng, threads
         self._routes = new_routes(self._model)
         self._lent_routes = np.zeros(len(self._model.vehicles), bool)
         self._lent_stops = np.zeros(terrain.stop_count, bool)
@@ -69,9 +77,13 @@ class Regions:
 
     def lend(self) -> Region | None:
         """None when too much is lent out already."""
-        if self._lent_routes.all():
+        is_used = self._routes.totals["length"] > 0
+        in_use, free = is_used.sum(), (is_used & ~self._lent_routes).sum()
+        most_routes = self._most_routes(in_use)
+        if self._lent_routes.any() and free < max(most_routes + 1, _LEAST_FREE_SHARE * in_use):
             return None
-        stretches = self._stretches_near(self._seed())
+        stretches = self._stretches_near(self._seed(), most_routes)
+        most_unvisited = self._most_unvisited(len(stretches) / max(1, in_use))
         visits = self._routes.visits
         vehicles = np.zeros(len(stretches), VEHICLE)
         for vehicle, (route, first, last) in zip(vehicles, stretches, strict=True):
@@ -80,7 +92,7 @@ class Regions:
             vehicle.start, vehicle.leaves = before.node, before.departs
             vehicle.end, vehicle.due = after.node, after.latest
         visited = [visits["node"][route, first : last + 1] for route, first, last in stretches]
-        stops = np.concatenate([*visited, self._suitable_stops(stretches)])
+        stops = np.concatenate([*visited, self._suitable_stops(stretches)[:most_unvisited]])
         if len(stops) == 0:
             return None
         self._set_lent(region := Region(stretches, stops, vehicles), True)
@@ -101,6 +113,17 @@ class Regions:
         self._lent_routes[[stretch.route for stretch in region.stretches]] = lent
         self._lent_stops[region.stops] = lent
 
+    def _most_routes(self, in_use: int) -> int:
+        if self._threads == 1:
+            return _MOST_ROUTES
+        return min(max(_FEWEST_ROUTES, in_use // (self._threads + _SPARE_REGIONS)), _MOST_ROUTES)
+
+    def _most_unvisited(self, share_of_routes: float) -> int:
+        if self._threads == 1:
+            return _UNVISITED
+        due = share_of_routes * (self._routes.places["route"] == UNVISITED).sum()
+        return min(max(_FEWEST_UNVISITED, int(_UNVISITED_SHARE * due)), _UNVISITED)
+
     def _seed(self) -> int:
         """A visited stop, or now and then any other: first of all a required one."""
         visited = self._routes.places["route"] != UNVISITED
@@ -111,13 +134,13 @@ class Regions:
             return int(self._rng.choice(np.flatnonzero(visited)))
         return int(self._rng.integers(len(visited)))
 
-    def _stretches_near(self, seed: int) -> list[Stretch]:
+    def _stretches_near(self, seed: int, most_routes: int) -> list[Stretch]:
         places, sizes = self._routes.places, self._routes.totals["length"]
         visited = np.flatnonzero(places["route"] != UNVISITED)
         visited = visited[~self._lent_routes[places["route"][visited]]]
         nearest_first = visited[np.argsort(self._model.travel[seed, visited])]
         _, meetings = np.unique(places["route"][nearest_first], return_index=True)
-        met = places[nearest_first[np.sort(meetings)[:_MOST_ROUTES]]].tolist()
+        met = places[nearest_first[np.sort(meetings)[:most_routes]]].tolist()
         idle = np.flatnonzero((sizes == 0) & ~self._lent_routes)
         stretches = [Stretch(int(self._rng.choice(idle)), 1, 0)] if len(idle) else []
         room = _VISITED
@@ -133,7 +156,7 @@ class Regions:
         return stretches
 
     def _suitable_stops(self, stretches: list[Stretch]) -> Ints:
-        """The unvisited stops that promise the most worth for the time they would take."""
+        """The free unvisited stops, first those that promise the most worth for their time."""
         cost = np.full(len(self._lent_stops), np.inf)
         for stretch in stretches:
             _lower_costs(self._model, self._routes, stretch, cost)
@@ -144,7 +167,7 @@ class Regions:
             * self._rng.lognormal(0, _NOISE, len(free))
             / (worth[free] + 0.5) ** _WORTH_EXPONENT
         )
-        return free[np.argsort(rank)[:_UNVISITED]]
+        return free[np.argsort(rank)]
 
 
 @kernel
