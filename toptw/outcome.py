@@ -1,5 +1,6 @@
 """Turns a plan into a Result. No plan reaches a user by another way, so all are checked."""
 
+import threading
 from collections.abc import Iterable
 
 from toptw.checking.checker import check, drive
@@ -7,6 +8,11 @@ from toptw.instance import Instance
 from toptw.problem import Plan
 from toptw.result import Result, Status
 from toptw.ticks import to_units
+
+
+def hash_ahead(instance: Instance) -> None:
+    """A result's fingerprint takes seconds on the largest instances, so work it out meanwhile."""
+    threading.Thread(target=lambda: instance.fingerprint, daemon=True).start()
 
 
 def result_of(instance: Instance, plan: Plan, bound: int | None = None) -> Result:

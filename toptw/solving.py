@@ -12,7 +12,7 @@ from toptw.events import Callback
 from toptw.generator import generate
 from toptw.instance import Instance
 from toptw.jit import newly_cached
-from toptw.outcome import result_of, result_without_plan
+from toptw.outcome import hash_ahead, result_of, result_without_plan
 from toptw.pool import RoutePool
 from toptw.problem import Plan
 from toptw.replanning import starting_plan
@@ -60,6 +60,7 @@ def solve(
         time_limit = min(max(1.0, (len(instance.stops) / _SMALL) ** 2), _LONGEST_DEFAULT)
     request = Request.checked(time_limit, iterations, seed, threads, preset, settings)
     attempt = _Attempt(instance, request, callback)
+    hash_ahead(instance)
     with attempt.budget:
         attempt.take(start, pool)
         try:
