@@ -22,7 +22,7 @@ def is_large(run: Run) -> bool:
 class Refinement:
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._regions = Regions(run.terrain, run.best, run.rng, run.request.threads)
+        self.continue_from(run.best)
 
     def step(self) -> None:
         run = self._run
