@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 from toptw.files import write_text
-from toptw.generator import random_records
+from toptw.model.generator import random_records
 
 
 def leuven_text(stops: int, seed: int) -> tuple[str, int]:

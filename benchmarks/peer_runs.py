@@ -9,13 +9,13 @@ from typing import ClassVar
 
 import numpy as np
 
+from toptw.api.result import result_of
 from toptw.campaigns.runs import Measures, Run
-from toptw.instance import Instance
-from toptw.outcome import result_of
-from toptw.problem import Plan
-from toptw.result import Result
+from toptw.model.instance import Instance
+from toptw.model.problem import Plan
+from toptw.model.travel import Euclidean
+from toptw.plans.result import Result
 from toptw.ticks import TICKS
-from toptw.travel import Euclidean
 
 _PRIZE_WEIGHT = 100  # against distance, which PyVRP needs as a guide
 _TIME_TOLERANCE = 0.1

@@ -16,10 +16,10 @@ from typing import Any
 
 import toptw
 from toptw.campaigns.tables import markdown
-from toptw.events import Event
 from toptw.files import write_text
-from toptw.formats import json_instance
-from toptw.generator import random_records
+from toptw.io.formats import json_instance
+from toptw.model.generator import random_records
+from toptw.plans.events import Event
 
 Record = dict[str, Any]
 _SEARCH_ALONE = {"packing.rounds": 0, "bound.share": 0}

@@ -6,8 +6,8 @@ from random import Random
 import toptw
 from tests.oracle import best_profit, random_records
 from toptw.budget import Budget
-from toptw.exact import node_solver, shortlisting
 from toptw.exact.prover import Prover
+from toptw.exact.tree import node_solver, shortlisting
 from toptw.ticks import TICKS
 
 

@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING
 from toptw.checking.checker import check
 from toptw.errors import InputError
 from toptw.explaining.reasons import explain
-from toptw.formats.detection import read
-from toptw.generator import generate
-from toptw.instance import Instance
-from toptw.pool import RoutePool
-from toptw.result import Interrupted, Result
+from toptw.io.reading import read
+from toptw.model.generator import generate
+from toptw.model.instance import Instance
+from toptw.plans.result import Interrupted, Result
+from toptw.pools.pool import RoutePool
 from toptw.settings import Settings
 from toptw.version import VERSION
 
 if TYPE_CHECKING:
-    from toptw.certifying import certify
+    from toptw.api.certifying import certify
+    from toptw.api.recombining import recombine
+    from toptw.api.solving import solve
     from toptw.checking.verifier import verify
-    from toptw.recombination import recombine
-    from toptw.solving import solve
 
 __version__ = VERSION
 __all__ = [
@@ -42,9 +42,9 @@ __all__ = [
 ]
 
 _LAZY = {
-    "certify": "toptw.certifying",
-    "recombine": "toptw.recombination",
-    "solve": "toptw.solving",
+    "certify": "toptw.api.certifying",
+    "recombine": "toptw.api.recombining",
+    "solve": "toptw.api.solving",
     "verify": "toptw.checking.verifier",
 }
 

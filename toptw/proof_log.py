@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from toptw.budget import Budget
-from toptw.events import Callback, Event, asks_to_stop
-from toptw.result import Milestone, Number, PhaseReport, Result
+from toptw.plans.events import Callback, Event, asks_to_stop
+from toptw.plans.result import Milestone, Number, PhaseReport, Result
 from toptw.ticks import to_units
 
 _PROGRESS_SECONDS = 0.1

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 import pytest
 
 from tests.campaigning import rows_in, write_instances
+from toptw.api.result import result_of
 from toptw.campaigns.campaign import Campaign
 from toptw.campaigns.cases import select_cases
 from toptw.campaigns.execution import execute
 from toptw.campaigns.journal import Journal
 from toptw.campaigns.local import LocalWorkers
 from toptw.campaigns.runs import Run
-from toptw.outcome import result_of
 from toptw.settings import Settings
 
 

@@ -4,7 +4,7 @@ import pytest
 
 import toptw
 from tests.planning import SAMPLES, two_days
-from toptw.result import bare_result
+from toptw.plans.result import bare_result
 
 
 @pytest.mark.parametrize(

@@ -13,9 +13,9 @@ from tests.mutation import ROUNDS, mutated
 from tests.oracle import feasible_routes, random_records
 from tests.proving import crowded_case, crowded_records, proven, small_case, treat_as_large
 from tests.public import ROOT
-from toptw.certificate import Leaf, Shortlist, Split
 from toptw.checking.route_search import Routes, RouteSearch, holds
-from toptw.formats.json_certificate import checksum
+from toptw.io.formats.json_certificate import checksum
+from toptw.plans.certificate import Leaf, Shortlist, Split
 
 SAMPLE = ROOT / "tests" / "samples" / "certificate-1.json"
 SAMPLE_INSTANCE = ROOT / "tests" / "samples" / "certificate-1-instance.json"

@@ -13,7 +13,7 @@ from tests.planning import SAMPLES, two_days, written
 from tests.public import ROOT
 from toptw.cli.main import main
 from toptw.cli.outputs import emit_result
-from toptw.formats.detection import read_plan
+from toptw.io.reading import read_plan
 
 INSTANCE, RESULT = str(SAMPLES / "instance-1.json"), str(SAMPLES / "result-1.json")
 EMIT = """
@@ -43,7 +43,7 @@ def test_checking_a_table_loads_no_heavy_library():
     arguments = ["check", SAMPLES / "stops.csv", SAMPLES / "timetable.csv", "--speed", "9"]
     done = subprocess.run([sys.executable, "-c", code, *arguments], cwd=ROOT, capture_output=True)
     loaded = set(done.stdout.decode().split())
-    assert "toptw.tables.stops" in loaded
+    assert "toptw.io.tables.stops" in loaded
     assert not loaded & {"numba", "pyscipopt", "openpyxl", "matplotlib", "pandas"}
 
 
@@ -163,7 +163,7 @@ def test_ctrl_c_in_the_search_for_reasons_keeps_the_reasons(tmp_path, monkeypatc
     plan, page = str(written(tmp_path, '[["a"]]', "plan.json")), tmp_path / "page.html"
     assert main(["explain", stops, plan, "--json", "--time-limit", "0"]) == 0
     without_search = capsys.readouterr().out
-    monkeypatch.setattr("toptw.solving.solve", interrupt)
+    monkeypatch.setattr("toptw.api.solving.solve", interrupt)
     assert main(["explain", stops, plan, "--json"]) == 130
     assert capsys.readouterr().out == without_search
     assert main(["report", stops, plan, "-o", str(page)]) == 130

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from tests.campaigning import toptw
-from tests.pools import LINE, full_pool, line_pool
+from tests.pooling import LINE, full_pool, line_pool
 from toptw import RoutePool
 
 

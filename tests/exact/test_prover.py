@@ -17,10 +17,11 @@ from tests.proving import (
 )
 from tests.public import BENCHMARKS, needs_public_files
 from toptw.budget import Budget
-from toptw.certificate import Shortlist, Split
-from toptw.exact import labeller, shortlisting
+from toptw.exact.pricing import labeller
 from toptw.exact.prover import Prover
+from toptw.exact.tree import shortlisting
 from toptw.mip import master
+from toptw.plans.certificate import Shortlist, Split
 from toptw.ticks import TICKS, to_units
 
 

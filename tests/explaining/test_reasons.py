@@ -5,7 +5,7 @@ import pytest
 
 import toptw
 from tests import oracle
-from toptw.replanning import starting_plan
+from toptw.plans.repair import starting_plan
 
 
 def some_plan(instance, seed):

@@ -10,11 +10,11 @@ import pytest
 import toptw
 from tests import oracle
 from tests.planning import HOSTILE, SAMPLES, hostile_plan, two_days
-from toptw.formats.detection import read_plan
-from toptw.outcome import result_of, result_without_plan
-from toptw.replanning import starting_plan
+from toptw.api.result import result_of, result_without_plan
+from toptw.io.reading import read_plan
+from toptw.plans.repair import starting_plan
+from toptw.plans.result import bare_result
 from toptw.reporting.page import report
-from toptw.result import bare_result
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 needs_chromium = pytest.mark.skipif(CHROMIUM is None, reason="no chromium on PATH")

@@ -9,11 +9,11 @@ import toptw
 from tests import oracle
 from toptw.checking.checker import drive
 from toptw.jit import COMPILED
-from toptw.search.chance import new_rng
-from toptw.search.composer import Composer
-from toptw.search.routes import new_routes
-from toptw.search.solution import snapshot, unpack
-from toptw.search.terrain import Terrain
+from toptw.search.rng import new_rng
+from toptw.search.route.flat import snapshot, unpack
+from toptw.search.route.routes import new_routes
+from toptw.search.space import Terrain
+from toptw.search.starts.builder import Composer
 
 GO_ON = np.zeros(1, np.bool_)
 SEEDS = range(150 if COMPILED else 12)

@@ -5,11 +5,11 @@ import io
 from dataclasses import dataclass
 from pathlib import Path
 
-from toptw import fields
 from toptw.errors import InputError, shown
 from toptw.files import FilePath, read_text
 from toptw.limits import MAX_TOTAL_PROFIT, MAX_VEHICLES
-from toptw.result import Number
+from toptw.model import fields
+from toptw.plans.result import Number
 from toptw.ticks import to_ticks, to_units
 
 SHIPPED = Path(__file__).with_name("best_known.csv")

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
+from toptw.api.result import result_of
 from toptw.budget import Budget, run_interruptibly
 from toptw.campaigns.cases import Case
 from toptw.campaigns.execution import Finished, Outcome, Workers
@@ -14,10 +15,9 @@ from toptw.campaigns.rows import Row
 from toptw.campaigns.runs import Run
 from toptw.checking.checker import check
 from toptw.files import read_bytes
-from toptw.formats import json_result
-from toptw.formats.detection import read
-from toptw.instance import Instance
-from toptw.outcome import result_of
+from toptw.io.formats import json_result
+from toptw.io.reading import read
+from toptw.model.instance import Instance
 
 _POLL_SECONDS = 0.1
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from toptw.campaigns.best_known import ALL_VISITS, GRID, Known
 from toptw.errors import InputError, shown, suggestion
 from toptw.files import read_bytes, read_text, write_text
-from toptw.formats.detection import read
-from toptw.result import Number
+from toptw.io.reading import read
+from toptw.plans.result import Number
 
 _SUFFIXES = (".txt", ".json", ".csv", ".xlsx")
 _SETS: dict[str, Callable[[Known], bool]] = {

@@ -13,9 +13,9 @@ from typing import Protocol
 from toptw.budget import CLOCK
 from toptw.campaigns.rows import Row
 from toptw.campaigns.runs import Measures, Run
-from toptw.formats.detection import read
-from toptw.instance import Instance
-from toptw.result import Result
+from toptw.io.reading import read
+from toptw.model.instance import Instance
+from toptw.plans.result import Result
 from toptw.version import VERSION
 
 Files = Mapping[str, bytes]

@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
-from toptw import fields
 from toptw.errors import InputError, Where, shown
-from toptw.formats import json_text
-from toptw.result import Number
+from toptw.io.formats import json_text
+from toptw.model import fields
+from toptw.plans.result import Number
 
 FORMAT = 1
 _LARGEST = 10**19

@@ -12,10 +12,10 @@ import toptw
 from toptw.budget import CLOCK
 from toptw.campaigns.cases import Case
 from toptw.campaigns.rows import reaches
-from toptw.certificate import Method
-from toptw.events import Event
-from toptw.instance import Instance
-from toptw.result import Result
+from toptw.model.instance import Instance
+from toptw.plans.certificate import Method
+from toptw.plans.events import Event
+from toptw.plans.result import Result
 from toptw.settings import Settings
 from toptw.version import VERSION
 

@@ -5,7 +5,7 @@ import io
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
-from toptw.formats.formula_guard import guarded
+from toptw.io.formats.formula_guard import guarded
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)

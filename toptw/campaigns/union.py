@@ -9,10 +9,10 @@ import toptw
 from toptw.campaigns.runs import POOLS, Measures, Run
 from toptw.campaigns.tables import grouped
 from toptw.files import read_bytes, write_text
-from toptw.formats import json_result
-from toptw.instance import Instance
-from toptw.pool import RoutePool
-from toptw.result import Result
+from toptw.io.formats import json_result
+from toptw.model.instance import Instance
+from toptw.plans.result import Result
+from toptw.pools.pool import RoutePool
 
 UNIONS = "unions"
 _ON_DESK = ".union"

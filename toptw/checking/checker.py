@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from toptw.assignment import Assignment, GivenPlan, assign
-from toptw.instance import Instance
-from toptw.result import Number, Result, Visit
+from toptw.model.instance import Instance
+from toptw.plans.assignment import Assignment, GivenPlan, assign
+from toptw.plans.result import Number, Result, Visit
 from toptw.ticks import NO_ROAD, TICKS, to_units
 from toptw.wording import counted, listing
 

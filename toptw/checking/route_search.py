@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toptw.budget import Halt
-from toptw.certificate import MAX_REMEMBERED, RejectedError
 from toptw.checking import route_kernels
 from toptw.checking.route_kernels import BUCKETS, LOWEST, Graph, Memory, Query
-from toptw.problem import Ints, Problem
+from toptw.model.problem import Ints, Problem
+from toptw.plans.certificate import MAX_REMEMBERED, RejectedError
 
 Flags = NDArray[np.bool_]
 Sets = NDArray[np.uint8]

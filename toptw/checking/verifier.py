@@ -11,15 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toptw.budget import Budget, run_interruptibly
-from toptw.certificate import MAX_REWARD, Certificate, Leaf, RejectedError, Shortlist, Split
 from toptw.checking.checker import check
 from toptw.checking.route_search import Routes, RouteSearch, Sets, holds, totals
 from toptw.errors import InputError, shown
 from toptw.files import FilePath
-from toptw.formats import json_certificate
-from toptw.instance import Instance
-from toptw.problem import Ints, Problem
-from toptw.result import Number, Status
+from toptw.io.formats import json_certificate
+from toptw.model.instance import Instance
+from toptw.model.problem import Ints, Problem
+from toptw.plans.certificate import MAX_REWARD, Certificate, Leaf, RejectedError, Shortlist, Split
+from toptw.plans.result import Number, Status
 from toptw.ticks import NO_ROAD, to_units
 
 Flags = NDArray[np.bool_]

@@ -10,13 +10,13 @@ from toptw.campaigns.cases import Case, cut_cases
 from toptw.campaigns.runs import Proof, Run
 from toptw.campaigns.summary import write_reports
 from toptw.campaigns.union import unions_of
-from toptw.certificate import CERTIFY_SECONDS, Method
 from toptw.cli import campaign_options as common
 from toptw.cli.outputs import show
 from toptw.cli.status import FAILED
 from toptw.cli.values import ITERATIONS, SECONDS, between, key_and_value
 from toptw.errors import InputError
 from toptw.limits import MAX_STOPS, MAX_THREADS
+from toptw.plans.certificate import CERTIFY_SECONDS, Method
 from toptw.settings import Settings
 
 _SEARCH_SECONDS, _UNION_SECONDS = 10.0, 10.0

@@ -5,11 +5,11 @@ from functools import partial
 from typing import get_args
 
 import toptw
-from toptw.certificate import CERTIFY_SECONDS, Method
 from toptw.cli.inputs import add_instance_arguments, read_instance
 from toptw.cli.outputs import add_result_arguments
 from toptw.cli.solve import add_search_arguments, run_solver
 from toptw.errors import InputError
+from toptw.plans.certificate import CERTIFY_SECONDS, Method
 
 _METHODS = get_args(Method)
 

@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from toptw.cli.outputs import show
 from toptw.cli.status import DONE
 from toptw.files import write_text
-from toptw.formats import json_instance
-from toptw.generator import random_records
+from toptw.io.formats import json_instance
+from toptw.model.generator import random_records
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -3,10 +3,10 @@
 import logging
 from argparse import ArgumentParser, Namespace
 
-from toptw.formats.detection import read, read_plan
-from toptw.instance import Instance
-from toptw.result import Result
-from toptw.tables.times import MINUTES_IN
+from toptw.io.reading import read, read_plan
+from toptw.io.tables.times import MINUTES_IN
+from toptw.model.instance import Instance
+from toptw.plans.result import Result
 
 
 def add_instance_arguments(parser: ArgumentParser) -> None:

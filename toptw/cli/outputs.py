@@ -10,9 +10,10 @@ from pathlib import Path
 from toptw.cli.status import DONE, FAILED
 from toptw.errors import InputError
 from toptw.files import is_same_file, require_writable
-from toptw.formats import json_result, saving, timetable
-from toptw.instance import Instance
-from toptw.result import Result
+from toptw.io import writing
+from toptw.io.formats import json_result, timetable
+from toptw.model.instance import Instance
+from toptw.plans.result import Result
 
 _INPUTS = ("instance", "matrix", "fleet", "start", "pool")
 _OUTPUTS = {"output": "-o", "save_pool": "--save-pool", "certificate": "--certificate"}
@@ -25,7 +26,7 @@ def add_result_arguments(parser: ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="FILE",
-        help=f"also write it to FILE, in the form of its ending: {', '.join(saving.ENDINGS)}",
+        help=f"also write it to FILE, in the form of its ending: {', '.join(writing.ENDINGS)}",
     )
 
 
@@ -33,8 +34,8 @@ def prepare_output(options: Namespace, instance: Instance) -> None:
     """Fail before the search if what it finds could not be written."""
     require_outputs(options)
     if options.output:
-        saving.require_form(instance, options.output)
-        if (ending := Path(options.output).suffix.lower()) not in ("", *saving.ENDINGS):
+        writing.require_form(instance, options.output)
+        if (ending := Path(options.output).suffix.lower()) not in ("", *writing.ENDINGS):
             logging.getLogger("toptw").warning("%s is no known ending; writing JSON", ending)
 
 
@@ -54,7 +55,7 @@ def emit_result(options: Namespace, instance: Instance, result: Result) -> int:
     """Write and print the result, each even if the other fails, and return the exit status."""
     try:
         if options.output:
-            saving.save(instance, result, options.output)
+            writing.save(instance, result, options.output)
     finally:
         if options.json:
             show_json(json_result.dumps(result))

@@ -5,7 +5,7 @@ import sys
 import time
 from typing import Self
 
-from toptw.events import Event
+from toptw.plans.events import Event
 
 _REFRESH_SECONDS = 0.1
 _ERASE_TO_END = "\x1b[K"

@@ -13,10 +13,10 @@ from toptw.cli.progress import ProgressLine
 from toptw.cli.status import INTERRUPTED
 from toptw.cli.values import key_and_value
 from toptw.errors import InputError
-from toptw.formats.detection import read_plan
-from toptw.instance import Instance
-from toptw.pool import RoutePool
-from toptw.result import Interrupted, Result
+from toptw.io.reading import read_plan
+from toptw.model.instance import Instance
+from toptw.plans.result import Interrupted, Result
+from toptw.pools.pool import RoutePool
 from toptw.settings import Preset, Settings
 
 _EXIT_SECONDS = 0.05  # for printing the result and leaving

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from toptw.cli.inputs import add_instance_arguments, read_instance
 from toptw.cli.outputs import show, show_json
 from toptw.cli.status import DONE, FAILED
-from toptw.formats import json_text
+from toptw.io.formats import json_text
 
 FORMAT = 1
 _SENTENCES = {

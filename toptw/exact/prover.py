@@ -8,14 +8,14 @@ from math import inf
 import numpy as np
 
 from toptw.budget import Budget
-from toptw.certificate import Certificate, Leaf, Shortlist, Split
-from toptw.exact.columns import RESERVE
+from toptw.exact.columns.master_columns import RESERVE
+from toptw.exact.pricing.walks import Walks, best_first
 from toptw.exact.steps import StalledError, Steps
-from toptw.exact.tree_search import TreeSearch
-from toptw.exact.walks import Walks, best_first
-from toptw.instance import Instance
-from toptw.problem import Plan, Problem
-from toptw.route_table import RouteTable
+from toptw.exact.tree.tree_search import TreeSearch
+from toptw.model.instance import Instance
+from toptw.model.problem import Plan, Problem
+from toptw.plans.certificate import Certificate, Leaf, Shortlist, Split
+from toptw.pools.route_table import RouteTable
 
 _WORK_PER_SUSPECT = 100_000
 _MOST_SUSPECTS = 40

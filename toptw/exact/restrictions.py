@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.certificate import Split
-from toptw.exact.network import Flags
-from toptw.problem import Ints
+from toptw.exact.pricing.network import Flags
+from toptw.model.problem import Ints
+from toptw.plans.certificate import Split
 
 
 class Restrictions(NamedTuple):

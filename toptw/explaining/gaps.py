@@ -8,8 +8,8 @@ import numpy as np
 
 from toptw.checking.checker import drive
 from toptw.explaining.reach import latest_start
-from toptw.instance import Instance
-from toptw.problem import Ints, Plan
+from toptw.model.instance import Instance
+from toptw.model.problem import Ints, Plan
 from toptw.ticks import NO_ROAD
 
 _LONGEST_RUN = 8  # of dropped stops, unless the run reaches an end of its route

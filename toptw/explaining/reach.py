@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.problem import Ints, Problem
+from toptw.model.problem import Ints, Problem
 from toptw.ticks import NO_ROAD
 
 

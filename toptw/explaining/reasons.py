@@ -5,18 +5,18 @@ from dataclasses import dataclass, field
 from time import monotonic
 from typing import Literal
 
-from toptw import fields
-from toptw.assignment import GivenPlan, assign
 from toptw.checking.checker import drive
 from toptw.errors import InputError, shown, suggestion
 from toptw.explaining import sentences
 from toptw.explaining.gaps import Openings
 from toptw.explaining.reach import Reach
-from toptw.generator import generate
-from toptw.instance import Instance
 from toptw.limits import MAX_TIME
-from toptw.problem import Plan
-from toptw.result import Number
+from toptw.model import fields
+from toptw.model.generator import generate
+from toptw.model.instance import Instance
+from toptw.model.problem import Plan
+from toptw.plans.assignment import GivenPlan, assign
+from toptw.plans.result import Number
 from toptw.ticks import to_ticks, to_units
 from toptw.wording import listing, number
 
@@ -134,7 +134,7 @@ class _Explainer:
             self._offer(found, plan, is_proven=False)
 
     def search_all(self, doubtful: list[Explanation], seconds: float) -> None:
-        from toptw.solving import solve
+        from toptw.api.solving import solve
 
         solve(generate(3), iterations=1)  # loading or compiling is not part of the time limit
         deadline = monotonic() + seconds
@@ -144,7 +144,7 @@ class _Explainer:
             self._search(found, min(left, max(_SHORTEST_SEARCH, left / (len(doubtful) - at))))
 
     def _search(self, found: Explanation, seconds: float) -> None:
-        from toptw.solving import solve
+        from toptw.api.solving import solve
 
         instance, known = self._instance, self._instance.stop_index
         start = [

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from toptw.explaining.gaps import Position
 from toptw.explaining.reach import Obstacle
-from toptw.instance import Instance
+from toptw.model.instance import Instance
 from toptw.wording import listing, number
 
 

@@ -7,8 +7,8 @@ import pyscipopt
 
 from toptw.budget import Budget
 from toptw.mip.running import optimize_within
-from toptw.problem import Ints, Problem
-from toptw.route_table import RouteTable
+from toptw.model.problem import Ints, Problem
+from toptw.pools.route_table import RouteTable
 
 
 @dataclass(frozen=True)

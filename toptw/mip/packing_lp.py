@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from toptw.budget import Budget
 from toptw.jit import kernel
-from toptw.problem import Ints, Problem
-from toptw.route_table import RouteTable
+from toptw.model.problem import Ints, Problem
+from toptw.pools.route_table import RouteTable
 
 Amounts = NDArray[np.float64]
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from toptw.drawing.layout import Layout
-from toptw.drawing.style import marker_scale, profit_scale, route_colour
-from toptw.instance import Instance
-from toptw.itinerary import Itinerary, label_of, name_of
-from toptw.records import Place, Stop
+from toptw.model.instance import Instance
+from toptw.model.records import Place, Stop
+from toptw.plans.itinerary import Itinerary, label_of, name_of
+from toptw.plans.style import marker_scale, profit_scale, route_colour
+from toptw.reporting.drawing.layout import Layout
 from toptw.reporting.markup import Markup, round_step, tag
 from toptw.wording import exactly, number
 

@@ -4,19 +4,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 from importlib.resources import files
 
-from toptw.assignment import assign
 from toptw.checking.checker import check
-from toptw.drawing.layout import Layout, layout_of
-from toptw.drawing.style import route_colour
 from toptw.explaining.reasons import Explanation, explain
-from toptw.formats import timetable
-from toptw.instance import Instance
-from toptw.itinerary import Itinerary, itineraries, left_out, name_of
-from toptw.records import Place
+from toptw.io.formats import timetable
+from toptw.model.instance import Instance
+from toptw.model.records import Place
+from toptw.plans.assignment import assign
+from toptw.plans.itinerary import Itinerary, itineraries, left_out, name_of
+from toptw.plans.result import Result, Status
+from toptw.plans.style import route_colour
 from toptw.reporting import maps, timelines
+from toptw.reporting.drawing.layout import Layout, layout_of
 from toptw.reporting.markup import Markup, join, table, tag
 from toptw.reporting.progress import progress_chart
-from toptw.result import Result, Status
 from toptw.ticks import to_units
 from toptw.version import VERSION
 from toptw.wording import counted, exactly, number

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from math import ceil, floor
 
+from toptw.plans.result import Result
 from toptw.reporting.markup import Markup, round_step, tag
-from toptw.result import Result
 from toptw.wording import number
 
 _WIDTH, _HEIGHT = 520, 230

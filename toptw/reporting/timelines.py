@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from toptw.checking.checker import Call
-from toptw.drawing.style import route_colour
-from toptw.itinerary import Itinerary, label_of
+from toptw.plans.itinerary import Itinerary, label_of
+from toptw.plans.style import route_colour
 from toptw.reporting.markup import Markup, round_step, tag
 from toptw.ticks import TICKS
 

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.jit import kernel
-from toptw.problem import Ints
+from toptw.model.problem import Ints
 from toptw.search.arrays import Indices
-from toptw.search.model import VEHICLE, Model
-from toptw.search.routes import UNVISITED, Routes, new_routes, release, set_route
-from toptw.search.solution import Packed, Solution, packed_plan, snapshot, unpack
-from toptw.search.terrain import Terrain
+from toptw.search.route.data import VEHICLE, Model
+from toptw.search.route.flat import Packed, Solution, packed_plan, snapshot, unpack
+from toptw.search.route.routes import UNVISITED, Routes, new_routes, release, set_route
+from toptw.search.space import Terrain
 
 _VISITED, _UNVISITED = 170, 200  # the most stops of each sort in a region
 _MOST_ROUTES = 12

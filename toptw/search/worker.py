@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from toptw.budget import Halt
-from toptw.search.annealing import Schedule, Scratch, anneal, new_scratch
-from toptw.search.chance import Rng
-from toptw.search.ledger import Ledger, clear, new_ledger
-from toptw.search.routes import new_routes
-from toptw.search.solution import Packed, Solution, new_packed, snapshot, unpack
-from toptw.search.terrain import Scales, Terrain
-from toptw.search.tour_search import TourScratch, iterate_on_tours, new_tour_scratch
+from toptw.search.anneal.annealing import Schedule, Scratch, anneal, new_scratch
+from toptw.search.local.tour_search import TourScratch, iterate_on_tours, new_tour_scratch
+from toptw.search.memory.route_store import Ledger, clear, new_ledger
+from toptw.search.rng import Rng
+from toptw.search.route.flat import Packed, Solution, new_packed, snapshot, unpack
+from toptw.search.route.routes import new_routes
+from toptw.search.space import Scales, Terrain
 
 _TRAVEL_WEIGHT = 0.045  # a visit's time in travel costs this share of a stop's worth
 _LOGGED_ROUTES = 4096

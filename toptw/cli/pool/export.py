@@ -14,7 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from toptw.recombination import export_model  # loads SCIP
+    from toptw.api.recombining import export_model  # loads SCIP
 
     instance = read_instance(options)
     require_outputs(options)

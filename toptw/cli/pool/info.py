@@ -8,9 +8,9 @@ import numpy as np
 
 from toptw.cli.outputs import show, show_json
 from toptw.cli.status import DONE
-from toptw.formats import json_text
-from toptw.pool import RoutePool
-from toptw.route_table import PHASES
+from toptw.io.formats import json_text
+from toptw.pools.pool import RoutePool
+from toptw.pools.route_table import PHASES
 from toptw.ticks import to_units
 from toptw.wording import one_line
 

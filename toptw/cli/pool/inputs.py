@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from toptw.cli.inputs import add_instance_arguments
 from toptw.errors import InputError
-from toptw.pool import RoutePool
+from toptw.pools.pool import RoutePool
 
 
 def add_pool_arguments(parser: ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from toptw.cli.status import DONE
 from toptw.errors import InputError
 from toptw.files import require_writable
-from toptw.pool import RoutePool
+from toptw.pools.pool import RoutePool
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -4,12 +4,12 @@ import logging
 from argparse import ArgumentParser, Namespace
 from itertools import product
 
+from toptw.campaigns.study.design import arms
+from toptw.campaigns.study.figures import can_plot
+from toptw.campaigns.study.report import write_report
 from toptw.cli import campaign_options as common
 from toptw.cli.outputs import show
 from toptw.cli.values import ITERATIONS, SECONDS
-from toptw.study.design import arms
-from toptw.study.figures import can_plot
-from toptw.study.report import write_report
 
 _SECONDS = 2.0
 

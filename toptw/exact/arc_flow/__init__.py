@@ -1,0 +1,1 @@
+"""The arc-flow model, an independent check on branch and price."""

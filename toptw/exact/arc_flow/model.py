@@ -1,0 +1,168 @@
+"""The compact arc-flow model. models/arc-flow.md states it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from math import gcd
+from typing import Any
+
+import pyscipopt
+from pyscipopt import quicksum
+
+from toptw.exact.arc_flow.graph import ArcGraph, arc_graph
+from toptw.model.problem import Plan, Problem
+
+# Whole numbers up to these sizes lie well apart at SCIP's tolerance of one in a million.
+_MOST_TIME = 10**5
+_MOST_PROFIT = 10**5
+
+
+class ArcFlowModel:
+    """Times and profits are rounded in favour of the plan, so its optimum is always a bound."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._depot = problem, problem.stop_count
+        step = problem.profit_step
+        self.unit = step * max(1, -(-int(problem.profit.max()) // (step * _MOST_PROFIT)))
+        """Of the objective, in ticks."""
+        self.scip = pyscipopt.Model("arc_flow")
+        self.scip.hideOutput()
+        self.scip.setMaximize()
+        self._drives: list[dict[tuple[int, int], Any]] = []  # [vehicle type][arc]
+        self._graphs: list[ArcGraph] = []
+
+    def build(self) -> Iterator[None]:
+        """Yields often, so that the caller can give up."""
+        problem, scip = self._problem, self.scip
+        self.served = [
+            scip.addVar(
+                f"served_{stop}", "B", lb=int(problem.required[stop]), obj=-(-profit // self.unit)
+            )
+            for stop, profit in enumerate(problem.profit.tolist())
+        ]
+        for kind in range(problem.type_count):
+            self._graphs.append(arc_graph(problem, kind))
+            yield
+        self._tick = self._time_unit()
+        self._in_window: dict[int, list[tuple[Any, int, int]]] = defaultdict(list)
+        for kind in range(problem.type_count):
+            yield from self._add_flow(kind)
+        yield from self._add_times()
+
+    def plan_in(self, solution: Any) -> Plan:
+        plan: Plan = []
+        for count, drives in zip(self._problem.count.tolist(), self._drives, strict=True):
+            used = [
+                arc for arc, drive in drives.items() if self.scip.getSolVal(solution, drive) > 0.5
+            ]
+            routes, successor = [[head] for tail, head in used if tail == self._depot], dict(used)
+            for route in routes:
+                while successor[route[-1]] != self._depot:
+                    route.append(successor[route[-1]])
+            plan += routes + [[] for _ in range(count - len(routes))]
+        return plan
+
+    def forbid(self, kind: int, route: list[int]) -> None:
+        """Cut off a route that fits only by rounding."""
+        arcs = pairwise([self._depot, *route, self._depot])
+        self.scip.addCons(quicksum(self._drives[kind][arc] for arc in arcs) <= len(route))
+
+    def _time_unit(self) -> int:
+        times = [
+            time
+            for graph in self._graphs
+            for own in graph.windows
+            for window in own
+            for time in window
+        ]
+        exact = gcd(
+            *times, *(int(graph.duration[arc]) for graph in self._graphs for arc in graph.arcs)
+        )
+        return max(1, exact, -(-max(times) // _MOST_TIME))
+
+    def _add_flow(self, kind: int) -> Iterator[None]:
+        scip, graph, depot = self.scip, self._graphs[kind], self._depot
+        count, drives = int(self._problem.count[kind]), {}
+        leaving, entering = defaultdict(list), defaultdict(list)
+        for tail, head in graph.arcs:
+            drives[tail, head] = drive = scip.addVar(
+                f"drive_{kind}_{self._name(tail)}_{self._name(head)}", "B"
+            )
+            leaving[tail].append(drive)
+            entering[head].append(drive)
+            yield
+        self._drives.append(drives)
+        visits = []
+        for stop in range(depot):
+            own = [
+                (
+                    scip.addVar(f"window_{kind}_{stop}_{at}", "B"),
+                    opens // self._tick,
+                    closes // self._tick,
+                )
+                for at, (opens, closes) in enumerate(graph.windows[stop])
+            ]
+            self._in_window[stop] += own
+            visits.append(quicksum(chosen for chosen, _, _ in own))
+            scip.addCons(quicksum(entering[stop]) == visits[stop], f"enter_{kind}_{stop}")
+            scip.addCons(quicksum(leaving[stop]) == visits[stop], f"leave_{kind}_{stop}")
+            yield
+        for (tail, head), drive in drives.items():
+            if tail < head < depot and (head, tail) in drives:
+                both_ways = drive + drives[head, tail]
+                scip.addCons(both_ways <= visits[tail], f"one_way_{kind}_{tail}_{head}")
+                scip.addCons(both_ways <= visits[head], f"one_way_{kind}_{head}_{tail}")
+            yield
+        scip.addCons(quicksum(leaving[depot]) <= count, f"fleet_{kind}")
+        begins, ends = (time // self._tick for time in graph.windows[depot][0])
+        driven = quicksum(
+            int(graph.duration[arc]) // self._tick * drive for arc, drive in drives.items()
+        )
+        scip.addCons(driven <= (ends - begins) * quicksum(leaving[depot]), f"shift_{kind}")
+        for at, clique in enumerate(graph.cliques(larger_than=count, most=2 * depot)):
+            scip.addCons(quicksum(visits[stop] for stop in clique) <= count, f"clique_{kind}_{at}")
+            yield
+
+    def _add_times(self) -> Iterator[None]:
+        scip, depot, tick = self.scip, self._depot, self._tick
+        first = [
+            min((opens for _, opens, _ in self._in_window[stop]), default=0)
+            for stop in range(depot)
+        ]
+        last = [
+            max((closes for _, _, closes in self._in_window[stop]), default=0)
+            for stop in range(depot)
+        ]
+        start = [
+            scip.addVar(f"start_{stop}", lb=first[stop], ub=last[stop]) for stop in range(depot)
+        ]
+        for stop in range(depot):
+            own = self._in_window[stop]
+            scip.addCons(
+                quicksum(chosen for chosen, _, _ in own) == self.served[stop], f"once_{stop}"
+            )
+            if len(own) > 1:
+                later = quicksum((opens - first[stop]) * chosen for chosen, opens, _ in own)
+                sooner = quicksum((last[stop] - closes) * chosen for chosen, _, closes in own)
+                scip.addCons(start[stop] >= first[stop] + later, f"opens_{stop}")
+                scip.addCons(start[stop] <= last[stop] - sooner, f"closes_{stop}")
+        rank: dict[int, Any] = {}
+        for kind, (graph, drives) in enumerate(zip(self._graphs, self._drives, strict=True)):
+            begins, ends = (time // tick for time in graph.windows[depot][0])
+            for (tail, head), drive in drives.items():
+                takes, name = (
+                    int(graph.duration[tail, head]) // tick,
+                    f"{kind}_{self._name(tail)}_{self._name(head)}",
+                )
+                leaves, latest = (begins, begins) if tail == depot else (start[tail], last[tail])
+                arrives, earliest = (ends, ends) if head == depot else (start[head], first[head])
+                if (slack := latest + takes - earliest) > 0:
+                    scip.addCons(leaves + takes <= arrives + slack * (1 - drive), f"time_{name}")
+                if not takes and depot not in (tail, head):  # time alone would let such arcs circle
+                    for stop in sorted({tail, head} - rank.keys()):
+                        rank[stop] = scip.addVar(f"rank_{stop}", ub=depot - 1)
+                    scip.addCons(rank[tail] + 1 <= rank[head] + depot * (1 - drive), f"rank_{name}")
+                yield
+
+    def _name(self, node: int) -> str:
+        return "depot" if node == self._depot else str(node)

@@ -1,0 +1,110 @@
+"""Proves bounds with the arc-flow model. They rest on SCIP's word, and have no certificate."""
+
+import logging
+from collections.abc import Callable
+from math import floor
+
+import numpy as np
+from pyscipopt import SCIP_EVENTTYPE
+
+from toptw.budget import Budget
+from toptw.errors import InputError
+from toptw.exact.arc_flow.model import ArcFlowModel
+from toptw.mip.running import optimize_within
+from toptw.model.problem import Plan, Problem
+from toptw.plans.incumbent import Incumbent
+from toptw.pools.route_table import RouteTable
+
+_MOST_ARCS = 100_000
+_MOST_MEGABYTES = 4096
+_ROUNDING = 0.01  # what SCIP's bound may lie below a whole number that it stands for
+
+
+class ArcFlowProver:
+    """Has the interface of `exact.prover.Prover`, and shares none of its reasoning."""
+
+    def __init__(self, problem: Problem) -> None:
+        if problem.type_count * problem.stop_count**2 > _MOST_ARCS:
+            raise InputError(
+                f"the arc-flow model is for up to {_MOST_ARCS:,} pairs of stops over all vehicle "
+                "types, or about 300 stops; use the default method"
+            )
+        self._problem, self._incumbent = problem, Incumbent(problem)
+        self._bound = int(problem.profit.sum())  # on plans that beat the incumbent
+        self.conflict = np.flatnonzero(problem.required).tolist()
+        self.is_exhausted = False
+
+    @property
+    def plan(self) -> Plan | None:
+        return self._incumbent.plan
+
+    @property
+    def bound(self) -> int:
+        return max(0, self._bound, self._incumbent.profit)
+
+    @property
+    def infeasible(self) -> bool:
+        return self.plan is None and self._bound < 0
+
+    def advance(
+        self,
+        plan: Plan | None,
+        routes: RouteTable | None,
+        budget: Budget,
+        report: Callable[[], None] = lambda: None,
+    ) -> None:
+        """Solve the model from scratch. A SCIP error leaves the bound as it was before."""
+        if plan is not None:
+            self._incumbent.offer(plan)
+        if self._bound < self._incumbent.target or self.is_exhausted or budget.expired:
+            return
+        model = ArcFlowModel(self._problem)
+        try:
+            if not any(budget.expired for _ in model.build()):
+                self._solve(model, budget, report)
+        except Exception as error:
+            if not (isinstance(error, MemoryError) or "SCIP" in str(error)):
+                raise
+            logging.getLogger("toptw").warning("the arc-flow model failed: %r", error)
+            self.is_exhausted = True
+
+    def _solve(self, model: ArcFlowModel, budget: Budget, report: Callable[[], None]) -> None:
+        scip, raised = model.scip, list[BaseException]()
+        scip.setParam("limits/memory", _MOST_MEGABYTES)
+        for served in model.served:
+            scip.chgVarBranchPriority(served, 1)
+
+        def note_bound(*_: object) -> None:
+            self._lower_bound_to(scip.getDualbound(), model.unit)
+            try:
+                report()
+            except BaseException as error:  # SCIP would swallow it
+                raised.append(error)
+                budget.cancel()
+
+        scip.attachEventHandlerCallback(note_bound, [SCIP_EVENTTYPE.NODESOLVED])
+        while not (budget.expired or self.is_exhausted):
+            scip.setObjlimit(-(-self._incumbent.target // model.unit) - 0.5)
+            optimize_within(scip, budget)
+            status = scip.getStatus()
+            plans = [model.plan_in(solution) for solution in scip.getSols()]
+            for plan in plans:
+                self._incumbent.offer(plan)
+            # Under an objective limit, "infeasible" means that nothing is better.
+            self._lower_bound_to(-1 if status == "infeasible" else scip.getDualbound(), model.unit)
+            late = self._late_routes(plans[0]) if status == "optimal" else []
+            self.is_exhausted = not late
+            scip.freeTransform()
+            for kind, route in late:
+                model.forbid(kind, route)
+        if raised:
+            raise raised[0]
+
+    def _late_routes(self, plan: Plan) -> list[tuple[int, list[int]]]:
+        routes = zip(self._problem.vehicle_type.tolist(), plan, strict=True)
+        return [
+            (kind, route) for kind, route in routes if not self._incumbent.is_on_time(kind, route)
+        ]
+
+    def _lower_bound_to(self, objective: float, unit: int) -> None:
+        self._bound = min(self._bound, floor(max(objective, -1) + _ROUNDING) * unit)

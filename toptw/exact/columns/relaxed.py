@@ -1,0 +1,47 @@
+"""A solution of the master LP, in the whole units that the proof works with."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from toptw.exact.pricing.walks import Walks
+from toptw.mip.master import Floats
+from toptw.model.problem import Ints, Plan
+
+
+class Prices(NamedTuple):
+    rewards: Ints  # [stop], what is left of its profit after its price
+    floors: Ints  # [vehicle type], what a walk has to collect to be worth its vehicle
+
+    def towards(self, other: "Prices", share: float) -> "Prices":
+        mixed = (
+            own + (share * (new - own)).astype(np.int64)
+            for own, new in zip(self, other, strict=True)
+        )
+        return Prices(*mixed) if share < 1 else other
+
+    def covering(self, walks: Walks) -> "Prices":
+        """With the floors raised so that none of the walks beats its own."""
+        floors = self.floors.copy()
+        np.maximum.at(floors, walks.kind, walks.totals(self.rewards))
+        return Prices(self.rewards, floors)
+
+
+class Relaxed(NamedTuple):
+    value: float  # in units of reward
+    walks: Walks
+    weights: Floats
+    shortfall: float
+    prices: Prices
+
+    def rounded(self, fleet: Ints) -> Plan:
+        """The heaviest routes that share no stop."""
+        plan: Plan = [[] for _ in range(fleet.sum())]
+        ends, free, served = np.cumsum(fleet).tolist(), fleet.tolist(), set[int]()
+        for position in np.argsort(-self.weights, kind="stable").tolist():
+            walk, kind = self.walks.walk(position), self.walks.kind[position]
+            if free[kind] and served.isdisjoint(walk) and len(set(walk)) == len(walk):
+                plan[ends[kind] - free[kind]] = walk
+                free[kind] -= 1
+                served.update(walk)
+        return plan

@@ -1,0 +1,1 @@
+"""The nodes of the tree, and the evidence for their bounds."""

@@ -1,0 +1,66 @@
+"""From rewards for stops to a bound on the profit, in whole numbers."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from toptw.exact.restrictions import Restrictions
+from toptw.model.problem import Ints, Problem
+from toptw.plans.certificate import Leaf
+
+_UNITS_PER_STEP = 2**20
+_PROFIT_BITS = 38  # leaves room for the far greater rewards that force a stop into the plan
+
+
+class Evidence(NamedTuple):
+    """No route of type k collects more than `limits[k]`, so no plan beats `value`."""
+
+    value: int  # in units of reward, not yet rounded down
+    rewards: Ints
+    limits: Sequence[int]
+    passes: Sequence[Sequence[int]]
+
+    def as_leaf(self) -> Leaf:
+        return Leaf(self.rewards.tolist(), list(self.limits), [list(own) for own in self.passes])
+
+
+class Scale:
+    """The unit of rewards: a small part of the step between profits, unless those are huge."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.step, self._count = problem.profit_step, problem.count.tolist()
+        steps = (problem.profit // self.step).tolist()
+        coarsening = 2 ** max(
+            0, (max(steps, default=0) * _UNITS_PER_STEP).bit_length() - _PROFIT_BITS
+        )
+        self.unit = Fraction(self.step * coarsening, _UNITS_PER_STEP)
+        self.profit = np.array(
+            [-(-own * _UNITS_PER_STEP // coarsening) for own in steps], dtype=np.int64
+        )
+        """Each stop's profit in units, rounded up."""
+
+    def ticks(self, value: int) -> int:
+        """The greatest profit that a plan can have within `value` units."""
+        return value * self.unit.numerator // (self.unit.denominator * self.step) * self.step
+
+    def units(self, ticks: int) -> int:
+        """The least value that leaves room for a profit of `ticks`."""
+        return -(-ticks * self.unit.denominator // self.unit.numerator)
+
+    def prices(self, rewards: Ints, restrictions: Restrictions) -> int:
+        """What the bound counts for the stops themselves: their profits less their rewards."""
+        prices = self.profit - rewards
+        optional = np.maximum(prices, 0) * restrictions.usable.any(axis=0)
+        return int(np.where(restrictions.served, prices, optional).sum())
+
+    def evidence(
+        self,
+        rewards: Ints,
+        restrictions: Restrictions,
+        limits: Sequence[int],
+        passes: Sequence[Sequence[int]],
+    ) -> Evidence:
+        routes = sum(count * limit for count, limit in zip(self._count, limits, strict=True))
+        return Evidence(self.prices(rewards, restrictions) + routes, rewards, limits, passes)

@@ -1,0 +1,1 @@
+"""Labelling: the walks of one vehicle type that collect the most reward."""

@@ -1,0 +1,290 @@
+"""The kernels of one labelling pass, which finds the walks that collect the most reward.
+
+A label is a walk from the depot: its last stop, its time there, its value, and the stops that it
+remembers. Labels are extended in order of time. One that is no later than another at the same
+stop, is worth as much and remembers no more makes the other needless.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from toptw.exact.pricing.network import BUCKETS, NEVER, Flags, Network
+from toptw.jit import inlined, inner, kernel
+from toptw.model.problem import Ints
+
+signed: Any = np.int64  # one type for each argument, so that a function is compiled once
+unsigned: Any = np.uint64  # spares an index the test for being negative
+
+PAUSED, FINISHED, NEEDS_LABELS, NEEDS_WIDTH, RUNAWAY = range(5)
+UNREACHED = -(2**60)
+BARRED = 2**61
+
+LABEL = np.dtype(
+    [("value", "i8"), ("mask", "i8"), ("parent", "i4"), ("node", "i2"), ("depth", "i2")], align=True
+)
+COUNTS = np.dtype([(name, "i8") for name in ("labels", "queued", "ends", "widest", "work")])
+
+
+class Rules(NamedTuple):
+    reward: Ints  # [node]
+    slot: NDArray[np.int8]  # see Memory
+    member: NDArray[np.int32]
+    remembered: Ints  # [node], the slots in force
+    compared: int  # the slots that dominance heeds: all (-1), or none in a heuristic pass
+    elementary: bool  # never repeat a stop, which makes the pass a heuristic
+    threshold: int  # only walks worth more are of interest
+
+
+class Tables(NamedTuple):
+    bar: Ints  # [node, bucket], the value that a new label has to exceed
+    best: Ints  # [node, bucket], the greatest value of a label
+    blocked_for: Ints  # [node], the last label that could not go there
+    held: Ints  # scratch: the stops that the current label remembers
+
+
+class Fronts(NamedTuple):
+    """Per stop, the labels that may still make a new one needless."""
+
+    size: Ints
+    time: Ints
+    value: Ints
+    mask: Ints
+    label: NDArray[np.int32]
+
+
+class Store(NamedTuple):
+    counts: NDArray[np.void]
+    labels: NDArray[np.void]
+    is_dropped: Flags
+    heap_time: Ints
+    heap_label: NDArray[np.int32]
+    ends: NDArray[np.int32]  # the labels that can end their route above the threshold
+
+
+@kernel
+def set_bars(
+    network: Network, reward: Ints, threshold: int, usable: Flags, guide: Ints, bars: Ints
+) -> None:
+    """`guide` is the table `best` of a pass in the other direction, or empty."""
+    for stop in range(len(usable)):
+        bits, span = network.bucket_bits[stop], network.span[stop]
+        rest, looked_at = UNREACHED, 0
+        for bucket in range(BUCKETS - 1, -1, -1):
+            bar = UNREACHED
+            if not usable[stop]:
+                bar = BARRED
+            elif len(guide):
+                while looked_at <= (span - (bucket << bits)) >> bits:
+                    rest = max(rest, guide[stop, looked_at])
+                    looked_at += 1
+                bar = threshold + reward[stop] - rest
+            bars[stop, bucket] = bar
+
+
+@kernel
+def extend_labels(
+    network: Network, rules: Rules, tables: Tables, fronts: Fronts, store: Store, work: int
+) -> int:
+    """Go on until the pass ends, needs more room, or has done `work` in all."""
+    counts, depot = store.counts[0], len(network.earliest) - 1
+    while counts["queued"]:
+        if counts["work"] >= work:
+            return PAUSED
+        if counts["labels"] + depot > len(store.labels):
+            return NEEDS_LABELS
+        if counts["widest"] >= fronts.time.shape[1]:
+            return NEEDS_WIDTH
+        index, time = signed(store.heap_label[0]), store.heap_time[0]
+        label = store.labels[index]
+        if label["depth"] > depot:
+            return RUNAWAY
+        _pop(store)
+        if store.is_dropped[index]:
+            continue
+        node, value = signed(label["node"]), label["value"]
+        bucket = (time - network.earliest[node]) >> network.bucket_bits[node]
+        tables.best[node, bucket] = max(tables.best[node, bucket], value)
+        if value > rules.threshold and time <= network.finish_by[node]:
+            store.ends[counts["ends"]] = index
+            counts["ends"] += 1
+        # All labels still to come are at least as late, so its time no longer counts.
+        _drop_dominated(
+            fronts, store, node, signed(NEVER), value, label["mask"] & rules.compared, index
+        )
+        _extend(network, rules, tables, fronts, store, index, time)
+    return FINISHED
+
+
+@inlined
+def _extend(
+    network: Network,
+    rules: Rules,
+    tables: Tables,
+    fronts: Fronts,
+    store: Store,
+    index: int,
+    time: int,
+) -> None:
+    label, counts = store.labels[index], store.counts[0]
+    node, value_here = label["node"], label["value"]
+    held = _recall(rules, tables, store, index)
+    arc, last_arc = network.first_arc[node], network.first_arc[node + 1]
+    while arc < last_arc and time <= network.leave_by[arc]:
+        stop = unsigned(network.head[arc])
+        delay = max(time + network.duration[arc] - network.earliest[stop], 0)
+        value = value_here + rules.reward[stop]
+        arc += 1
+        if value <= tables.bar[stop, unsigned(delay >> network.bucket_bits[stop])]:
+            continue
+        if tables.blocked_for[stop] == index:
+            continue
+        start, mask = service_start(network, network.head[arc - 1], delay), 0
+        for position in range(held):
+            mask |= 1 << signed(rules.slot[tables.held[position], stop])
+        mask &= rules.remembered[stop]
+        compared = mask & rules.compared
+        if _is_dominated(fronts, store, stop, start, value, compared):
+            continue
+        new = store.labels[counts["labels"]]
+        new["value"], new["mask"], new["parent"] = value, mask, index
+        new["node"], new["depth"] = stop, label["depth"] + 1
+        _admit(fronts, store, stop, start, value, compared)
+        if not compared:
+            _raise_bars(network, tables, stop, start, value)
+    counts["work"] += 40 + 2 * (arc - network.first_arc[node])
+
+
+@inlined
+def _recall(rules: Rules, tables: Tables, store: Store, index: int) -> int:
+    """Block the stops that a label may not visit, and list those that it remembers."""
+    node, mask = store.labels[index]["node"], store.labels[index]["mask"]
+    tables.held[0], held, slot = node, 1, 0
+    while mask >> slot:
+        if mask >> slot & 1:
+            tables.held[held] = rules.member[node, slot]
+            tables.blocked_for[rules.member[node, slot]] = index
+            held += 1
+        slot += 1
+    earlier = index if rules.elementary else 0
+    while earlier:
+        tables.blocked_for[store.labels[earlier]["node"]] = index
+        earlier = store.labels[earlier]["parent"]
+    return held
+
+
+@inlined
+def service_start(network: Network, stop: int, delay: int) -> int:
+    arrival, window = network.earliest[stop] + delay, network.first_window[stop]
+    while network.closes[window] < arrival:
+        window += 1
+    return max(arrival, network.opens[window])
+
+
+@inlined
+def _raise_bars(network: Network, tables: Tables, stop: int, start: int, value: int) -> None:
+    """A label that remembers nothing dominates all later ones of no greater value."""
+    bucket = ((start - network.earliest[stop] - 1) >> network.bucket_bits[stop]) + 1
+    while bucket < BUCKETS and tables.bar[stop, bucket] < value:
+        tables.bar[stop, bucket] = value
+        bucket += 1
+
+
+@inlined
+def _is_dominated(
+    fronts: Fronts, store: Store, stop: int, time: int, value: int, mask: int
+) -> bool:
+    times, values, masks = fronts.time[stop], fronts.value[stop], fronts.mask[stop]
+    begin, block, found = 0, 16, False
+    while begin < fronts.size[stop] and not found:
+        end = min(begin + block, fronts.size[stop])
+        for at in range(unsigned(begin), unsigned(end)):  # free of branches, so vectorised
+            found |= (times[at] <= time) & (values[at] >= value) & (masks[at] & ~mask == 0)
+        begin, block = end, 64
+    store.counts[0]["work"] += 25 + begin // 3
+    return found
+
+
+@inner
+def _drop_dominated(
+    fronts: Fronts, store: Store, stop: int, time: int, value: int, mask: int, spared: int
+) -> None:
+    times, values, masks = fronts.time[stop], fronts.value[stop], fronts.mask[stop]
+    labels, size, left = fronts.label[stop], fronts.size[stop], 0
+    for at in range(size):
+        left += (
+            (times[at] >= time)
+            & (values[at] <= value)
+            & (mask & ~masks[at] == 0)
+            & (labels[at] != spared)
+        )
+    store.counts[0]["work"] += 10 + size // 2
+    at = size
+    while left:
+        at -= 1
+        if (
+            (times[at] >= time)
+            & (values[at] <= value)
+            & (mask & ~masks[at] == 0)
+            & (labels[at] != spared)
+        ):
+            store.is_dropped[labels[at]] = True
+            size, left = size - 1, left - 1
+            times[at], values[at], masks[at] = times[size], values[size], masks[size]
+            labels[at] = labels[size]
+    fronts.size[stop] = size
+
+
+@inlined
+def _admit(fronts: Fronts, store: Store, stop: int, time: int, value: int, mask: int) -> None:
+    """Put the newest label into its stop's front and into the queue."""
+    counts = store.counts[0]
+    index = counts["labels"]
+    _drop_dominated(fronts, store, signed(stop), time, value, mask, index)
+    at = fronts.size[stop]
+    fronts.time[stop, at], fronts.value[stop, at], fronts.mask[stop, at] = time, value, mask
+    fronts.label[stop, at], fronts.size[stop] = index, at + 1
+    counts["widest"] = max(counts["widest"], at + 1)
+    _sift_up(store, counts["queued"], time, index)
+    store.is_dropped[index] = False
+    counts["labels"] += 1
+    counts["queued"] += 1
+    counts["work"] += 80
+
+
+@inlined
+def _sift_up(store: Store, hole: int, time: int, label: int) -> None:
+    while hole and store.heap_time[(hole - 1) >> 1] > time:
+        above = (hole - 1) >> 1
+        store.heap_time[hole], store.heap_label[hole] = (
+            store.heap_time[above],
+            store.heap_label[above],
+        )
+        hole = above
+    store.heap_time[hole], store.heap_label[hole] = time, label
+
+
+@inlined
+def _pop(store: Store) -> None:
+    store.counts[0]["queued"] -= 1
+    last, hole = store.counts[0]["queued"], 0
+    while 2 * hole + 2 <= last:
+        below = 2 * hole + 1 + (store.heap_time[2 * hole + 2] < store.heap_time[2 * hole + 1])
+        store.heap_time[hole], store.heap_label[hole] = (
+            store.heap_time[below],
+            store.heap_label[below],
+        )
+        hole = below
+    _sift_up(store, hole, store.heap_time[last], store.heap_label[last])
+
+
+@kernel
+def trace_walks(
+    labels: NDArray[np.void], ends: NDArray[np.int32], stops: NDArray[np.int32]
+) -> None:
+    written = 0
+    for index in ends:
+        while index:
+            stops[written], index = labels[index]["node"], labels[index]["parent"]
+            written += 1

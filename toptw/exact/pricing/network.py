@@ -1,0 +1,105 @@
+"""The graph that routes of one vehicle type travel, forwards or with time mirrored."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from toptw.model.problem import Ints, Problem
+
+Flags = NDArray[np.bool_]
+
+BUCKETS = 128
+"""Tables over time divide each stop's opening hours into at most this many equal parts."""
+NEVER = -(2**61)
+
+
+class Network(NamedTuple):
+    """Nodes are the stops, then the depot. The time at a stop is the start of its service.
+
+    Mirrored, it is minus the latest start that still lets the route finish.
+    """
+
+    first_arc: Ints  # [node]; a node's arcs are sorted by falling `leave_by`
+    head: Ints  # [arc]
+    duration: Ints  # [arc], service at the tail included
+    leave_by: Ints  # [arc], the last time at the tail that finds the head open
+    finish_by: Ints  # [node], the last time from which the route can end
+    earliest: Ints  # [node]
+    span: Ints  # [node], from `earliest` to the last closing time
+    bucket_bits: Ints  # [node], the logarithm of a bucket's width
+    first_window: Ints  # [stop]
+    opens: Ints  # [window]
+    closes: Ints  # [window]
+
+
+def build_network(problem: Problem, kind: int, mirrored: bool) -> Network:
+    stops = problem.stop_count
+    index = problem.window_index[kind * stops : (kind + 1) * stops + 1]
+    own, first_window = slice(index[0], index[-1]), index - index[0]
+    opens, closes = problem.window_opens[own].copy(), problem.window_closes[own].copy()
+    begins, ends = int(problem.shift_start[kind]), int(problem.shift_end[kind])
+    tails, heads = (np.append(np.arange(stops), at[kind]) for at in (problem.start, problem.end))
+    duration = problem.travel[np.ix_(tails, heads)] + np.append(problem.service, 0)[:, None]
+    if mirrored:
+        owner = np.repeat(np.arange(stops), np.diff(first_window))
+        flipped = first_window[owner] + first_window[owner + 1] - 1 - np.arange(len(owner))
+        opens, closes, begins, ends = -closes[flipped], -opens[flipped], -ends, -begins
+        duration = np.ascontiguousarray(duration.T)
+
+    is_open = np.flatnonzero(np.diff(first_window))
+    earliest, latest = np.full(stops + 1, -NEVER), np.full(stops + 1, NEVER)
+    earliest[is_open] = opens[first_window[is_open]]
+    latest[is_open] = closes[first_window[is_open + 1] - 1]
+    earliest[stops] = begins
+    span = np.maximum(latest - earliest, 0)
+
+    leave_by = latest - duration
+    np.fill_diagonal(leave_by, NEVER)
+    order = np.argsort(-leave_by, axis=1, kind="stable")
+    degree = (leave_by >= earliest[:, None]).sum(axis=1)
+    head = order[np.arange(stops + 1) < degree[:, None]]
+    tail = np.repeat(np.arange(stops + 1), degree)
+    return Network(
+        first_arc=np.append(0, np.cumsum(degree)),
+        head=head,
+        duration=duration[tail, head],
+        leave_by=leave_by[tail, head],
+        finish_by=np.append(ends - duration[:stops, stops], NEVER),
+        earliest=earliest,
+        span=span,
+        bucket_bits=np.array([(width // BUCKETS).bit_length() for width in span.tolist()]),
+        first_window=first_window,
+        opens=opens,
+        closes=closes,
+    )
+
+
+def restricted(network: Network, allowed: Flags) -> Network:
+    """Only the arcs that `allowed[tail, head]` names; the last node stands for the depot."""
+    kept = np.flatnonzero(allowed[_tails(network), network.head])
+    return network._replace(
+        first_arc=np.searchsorted(kept, network.first_arc),
+        head=network.head[kept],
+        duration=network.duration[kept],
+        leave_by=network.leave_by[kept],
+        finish_by=np.where(allowed[:, -1], network.finish_by, NEVER),
+    )
+
+
+def short_arcs(network: Network, per_stop: int) -> Flags:
+    """The depot's arcs, and those into and out of each stop that lose the least time."""
+    tail, nodes = _tails(network), len(network.earliest)
+    latest = network.earliest + network.span
+    lost = np.full((nodes, nodes), -NEVER)
+    lost[tail, network.head] = np.maximum(
+        network.duration, network.earliest[network.head] - latest[tail]
+    )
+    rank = min(per_stop, nodes - 1)
+    chosen = lost <= np.partition(lost, rank, axis=1)[:, rank, None]
+    chosen[-1, :] = chosen[:, -1] = True
+    return chosen
+
+
+def _tails(network: Network) -> Ints:
+    return np.repeat(np.arange(len(network.earliest)), np.diff(network.first_arc))

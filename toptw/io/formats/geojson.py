@@ -1,0 +1,79 @@
+"""A plan as GeoJSON: a line for each route, and a point for each place."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from toptw.errors import InputError, shown
+from toptw.io.formats import json_text
+from toptw.io.formats.timetable_table import Clock, as_plain
+from toptw.model.instance import Instance
+from toptw.model.records import Place
+from toptw.plans.itinerary import Itinerary, itineraries, left_out
+from toptw.plans.result import Result
+from toptw.plans.style import route_colour
+from toptw.ticks import TICKS, to_units
+
+Feature = dict[str, Any]
+
+
+def require_positions(instance: Instance) -> None:
+    for place in (*instance.depots, *instance.stops):
+        if place.lat_lon is None:
+            raise InputError(f"GeoJSON needs lat and lon, and {shown(place.id)} has none")
+
+
+def dumps(instance: Instance, result: Result) -> str:
+    require_positions(instance)
+    days = itineraries(instance, result)
+    features = [_route(day, route_colour(at)) for at, day in enumerate(days) if day.calls]
+    features += [_point(depot, kind="depot") for depot in instance.depots]
+    features += [visit for day in days for visit in _visits(day)]
+    features += [
+        _point(stop, kind="left out", profit=to_units(stop.profit))
+        for stop in left_out(instance, days)
+    ]
+    return json_text.dumps({"type": "FeatureCollection", "features": features})
+
+
+def _route(day: Itinerary, colour: str) -> Feature:
+    properties = {
+        "kind": "route",
+        "vehicle": day.vehicle,
+        "stops": [stop.id for stop in day.stops],
+        "profit": to_units(day.profit),
+        "travel": to_units(day.travel),
+        "stroke": colour,
+    }
+    return _feature("LineString", [_position(place) for place in day.path], properties)
+
+
+def _visits(day: Itinerary) -> Iterator[Feature]:
+    def time(ticks: int) -> object:
+        return as_plain(Clock(ticks / TICKS)) if day.instance.uses_clock else to_units(ticks)
+
+    for order, (call, stop) in enumerate(zip(day.calls, day.stops, strict=True), 1):
+        yield _point(
+            stop,
+            kind="visit",
+            vehicle=day.vehicle,
+            order=order,
+            arrival=time(call.arrival),
+            start=time(call.start),
+            departure=time(call.departure),
+            profit=to_units(stop.profit),
+        )
+
+
+def _point(place: Place, **properties: object) -> Feature:
+    ours = {"id": place.id, **properties}
+    own = {f"own {key}" if key in ours else key: text for key, text in place.extra.items()}
+    return _feature("Point", _position(place), ours | own)
+
+
+def _position(place: Place) -> list[float]:
+    return list(reversed(place.lat_lon or ()))
+
+
+def _feature(shape: str, coordinates: list[Any], properties: dict[str, Any]) -> Feature:
+    geometry = {"type": shape, "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}

@@ -1,0 +1,107 @@
+"""The JSON result format."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import fields as fields_of
+from dataclasses import replace
+from math import isfinite
+from typing import Any, get_args
+
+from toptw.errors import InputError, Where, shown, suggestion
+from toptw.files import FilePath
+from toptw.io.formats import json_text
+from toptw.model import fields
+from toptw.plans.assignment import parse_routes
+from toptw.plans.result import Result, Status, bare_result
+
+FORMAT = 1
+_KEYS = tuple(
+    f.name for f in fields_of(Result) if f.name not in ("pool", "certificate", "instance")
+)
+_LARGEST = 10**30
+
+_Parser = Callable[[Any, Where], Any]
+
+
+def as_dict(result: Result) -> dict[str, Any]:
+    return {"format": FORMAT} | {key: getattr(result, key) for key in _KEYS}
+
+
+def dumps(result: Result) -> str:
+    return json_text.dumps(as_dict(result))
+
+
+def parse(text: str, path: FilePath) -> Result:
+    """A stored result. A plan written by hand needs only its `routes`."""
+    with json_text.parsed(text, path) as data:
+        if isinstance(data, list):
+            data = {"routes": data}
+        json_text.require_format(data, FORMAT)
+        if "routes" not in data:
+            raise InputError("this is not a result: 'routes' is missing")
+        given = fields.record(data, (), ("format", *_KEYS))
+        known = {key: parse(given[key], (key,)) for key, parse in _PARSERS.items() if key in given}
+        return replace(bare_result(parse_routes(given["routes"]), []), **known)
+
+
+def _number(value: Any, where: Where) -> Any:
+    if type(value) not in (int, float) or not (abs(value) < _LARGEST and isfinite(value)):
+        raise InputError(f"expected a number, found {shown(value)}", where)
+    return value
+
+
+def _status(value: Any, where: Where) -> Any:
+    if value not in get_args(Status):
+        raise InputError(f"unknown status{suggestion(value, get_args(Status))}", where)
+    return value
+
+
+def _or_null(parse: _Parser) -> _Parser:
+    return lambda value, where: None if value is None else parse(value, where)
+
+
+def _list_of(parse: _Parser) -> _Parser:
+    return lambda value, where: [
+        parse(entry, (*where, at)) for at, entry in enumerate(fields.items(value, where))
+    ]
+
+
+def _mapping_of(parse: _Parser) -> _Parser:
+    def parse_all(value: Any, where: Where) -> dict[str, Any]:
+        entries = fields.record(value, where, value if isinstance(value, Mapping) else ())
+        return {fields.text(key, where): parse(entries[key], (*where, key)) for key in entries}
+
+    return parse_all
+
+
+def _record_of(**parsers: _Parser) -> _Parser:
+    def parse_all(value: Any, where: Where) -> dict[str, Any]:
+        given = fields.record(value, where, parsers, parsers)
+        return {key: parse(given[key], (*where, key)) for key, parse in parsers.items()}
+
+    return parse_all
+
+
+def _numbers(*keys: str) -> dict[str, _Parser]:
+    return dict.fromkeys(keys, _number)
+
+
+_IDS, _NUMBER_OR_NULL = _list_of(fields.identifier), _or_null(_number)
+_VISIT = _record_of(stop=fields.identifier, **_numbers("arrival", "wait", "start", "departure"))
+_PHASE = _record_of(**_numbers("runs", "iterations", "seconds", "improvements", "gain"))
+_MILESTONE = _record_of(
+    **_numbers("seconds", "iterations"),
+    phase=fields.text,
+    profit=_NUMBER_OR_NULL,
+    bound=_NUMBER_OR_NULL,
+)
+_PARSERS: dict[str, _Parser] = {
+    **dict.fromkeys(("profit", "bound", "travel", "seed"), _NUMBER_OR_NULL),
+    **dict.fromkeys(("vehicles", "unvisited", "unserved_required"), _IDS),
+    **dict.fromkeys(("fingerprint", "rounding", "version"), fields.text),
+    **_numbers("iterations", "seconds"),
+    "status": _status,
+    "schedule": _list_of(_list_of(_VISIT)),
+    "settings": _mapping_of(lambda value, _: value),
+    "phases": _mapping_of(_PHASE),
+    "history": _list_of(_MILESTONE),
+}

@@ -1,0 +1,117 @@
+"""The pool file: a zip archive of `header.json` and one .npy array per column.
+
+`numpy.load` opens it. We read the members ourselves, so that a damaged file can neither run code
+nor make us allocate more than it holds.
+"""
+
+import io
+import json
+import zipfile
+import zlib
+from tokenize import TokenError
+from typing import Any, BinaryIO
+from warnings import catch_warnings
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from toptw.errors import InputError
+from toptw.files import FilePath, decode
+from toptw.io.formats import json_text
+from toptw.limits import MAX_STOPS, MAX_VEHICLES
+from toptw.model import fields
+from toptw.pools.checks import require_well_formed
+from toptw.pools.route_table import COLUMN_TYPES, PHASES, RouteTable
+from toptw.ticks import TICKS
+
+FORMAT = 1
+MAX_UNPACKED_BYTES = 2**31
+
+_KIND = "toptw route pool"
+_HEADER = "header.json"
+_KEYS = ("format", "kind", "fingerprint", "ticks", "phases", "stop_ids", "type_ids")
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, OSError, OverflowError, RuntimeError),
+    *(SyntaxError, TokenError, TypeError, ValueError),  # from the literal that heads an array
+)
+
+
+def write(file: BinaryIO, pool: dict[str, Any]) -> None:
+    """`pool` holds the fields of a RoutePool."""
+    header = {"format": FORMAT, "kind": _KIND, "ticks": TICKS, "phases": PHASES}
+    header |= {key: pool[key] for key in ("fingerprint", "stop_ids", "type_ids")}
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        with archive.open(_HEADER, "w") as member:
+            member.write(json.dumps(header).encode())
+        for name, column in (vars(pool["table"]) | {"best": pool["best"]}).items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                npy.write_array(member, column, version=(1, 0), allow_pickle=False)
+
+
+def parse(content: bytes, path: FilePath) -> dict[str, Any]:
+    """The fields of a well-formed RoutePool."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise InputError(f"unpacks to over the limit of {MAX_UNPACKED_BYTES // 2**30} GB")
+            pool = _parse_header(decode(_member(archive, _HEADER), path), path)
+            columns = {name: _column(archive, name, kind) for name, kind in COLUMN_TYPES.items()}
+            pool |= {"table": RouteTable(**columns), "best": _column(archive, "best", np.int64)}
+        require_well_formed(
+            pool["table"], pool["best"], len(pool["stop_ids"]), len(pool["type_ids"])
+        )
+    except InputError as error:
+        raise InputError(error.cause, error.where, path) from None
+    except _DAMAGE:
+        raise InputError("is not a route pool, or is damaged", file=path) from None
+    return pool
+
+
+def _parse_header(text: str, path: FilePath) -> dict[str, Any]:
+    with json_text.parsed(text, path) as header:
+        if not isinstance(header, dict) or header.get("kind") != _KIND:
+            raise InputError("is not a route pool")
+        json_text.require_format(header, FORMAT)
+        fields.record(header, (), _KEYS, _KEYS)
+        phases = tuple(fields.items(header["phases"], ("phases",)))
+        if header["ticks"] != TICKS or phases != PHASES[: len(phases)]:
+            raise InputError("has ticks or phases that this toptw does not know")
+        return {
+            "fingerprint": fields.text(header["fingerprint"], ("fingerprint",)),
+            "stop_ids": _ids(header, "stop_ids", MAX_STOPS),
+            "type_ids": _ids(header, "type_ids", MAX_VEHICLES),
+        }
+
+
+def _ids(header: dict[str, Any], key: str, most: int) -> tuple[str, ...]:
+    names = fields.items(header[key], (key,), most)
+    return tuple(fields.identifier(name, (key, at)) for at, name in enumerate(names))
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    if name not in archive.namelist():
+        raise InputError(f"is not a route pool: it has no {name}")
+    entry = archive.getinfo(name)
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError(f"{name} must be stored or deflated")
+    with archive.open(entry) as member:
+        return member.read(entry.file_size)
+
+
+def _column(archive: zipfile.ZipFile, name: str, kind: Any) -> NDArray[Any]:
+    """Any numeric type will do, as long as the values survive the conversion."""
+    content = _member(archive, f"{name}.npy")
+    stream = io.BytesIO(content)
+    is_first_version = npy.read_magic(stream) == (1, 0)
+    read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
+    with catch_warnings(action="ignore"):
+        shape, _, stored_kind = read_header(stream)
+    if stored_kind.kind not in "iuf":
+        raise InputError("expected an array of numbers", (name,))
+    stored = np.frombuffer(content, dtype=stored_kind, offset=stream.tell())
+    with np.errstate(all="ignore"):
+        column = stored.astype(kind)
+    if stored.shape != shape or not np.array_equal(stored, column):
+        raise InputError(f"expected a flat array of {np.dtype(kind)}", (name,))
+    return column

@@ -1,0 +1,49 @@
+"""Solomon's VRPTW layout, read as orienteering: demand is profit, and capacity is ignored.
+
+After a name, `NUMBER CAPACITY` and a line of headings, each row is
+`id x y demand ready due service`. The first row is the depot; its window is the shift.
+"""
+
+from collections.abc import Sequence
+
+from toptw.errors import InputError
+from toptw.files import FilePath
+from toptw.io.formats.benchmark_text import Line, Record, build, numbers_in, truncated_travel
+from toptw.model.instance import Instance
+
+_ROW_FIELDS = 7
+_HEADER_LINES = 10
+
+
+def recognises(lines: Sequence[Line]) -> bool:
+    return _find(lines, "cust", "no.") is not None or _find(lines, "number", "capacity") is not None
+
+
+def parse(lines: Sequence[Line], path: FilePath) -> Instance:
+    headings, fleet = _find(lines, "cust", "no."), _find(lines, "number", "capacity")
+    if headings is None or headings + 1 == len(lines):
+        cause = "expected the headings `CUST NO. XCOORD. ...`, then rows of customers"
+        raise InputError(cause, file=path, line=lines[:_HEADER_LINES][-1].number)
+    rows = [(line, _parse_row(line, path)) for line in lines[headings + 1 :]]
+    line, depot = rows[0]
+    vehicle = {"shift": depot["windows"][0]}
+    if fleet is not None and fleet < headings:
+        vehicle["count"] = numbers_in(lines[fleet + 1], path)[0]
+    travel = truncated_travel([record for _, record in rows])
+    return build(path, rows[:1], (line, vehicle), rows[1:], travel)
+
+
+def _find(lines: Sequence[Line], *words: str) -> int | None:
+    for at, line in enumerate(lines[:_HEADER_LINES]):
+        if tuple(field.lower() for field in line.fields[: len(words)]) == words:
+            return at
+    return None
+
+
+def _parse_row(line: Line, path: FilePath) -> Record:
+    if len(line.fields) != _ROW_FIELDS:
+        cause = f"a row has {_ROW_FIELDS} fields, this one has {len(line.fields)}"
+        raise InputError(cause, file=path, line=line.number)
+    x, y, demand, ready, due, service = numbers_in(line, path, first=1)
+    place = {"id": line.fields[0], "x": x, "y": y}
+    return place | {"profit": demand, "service": service, "windows": [[ready, due]]}

@@ -1,0 +1,90 @@
+"""A timetable as rows of typed cells, and as CSV."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from io import StringIO
+from typing import NamedTuple
+
+from toptw.io.formats.formula_guard import guarded
+from toptw.model.instance import Instance
+from toptw.model.records import Place
+from toptw.plans.itinerary import Itinerary
+from toptw.ticks import TICKS, clock_text, to_units
+
+DEPOT_KINDS = ("start", "end")
+_HEADINGS = (
+    *("vehicle", "stop", "kind", "travel", "arrival", "wait", "start", "departure"),
+    *("profit", "hours"),
+)
+
+
+class Clock(NamedTuple):
+    """A time of day, which may lie past the first midnight."""
+
+    minutes: float
+
+
+Cell = str | int | float | Clock | None
+
+
+def timetable_rows(instance: Instance, days: list[Itinerary]) -> list[list[Cell]]:
+    """Headings, then each used vehicle's start, visits and end."""
+    details = PlaceColumns(instance, taken=_HEADINGS)
+    rows: list[list[Cell]] = [[*_HEADINGS, *details.headings]]
+    for day in days:
+        rows += [
+            [day.vehicle, place.id, *cells, *details.cells(place)] for place, cells in _lines(day)
+        ]
+    return rows
+
+
+class PlaceColumns:
+    """Coordinates, and the user's own columns under names that no other column has."""
+
+    def __init__(self, instance: Instance, taken: Sequence[str]) -> None:
+        places = (*instance.depots, *instance.stops)
+        self._has_lat_lon = any(place.lat_lon for place in places)
+        self._has_xy = any(place.xy for place in places)
+        self._extras = list(dict.fromkeys(key for place in places for key in place.extra))
+        self.headings = ["lat", "lon"] * self._has_lat_lon + ["x", "y"] * self._has_xy
+        ours = {*taken, *self.headings}
+        self.headings += [f"own {key}" if key.casefold() in ours else key for key in self._extras]
+
+    def cells(self, place: Place) -> list[Cell]:
+        cells: list[Cell] = []
+        if self._has_lat_lon:
+            cells += place.lat_lon or (None, None)
+        if self._has_xy:
+            cells += map(to_units, place.xy) if place.xy else (None, None)
+        return cells + [place.extra.get(key) for key in self._extras]
+
+
+def to_csv(rows: list[list[Cell]]) -> str:
+    out = StringIO()
+    csv.writer(out).writerows([guarded(as_plain(cell)) for cell in row] for row in rows)
+    # Without a byte-order mark, Excel takes the file for its local code page.
+    return "\ufeff" * (not out.getvalue().isascii()) + out.getvalue()
+
+
+def as_plain(cell: Cell) -> str | int | float | None:
+    return clock_text(cell.minutes) if isinstance(cell, Clock) else cell
+
+
+def _lines(day: Itinerary) -> Iterator[tuple[Place, list[Cell]]]:
+    uses_clock = day.instance.uses_clock
+
+    def time(ticks: int) -> Cell:
+        return Clock(ticks / TICKS) if uses_clock else to_units(ticks)
+
+    def length(ticks: int) -> Cell:
+        return round(to_units(ticks), 1) if uses_clock else to_units(ticks)
+
+    if not day.calls:
+        return
+    yield day.start, ["start", None, None, None, None, time(day.leaves), None, None]
+    for call, stop in zip(day.calls, day.stops, strict=True):
+        before = [length(call.leg), time(call.arrival), length(call.start - call.arrival)]
+        visit = [time(call.start), time(call.departure), to_units(stop.profit)]
+        yield stop, ["visit", *before, *visit, day.hours(stop) or None]
+    if day.end is not None:
+        yield day.end, ["end", length(day.last_leg), time(day.finish), None, None, None, None, None]

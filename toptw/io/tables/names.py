@@ -1,0 +1,31 @@
+"""Finds ids again after a person or a spreadsheet has respelled them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from toptw.io.tables.numbers import plain
+from toptw.io.tables.sheet import as_text
+
+
+class Names:
+    """Takes "Bakery" for "bakery", and 7 for "007", as long as no other id is as near."""
+
+    def __init__(self, ids: Iterable[str]) -> None:
+        self._exact = set(ids)
+        spellings = Counter(map(_loosely, self._exact))
+        self._near = {key: name for name in self._exact if spellings[key := _loosely(name)] == 1}
+
+    def __contains__(self, cell: object) -> bool:
+        return self.resolve(cell) in self._exact
+
+    def resolve(self, cell: object) -> str:
+        """The id that `cell` stands for, or else its own text."""
+        text = cell if isinstance(cell, str) else as_text(cell)
+        return text if text in self._exact else self._near.get(_loosely(text), text)
+
+
+def _loosely(name: str) -> str:
+    if digits := re.fullmatch(r"(\d+)(?:[.,]0+)?", name):
+        return digits[1].lstrip("0")
+    return plain(name).casefold()

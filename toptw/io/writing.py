@@ -1,0 +1,49 @@
+"""Writes a result in the form that its file's ending names."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from toptw.errors import InputError
+from toptw.files import FilePath, atomic_file
+from toptw.io.formats import geojson, json_result, timetable, timetable_table, timetable_xlsx
+from toptw.model.instance import Instance
+from toptw.plans.itinerary import itineraries
+from toptw.plans.result import Result
+
+
+def _csv(instance: Instance, result: Result) -> str:
+    return timetable_table.to_csv(
+        timetable_table.timetable_rows(instance, itineraries(instance, result))
+    )
+
+
+_TIMETABLES: dict[str, Callable[[Instance, Result], str | bytes]] = {
+    ".txt": timetable.dumps,
+    ".csv": _csv,
+    ".xlsx": timetable_xlsx.dumps,
+    ".geojson": geojson.dumps,
+}
+ENDINGS = (".json", *_TIMETABLES)
+
+
+def require_form(instance: Instance, path: FilePath) -> None:
+    """Fail now if no result of `instance` could be written in this form."""
+    ending = Path(path).suffix.lower()
+    if ending == ".xlsx":
+        timetable_xlsx.library()
+    elif ending == ".geojson":
+        geojson.require_positions(instance)
+    elif ending == ".html":
+        raise InputError("a page is made by `toptw report`, from a saved result", file=path)
+
+
+def save(instance: Instance | None, result: Result, path: FilePath) -> None:
+    """Any other ending gets JSON."""
+    if (write := _TIMETABLES.get(Path(path).suffix.lower())) is None:
+        content: str | bytes = json_result.dumps(result)
+    elif instance is None:
+        raise InputError("a timetable needs the instance: give it to Result.load", file=path)
+    else:
+        content = write(instance, result)
+    with atomic_file(path) as file:
+        file.write(content.encode() if isinstance(content, str) else content)

@@ -1,0 +1,67 @@
+"""Warnings about instances that are valid, but hardly what their author meant."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from toptw.model.problem import Problem
+from toptw.model.records import Place
+from toptw.model.travel import EARTH_RADIUS_KM
+from toptw.ticks import NO_ROAD, TICKS
+from toptw.wording import listing
+
+_INHABITED_LATITUDES = (-60, 80)
+_STRAY_KM = 300
+_PLAUSIBLE_KMH = (1.8, 400)  # as the crow flies: from a slow walk to a fast train
+_SAMPLE = 60
+
+
+def kilometres(first: ArrayLike, second: ArrayLike) -> NDArray[np.float64]:
+    """Great-circle distances between arrays whose last axis is (lat, lon)."""
+    (lat1, lon1), (lat2, lon2) = (np.moveaxis(np.radians(at), -1, 0) for at in (first, second))
+    across = np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+    half_chord = np.sqrt(np.clip(np.sin((lat2 - lat1) / 2) ** 2 + across, 0, 1))
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(half_chord))
+
+
+def doubts_about_positions(places: Sequence[Place]) -> Iterator[str]:
+    located = [place for place in places if place.lat_lon]
+    if len(located) < 2:
+        return
+    points = np.array([place.lat_lon for place in located])
+    centre = np.median(points, axis=0)
+    if not _INHABITED_LATITUDES[0] <= centre[0] <= _INHABITED_LATITUDES[1]:
+        yield f"the stops lie near a pole, at latitude {centre[0]:.0f}; are lat and lon swapped?"
+    away = kilometres(points, centre)
+    near = max(_STRAY_KM, 5 * float(np.median(away)))
+    is_swapped = (away > near) & (kilometres(points[:, ::-1], centre) < away / 5)
+    if names := [located[at].id for at in np.flatnonzero(is_swapped)]:
+        yield f"lat and lon look swapped for {listing(names)}, far from all the other places"
+
+
+def doubts_about_matrix(
+    problem: Problem, places: Sequence[Place], in_minutes: bool
+) -> Iterator[str]:
+    """`places` are in the order of the problem's nodes."""
+    sample = np.unique(np.linspace(0, len(places) - 1, _SAMPLE).astype(int))
+    times = problem.travel[np.ix_(sample, sample)]
+    is_road = (times > 0) & (times < NO_ROAD)
+    if not is_road.any():
+        return
+    typical = float(np.median(times[is_road])) / TICKS
+    points = [places[at].lat_lon for at in sample]
+    if in_minutes and None not in points:
+        lat_lon = np.array(points)
+        apart = kilometres(lat_lon[:, None], lat_lon)[is_road]
+        speed = float(np.median(apart / times[is_road])) * TICKS * 60
+        if speed > 0 and not _PLAUSIBLE_KMH[0] <= speed <= _PLAUSIBLE_KMH[1]:
+            unit = "seconds or metres" if speed < _PLAUSIBLE_KMH[0] else "hours"
+            yield f"read as minutes, the travel matrix means {speed:,.1f} km/h; is it in {unit}?"
+            return
+    longest = float((problem.shift_end - problem.shift_start).max()) / TICKS
+    if 2 * typical > longest and (in_minutes or typical > 4 * longest):
+        yield (
+            f"a typical trip in the travel matrix takes {typical:g}, against a shift of "
+            f"{longest:g}; is the matrix in another unit, such as seconds?"
+        )

@@ -1,0 +1,180 @@
+"""Travel times in ticks: measured between places, or taken from the user's matrix."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from toptw.errors import InputError, Where, shown
+from toptw.limits import MAX_DEPOTS, MAX_STOPS, MAX_TIME
+from toptw.model import fields
+from toptw.model.records import Place
+from toptw.ticks import NO_ROAD, TICKS, to_ticks
+
+EARTH_RADIUS_KM = 6371
+_BLOCK_CELLS = 12_000  # rows are measured a cache-sized block at a time
+_FLOAT_NOISE = 1e-3  # in ticks: an excess this small comes from binary floats, not from the user
+
+Ticks = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Euclidean:
+    """Straight lines between x, y points: rounded up to a tick, or down to `floor_decimals`."""
+
+    floor_decimals: int | None = None
+
+    @property
+    def rounding(self) -> str:
+        if self.floor_decimals is None:
+            return "Euclidean, up to 6 decimals"
+        return f"Euclidean, down to {self.floor_decimals} decimal{'s' * (self.floor_decimals != 1)}"
+
+    def fill(self, times: Ticks, places: Sequence[Place]) -> None:
+        x, y = np.array([place.xy for place in places], dtype=np.int64).T.copy()
+        _fill_by_blocks(times, lambda rows: self._measure(x[rows, None] - x, y[rows, None] - y))
+
+    def _measure(self, dx: Ticks, dy: Ticks) -> Ticks:
+        root = np.rint(np.sqrt(dx.astype(float) ** 2 + dy.astype(float) ** 2)).astype(np.int64)
+        # The squares may wrap around, but their difference is small, and so comes out exact.
+        excess = dx * dx + dy * dy - root * root
+        if self.floor_decimals is None:
+            return root + (excess > 0)
+        step = TICKS // 10**self.floor_decimals
+        return (root - (excess < 0)) // step * step
+
+
+@dataclass(frozen=True)
+class GreatCircle:
+    """Minutes between lat, lon points at a constant speed."""
+
+    speed_kmh: float
+    rounding = "great circle, up to 6 decimals"
+
+    def fill(self, times: Ticks, places: Sequence[Place]) -> None:
+        lat, lon = np.radians([place.lat_lon for place in places]).T  # type: ignore[arg-type]
+        axes = (np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat))
+        ticks_per_radian = EARTH_RADIUS_KM / self.speed_kmh * 60 * TICKS
+
+        def measure(rows: slice) -> Ticks:
+            chord = np.sqrt(sum((axis[rows, None] - axis) ** 2 for axis in axes))
+            return _round_up(2 * np.arcsin(np.minimum(chord / 2, 1)) * ticks_per_radian)
+
+        _fill_by_blocks(times, measure)
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """The user's own times. `row_of` maps an id to its row and column."""
+
+    row_of: dict[str, int]
+    times: Ticks
+    rounding = "matrix, up to 6 decimals"
+
+    def fill(self, times: Ticks, places: Sequence[Place]) -> None:
+        order = np.array([self.row_of[place.id] for place in places])
+        _fill_by_blocks(times, lambda rows: self.times[order[rows]][:, order])
+        np.fill_diagonal(times, 0)
+
+
+Travel = Euclidean | GreatCircle | Matrix
+
+
+def parse_travel(value: Any, places: Sequence[tuple[Where, Place]], order: list[str]) -> Travel:
+    """The rule that `value` describes, once every place is known to have what the rule needs.
+
+    `order` gives the ids of a matrix that has none of its own.
+    """
+    if hasattr(value, "columns") and hasattr(value, "index"):
+        value = _matrix_of_frame(value, order)
+    elif isinstance(value, list | tuple | np.ndarray):
+        value = parse_matrix(order, value)
+    travel = value if isinstance(value, Travel) else _parse_rule(value)
+    for where, place in places:
+        if isinstance(travel, Matrix) and place.id not in travel.row_of:
+            raise InputError(f"the travel matrix has no row for {shown(place.id)}", where)
+        if isinstance(travel, GreatCircle) and place.lat_lon is None:
+            raise InputError("travel at a speed needs 'lat' and 'lon'", where)
+        if isinstance(travel, Euclidean) and place.xy is None:
+            lacking = (
+                "'lat' and 'lon' need a speed (--speed, or 'speed_kmh')"
+                if place.lat_lon
+                else "give 'x' and 'y'"
+            )
+            raise InputError(f"{lacking} or a travel matrix", where)
+    return travel
+
+
+def _parse_rule(value: object) -> Travel:
+    if value is None:
+        return Euclidean()
+    given = fields.record(value, ("travel",), ("speed_kmh", "ids", "matrix"))
+    if given.keys() == {"speed_kmh"}:
+        return parse_speed(given["speed_kmh"], ("travel", "speed_kmh"))
+    if given.keys() == {"ids", "matrix"}:
+        return parse_matrix(given["ids"], given["matrix"])
+    raise InputError("give either 'speed_kmh', or 'ids' and 'matrix'", ("travel",))
+
+
+def parse_speed(value: Any, where: Where) -> GreatCircle:
+    if to_ticks(value, where, most=10**6) < TICKS // 1000:
+        raise InputError("the speed must be at least 0.001", where)
+    return GreatCircle(float(value))
+
+
+def _matrix_of_frame(frame: Any, order: list[str]) -> Matrix:
+    rows, columns = ([str(label) for label in axis] for axis in (frame.index, frame.columns))
+    if sorted(rows) != sorted(columns):
+        raise InputError("its rows and its columns must have the same ids", ("travel",))
+    is_unlabelled = rows == [str(at) for at in range(len(order))] and set(rows) != set(order)
+    column_of = {name: at for at, name in enumerate(columns)}
+    times = frame.to_numpy()[:, [column_of[name] for name in rows]]
+    return parse_matrix(order if is_unlabelled else rows, times)
+
+
+def parse_matrix(ids: object, matrix: object, scale: float = 1) -> Matrix:
+    """`scale` turns the entries into the instance's unit."""
+    row_of: dict[str, int] = {}
+    for row, name in enumerate(fields.items(ids, ("travel", "ids"), MAX_STOPS + MAX_DEPOTS)):
+        where = ("travel", "ids", row)
+        if row_of.setdefault(fields.identifier(name, where), row) != row:
+            raise InputError(f"the id {shown(name)} stands twice", where)
+    size, rows = len(row_of), fields.items(matrix, ("travel", "matrix"))
+    if len(rows) != size:
+        raise InputError(f"{len(rows)} rows for {size} ids", ("travel", "matrix"))
+    for row, cells in enumerate(rows):
+        if len(fields.items(cells, ("travel", "matrix", row))) != size:
+            raise InputError(f"{len(cells)} entries for {size} ids", ("travel", "matrix", row))
+    times = np.empty((size, size), dtype=np.int64)
+    for row, cells in enumerate(rows):
+        times[row] = parse_row(cells, ("travel", "matrix", row), scale)
+    return Matrix(row_of, times)
+
+
+def parse_row(cells: Any, where: Where, scale: float) -> Ticks:
+    """None is no road; so are NaN and infinity in a numeric array, which cannot hold None."""
+    if isinstance(cells, np.ndarray) and cells.ndim == 1 and cells.dtype.kind in "fiu":
+        values = np.where(np.isposinf(cells), np.nan, cells.astype(float))
+    else:
+        for column, cell in enumerate(cells):
+            if cell is not None and not (type(cell) in (int, float) and 0 <= cell <= MAX_TIME):
+                to_ticks(cell, (*where, column), most=MAX_TIME)
+        values = np.array(cells, dtype=float)
+    for column in np.flatnonzero((values < 0) | (values > MAX_TIME)).tolist():
+        to_ticks(float(values[column]), (*where, column), most=MAX_TIME)
+    return np.where(np.isnan(values), NO_ROAD, _round_up(np.nan_to_num(values) * (scale * TICKS)))
+
+
+def _round_up(ticks: NDArray[np.float64]) -> Ticks:
+    nearest = np.rint(ticks)
+    is_whole = np.abs(ticks - nearest) <= np.maximum(_FLOAT_NOISE, np.spacing(ticks))
+    return np.where(is_whole, nearest, np.ceil(ticks)).astype(np.int64)
+
+
+def _fill_by_blocks(times: Ticks, measure: Callable[[slice], Ticks]) -> None:
+    height = max(1, _BLOCK_CELLS // len(times))
+    for first in range(0, len(times), height):
+        rows = slice(first, first + height)
+        times[rows] = measure(rows)

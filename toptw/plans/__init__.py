@@ -1,0 +1,1 @@
+"""Plans, and what is said of them: results, certificates and the incumbent."""

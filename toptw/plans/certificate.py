@@ -1,0 +1,74 @@
+"""A certificate: a branching tree with the evidence for a bound at each leaf.
+
+models/certificate.md says what each part means, and why the whole is a proof.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from toptw.files import FilePath, write_text
+
+Method = Literal["branch-and-price", "arc-flow"]
+CERTIFY_SECONDS = 60
+MAX_REWARD = 2**47
+MAX_REMEMBERED = 62
+
+
+class Split(NamedTuple):
+    """A question about a plan. Its two subtrees follow it: first "no", then "yes".
+
+    Alone, `stop` asks whether that stop is served; with `vehicle_type`, whether that type serves
+    it; with `successor`, whether that stop comes straight after it; with `partner`, whether one
+    route serves both.
+    """
+
+    stop: int
+    vehicle_type: int | None = None
+    successor: int | None = None
+    partner: int | None = None
+
+
+class Leaf(NamedTuple):
+    """The claim that no route of type k collects more than `limits[k]` of the stops' `rewards`.
+
+    `passes[k]` is a hint: how much of the memory each labelling pass should use to confirm it.
+    With no passes, the length of the shift is enough.
+    """
+
+    rewards: Sequence[int]
+    limits: Sequence[int]
+    passes: Sequence[Sequence[int]]
+
+
+class Shortlist(NamedTuple):
+    """A leaf's claim that falls short of the bound, but leaves few routes for a better plan.
+
+    Its one subtree follows it, and speaks of those routes only.
+    """
+
+    shortlist: Leaf
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """Stops and vehicle types are positions in the instance, from 0."""
+
+    fingerprint: str
+    vehicles: list[int]  # how many of each type
+    bound: int | None  # in ticks; None claims that no plan is feasible
+    routes: list[list[str]] | None  # the best plan known
+    unit: Fraction  # of rewards and limits, in ticks
+    memory: list[tuple[int, int]] = field(repr=False)  # a hint: (holder, remembered stop)
+    tree: list[Split | Shortlist | Leaf] = field(repr=False)  # each split before its subtrees
+
+    def save(self, path: FilePath) -> None:
+        """Write the certificate as JSON."""
+        from toptw.io.formats import json_certificate  # which imports this module
+
+        write_text(path, json_certificate.dumps(self))
+
+
+class RejectedError(Exception):
+    """A certificate does not prove what it claims."""

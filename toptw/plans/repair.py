@@ -1,0 +1,119 @@
+"""Turns an earlier or hand-edited plan into one that fits the instance as it is now."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from toptw.checking.checker import drive
+from toptw.model.instance import Instance
+from toptw.model.problem import Plan, Problem
+from toptw.plans.assignment import GivenPlan, assign
+from toptw.wording import listing
+
+# Routes of a few stops are repaired exactly; these keep the repair of long ones linear.
+_LOOK_BACK = 16
+_BEGINNINGS_PER_STOP = 8
+
+
+class _Beginning(NamedTuple):
+    """A drivable beginning of a route. Its worth is (required stops, profit, stops)."""
+
+    node: int
+    leaves: int
+    worth: tuple[int, int, int]
+    previous: "_Beginning | None"
+
+
+def starting_plan(instance: Instance, start: GivenPlan) -> tuple[Plan, list[str]]:
+    """As much of `start` as can be driven in time, and a sentence on each thing dropped.
+
+    Stops keep their order and their vehicle. Required stops may be missing.
+    """
+    assignment, notes = assign(instance, start), []
+    for name, route in assignment.spare:
+        free = next((at for at, own in enumerate(assignment.routes) if not own), None)
+        if free is None:
+            notes.append(f"dropped {listing(route)}: {name} has no vehicle in this fleet")
+        else:
+            assignment.routes[free] = route
+            notes.append(f"gave the route of {name} to {instance.vehicle_names[free]}")
+    known = instance.stop_index
+    if gone := [stop for route in assignment.routes for stop in route if stop not in known]:
+        notes.append(f"dropped {listing(list(dict.fromkeys(gone)))}: not in the instance")
+    plan: Plan = []
+    served: set[int] = set()
+    for vehicle, (name, route) in enumerate(
+        zip(instance.vehicle_names, assignment.routes, strict=True)
+    ):
+        wanted, repeats = _first_visits((known[stop] for stop in route if stop in known), served)
+        kept = wanted
+        if drive(instance, vehicle, wanted).violations:
+            kept = _best_subsequence(instance.problem, vehicle, wanted)
+        plan.append(kept)
+        served.update(kept)
+        kind = int(instance.problem.vehicle_type[vehicle])
+        closed = [stop for stop in wanted if not instance.problem.windows(kind, stop)]
+        unfit = [stop for stop in wanted if stop not in served and stop not in closed]
+        for stops, cause in (
+            (repeats, "already visited"),
+            (closed, "closed to this vehicle"),
+            (unfit, "cannot be served in time"),
+        ):
+            if stops:
+                dropped = listing([instance.stop_ids[stop] for stop in stops])
+                notes.append(f"dropped {dropped} from the route of {name}: {cause}")
+    return plan, notes
+
+
+def _first_visits(route: Iterable[int], served: set[int]) -> tuple[list[int], list[int]]:
+    first: dict[int, None] = {}
+    repeats = []
+    for stop in route:
+        if stop in served or stop in first:
+            repeats.append(stop)
+        else:
+            first[stop] = None
+    return list(first), repeats
+
+
+def _best_subsequence(problem: Problem, vehicle: int, route: list[int]) -> list[int]:
+    """Dropping only the late stops is not enough: one early stop may delay many better ones."""
+    kind = int(problem.vehicle_type[vehicle])
+    best = root = _Beginning(
+        int(problem.start[kind]), int(problem.shift_start[kind]), (0, 0, 0), None
+    )
+    fronts: list[list[_Beginning]] = []
+    for stop in route:
+        before = [root, best, *(one for front in fronts[-_LOOK_BACK:] for one in front)]
+        if front := _extensions(problem, kind, before, stop):
+            fronts.append(front)
+        deadline = problem.shift_end[kind] - problem.travel[stop, problem.end[kind]]
+        whole = (one for one in front if one.leaves <= deadline)
+        best = max((best, *whole), key=lambda one: one.worth)
+    kept = []
+    while best.previous is not None:
+        kept.append(best.node)
+        best = best.previous
+    return kept[::-1]
+
+
+def _extensions(
+    problem: Problem, kind: int, beginnings: list[_Beginning], stop: int
+) -> list[_Beginning]:
+    """The ways to go on to `stop` that no other beats on both time and worth."""
+    windows, service = problem.windows(kind, stop), int(problem.service[stop])
+    is_required, profit = int(problem.required[stop]), int(problem.profit[stop])
+    ways = []
+    for one in beginnings:
+        arrival = one.leaves + problem.travel.item(one.node, stop)
+        for opens, closes in windows:
+            if arrival <= closes:
+                required, collected, count = one.worth
+                worth = (required + is_required, collected + profit, count + 1)
+                ways.append(_Beginning(stop, max(arrival, opens) + service, worth, one))
+                break
+    front: list[_Beginning] = []
+    for way in sorted(ways, key=lambda way: (way.worth, -way.leaves), reverse=True):
+        if not front or way.leaves < front[-1].leaves:
+            front.append(way)
+    del front[_BEGINNINGS_PER_STOP - 1 : -1]
+    return front

@@ -1,0 +1,1 @@
+"""Route pools: many routes of one instance, in columns."""

@@ -1,0 +1,250 @@
+"""The route pool: the search's long-term memory, as users see it."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from toptw.errors import InputError, shown, suggestion
+from toptw.files import FilePath, atomic_file, read_bytes
+from toptw.io.formats import pool_file
+from toptw.model import fields
+from toptw.model.instance import Instance
+from toptw.model.problem import Ints, Plan
+from toptw.pools.checks import drive_all, require_true, require_well_formed
+from toptw.pools.route_table import PHASES, RouteTable
+from toptw.ticks import TICKS, to_units
+
+if TYPE_CHECKING:
+    import networkx
+
+Routes = Iterable[Sequence[str | int]]
+_MAX_GRAPH_ROUTES = 20_000
+_MAX_GRAPH_EDGES = 3_000_000
+
+
+class Route(NamedTuple):
+    """One route of a pool, in the user's ids and units."""
+
+    stops: tuple[str, ...]
+    vehicle_type: str
+    profit: int | float
+    travel: int | float
+    iteration: int
+    seconds: float
+    phase: str
+    solution_profit: int | float
+
+
+@dataclass(eq=False, repr=False)
+class RoutePool:
+    """Feasible routes of one instance. `best` lists the routes of the best plan known.
+
+    Whatever is done to a pool, it keeps those routes. No route is empty.
+    """
+
+    fingerprint: str
+    stop_ids: tuple[str, ...]
+    type_ids: tuple[str, ...]
+    table: RouteTable
+    best: Ints
+
+    @staticmethod
+    def empty(instance: Instance) -> "RoutePool":
+        type_ids, nothing = tuple(kind.id for kind in instance.fleet), np.zeros(0, dtype=np.int64)
+        return RoutePool(
+            instance.fingerprint, instance.stop_ids, type_ids, RouteTable.of([]), nothing
+        )
+
+    @staticmethod
+    def load(path: FilePath) -> "RoutePool":
+        return RoutePool(**pool_file.parse(read_bytes(path), path))
+
+    def save(self, path: FilePath) -> None:
+        with atomic_file(path) as file:
+            pool_file.write(file, vars(self))
+
+    def __repr__(self) -> str:
+        return f"<RoutePool: {len(self):,} routes, best plan {self.best_profit}>"
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __getitem__(self, position: int) -> Route:
+        if not -len(self) <= position < len(self):
+            raise IndexError(f"the pool has {len(self):,} routes, so none at {position}")
+        table, at = self.table, position % len(self)
+        return Route(
+            stops=tuple(self.stop_ids[stop] for stop in table.stops_of(at).tolist()),
+            vehicle_type=self.type_ids[table.vehicle_type[at]],
+            profit=to_units(table.profit[at]),
+            travel=to_units(table.travel[at]),
+            iteration=int(table.iteration[at]),
+            seconds=float(table.seconds[at]),
+            phase=PHASES[table.phase[at]],
+            solution_profit=to_units(table.solution_profit[at]),
+        )
+
+    def __iter__(self) -> Iterator[Route]:
+        return (self[position] for position in range(len(self)))
+
+    @property
+    def best_profit(self) -> int | float:
+        return to_units(self.table.profit[self.best].sum())
+
+    def filter(self, keep: Callable[[Route], object] | ArrayLike) -> "RoutePool":
+        """The routes that pass a test, or that a mask marks, and those of the best plan."""
+        mask = np.array([bool(keep(route)) for route in self] if callable(keep) else keep)
+        if mask.shape != (len(self),) or (len(self) and mask.dtype != bool):
+            raise InputError(f"a filter is a function, or {len(self):,} true or false values")
+        mask[self.best] = True
+        kept = np.flatnonzero(mask)
+        return replace(self, table=self.table.take(kept), best=np.searchsorted(kept, self.best))
+
+    def sample(self, count: int, seed: int = 0) -> "RoutePool":
+        """The best plan's routes, and random others up to `count` in all.
+
+        With the same seed, a smaller sample is part of a larger one.
+        """
+        count = fields.whole(count, ("count",), 0, 2**62)
+        rank = np.random.default_rng(fields.whole(seed, ("seed",), 0, 2**64)).random(len(self))
+        rank[self.best] = -1
+        mask = np.zeros(len(self), dtype=bool)
+        mask[np.argsort(rank)[:count]] = True
+        return self.filter(mask)
+
+    def merge(self, *others: "RoutePool") -> "RoutePool":
+        """The union. Routes with the same vehicle type and set of stops become one."""
+        pools = (self, *others)
+        for other in others:
+            self._require_same_instance(other)
+        table, place = RouteTable.joined([pool.table for pool in pools]).distinct()
+        begins = np.cumsum([0, *map(len, pools)])
+        plans = [place[begin + pool.best] for begin, pool in zip(begins, pools, strict=False)]
+
+        def merit(plan: Ints) -> tuple[int, bool, int]:
+            return table.profit[plan].sum(), len(plan) > 0, -table.travel[plan].sum()
+
+        return replace(self, table=table, best=max(plans, key=merit))
+
+    def add(self, instance: Instance, routes: Routes, vehicle_type: str | None = None) -> None:
+        """Add routes, each a list of stop ids. If one is not feasible, none is added."""
+        type_ids = [kind.id for kind in instance.fleet]
+        if vehicle_type is None and len(type_ids) > 1:
+            raise InputError(f"say which vehicle_type drives the routes: {', '.join(type_ids)}")
+        if vehicle_type is not None and vehicle_type not in type_ids:
+            hint = suggestion(vehicle_type, type_ids)
+            raise InputError(f"unknown vehicle type {shown(vehicle_type)}{hint}")
+        plan = _indexed(instance, routes)
+        kinds = np.full(len(plan), type_ids.index(vehicle_type or type_ids[0]))
+        self._absorb(_pool_of(instance, plan, kinds))
+
+    def add_plan(self, instance: Instance, routes: Routes) -> None:
+        """Add a feasible plan, one route per vehicle. It becomes the best if it is better."""
+        plan, kinds = _indexed(instance, routes), instance.problem.vehicle_type
+        if any(plan[len(kinds) :]):
+            raise InputError(f"{len(plan)} routes, but only {len(kinds)} vehicles")
+        given = _pool_of(instance, plan, kinds)
+        given.best = np.arange(len(given))
+        if len(np.unique(given.table.stops)) < len(given.table.stops):
+            raise InputError("the routes of the plan share a stop")
+        if given.best_plan(instance) is None:
+            raise InputError("the plan leaves out a required stop")
+        given.table.solution_profit[:] = given.table.profit.sum()
+        self._absorb(given)
+
+    def best_routes(self, instance: Instance) -> Ints | None:
+        """The positions of the best plan's most profitable routes that this fleet can drive.
+
+        None if they leave out a required stop. The pool may come from a larger fleet.
+        """
+        problem, best = instance.problem, self.table.take(self.best)
+        required = best.sums(problem.required.astype(np.int64))
+        ranked = np.lexsort((-best.profit, -required))
+        kept = np.concatenate(
+            [ranked[best.vehicle_type[ranked] == kind][:n] for kind, n in enumerate(problem.count)]
+        )
+        return self.best[kept] if required[kept].sum() == problem.required.sum() else None
+
+    def best_plan(self, instance: Instance) -> Plan | None:
+        routes = self.best_routes(instance)
+        return None if routes is None else self.table.plan(routes, instance.problem)
+
+    def checked_table(self, instance: Instance) -> RouteTable:
+        """The table, once every route in it is known to be feasible and truly described."""
+        self._require_same_instance(RoutePool.empty(instance))
+        require_well_formed(self.table, self.best, len(self.stop_ids), len(self.type_ids))
+        require_true(self.table, instance.problem)
+        return self.table
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        """Copies of the columns, amounts in the user's units and phases by name."""
+        table = self.table
+        columns = {name: column.copy() for name, column in vars(table).items()}
+        amounts = {name: columns[name] / TICKS for name in ("profit", "travel", "solution_profit")}
+        return columns | amounts | {"phase": np.array(PHASES)[table.phase], "length": table.lengths}
+
+    def incidence(self) -> NDArray[np.bool_]:
+        """A row for each route and a column for each stop, true where the route visits it."""
+        matrix = np.zeros((len(self), len(self.stop_ids)), dtype=bool)
+        matrix[np.repeat(np.arange(len(self)), self.table.lengths), self.table.stops] = True
+        return matrix
+
+    def overlap_graph(self, min_shared: int = 1) -> "networkx.Graph[int]":
+        """Routes by position, joined where they share stops; `weight` says how many."""
+        import networkx
+
+        min_shared = fields.whole(min_shared, ("min_shared",), 1, 2**62)
+        too_large = InputError("the overlap graph would be too large; sample the pool first")
+        if len(self) > _MAX_GRAPH_ROUTES:
+            raise too_large
+        graph: networkx.Graph[int] = networkx.Graph()
+        graph.add_nodes_from((at, route._asdict()) for at, route in enumerate(self))
+        routes_at, edges = self.incidence().T.copy(), list[tuple[int, int, int]]()
+        for route in range(len(self)):
+            shared = routes_at[self.table.stops_of(route), :route].sum(axis=0)
+            others = np.flatnonzero(shared >= min_shared)
+            edges += zip(others.tolist(), [route] * route, shared[others].tolist(), strict=False)
+            if len(edges) > _MAX_GRAPH_EDGES:
+                raise too_large
+        graph.add_weighted_edges_from(edges)
+        return graph
+
+    def _absorb(self, other: "RoutePool") -> None:
+        merged = self.merge(other)
+        self.table, self.best = merged.table, merged.best
+
+    def _require_same_instance(self, other: "RoutePool") -> None:
+        def identity(pool: RoutePool) -> object:
+            return pool.fingerprint, tuple(pool.stop_ids), len(pool.type_ids)
+
+        if identity(self) != identity(other):
+            raise InputError("the pool belongs to another instance")
+
+
+def _indexed(instance: Instance, routes: Routes) -> Plan:
+    plan: Plan = []
+    for number, route in enumerate(routes):
+        where = ("routes", number)
+        names = [fields.identifier(stop, where) for stop in fields.items(route, where)]
+        if unknown := [name for name in names if name not in instance.stop_index]:
+            raise InputError(f"there is no stop {shown(unknown[0])}", where)
+        if len(set(names)) < len(names):
+            raise InputError("visits a stop twice", where)
+        plan.append([instance.stop_index[name] for name in names])
+    return plan
+
+
+def _pool_of(instance: Instance, plan: Plan, kinds: Ints) -> RoutePool:
+    """A pool of the routes that are not empty, each a solution by itself."""
+    used = [number for number, route in enumerate(plan) if route]
+    table = RouteTable.of(
+        [plan[number] for number in used], vehicle_type=kinds[used], phase=PHASES.index("given")
+    )
+    feasible, profit, travel = drive_all(table, instance.problem)
+    if not feasible.all():
+        raise InputError("cannot be driven in time", ("routes", used[feasible.argmin()]))
+    table = replace(table, profit=profit, travel=travel, solution_profit=profit.copy())
+    return replace(RoutePool.empty(instance), table=table)

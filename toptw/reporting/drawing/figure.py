@@ -1,0 +1,68 @@
+"""A plan as a matplotlib figure."""
+
+import sys
+from typing import TYPE_CHECKING, Any
+
+from toptw.errors import InputError
+from toptw.extras import optional
+from toptw.model.instance import Instance
+from toptw.model.records import Place
+from toptw.plans.itinerary import itineraries, left_out
+from toptw.plans.result import Result
+from toptw.plans.style import INK, LEFT_OUT, marker_scale, profit_scale, route_colour
+from toptw.reporting.drawing.layout import layout_of
+from toptw.wording import exactly, one_line
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_LABELS = 40
+_MOST_LEGEND_ROUTES = 12
+
+
+def figure_of(instance: Instance | None, result: Result) -> "Figure":
+    if instance is None:
+        raise InputError("a result read from a file has no instance: call plot(instance)")
+    # Only pyplot shows figures in a notebook or a window, but it also keeps every one alive.
+    is_interactive = "matplotlib.pyplot" in sys.modules or "IPython" in sys.modules
+    module = "matplotlib.pyplot" if is_interactive else "matplotlib.figure"
+    create = getattr(optional(module, "plot", "plotting"), "figure" if is_interactive else "Figure")
+    figure: Figure = create(figsize=(8, 6), layout="constrained")
+    _draw(figure.add_subplot(), instance, result)
+    return figure
+
+
+def _draw(axes: Any, instance: Instance, result: Result) -> None:
+    layout, days = layout_of(instance), itineraries(instance, result)
+    size, skipped = marker_scale(len(instance.stops)), left_out(instance, days)
+
+    def xy(places: list[Any]) -> list[list[float]]:
+        return [[layout.position[place.id][axis] for place in places] for axis in (0, 1)]
+
+    legend = []
+    for at, day in enumerate(days):
+        if day.calls:
+            look = {"marker": "o", "markersize": 6 * size, "linewidth": 0.6 + size}
+            (line,) = axes.plot(*xy(day.path), color=route_colour(at), **look)
+            legend.append((line, f"{one_line(day.vehicle)} ({exactly(day.profit)})"))
+    if len(legend) > _MOST_LEGEND_ROUTES:
+        legend.clear()
+    if skipped:
+        highest = max(stop.profit for stop in instance.stops)
+        areas = [(16 * size * profit_scale(stop.profit, highest)) ** 2 for stop in skipped]
+        discs = axes.scatter(*xy(skipped), s=areas, color=LEFT_OUT, alpha=0.45, linewidths=0)
+        legend.append((discs, "left out, sized by profit"))
+    depots = axes.scatter(*xy(list(instance.depots)), marker="s", s=60, color=INK, zorder=3)
+    legend.append((depots, "depot"))
+    places: tuple[Place, ...] = (*instance.depots, *instance.stops)
+    for place in places if len(places) <= _MOST_LABELS else ():
+        where = {"xytext": (5, 5), "textcoords": "offset points", "fontsize": 8}
+        axes.annotate(one_line(place.id), layout.position[place.id], parse_math=False, **where)
+    box = axes.legend(*zip(*legend, strict=True), loc="upper left", bbox_to_anchor=(1, 1))
+    box.set_frame_on(False)
+    for text in box.get_texts():
+        text.set_parse_math(False)
+    profit = exactly(sum(day.profit for day in days))
+    axes.set_title(f"{one_line(instance.name or 'Plan')}: profit {profit}", parse_math=False)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.set_xlabel("sketched from the travel times" if layout.unit is None else layout.unit)

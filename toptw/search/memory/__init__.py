@@ -1,0 +1,1 @@
+"""What a search remembers: routes, and elite solutions."""

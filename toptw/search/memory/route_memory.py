@@ -1,0 +1,92 @@
+"""The long-term memory of routes, and its policies of admission and eviction."""
+
+import numpy as np
+
+from toptw.model.problem import Ints
+from toptw.pools.route_table import PER_ROUTE, PHASES, RouteTable
+from toptw.search.arrays import Indices, Records
+from toptw.search.memory.route_store import ENTRY, Ledger, absorb, clear, new_ledger
+from toptw.search.route.data import Model
+from toptw.settings import MemorySettings
+
+_STOPS_PER_ROUTE = 40
+_KEPT_SHARE = 0.7  # evicting much at once keeps evictions rare
+_SOLUTIONS = 4  # the least room, so that an eviction frees enough for a whole solution
+_ENTRY_FIELD = {name: name for name in PER_ROUTE} | {"vehicle_type": "kind"}
+
+
+class RouteMemory:
+    def __init__(self, settings: MemorySettings, model: Model, rng: np.random.Generator) -> None:
+        self._settings, self._rng = settings, rng
+        stops, routes = (
+            model.stops.shape[1],
+            max(settings.capacity, _SOLUTIONS * len(model.vehicles)),
+        )
+        self.ledger = new_ledger(routes, routes * min(stops, _STOPS_PER_ROUTE) + _SOLUTIONS * stops)
+
+    def __len__(self) -> int:
+        return int(self.ledger.fill["entries"][0])
+
+    def admit_from(self, best_worth: int, required_worth: int) -> int:
+        """The least worth of an accepted solution whose routes are remembered."""
+        if self._settings.admit == "near-best":
+            return best_worth - int(self._settings.tolerance * (best_worth % required_worth))
+        return 0 if self._settings.admit == "accepted" else np.iinfo(np.int64).max
+
+    def absorb(self, log: Ledger, phase: str, iteration: int, seconds: float) -> None:
+        """`log` counts its iterations from `iteration`."""
+        entries = log.entries[: log.fill["entries"][0]]
+        entries["iteration"] += iteration
+        entries["phase"], entries["seconds"] = PHASES.index(phase), seconds
+        self._add(entries, log.stops)
+
+    def add_table(self, table: RouteTable) -> None:
+        entries = np.zeros(len(table), ENTRY)
+        entries["offset"], entries["length"] = table.offsets[:-1], table.lengths
+        for name, field in _ENTRY_FIELD.items():
+            entries[field] = getattr(table, name)
+        self._add(entries, np.array(table.stops))
+
+    def table(self) -> RouteTable:
+        """A view, valid until the memory next changes. Entries lie in the order of their stops."""
+        entries, used = self.ledger.entries[: len(self)], self.ledger.fill["stops"][0]
+        columns = {name: entries[field] for name, field in _ENTRY_FIELD.items()}
+        return RouteTable(np.append(entries["offset"], used), self.ledger.stops[:used], **columns)
+
+    def final_table(self, best: Ledger) -> tuple[RouteTable, Ints]:
+        """A copy that holds the routes of `best` just as they are driven, and their positions."""
+        wanted, ledger = best.entries[: best.fill["entries"][0]], self.ledger
+        while absorb(ledger, wanted, best.stops) < len(wanted):
+            self._evict()
+        keys = ledger.entries["key"][: len(self)]
+        positions = np.array([(keys == key).argmax() for key in wanted["key"]], dtype=np.int64)
+        for position, new in zip(positions, wanted, strict=True):
+            old = ledger.entries[position]
+            old.travel = new.travel
+            ledger.stops[old.offset :][: new.length] = best.stops[new.offset :][: new.length]
+        return RouteTable(
+            **{name: own.copy() for name, own in vars(self.table()).items()}
+        ), positions
+
+    def _add(self, entries: Records, stops: Indices) -> None:
+        while len(entries := entries[absorb(self.ledger, entries, stops) :]):
+            self._evict()
+
+    def _evict(self) -> None:
+        entries = self.ledger.entries[: len(self)]
+        order = np.argsort(-self._merit(entries), kind="stable")[: int(_KEPT_SHARE * len(entries))]
+        fitting = np.cumsum(entries["length"][order]) <= _KEPT_SHARE * len(self.ledger.stops)
+        kept = entries[np.sort(order[fitting])]
+        clear(self.ledger)
+        absorb(self.ledger, kept, self.ledger.stops)  # in place: each route only moves forward
+
+    def _merit(self, entries: Records) -> Ints:
+        match self._settings.evict:
+            case "worst-solution":
+                return entries["solution_profit"]
+            case "least-profit":
+                return entries["profit"]
+            case "oldest":
+                return np.arange(len(entries))
+            case "random":
+                return self._rng.permutation(len(entries))

@@ -1,0 +1,1 @@
+"""Solutions to start from: greedy, split from a giant tour, remembered or relinked."""

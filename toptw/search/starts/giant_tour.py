@@ -1,0 +1,105 @@
+"""Giant tours (the routes end to end, with the unvisited stops among them) and their split."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from toptw.jit import inner, kernel
+from toptw.model.problem import Ints
+from toptw.search.arrays import Indices
+from toptw.search.rng import Rng, below, shuffle
+from toptw.search.route.data import Model, departure, stop_count
+from toptw.search.route.flat import Packed, new_packed, unpack
+from toptw.search.route.routes import Routes, is_visited
+
+_MOST_KICKS = 4
+
+
+class Splitter(NamedTuple):
+    """best[v, i] is the most worth that the vehicles from v on can take from tour[i:]."""
+
+    best: Ints
+    chosen: Packed
+
+
+def new_splitter(model: Model) -> Splitter:
+    shape = (len(model.vehicles) + 1, model.stops.shape[1] + 1)
+    return Splitter(np.zeros(shape, np.int64), new_packed(model))
+
+
+@kernel
+def join(routes: Routes, tour: Indices, rng: Rng) -> None:
+    """The unvisited stops are shuffled and dealt out between the routes."""
+    waiting = len(tour)
+    for stop in range(len(tour)):
+        if not is_visited(routes, stop):
+            waiting -= 1
+            tour[waiting] = stop
+    shuffle(rng, tour[waiting:], len(tour) - waiting)
+    size, count = 0, len(routes.totals)
+    for route in range(count):
+        for _ in range(below(rng, 2 * (len(tour) - waiting) // (count + 1 - route) + 1)):
+            tour[size] = tour[waiting]
+            size, waiting = size + 1, waiting + 1
+        for position in range(1, routes.totals[route].length + 1):
+            tour[size] = routes.visits[route, position].node
+            size += 1
+
+
+@kernel
+def perturb(tour: Indices, rng: Rng) -> None:
+    """Swap or move a few random stops."""
+    for _ in range(1 + below(rng, _MOST_KICKS)):
+        source, target = below(rng, len(tour)), below(rng, len(tour))
+        moved = tour[source]
+        if below(rng, 2):
+            tour[source] = tour[target]
+        else:
+            step = 1 if source < target else -1
+            for position in range(source, target, step):
+                tour[position] = tour[position + step]
+        tour[target] = moved
+
+
+@kernel
+def split(model: Model, routes: Routes, tour: Indices, splitter: Splitter) -> None:
+    """Set `routes` to the best stretches of `tour`, which the vehicles take in their order.
+
+    The programme runs over all feasible stretches, so travel need not be metric.
+    """
+    best, chosen = splitter
+    for vehicle in range(len(model.vehicles) - 1, -1, -1):
+        for first in range(len(tour) - 1, -1, -1):
+            worth, _ = _best_stretch(model, tour, best, vehicle, first)
+            best[vehicle, first] = max(worth, best[vehicle, first + 1])
+    first = size = 0
+    for vehicle in range(len(model.vehicles)):
+        worth, end = _best_stretch(model, tour, best, vehicle, first)
+        while worth < best[vehicle, first]:
+            first += 1
+            worth, end = _best_stretch(model, tour, best, vehicle, first)
+        for stop in tour[first:end]:
+            chosen.stops[size] = stop
+            size += 1
+        chosen.offsets[vehicle + 1], first = size, end
+    unpack(model, routes, chosen)
+
+
+@inner
+def _best_stretch(
+    model: Model, tour: Indices, best: Ints, route: int, first: int
+) -> tuple[int, int]:
+    """The most worth if this vehicle's stretch, perhaps empty, begins at `first`; and its end."""
+    vehicle = model.vehicles[route]
+    here, clock, worth = vehicle.start, vehicle.leaves, 0
+    most, best_end = best[route + 1, first], first
+    for position in range(first, stop_count(model)):
+        stop = tour[position]
+        here, clock = stop, departure(model, vehicle.kind, stop, clock + model.travel[here, stop])
+        if clock > vehicle.due:
+            break
+        worth += model.stops[0, stop].worth
+        total = worth + best[route + 1, position + 1]
+        if total > most and clock + model.travel[here, vehicle.end] <= vehicle.due:
+            most, best_end = total, position + 1
+    return most, best_end

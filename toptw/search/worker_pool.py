@@ -1,0 +1,60 @@
+"""Runs jobs on several threads, and hands back their outcomes in the order they were given.
+
+That order does not depend on timing, so the same seed and thread count give the same search.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Self
+
+from toptw.budget import CLOCK, Halt
+from toptw.search.space import Terrain
+from toptw.search.worker import Outcome, Worker
+
+Work = Callable[[Worker], Outcome]
+Receiver = Callable[[Outcome, float], None]
+"""Takes an outcome and the seconds that it took."""
+
+_JOBS_PER_THREAD = 2  # one running and one waiting, so that no thread idles
+
+
+class Crew:
+    def __init__(self, terrain: Terrain, threads: int, halt: Halt) -> None:
+        self._executor = ThreadPoolExecutor(threads) if threads > 1 else None
+        seats = _JOBS_PER_THREAD * threads if threads > 1 else 1
+        self._idle = [Worker(terrain, halt) for _ in range(seats)]
+        self._busy: deque[tuple[Worker, Future[tuple[Outcome, float]], Receiver]] = deque()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error_type: object, *_: object) -> None:
+        if error_type is None:
+            self.drain()
+        if self._executor:
+            self._executor.shutdown(wait=False, cancel_futures=True)
+
+    def submit(self, work: Work, receive: Receiver) -> None:
+        """Returns once there is room for another job. One thread does the job on the spot."""
+        if self._executor is None:
+            receive(*_timed(work, self._idle[0]))
+            return
+        worker = self._idle.pop()
+        self._busy.append((worker, self._executor.submit(_timed, work, worker), receive))
+        if not self._idle:
+            self.collect_oldest()
+
+    def collect_oldest(self) -> None:
+        worker, future, receive = self._busy.popleft()
+        receive(*future.result())
+        self._idle.append(worker)
+
+    def drain(self) -> None:
+        while self._busy:
+            self.collect_oldest()
+
+
+def _timed(work: Work, worker: Worker) -> tuple[Outcome, float]:
+    began = CLOCK.now()
+    return work(worker), CLOCK.now() - began

@@ -1,0 +1,1 @@
+"""The method: its main loop, its phases, and the state that they share."""
