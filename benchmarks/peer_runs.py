@@ -9,12 +9,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from toptw.api.result import result_of
+from toptw.api.instance import Instance
+from toptw.api.result import Result
+from toptw.api.results import result_of
 from toptw.campaigns.runs import Measures, Run
-from toptw.model.instance import Instance
 from toptw.model.problem import Plan
 from toptw.model.travel import Euclidean
-from toptw.plans.result import Result
 from toptw.ticks import TICKS
 
 _PRIZE_WEIGHT = 100  # against distance, which PyVRP needs as a guide
@@ -23,7 +23,7 @@ _SISR_TRIES = 3
 
 
 class Peer(Run):
-    def warm_up(self, instance: Instance, desk: Path) -> None:
+    def warm_up(self, instance: Instance, scratch_folder: Path) -> None:
         """A peer has no kernels to load."""
 
 
@@ -32,7 +32,7 @@ class PyVrp(Peer):
 
     task: ClassVar[str] = "pyvrp"
 
-    def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
+    def perform(self, instance: Instance, scratch_folder: Path) -> tuple[Result, Measures]:
         import pyvrp
         from pyvrp.stop import MaxRuntime
 
@@ -95,14 +95,14 @@ class Sisr(Peer):
     program: str
     configuration: str
 
-    def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
+    def perform(self, instance: Instance, scratch_folder: Path) -> tuple[Result, Measures]:
         case = self.case.label, self.case.digest
         if case not in _paces:
-            _paces[case] = self._first_pace(instance, desk)
+            _paces[case] = self._first_pace(instance, scratch_folder)
         pace = _paces[case]
         for _ in range(_SISR_TRIES):
             iterations = max(1, int((self.time_limit - pace.start) / pace.iteration))
-            plan, seconds = self._launch(instance, desk, iterations)
+            plan, seconds = self._launch(instance, scratch_folder, iterations)
             if iterations == 1 or seconds <= pace.start:
                 break
             pace.iteration = (seconds - pace.start) / iterations
@@ -110,19 +110,23 @@ class Sisr(Peer):
                 break
         return replace(_result(instance, plan, seconds), iterations=iterations), {}
 
-    def _first_pace(self, instance: Instance, desk: Path) -> Pace:
-        pace, iterations = Pace(start=self._launch(instance, desk, 1)[1]), 20
+    def _first_pace(self, instance: Instance, scratch_folder: Path) -> Pace:
+        pace, iterations = Pace(start=self._launch(instance, scratch_folder, 1)[1]), 20
         enough = max(0.3, pace.start / 2)
-        while (searching := self._launch(instance, desk, iterations)[1] - pace.start) < enough:
+        while (
+            searching := self._launch(instance, scratch_folder, iterations)[1] - pace.start
+        ) < enough:
             iterations = int(iterations * min(20, 2 * enough / max(searching, 1e-3)))
         pace.iteration = searching / iterations
         return pace
 
-    def _launch(self, instance: Instance, desk: Path, iterations: int) -> tuple[Plan, float]:
+    def _launch(
+        self, instance: Instance, scratch_folder: Path, iterations: int
+    ) -> tuple[Plan, float]:
         # SISR rounds distances to two decimals if the file's name starts with a p, else to one.
-        file = desk / ("p.sisr.txt" if _decimals(instance) == 2 else "s.sisr.txt")
-        file.write_bytes((desk / self.case.path.name).read_bytes())
-        settings, answer = desk / "settings.json", desk / "answer.json"
+        file = scratch_folder / ("p.sisr.txt" if _decimals(instance) == 2 else "s.sisr.txt")
+        file.write_bytes((scratch_folder / self.case.path.name).read_bytes())
+        settings, answer = scratch_folder / "settings.json", scratch_folder / "answer.json"
         fleet = {"n_vehicles": len(instance.vehicle_names)}
         effort = {"iterations": iterations, "iterations_scaled": False}
         settings.write_text(json.dumps(json.loads(self.configuration) | fleet | effort))

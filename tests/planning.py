@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import toptw
-from toptw.api.result import result_of
+from toptw.api.results import result_of
 
 SAMPLES = Path(__file__).parent / "samples"
 HOSTILE = ("=1+1", '"><img src=x onerror=alert(1)>', "'+x", "$\\frac$\x07", "007")

@@ -8,6 +8,8 @@ from tests.oracle import best_profit, random_records
 from toptw.budget import Budget
 from toptw.exact.prover import Prover
 from toptw.exact.tree import node_solver, shortlisting
+from toptw.model.objective import profit_of
+from toptw.plans.incumbent import Incumbent
 from toptw.ticks import TICKS
 
 
@@ -54,18 +56,25 @@ def with_optimum(records):
     return toptw.Instance(**records), None if best is None else int(best * TICKS)
 
 
+def new_prover(instance, method=Prover):
+    prover = method(instance.problem, Incumbent(instance.problem))
+    with Budget(0) as no_time:
+        prover.advance(None, no_time)
+    return prover
+
+
 def proven(instance, work=None):
-    prover = Prover(instance.problem)
-    prover.advance(None, None, Budget(), work)
+    prover = new_prover(instance)
+    prover.advance(None, Budget(), work)
     return prover
 
 
 def outcome(prover, instance):
     """The optimum that a prover has reached and proven."""
-    if prover.infeasible:
+    if prover.incumbent.conflict is not None:
         return None
-    assert instance.problem.profit_of(prover.plan) == prover.bound
-    return prover.bound
+    assert profit_of(instance.problem, prover.incumbent.best.plan()) == prover.incumbent.bound
+    return prover.incumbent.bound
 
 
 def treat_as_large(monkeypatch, lists=True):

@@ -6,14 +6,12 @@ Importing this package loads neither numba nor SCIP: the names that need them lo
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from toptw.api.instance import Instance, generate, read
+from toptw.api.pool import RoutePool
+from toptw.api.result import Interrupted, Result
 from toptw.checking.checker import check
 from toptw.errors import InputError
 from toptw.explaining.reasons import explain
-from toptw.io.reading import read
-from toptw.model.generator import generate
-from toptw.model.instance import Instance
-from toptw.plans.result import Interrupted, Result
-from toptw.pools.pool import RoutePool
 from toptw.settings import Settings
 from toptw.version import VERSION
 
@@ -21,7 +19,7 @@ if TYPE_CHECKING:
     from toptw.api.certifying import certify
     from toptw.api.recombining import recombine
     from toptw.api.solving import solve
-    from toptw.checking.verifier import verify
+    from toptw.api.verifying import verify
 
 __version__ = VERSION
 __all__ = [
@@ -45,7 +43,7 @@ _LAZY = {
     "certify": "toptw.api.certifying",
     "recombine": "toptw.api.recombining",
     "solve": "toptw.api.solving",
-    "verify": "toptw.checking.verifier",
+    "verify": "toptw.api.verifying",
 }
 
 

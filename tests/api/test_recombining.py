@@ -27,7 +27,9 @@ def random_pool(seed):
 
 
 def test_recombine_matches_brute_force_over_the_pool(monkeypatch):
-    monkeypatch.setattr("toptw.api.recombining._FIRST_COLUMNS", 2)  # so that the filter matters
+    monkeypatch.setattr(
+        "toptw.solver.recombination._FIRST_COLUMNS", 2
+    )  # so that the filter matters
     for seed in range(120):
         instance, pool, worth = random_pool(seed)
         packed = toptw.recombine(instance, pool, time_limit=600)

@@ -1,5 +1,4 @@
 import csv
-import json
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -87,15 +86,19 @@ def test_every_phase_takes_part_and_the_gains_add_up(preset, iterations):
     result = toptw.solve(toptw.generate(150, seed=1), iterations=iterations, preset=preset)
     assert {"greedy", "multistart", "relinking", "restart", "descent"} <= result.phases.keys()
     assert ("packing" in result.phases) == (preset == "hybrid")
+    for phase in ("multistart", "restart"):
+        assert result.phases[phase]["iterations"] > iterations / 10
+        assert result.phases[phase]["gain"] > 0
+    assert result.phases["relinking"]["runs"] > 5
     assert sum(phase["gain"] for phase in result.phases.values()) == result.profit
     assert sum(phase["iterations"] for phase in result.phases.values()) == result.iterations
 
 
 def test_the_search_stops_once_nothing_is_left_to_collect():
-    instance = toptw.generate(40, vehicles=20)
+    instance = toptw.generate(40, vehicles=4)
     result = toptw.solve(instance, iterations=10**9, settings=SEARCH_ALONE)
-    assert result.status == "optimal"
-    assert result.iterations < 10**5
+    assert (result.status, result.unvisited) == ("optimal", [])
+    assert 0 < result.iterations < 10**5  # the greedy plan leaves stops out
 
 
 def test_the_search_is_blind_to_units():
@@ -110,15 +113,22 @@ def test_the_search_is_blind_to_units():
         stop.update(service=stop["service"] * 60_000, profit=stop["profit"] / 1000)
     scaled = toptw.solve(toptw.Instance(**records), iterations=100_000, settings=SEARCH_ALONE)
     assert scaled.profit == plain.profit / 1000
+    # The optimum is easy to reach in any unit, so the way there has to be the same too.
+    assert [
+        (m["iterations"], round(1000 * (m["profit"] or 0)))
+        for m in scaled.history
+        if m["phase"] != "proof"
+    ] == [(m["iterations"], m["profit"] or 0) for m in plain.history if m["phase"] != "proof"]
 
 
 def test_a_large_instance_serves_its_required_stops():
     records = random_records(900, seed=4, vehicles=8)
     reachable = toptw.solve(toptw.Instance(**records), iterations=0).routes
-    wanted = set(Random(0).sample([stop for route in reachable for stop in route], 60))
+    wanted = set(Random(0).sample([stop for route in reachable for stop in route], 130))
     for stop in records["stops"]:
         if stop["id"] in wanted:
             stop.update(required=True, profit=0)
+    assert toptw.solve(toptw.Instance(**records), iterations=0).status == "unknown"
     result = toptw.solve(toptw.Instance(**records), iterations=50_000)
     assert result.status == "feasible"
     assert wanted.isdisjoint(result.unvisited)
@@ -131,7 +141,9 @@ def test_an_instance_without_stops_is_solved():
 
 
 def test_no_time_at_all_still_gives_a_plan():
-    assert toptw.solve(toptw.generate(50), time_limit=0).profit > 0
+    instance = toptw.generate(50)
+    result = toptw.solve(instance, time_limit=0)
+    assert toptw.check(instance, result).profit == result.profit > 0
 
 
 def test_a_start_and_a_pool_are_never_made_worse():
@@ -201,6 +213,7 @@ def test_bad_arguments_are_named(arguments, message):
         toptw.solve(toptw.generate(5), **arguments)
 
 
-def test_a_result_survives_json():
+def test_a_result_survives_json(tmp_path):
     result = toptw.solve(toptw.generate(30), iterations=2000)
-    assert json.loads(json_result.dumps(result))["routes"] == result.routes
+    result.save(tmp_path / "plan.json")
+    assert toptw.Result.load(tmp_path / "plan.json") == result

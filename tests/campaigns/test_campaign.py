@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 import pytest
 
 from tests.campaigning import rows_in, write_instances
-from toptw.api.result import result_of
+from toptw.api.results import result_of
 from toptw.campaigns.campaign import Campaign
 from toptw.campaigns.cases import select_cases
 from toptw.campaigns.execution import execute
@@ -18,10 +18,10 @@ from toptw.settings import Settings
 class Scripted(Run):
     """Serves one stop, and then misbehaves as its name says."""
 
-    def warm_up(self, instance, desk):
+    def warm_up(self, instance, scratch_folder):
         pass
 
-    def perform(self, instance, desk):
+    def perform(self, instance, scratch_folder):
         result = result_of(instance, [[0]])
         match self.name:
             case "dies":
@@ -67,12 +67,12 @@ def test_a_worker_warms_up_once_and_before_its_first_run(case):
     class Watched(Scripted):
         task = "watched"
 
-        def warm_up(self, instance, desk):
+        def warm_up(self, instance, scratch_folder):
             calls.append("warm up")
 
-        def perform(self, instance, desk):
+        def perform(self, instance, scratch_folder):
             calls.append(self.seed)
-            return super().perform(instance, desk)
+            return super().perform(instance, scratch_folder)
 
     for seed in range(3):
         execute(Watched(case=case, seed=seed), {case.path.name: case.path.read_bytes()})

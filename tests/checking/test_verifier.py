@@ -13,7 +13,7 @@ from tests.mutation import ROUNDS, mutated
 from tests.oracle import feasible_routes, random_records
 from tests.proving import crowded_case, crowded_records, proven, small_case, treat_as_large
 from tests.public import ROOT
-from toptw.checking.route_search import Routes, RouteSearch, holds
+from toptw.checking.route_search import RouteFamily, RouteSearch, holds
 from toptw.io.formats.json_certificate import checksum
 from toptw.plans.certificate import Leaf, Shortlist, Split
 
@@ -60,11 +60,11 @@ def test_the_searches_find_exactly_what_brute_force_finds():
         rng.shuffle(memory)
         search = RouteSearch(instance.problem, memory, np.zeros(1, dtype=bool))
         passes = sorted(rng.randint(0, len(memory)) for _ in range(rng.randint(0, 3)))
-        sets = search.list_above(threshold, Routes(kind, usable, (), rewards, passes))
+        sets = search.list_above(threshold, RouteFamily(kind, usable, (), rewards, passes))
         found = np.array([holds(sets, stop) for stop in range(stops)]).T
         assert {frozenset(np.flatnonzero(row).tolist()) for row in found} == expected, seed
         passes.append(len(memory))
-        assert search.has_none_above(threshold, Routes(kind, usable, (), rewards, passes)) == (
+        assert search.has_none_above(threshold, RouteFamily(kind, usable, (), rewards, passes)) == (
             not expected
         ), seed
 

@@ -10,6 +10,8 @@ import pytest
 import toptw
 from tests.public import ROOT
 from toptw.cli.main import main
+from toptw.jit import cache_home
+from toptw.search.anneal.annealing import anneal
 
 PATIENCE = 300  # seconds; only so that a fault cannot hang the tests
 # Runs toptw, and says when a given method is entered.
@@ -30,7 +32,7 @@ run()
 @pytest.fixture
 def instance(tmp_path):
     path = tmp_path / "instance.json"
-    assert main(["generate", "--stops", "200", "--seed", "1", "-o", str(path)]) == 0
+    assert main(["generate", "--stops", "200", "-m", "9", "--seed", "1", "-o", str(path)]) == 0
     return str(path)
 
 
@@ -74,7 +76,7 @@ def test_a_saved_pool_seeds_a_later_run_of_the_same_instance_only(instance, tmp_
 
 @pytest.mark.parametrize("option", ["-o", "--save-pool"])
 def test_an_unwritable_path_is_reported_before_the_search(instance, option, monkeypatch, capsys):
-    monkeypatch.setattr("toptw.api.solving.search", lambda _: pytest.fail("the search began"))
+    monkeypatch.setattr("toptw.solver.tasks.search", lambda *_: pytest.fail("the search began"))
     assert main([instance, option, f"{instance}/result.json"]) == 2
     assert "cannot be written" in capsys.readouterr().err
 
@@ -107,7 +109,12 @@ def test_ctrl_c_ends_a_compilation(instance, tmp_path):
         process.send_signal(signal.SIGINT)
         _, err = process.communicate(timeout=PATIENCE)
     assert (process.returncode, "Traceback" in err) == (130, False)
-    assert not list(tmp_path.rglob("annealing*"))
+    assert "interrupted" in err
+    # Had it waited for the compilation, the search's kernel would be in the cache under this name.
+    stored_as = f"annealing.{anneal.__name__}-*.nbc"
+    assert not list(tmp_path.rglob(stored_as))
+    toptw.solve(toptw.generate(60), iterations=1)
+    assert list(cache_home().rglob(stored_as))
 
 
 def test_progress_shows_on_a_terminal_only(instance):

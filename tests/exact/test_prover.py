@@ -9,6 +9,7 @@ from tests.oracle import best_profit
 from tests.proving import (
     crowded_case,
     crowded_records,
+    new_prover,
     outcome,
     proven,
     small_case,
@@ -18,7 +19,6 @@ from tests.proving import (
 from tests.public import BENCHMARKS, needs_public_files
 from toptw.budget import Budget
 from toptw.exact.pricing import labeller
-from toptw.exact.prover import Prover
 from toptw.exact.tree import shortlisting
 from toptw.mip import master
 from toptw.plans.certificate import Shortlist, Split
@@ -28,7 +28,9 @@ from toptw.ticks import TICKS, to_units
 def assert_certified(prover, instance):
     verification = toptw.verify(instance, prover.certificate(instance))
     assert verification, verification.reason
-    assert verification.bound == (None if prover.infeasible else to_units(prover.bound))
+    assert verification.bound == (
+        None if prover.incumbent.conflict is not None else to_units(prover.incumbent.bound)
+    )
 
 
 def splits_of(prover, instance):
@@ -131,35 +133,36 @@ def test_the_stops_named_do_clash_and_none_can_be_spared():
         for stop in records["stops"]:
             stop["required"] = True
         prover = proven(toptw.Instance(**records))
-        if not prover.infeasible:
+        if prover.incumbent.conflict is None:
             continue
-        conflicts += len(prover.conflict) > 1
-        for spared in (None, *prover.conflict):
+        conflicts += len(prover.incumbent.conflict) > 1
+        for spared in (None, *prover.incumbent.conflict):
             for position, stop in enumerate(records["stops"]):
-                stop["required"] = position in prover.conflict and position != spared
+                stop["required"] = position in prover.incumbent.conflict and position != spared
             assert (best_profit(records) is None) == (spared is None), seed
     assert conflicts > 5
 
 
 def test_a_plan_that_breaks_a_rule_is_not_taken():
     instance, best = crowded_case(3)
-    vehicles, prover = len(instance.vehicle_names), Prover(instance.problem)
-    prover.advance([list(range(8))] + [[]] * (vehicles - 1), None, Budget(), work=0)
-    prover.advance([[0] * 20] * vehicles, None, Budget())
+    vehicles, prover = len(instance.vehicle_names), new_prover(instance)
+    prover.incumbent.offer_unchecked([list(range(8))] + [[]] * (vehicles - 1))
+    prover.incumbent.offer_unchecked([[0] * 20] * vehicles)
+    prover.advance(None, Budget())
     assert outcome(prover, instance) == best < instance.problem.profit.sum()
 
 
 def test_stopping_after_any_step_leaves_a_certified_bound(way):
     for seed in range(12):
         instance, best = crowded_case(seed)
-        prover, bound = Prover(instance.problem), None
+        prover, bound = new_prover(instance), None
         while not prover.is_exhausted:
-            if bound != prover.bound:
-                assert bound is None or prover.bound < bound
-                assert prover.bound >= (best or 0)
+            if bound != prover.incumbent.bound:
+                assert bound is None or prover.incumbent.bound < bound
+                assert prover.incumbent.bound >= (best or 0)
                 assert_certified(prover, instance)
-            bound = prover.bound
-            prover.advance(None, None, Budget(), work=1)
+            bound = prover.incumbent.bound
+            prover.advance(None, Budget(), work=1)
         assert outcome(prover, instance) == best
 
 
@@ -175,9 +178,9 @@ def middling():
 
 def test_the_same_work_gives_the_same_state_however_it_is_sliced(middling):
     instance, _ = middling
-    whole, sliced = proven(instance), Prover(instance.problem)
+    whole, sliced = proven(instance), new_prover(instance)
     while not sliced.is_exhausted:
-        sliced.advance(None, None, Budget(), work=3000)
+        sliced.advance(None, Budget(), work=3000)
     assert sliced.certificate(instance) == whole.certificate(instance)
     assert proven(instance, 20_000).certificate(instance) == proven(instance, 20_000).certificate(
         instance
@@ -196,7 +199,7 @@ def test_running_out_of_memory_anywhere_leaves_a_certified_bound(middling, monke
     instance, best = middling
     empty, bounds = np.empty, set()
     for failing in (0, 1, 3, 9, 20, 50, 120, 250, 400, 550):
-        calls, prover = count(), Prover(instance.problem)
+        calls, prover = count(), new_prover(instance)
 
         def scarce(*arguments, calls=calls, failing=failing, **keywords):
             if next(calls) >= failing:
@@ -205,10 +208,10 @@ def test_running_out_of_memory_anywhere_leaves_a_certified_bound(middling, monke
 
         with monkeypatch.context() as patch:
             patch.setattr(np, "empty", scarce)
-            prover.advance(None, None, Budget())
+            prover.advance(None, Budget())
         assert prover.is_exhausted
         assert_certified(prover, instance)
-        bounds.add(prover.bound)
+        bounds.add(prover.incumbent.bound)
     assert min(bounds) >= best
     assert len(bounds) > 1
 
@@ -219,7 +222,7 @@ def test_too_many_labels_end_the_proof_with_a_certified_bound(middling, monkeypa
     monkeypatch.setattr(labeller, "MOST_LABELS", 0)
     prover = proven(instance)
     assert prover.is_exhausted
-    assert prover.bound > best
+    assert prover.incumbent.bound > best
     assert_certified(prover, instance)
 
 
@@ -244,7 +247,7 @@ def test_an_error_in_the_lp_solver_costs_only_that_step(middling, monkeypatch, f
 
     monkeypatch.setattr(master, "LP", FailingLP)
     prover = proven(instance)
-    assert prover.bound > best if fails(10**6) else prover.bound == best
+    assert prover.incumbent.bound > best if fails(10**6) else prover.incumbent.bound == best
     assert_certified(prover, instance)
 
 
@@ -252,7 +255,7 @@ def test_a_large_instance_gets_a_certified_bound_from_its_time_alone():
     instance = toptw.generate(1200, vehicles=5)
     prover = proven(instance)
     assert prover.is_exhausted
-    assert 0 < prover.bound < instance.problem.profit.sum() / 2
+    assert 0 < prover.incumbent.bound < instance.problem.profit.sum() / 2
     assert_certified(prover, instance)
 
 

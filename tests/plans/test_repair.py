@@ -5,7 +5,7 @@ import pytest
 
 import toptw
 from tests import oracle
-from toptw.api.result import result_of
+from toptw.api.results import result_of
 from toptw.plans.repair import starting_plan
 
 

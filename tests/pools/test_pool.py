@@ -8,6 +8,7 @@ from tests.oracle import feasible_routes, random_records
 from tests.pooling import LINE, full_pool, line_pool
 from toptw import InputError, Instance, RoutePool
 from toptw.checking.checker import drive
+from toptw.model.objective import profit_of
 from toptw.pools.checks import drive_all
 from toptw.pools.route_table import RouteTable
 
@@ -19,14 +20,14 @@ def test_driving_all_routes_at_once_agrees_with_brute_force(seed):
     stops = range(len(instance.stops))
     orders = [order for size in stops for order in permutations(stops, size + 1)]
     for kind, vehicle in enumerate(records["vehicles"]):
-        drives = drive_all(RouteTable.of(orders, vehicle_type=kind), instance.problem)
-        feasible = np.flatnonzero(drives.feasible)
+        fits, profit, travel = drive_all(RouteTable.of(orders, vehicle_type=kind), instance.problem)
+        feasible = np.flatnonzero(fits)
         found = {tuple(instance.stop_ids[stop] for stop in orders[at]) for at in feasible}
         assert found == set(feasible_routes(records, vehicle))
         driver = instance.problem.vehicle_type.tolist().index(kind)
         for at in feasible:
-            assert drives.travel[at] == drive(instance, driver, orders[at]).travel
-            assert drives.profit[at] == instance.problem.profit_of([list(orders[at])])
+            assert travel[at] == drive(instance, driver, orders[at]).travel
+            assert profit[at] == profit_of(instance.problem, [list(orders[at])])
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -10,7 +10,7 @@ import pytest
 import toptw
 from tests import oracle
 from tests.planning import HOSTILE, SAMPLES, hostile_plan, two_days
-from toptw.api.result import result_of, result_without_plan
+from toptw.api.results import result_of, result_without_plan
 from toptw.io.reading import read_plan
 from toptw.plans.repair import starting_plan
 from toptw.plans.result import bare_result

@@ -10,10 +10,10 @@ from tests import oracle
 from toptw.checking.checker import drive
 from toptw.jit import COMPILED
 from toptw.search.rng import new_rng
-from toptw.search.route.flat import snapshot, unpack
+from toptw.search.route.flat import set_routes, snapshot
 from toptw.search.route.routes import new_routes
-from toptw.search.space import Terrain
-from toptw.search.starts.builder import Composer
+from toptw.search.space import SearchSpace
+from toptw.search.starts.builder import StartBuilder
 
 GO_ON = np.zeros(1, np.bool_)
 SEEDS = range(150 if COMPILED else 12)
@@ -36,10 +36,10 @@ class Case:
                 windows[:] = [[stretch * time for time in window] for window in windows]
         self.instance = toptw.Instance(**records)
         self.problem, self.random = self.instance.problem, Random(seed)
-        self.terrain = Terrain.of(self.problem)
-        self.model, self.rng = self.terrain.model, new_rng(np.random.default_rng(seed))
-        self.composer = Composer(self.model, self.rng)
-        self.vehicles = range(len(self.model.vehicles))
+        self.space = SearchSpace.of(self.problem)
+        self.data, self.rng = self.space.data, new_rng(np.random.default_rng(seed))
+        self.builder = StartBuilder(self.data, self.rng)
+        self.vehicles = range(len(self.data.vehicles))
 
     def random_solution(self):
         plan = [[] for _ in self.vehicles]
@@ -49,21 +49,21 @@ class Case:
             route.insert(self.random.randint(0, len(route)), stop)
             if self.random.random() < 0.85 and self.is_feasible(vehicle, route):
                 plan[vehicle] = route
-        return self.composer.from_plan(plan)
+        return self.builder.from_plan(plan)
 
     def routes_of(self, solution):
-        routes = new_routes(self.model)
-        unpack(self.model, routes, solution.packed)
+        routes = new_routes(self.data)
+        set_routes(self.data, routes, solution.flat)
         return routes
 
     def plan_in(self, routes):
-        return snapshot(self.model, routes).plan()
+        return snapshot(self.data, routes).plan()
 
     def is_feasible(self, vehicle, route):
         return not drive(self.instance, vehicle, route).violations
 
     def worth(self, stops):
-        return sum(int(self.model.stops["worth"][0, stop]) for stop in stops)
+        return sum(int(self.data.stops["worth"][0, stop]) for stop in stops)
 
     def recomputed(self, plan):
         """The worth and the travel of a plan, which must be feasible."""

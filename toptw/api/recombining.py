@@ -3,27 +3,27 @@
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pyscipopt
 
-from toptw.api.result import result_of, result_without_plan
+from toptw.api.arguments import require_inputs
+from toptw.api.instance import Instance
+from toptw.api.pool import RoutePool
+from toptw.api.result import Interrupted, Result
+from toptw.api.results import result_of, result_without_plan
 from toptw.budget import Budget, run_interruptibly
 from toptw.errors import InputError
 from toptw.files import FilePath, atomic_file
 from toptw.limits import MAX_TIME
 from toptw.mip.packing import PackingModel
-from toptw.mip.packing_lp import Relaxation, profit_unit, relax
-from toptw.model.instance import Instance
-from toptw.model.problem import Ints
-from toptw.plans.result import Interrupted, Number, Result
-from toptw.pools.pool import Route, RoutePool
-from toptw.solver.request import require_inputs
+from toptw.plans.result import Number
+from toptw.pools.pool import Route
+from toptw.solver.recombination import PoolPacker
 from toptw.ticks import TICKS, to_ticks, to_units
 
-_FIRST_COLUMNS = 500
-_GROWTH = 4
 _RESERVE = 0.93  # of the time limit; SCIP takes a moment to stop
 
 
@@ -33,9 +33,7 @@ class PoolModel:
 
     scip: pyscipopt.Model
     served: dict[str, pyscipopt.Variable]  # by stop id
-    used: dict[
-        int, pyscipopt.Variable
-    ]  # by position in the pool; only the routes still in question
+    used: dict[int, pyscipopt.Variable]  # by position in the pool; only those still in question
 
 
 @dataclass(frozen=True)
@@ -72,13 +70,35 @@ def recombine(
     """
     require_inputs(instance, pool)
     to_ticks(time_limit, ("time_limit",), most=MAX_TIME)
+
+    def adapt(model: PackingModel) -> object:
+        served = dict(zip(instance.stop_ids, model.served, strict=True))
+        return customise and customise(PoolModel(model.scip, served, model.used))
+
     with Budget(_RESERVE * float(time_limit)) as budget:
-        packer = _PoolPacker(instance, pool, customise, budget)
+        table, single = pool.checked_table(instance), pool.best_routes(instance)
+        # The pool's own best plan may break the user's constraints.
+        packer = PoolPacker(instance.problem, table, None if customise else single, adapt)
         try:
-            run_interruptibly(packer.pack, budget)
+            relaxation = run_interruptibly(partial(packer.pack, budget), budget)
         except KeyboardInterrupt:
-            raise Interrupted(packer.result()) from None
-        return packer.recombination()
+            raise Interrupted(_result(instance, pool, packer, budget)) from None
+        result = _result(instance, pool, packer, budget)
+    chosen = [] if packer.chosen is None else packer.chosen.tolist()
+    gain = packer.profit_of(packer.chosen) - packer.profit_of(single)
+    return Recombination(
+        result=result,
+        profit=result.profit,
+        gain=None if packer.chosen is None else to_units(gain),
+        lp_value=float(relaxation.value / TICKS),
+        prices=dict(zip(instance.stop_ids, (relaxation.prices / TICKS).tolist(), strict=True)),
+        chosen=chosen,
+        origins=[pool[route] for route in chosen],
+        exact=packer.is_exact,
+        columns=packer.columns,
+        nodes=packer.nodes,
+        seconds=result.seconds,
+    )
 
 
 def export_model(instance: Instance, pool: RoutePool, path: FilePath) -> None:
@@ -94,74 +114,12 @@ def export_model(instance: Instance, pool: RoutePool, path: FilePath) -> None:
         file.write(written.read_bytes())
 
 
-class _PoolPacker:
-    def __init__(
-        self, instance: Instance, pool: RoutePool, customise: Customise | None, budget: Budget
-    ) -> None:
-        self._instance, self._problem, self._pool = instance, instance.problem, pool
-        self._table, self._customise, self._budget = pool.checked_table(instance), customise, budget
-        self._single = pool.best_routes(instance)
-        self._chosen = None if customise else self._single  # it may break the user's constraints
-        self._relaxation: Relaxation | None = None
-        self._exact, self._columns, self._nodes = False, 0, 0
-
-    def pack(self) -> None:
-        self._relaxation = relax(self._problem, self._table, False, None, self._budget)
-        most = _FIRST_COLUMNS
-        while not (self._exact or self._budget.expired):
-            columns = self._relaxation.routes_for(self._wanted())[:most]
-            finished = self._solve(columns)
-            self._exact = finished and len(self._relaxation.routes_for(self._wanted())) <= most
-            most *= _GROWTH
-
-    def result(self) -> Result:
-        problem = self._problem
-        if self._chosen is None:
-            required = np.flatnonzero(problem.required).tolist()
-            result = result_without_plan(self._instance, "unknown", required)
-        else:
-            result = result_of(self._instance, self._table.plan(self._chosen, problem))
-        is_gain = self._chosen is not None and self._profit(self._chosen) > self._profit(
-            self._single
-        )
-        pool = replace(self._pool, best=self._chosen) if is_gain else self._pool  # type: ignore[arg-type]
-        return replace(result, pool=pool, seconds=round(self._budget.elapsed, 3))
-
-    def recombination(self) -> Recombination:
-        assert self._relaxation is not None
-        result, chosen = self.result(), [] if self._chosen is None else self._chosen.tolist()
-        gain = self._profit(self._chosen) - self._profit(self._single)
-        prices = (self._relaxation.prices / TICKS).tolist()
-        return Recombination(
-            result=result,
-            profit=result.profit,
-            gain=None if self._chosen is None else to_units(gain),
-            lp_value=float(self._relaxation.value / TICKS),
-            prices=dict(zip(self._instance.stop_ids, prices, strict=True)),
-            chosen=chosen,
-            origins=[self._pool[route] for route in chosen],
-            exact=self._exact,
-            columns=self._columns,
-            nodes=self._nodes,
-            seconds=result.seconds,
-        )
-
-    def _solve(self, columns: Ints) -> bool:
-        model = PackingModel(self._problem, self._table, columns, unit=profit_unit(self._problem))
-        if self._customise:
-            served = dict(zip(self._instance.stop_ids, model.served, strict=True))
-            self._customise(PoolModel(model.scip, served, model.used))
-        packing = model.solve(self._budget, least_profit=self._wanted())
-        self._columns, self._nodes = max(self._columns, len(columns)), self._nodes + packing.nodes
-        if packing.routes is not None and self._profit(packing.routes) >= (self._wanted() or 0):
-            self._chosen = packing.routes
-        return packing.finished
-
-    def _wanted(self) -> int | None:
-        """The least profit that would be an improvement."""
-        if self._chosen is None:
-            return None
-        return self._profit(self._chosen) + self._problem.profit_step
-
-    def _profit(self, routes: Ints | None) -> int:
-        return 0 if routes is None else int(self._table.profit[routes].sum())
+def _result(instance: Instance, pool: RoutePool, packer: PoolPacker, budget: Budget) -> Result:
+    if (chosen := packer.chosen) is None:
+        required = np.flatnonzero(instance.problem.required).tolist()
+        result = result_without_plan(instance, "unknown", required)
+    else:
+        result = result_of(instance, pool.table.plan(chosen, instance.problem))
+        if packer.profit_of(chosen) > packer.profit_of(pool.best_routes(instance)):
+            pool = replace(pool, best=chosen)
+    return replace(result, pool=pool, seconds=round(budget.elapsed, 3))

@@ -6,18 +6,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from toptw.api.result import result_of
+from toptw.api.instance import Instance, read
+from toptw.api.results import result_of
 from toptw.budget import Budget, run_interruptibly
 from toptw.campaigns.cases import Case
-from toptw.campaigns.execution import Finished, Outcome, Workers
+from toptw.campaigns.execution import Finished, Reply, Workers
 from toptw.campaigns.journal import Journal
 from toptw.campaigns.rows import Row
 from toptw.campaigns.runs import Run
 from toptw.checking.checker import check
 from toptw.files import read_bytes
 from toptw.io.formats import json_result
-from toptw.io.reading import read
-from toptw.model.instance import Instance
 
 _POLL_SECONDS = 0.1
 
@@ -58,8 +57,8 @@ class Campaign:
                     run = waiting.popleft()
                     instance_file = {run.case.path.name: read_bytes(run.case.path)}
                     workers.submit(run, {**instance_file, **run.inputs(self.journal.folder)})
-                for run, outcome in workers.collect(0 if is_last_look else _POLL_SECONDS):
-                    news, ended = self._keep(run, outcome), ended + 1
+                for run, reply in workers.collect(0 if is_last_look else _POLL_SECONDS):
+                    news, ended = self._keep(run, reply), ended + 1
                     left = (time.monotonic() - began) / ended * (total - ended)
                     self.say(
                         f"[{ended}/{total}, {int(left // 60)}:{int(left % 60):02} left] "
@@ -68,14 +67,14 @@ class Campaign:
                 if is_last_look:
                     return
 
-    def _keep(self, run: Run, outcome: Outcome) -> str:
-        if isinstance(outcome, Finished):
-            outcome = _objection(run.case, outcome.row) or outcome
-        if isinstance(outcome, str):
+    def _keep(self, run: Run, reply: Reply) -> str:
+        if isinstance(reply, Finished):
+            reply = _objection(run.case, reply.row) or reply
+        if isinstance(reply, str):
             self.failures.append(run)
-            return f"FAILED: {outcome}"
-        row = outcome.row
-        for (subfolder, name), content in outcome.files.items():
+            return f"FAILED: {reply}"
+        row = reply.row
+        for (subfolder, name), content in reply.files.items():
             self.journal.store(subfolder, name, content)
         if row.is_above_table:
             name = f"{run.case.file_stem}-{row.profit}.json"

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+from toptw.api.instance import read
 from toptw.campaigns.best_known import ALL_VISITS, GRID, Known
 from toptw.errors import InputError, shown, suggestion
 from toptw.files import read_bytes, read_text, write_text
-from toptw.io.reading import read
 from toptw.plans.result import Number
 
 _SUFFIXES = (".txt", ".json", ".csv", ".xlsx")

@@ -7,7 +7,7 @@ from contextlib import suppress
 from math import inf
 from typing import Any, Self
 
-from toptw.campaigns.execution import Files, Outcome, execute
+from toptw.campaigns.execution import Files, Reply, execute
 from toptw.campaigns.runs import Run
 from toptw.errors import InputError
 from toptw.extras import optional
@@ -55,17 +55,17 @@ class ClusterWorkers:
         self._running[future] = run
         future.add_done_callback(self._ended.put)
 
-    def collect(self, seconds: float) -> list[tuple[Run, Outcome]]:
+    def collect(self, seconds: float) -> list[tuple[Run, Reply]]:
         self._require_scheduler()
         ended = []
         with suppress(queue.Empty):
             ended.append(self._ended.get(timeout=seconds))
             while True:
                 ended.append(self._ended.get_nowait())
-        outcomes = [(future, self._outcome_of(future)) for future in ended]
-        return [(self._running.pop(future), end) for future, end in outcomes if end is not None]
+        replies = [(future, self._reply_of(future)) for future in ended]
+        return [(self._running.pop(future), end) for future, end in replies if end is not None]
 
-    def _outcome_of(self, future: Any) -> Outcome | None:
+    def _reply_of(self, future: Any) -> Reply | None:
         """None if the answer died with its worker, and the run is being repeated."""
         if not future.done():
             future.add_done_callback(self._ended.put)

@@ -10,12 +10,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Protocol
 
+from toptw.api.instance import Instance, read
+from toptw.api.result import Result
 from toptw.budget import CLOCK
 from toptw.campaigns.rows import Row
 from toptw.campaigns.runs import Measures, Run
-from toptw.io.reading import read
-from toptw.model.instance import Instance
-from toptw.plans.result import Result
 from toptw.version import VERSION
 
 Files = Mapping[str, bytes]
@@ -30,7 +29,7 @@ class Finished:
     files: dict[tuple[str, str], bytes]  # by subfolder and name
 
 
-Outcome = Finished | str
+Reply = Finished | str
 """A finished run, or why it failed."""
 
 
@@ -39,36 +38,39 @@ class Workers(AbstractContextManager["Workers"], Protocol):
 
     def submit(self, run: Run, files: Files) -> None: ...
 
-    def collect(self, seconds: float) -> list[tuple[Run, Outcome]]:
+    def collect(self, seconds: float) -> list[tuple[Run, Reply]]:
         """The runs that have ended, waiting at most `seconds` for the first."""
         ...
 
 
-def execute(run: Run, files: Files) -> Outcome:
+def execute(run: Run, files: Files) -> Reply:
     """Everything arrives and leaves as bytes, so a worker needs no shared disk."""
     if run.version != VERSION:
         return f"the worker has toptw {VERSION}, not {run.version}"
     try:
         with TemporaryDirectory(prefix="toptw-") as scratch:
-            desk = Path(scratch)
+            scratch_folder = Path(scratch)
             for name, content in files.items():
-                (desk / name).write_bytes(content)
-            instance = read(desk / run.case.path.name, run.case.vehicles)
-            _warm_up(run, instance, desk)
+                (scratch_folder / name).write_bytes(content)
+            instance = read(scratch_folder / run.case.path.name, run.case.vehicles)
+            _warm_up(run, instance, scratch_folder)
             began = CLOCK.now()
-            result, measures = run.perform(instance, desk)
+            result, measures = run.perform(instance, scratch_folder)
             measures["wall_seconds"] = CLOCK.now() - began
-            kept = {(path.parent.name, path.name): path.read_bytes() for path in desk.glob("*/*")}
+            kept = {
+                (path.parent.name, path.name): path.read_bytes()
+                for path in scratch_folder.glob("*/*")
+            }
             return Finished(_row_of(run, instance, result, measures), kept)
     except Exception as error:
         return f"{type(error).__name__}: {error}"
 
 
-def _warm_up(run: Run, instance: Instance, desk: Path) -> None:
+def _warm_up(run: Run, instance: Instance, scratch_folder: Path) -> None:
     kind = run.code_used, len(instance.stops).bit_length()  # large instances have other phases
     with _warming:
         if kind not in _warm:
-            run.warm_up(instance, desk)
+            run.warm_up(instance, scratch_folder)
             _warm.add(kind)
 
 

@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import Self
 
-from toptw.campaigns.execution import Files, Outcome, execute
+from toptw.campaigns.execution import Files, Reply, execute
 from toptw.campaigns.runs import Run
 
 
@@ -46,12 +46,12 @@ class LocalWorkers:
         with suppress(OSError):  # `collect` will find the process dead
             line.send((run, files))
 
-    def collect(self, seconds: float) -> list[tuple[Run, Outcome]]:
+    def collect(self, seconds: float) -> list[tuple[Run, Reply]]:
         ready = wait(list(self._busy), seconds)
         lines = [line for line in self._busy if line in ready]
         return [(self._busy.pop(line), self._receive(line)) for line in lines]
 
-    def _receive(self, line: Connection) -> Outcome:
+    def _receive(self, line: Connection) -> Reply:
         try:
             return line.recv()
         except (EOFError, OSError):

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import toptw
+from toptw.api.instance import Instance
+from toptw.api.result import Result
 from toptw.budget import CLOCK
 from toptw.campaigns.cases import Case
 from toptw.campaigns.rows import reaches
-from toptw.model.instance import Instance
 from toptw.plans.certificate import Method
 from toptw.plans.events import Event
-from toptw.plans.result import Result
 from toptw.settings import Settings
 from toptw.version import VERSION
 
@@ -29,7 +29,7 @@ _TRIAL_LIMITS: dict[str, Any] = {"iterations": 10_000, "time_limit": 2.0}
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """A search. Files that `perform` leaves in a subfolder of `desk` go to the campaign's."""
+    """A search. Files that `perform` leaves in a subfolder of its scratch folder are kept."""
 
     task: ClassVar[str] = "solve"
 
@@ -71,20 +71,20 @@ class Run:
         choices = (value for value in self.settings.as_dict().values() if isinstance(value, str))
         return self.task, self.settings.packing.rounds > 0, *choices
 
-    def warm_up(self, instance: Instance, desk: Path) -> None:
+    def warm_up(self, instance: Instance, scratch_folder: Path) -> None:
         """Load the kernels. The run's own instance may be too easy to need all that others will."""
         trial = replace(self, stop_at=None, keep_files=False, **_TRIAL_LIMITS)
         for each in (toptw.generate(100, vehicles=3), instance):
-            trial.perform(each, desk)
+            trial.perform(each, scratch_folder)
 
     def inputs(self, folder: Path) -> Mapping[str, bytes]:
-        """Files to put on the worker's desk beside the instance; `folder` is the campaign's."""
+        """Files to put beside the instance on the worker; `folder` is the campaign's."""
         return {}
 
-    def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
+    def perform(self, instance: Instance, scratch_folder: Path) -> tuple[Result, Measures]:
         result = toptw.solve(instance, **self.keywords)
         if self.keep_files and result.pool is not None:
-            result.pool.save(self.kept(desk, POOLS, ".npz"))
+            result.pool.save(self.kept(scratch_folder, POOLS, ".npz"))
         return result, {"pool_size": len(result.pool or ())}
 
     @property
@@ -93,9 +93,9 @@ class Run:
         callback = None if self.stop_at is None else self._has_arrived
         return {name: getattr(self, name) for name in names} | {"callback": callback}
 
-    def kept(self, desk: Path, subfolder: str, suffix: str) -> Path:
-        (desk / subfolder).mkdir(exist_ok=True)
-        return desk / subfolder / (self.file_stem + suffix)
+    def kept(self, scratch_folder: Path, subfolder: str, suffix: str) -> Path:
+        (scratch_folder / subfolder).mkdir(exist_ok=True)
+        return scratch_folder / subfolder / (self.file_stem + suffix)
 
     def _has_arrived(self, event: Event) -> bool:
         """The harness, not the solver, knows the value to reach."""
@@ -114,7 +114,7 @@ class Proof(Run):
     def code_used(self) -> Hashable:
         return super().code_used, self.method
 
-    def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
+    def perform(self, instance: Instance, scratch_folder: Path) -> tuple[Result, Measures]:
         result = toptw.certify(instance, **self.keywords, method=self.method)
         if result.certificate is None:
             return result, {}
@@ -122,7 +122,7 @@ class Proof(Run):
         verdict = toptw.verify(instance, result.certificate)
         seconds = CLOCK.now() - began
         if self.keep_files:
-            result.certificate.save(self.kept(desk, "certificates", ".json"))
+            result.certificate.save(self.kept(scratch_folder, "certificates", ".json"))
         return result, {"verified": int(_confirms(verdict, result)), "verify_seconds": seconds}
 
 

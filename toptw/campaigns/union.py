@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import ClassVar
 
 import toptw
+from toptw.api.instance import Instance
+from toptw.api.pool import RoutePool
+from toptw.api.result import Result
 from toptw.campaigns.runs import POOLS, Measures, Run
 from toptw.campaigns.tables import grouped
 from toptw.files import read_bytes, write_text
 from toptw.io.formats import json_result
-from toptw.model.instance import Instance
-from toptw.plans.result import Result
-from toptw.pools.pool import RoutePool
 
 UNIONS = "unions"
-_ON_DESK = ".union"
+_UNION_FILE = ".union"
 _MERGED_AT_ONCE = 16
 _TRIAL_ROUTES = 20
 
@@ -34,15 +34,17 @@ class Union(Run):
         for first in range(1, len(paths), _MERGED_AT_ONCE):
             union = union.merge(*map(RoutePool.load, paths[first : first + _MERGED_AT_ONCE]))
         union.save(path := self.kept(folder, UNIONS, ".npz"))
-        return {_ON_DESK: read_bytes(path)}
+        return {_UNION_FILE: read_bytes(path)}
 
-    def warm_up(self, instance: Instance, desk: Path) -> None:
-        toptw.recombine(instance, RoutePool.load(desk / _ON_DESK).sample(_TRIAL_ROUTES))
+    def warm_up(self, instance: Instance, scratch_folder: Path) -> None:
+        toptw.recombine(
+            instance, RoutePool.load(scratch_folder / _UNION_FILE).sample(_TRIAL_ROUTES)
+        )
 
-    def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
-        pool = RoutePool.load(desk / _ON_DESK)
+    def perform(self, instance: Instance, scratch_folder: Path) -> tuple[Result, Measures]:
+        pool = RoutePool.load(scratch_folder / _UNION_FILE)
         packed = toptw.recombine(instance, pool, time_limit=self.time_limit or 0)
-        write_text(self.kept(desk, UNIONS, ".json"), json_result.dumps(packed.result))
+        write_text(self.kept(scratch_folder, UNIONS, ".json"), json_result.dumps(packed.result))
         measures = {"pool_size": len(pool), "gain": packed.gain or 0, "exact": int(packed.exact)}
         return packed.result, measures
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from toptw.model.instance import Instance
+from toptw.model.problem import Plan
 from toptw.plans.assignment import Assignment, GivenPlan, assign
-from toptw.plans.result import Number, Result, Visit
+from toptw.plans.result import Number, Result, VisitRecord
 from toptw.ticks import NO_ROAD, TICKS, to_units
 from toptw.wording import counted, listing
 
@@ -24,22 +24,11 @@ class Verdict:
         return not self.violations
 
 
-class Call(NamedTuple):
-    """A visit in ticks, with the leg that leads to it."""
-
-    stop: int
-    leg: int
-    arrival: int
-    start: int
-    departure: int
-
-
 @dataclass
 class Trip:
-    """One vehicle's day. `travel` and `finish` are ticks."""
+    """One vehicle's day. Times are ticks."""
 
-    calls: list[Call] = field(default_factory=list)
-    visits: list[Visit] = field(default_factory=list)
+    starts: list[int] = field(default_factory=list)
     violations: list[str] = field(default_factory=list)
     travel: int = 0
     finish: int = 0
@@ -61,6 +50,17 @@ def check(instance: Instance, result: GivenPlan) -> Verdict:
     return Verdict(profit, violations)
 
 
+def require_feasible(instance: Instance, plan: Plan | Result) -> None:
+    """The gate between the solver and its user."""
+    if not isinstance(plan, Result):
+        verdict = check(instance, [[instance.stop_ids[stop] for stop in route] for route in plan])
+    else:
+        verdict = check(instance, plan)
+    if not verdict:
+        reasons = "; ".join(verdict.violations)
+        raise AssertionError(f"a fault in toptw: the checker refused a plan: {reasons}")
+
+
 def drive(
     instance: Instance, vehicle: int, route: Sequence[int], stated: Sequence[int] | None = None
 ) -> Trip:
@@ -69,8 +69,12 @@ def drive(
     After a violation it drives on, to find the others.
     """
     problem, name, units = instance.problem, instance.vehicle_names[vehicle], instance.units
-    kind = int(problem.vehicle_type[vehicle])
-    here, clock, trip = int(problem.start[kind]), int(problem.shift_start[kind]), Trip()
+    vehicle_type = int(problem.vehicle_type[vehicle])
+    here, clock, trip = (
+        int(problem.start[vehicle_type]),
+        int(problem.shift_start[vehicle_type]),
+        Trip(),
+    )
 
     def leg_to(node: int) -> int:
         leg = int(problem.travel[here, node])
@@ -82,7 +86,7 @@ def drive(
         return leg
 
     for at, stop in enumerate(route):
-        leg, windows = leg_to(stop), problem.windows(kind, stop)
+        leg, windows = leg_to(stop), problem.windows(vehicle_type, stop)
         arrival = clock + leg
         ready = arrival if stated is None else max(arrival, stated[at])
         starts = [max(ready, opens) for opens, closes in windows if ready <= closes]
@@ -95,26 +99,15 @@ def drive(
                 f"{units.time(stated[at])}, {units.amount(start - stated[at])} before it can"
             )
         here, clock = stop, start + int(problem.service[stop])
-        trip.calls.append(Call(stop, leg, arrival, start, clock))
-    trip.visits = [_visit(instance, call) for call in trip.calls]
-    trip.finish = clock + (leg_to(int(problem.end[kind])) if len(route) else 0)
-    if trip.finish > (shift_end := int(problem.shift_end[kind])):
+        trip.starts.append(start)
+    trip.finish = clock + (leg_to(int(problem.end[vehicle_type])) if len(route) else 0)
+    if trip.finish > (shift_end := int(problem.shift_end[vehicle_type])):
         late = units.amount(trip.finish - shift_end)
         trip.violations.append(
             f"{name} finishes at {units.time(trip.finish)}, {late} "
             f"after its shift ends at {units.time(shift_end)}"
         )
     return trip
-
-
-def _visit(instance: Instance, call: Call) -> Visit:
-    return Visit(
-        stop=instance.stop_ids[call.stop],
-        arrival=to_units(call.arrival),
-        wait=to_units(call.start - call.arrival),
-        start=to_units(call.start),
-        departure=to_units(call.departure),
-    )
 
 
 def _place(instance: Instance, node: int) -> str:
@@ -125,10 +118,10 @@ def _place(instance: Instance, node: int) -> str:
 
 def _closed(instance: Instance, vehicle: int, stop: int, arrival: int) -> list[str]:
     problem, name, units = instance.problem, instance.vehicle_names[vehicle], instance.units
-    kind, place = int(problem.vehicle_type[vehicle]), _place(instance, stop)
-    if not (windows := problem.windows(kind, stop)):
+    vehicle_type, place = int(problem.vehicle_type[vehicle]), _place(instance, stop)
+    if not (windows := problem.windows(vehicle_type, stop)):
         return [f"{name} visits {place}, which is closed to it for its whole shift"]
-    if (closes := windows[-1][1]) == problem.shift_end[kind]:
+    if (closes := windows[-1][1]) == problem.shift_end[vehicle_type]:
         return []  # it is the shift that has ended, which the route's finish reports
     limit = "the last start that ends in time," if instance.must_finish_in_window else "it closes"
     return [
@@ -165,16 +158,18 @@ def _faults_of_cover(instance: Instance, assignment: Assignment) -> Iterator[str
 
 
 def _faults_of_schedule(
-    instance: Instance, assignment: Assignment, schedule: list[list[Visit]]
+    instance: Instance, assignment: Assignment, schedule: list[list[VisitRecord]]
 ) -> Iterator[str]:
     """A schedule may wait longer than it must. One left over from before an edit is ignored."""
     stated = {tuple(visit["stop"] for visit in visits): visits for visits in schedule}
     for vehicle, route in enumerate(assignment.routes):
         stops = [instance.stop_index[stop] for stop in route]
         visits = stated.get(tuple(route))
-        if visits and visits != drive(instance, vehicle, stops).visits:
-            starts = [round(visit["start"] * TICKS) for visit in visits]
-            yield from drive(instance, vehicle, stops, starts).violations
+        starts = [visit["start"] for visit in visits or ()]
+        # Large times lose ticks as floats, so those of the earliest schedule are matched as such.
+        if starts and starts != list(map(to_units, drive(instance, vehicle, stops).starts)):
+            ticks = [round(start * TICKS) for start in starts]
+            yield from drive(instance, vehicle, stops, ticks).violations
 
 
 def _false_claims(result: Result, profit: Number) -> Iterator[str]:

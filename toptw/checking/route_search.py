@@ -14,10 +14,9 @@ from numpy.typing import NDArray
 from toptw.budget import Halt
 from toptw.checking import route_kernels
 from toptw.checking.route_kernels import BUCKETS, LOWEST, Graph, Memory, Query
-from toptw.model.problem import Ints, Problem
+from toptw.model.problem import Flags, Ints, Problem
 from toptw.plans.certificate import MAX_REMEMBERED, RejectedError
 
-Flags = NDArray[np.bool_]
 Sets = NDArray[np.uint8]
 """One row for each route: bit s % 8 of byte s // 8 says whether it serves stop s."""
 T = TypeVar("T")
@@ -26,10 +25,10 @@ _MOST_STOPS = 4096  # with more, sums of rewards could overflow
 _MOST_ROOM = 2**24
 
 
-class Routes(NamedTuple):
+class RouteFamily(NamedTuple):
     """The routes to search, and what they collect."""
 
-    kind: int
+    vehicle_type: int
     usable: Flags  # [stop]
     successors: Sequence[tuple[int, int, bool]]  # two stops, and whether one follows the other
     rewards: Sequence[int]
@@ -55,18 +54,21 @@ class RouteSearch:
         self._graphs: dict[tuple[int, bool], Graph] = {}
         self._room = 2**14
 
-    def has_none_above(self, threshold: int, routes: Routes) -> bool:
+    def has_none_above(self, threshold: int, routes: RouteFamily) -> bool:
         """True only if no route collects more than `threshold`."""
         return self._label(threshold, routes)[0]
 
-    def list_above(self, threshold: int, routes: Routes) -> Sets:
+    def list_above(self, threshold: int, routes: RouteFamily) -> Sets:
         """The stops of every route that collects more than `threshold`."""
         _, graph, query = self._label(threshold, routes)
         return self._with_room(partial(route_kernels.list_routes, graph, query))
 
-    def _label(self, threshold: int, routes: Routes) -> tuple[bool, Graph, Query]:
+    def _label(self, threshold: int, routes: RouteFamily) -> tuple[bool, Graph, Query]:
         """Whether the passes rule out any route above the threshold, and the next search."""
-        (kind, usable, successors, rewards, passes), stops = routes, self._problem.stop_count
+        (vehicle_type, usable, successors, rewards, passes), stops = (
+            routes,
+            self._problem.stop_count,
+        )
         if stops > _MOST_STOPS:
             raise RejectedError(f"routes are searched only up to {_MOST_STOPS} stops")
         arcs = np.ones((stops + 1, stops + 1), dtype=np.bool_)
@@ -82,7 +84,7 @@ class RouteSearch:
         bar, is_ruled_out = np.full((stops, BUCKETS), LOWEST), False
         for position, length in enumerate([*passes, None]):
             mirrored = position % 2 == 0
-            graph = self._graph(kind, mirrored)
+            graph = self._graph(vehicle_type, mirrored)
             query = Query((arcs.T if mirrored else arcs).copy(), reward, threshold, bar, self._halt)
             if length is None:
                 break
@@ -115,19 +117,21 @@ class RouteSearch:
             sizes[holder] += 1
         return Memory(bit, members)
 
-    def _graph(self, kind: int, mirrored: bool) -> Graph:
-        if (kind, mirrored) not in self._graphs:
-            self._graphs[kind, mirrored] = _graph(self._problem, kind, mirrored)
-        return self._graphs[kind, mirrored]
+    def _graph(self, vehicle_type: int, mirrored: bool) -> Graph:
+        if (vehicle_type, mirrored) not in self._graphs:
+            self._graphs[vehicle_type, mirrored] = _graph(self._problem, vehicle_type, mirrored)
+        return self._graphs[vehicle_type, mirrored]
 
 
-def _graph(problem: Problem, kind: int, mirrored: bool) -> Graph:
+def _graph(problem: Problem, vehicle_type: int, mirrored: bool) -> Graph:
     """Mirrored, all arcs are reversed and all times negated. The depot is the last node."""
     stops = list(range(problem.stop_count))
-    legs = problem.travel[np.ix_([*stops, problem.start[kind]], [*stops, problem.end[kind]])]
+    legs = problem.travel[
+        np.ix_([*stops, problem.start[vehicle_type]], [*stops, problem.end[vehicle_type]])
+    ]
     legs[:-1] += problem.service[:, None]
-    windows = [problem.windows(kind, stop) or [(0, 0)] for stop in stops]
-    windows.append([(int(problem.shift_start[kind]), int(problem.shift_end[kind]))])
+    windows = [problem.windows(vehicle_type, stop) or [(0, 0)] for stop in stops]
+    windows.append([(int(problem.shift_start[vehicle_type]), int(problem.shift_end[vehicle_type]))])
     if mirrored:
         legs, windows = legs.T.copy(), [[(-b, -a) for a, b in reversed(own)] for own in windows]
     opens = np.array([own[0][0] for own in windows])

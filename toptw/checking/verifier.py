@@ -3,26 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from math import floor
-from os import PathLike
+from math import floor, gcd
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from toptw.budget import Budget, run_interruptibly
 from toptw.checking.checker import check
-from toptw.checking.route_search import Routes, RouteSearch, Sets, holds, totals
-from toptw.errors import InputError, shown
-from toptw.files import FilePath
-from toptw.io.formats import json_certificate
+from toptw.checking.route_search import RouteFamily, RouteSearch, Sets, holds, totals
 from toptw.model.instance import Instance
-from toptw.model.problem import Ints, Problem
+from toptw.model.problem import Flags, Ints, Problem
 from toptw.plans.certificate import MAX_REWARD, Certificate, Leaf, RejectedError, Shortlist, Split
 from toptw.plans.result import Number, Status
 from toptw.ticks import NO_ROAD, to_units
-
-Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -38,30 +31,22 @@ class Verification:
         return self.status != "rejected"
 
 
-def verify(instance: Instance, certificate: Certificate | FilePath) -> Verification:
-    """Recheck a certificate, or the file that holds one, with neither SCIP nor the prover."""
-    if not isinstance(certificate, Certificate | str | PathLike):
-        raise InputError(f"expected a certificate from certify, found {shown(certificate)}")
+def verify(instance: Instance, certificate: Certificate) -> Verification:
     try:
-        given = (
-            certificate
-            if isinstance(certificate, Certificate)
-            else json_certificate.load(certificate)
-        )
-        _require(given.fingerprint == instance.fingerprint, "it belongs to another instance")
-        fleet = instance.problem.count.tolist()
-        _require(given.vehicles == fleet, f"its vehicle counts are {given.vehicles}, not {fleet}")
-        profit = _profit_of_plan(instance, given)
+        _require(certificate.fingerprint == instance.fingerprint, "it belongs to another instance")
+        counts, fleet = certificate.vehicles, instance.problem.count.tolist()
+        _require(counts == fleet, f"its vehicle counts are {counts}, not {fleet}")
+        profit = _profit_of_plan(instance, certificate)
         budget = Budget()
-        run_interruptibly(_Audit(instance.problem, given, budget).check_tree, budget)
+        run_interruptibly(_Audit(instance.problem, certificate, budget).check_tree, budget)
     except RejectedError as error:
         return Verification("rejected", reason=str(error))
-    if given.bound is None:
+    if certificate.bound is None:
         return Verification("infeasible")
     if profit is None:
-        return Verification("unknown", to_units(given.bound))
-    status: Status = "optimal" if profit == given.bound else "feasible"
-    return Verification(status, to_units(given.bound), to_units(profit))
+        return Verification("unknown", to_units(certificate.bound))
+    status: Status = "optimal" if profit == certificate.bound else "feasible"
+    return Verification(status, to_units(certificate.bound), to_units(profit))
 
 
 def _require(condition: object, reason: str) -> None:
@@ -75,7 +60,7 @@ def _profit_of_plan(instance: Instance, certificate: Certificate) -> int | None:
     verdict = check(instance, certificate.routes)
     _require(verdict, f"its plan is not feasible: {'; '.join(verdict.violations[:3])}")
     plan = [[instance.stop_index[stop] for stop in route] for route in certificate.routes]
-    profit = instance.problem.profit_of(plan)
+    profit = sum(instance.stops[stop].profit for route in plan for stop in route)
     _require(
         certificate.bound is not None and profit <= certificate.bound,
         "its own plan beats its bound",
@@ -92,11 +77,17 @@ class _Case:
     successors: tuple[tuple[int, int, bool], ...] = ()
     listed: Sequence[Sets] | None = None  # per type, the stops of every route that they can use
 
-    def routes(self, kind: int, claim: Leaf) -> Routes:
-        return Routes(kind, self.usable[kind], self.successors, claim.rewards, claim.passes[kind])
+    def routes(self, vehicle_type: int, claim: Leaf) -> RouteFamily:
+        return RouteFamily(
+            vehicle_type,
+            self.usable[vehicle_type],
+            self.successors,
+            claim.rewards,
+            claim.passes[vehicle_type],
+        )
 
     def answered(self, split: Split, yes: bool) -> "_Case":
-        stop, kind, successor, partner = split
+        stop, vehicle_type, successor, partner = split
         case = replace(self, served=self.served.copy(), usable=self.usable.copy())
         case.served[[named for named in (stop, successor, partner) if named is not None]] |= yes
         if successor is not None:
@@ -109,7 +100,7 @@ class _Case:
             ]
             return replace(case, listed=listed)
         for own in range(len(case.usable)):
-            case.usable[own, stop] &= (kind in (None, own)) == yes
+            case.usable[own, stop] &= (vehicle_type in (None, own)) == yes
         return case
 
 
@@ -117,7 +108,7 @@ class _Audit:
     def __init__(self, problem: Problem, certificate: Certificate, budget: Budget) -> None:
         self._problem, self._certificate = problem, certificate
         self._search = RouteSearch(problem, certificate.memory, budget.halt)
-        step, bound = problem.profit_step, certificate.bound
+        step, bound = gcd(*problem.profit.tolist()) or 1, certificate.bound
         self._target = 0 if bound is None else (bound // step + 1) * step
         """The least profit that would beat the bound."""
         self._takes, self._in_reach = _least_times(problem)
@@ -155,33 +146,37 @@ class _Audit:
         if (case.served & ~case.usable.any(axis=0)).any():
             return  # no vehicle is left for a stop that has to be served
         _require(self._surplus(case, leaf) < 0, "its prices do not give the bound")
-        for kind, limit in enumerate(leaf.limits):
+        for vehicle_type, limit in enumerate(leaf.limits):
             if case.listed is not None:
-                is_kept = not len(self._routes_above(limit, case, leaf, kind))
-            elif leaf.passes[kind]:
-                is_kept = self._search.has_none_above(limit, case.routes(kind, leaf))
+                is_kept = not len(self._routes_above(limit, case, leaf, vehicle_type))
+            elif leaf.passes[vehicle_type]:
+                is_kept = self._search.has_none_above(limit, case.routes(vehicle_type, leaf))
             else:
-                shift = int(self._problem.shift_end[kind] - self._problem.shift_start[kind])
+                shift = int(
+                    self._problem.shift_end[vehicle_type] - self._problem.shift_start[vehicle_type]
+                )
                 is_kept = all(
                     leaf.rewards[stop] * max(shift, 1) <= limit * self._takes[stop]
-                    for stop in np.flatnonzero(case.usable[kind]).tolist()
+                    for stop in np.flatnonzero(case.usable[vehicle_type]).tolist()
                 )
             _require(is_kept, "a route may collect more than its limit")
 
     def _shortlisted(self, case: _Case, claim: Leaf) -> _Case:
         """A route that falls short of its limit by more than the surplus spoils any plan."""
         surplus, listed = max(0, floor(self._surplus(case, claim))), []
-        for kind, limit in enumerate(claim.limits):
-            listed.append(self._routes_above(limit - surplus - 1, case, claim, kind))
+        for vehicle_type, limit in enumerate(claim.limits):
+            listed.append(self._routes_above(limit - surplus - 1, case, claim, vehicle_type))
             collected = totals(listed[-1], np.array(claim.rewards))
             _require(collected.max(initial=0) <= limit, "a route collects more than its limit")
         return replace(case, listed=listed)
 
-    def _routes_above(self, threshold: int, case: _Case, claim: Leaf, kind: int) -> Sets:
+    def _routes_above(self, threshold: int, case: _Case, claim: Leaf, vehicle_type: int) -> Sets:
         if case.listed is None:
-            return self._search.list_above(threshold, case.routes(kind, claim))
-        routes = case.listed[kind][totals(case.listed[kind], np.array(claim.rewards)) > threshold]
-        return routes[totals(routes, (~case.usable[kind]).astype(np.int64)) == 0]
+            return self._search.list_above(threshold, case.routes(vehicle_type, claim))
+        routes = case.listed[vehicle_type][
+            totals(case.listed[vehicle_type], np.array(claim.rewards)) > threshold
+        ]
+        return routes[totals(routes, (~case.usable[vehicle_type]).astype(np.int64)) == 0]
 
     def _surplus(self, case: _Case, claim: Leaf) -> Fraction:
         """By how many units a plan can exceed the target, if the claim's limits hold."""
@@ -213,10 +208,10 @@ def _least_times(problem: Problem) -> tuple[list[int], Flags]:
         legs[stop] = NO_ROAD
         into, out_of[stop] = np.minimum(into, legs), min(out_of[stop], legs.min())
     in_reach = np.zeros((problem.type_count, stops), dtype=np.bool_)
-    for kind, stop in np.ndindex(in_reach.shape):
-        first = int(problem.shift_start[kind] + into[stop])
-        last = int(problem.shift_end[kind] - out_of[stop] - problem.service[stop])
-        in_reach[kind, stop] = any(
-            max(a, first) <= min(b, last) for a, b in problem.windows(kind, stop)
+    for vehicle_type, stop in np.ndindex(in_reach.shape):
+        first = int(problem.shift_start[vehicle_type] + into[stop])
+        last = int(problem.shift_end[vehicle_type] - out_of[stop] - problem.service[stop])
+        in_reach[vehicle_type, stop] = any(
+            max(a, first) <= min(b, last) for a, b in problem.windows(vehicle_type, stop)
         )
     return (into + problem.service).tolist(), in_reach

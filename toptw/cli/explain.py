@@ -5,16 +5,16 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from textwrap import fill
 
+from toptw.api.instance import Instance
+from toptw.api.result import Result
 from toptw.checking.checker import check
 from toptw.cli.inputs import add_plan_arguments, read_instance_and_plan
 from toptw.cli.outputs import show, show_json
 from toptw.cli.status import DONE, FAILED, INTERRUPTED
 from toptw.explaining.reasons import TIME_LIMIT, Explanation, SearchCutShort, explain
 from toptw.io.formats import json_text
-from toptw.model.instance import Instance
 from toptw.plans.assignment import assign
 from toptw.plans.itinerary import label_of
-from toptw.plans.result import Result
 from toptw.wording import number, one_line
 
 FORMAT = 1

@@ -3,10 +3,9 @@
 import logging
 from argparse import ArgumentParser, Namespace
 
-from toptw.io.reading import read, read_plan
+from toptw.api.instance import Instance, read
+from toptw.api.result import Result
 from toptw.io.tables.times import MINUTES_IN
-from toptw.model.instance import Instance
-from toptw.plans.result import Result
 
 
 def add_instance_arguments(parser: ArgumentParser) -> None:
@@ -58,7 +57,7 @@ def add_plan_arguments(parser: ArgumentParser) -> None:
 
 def read_instance_and_plan(options: Namespace) -> tuple[Instance, Result]:
     instance = read_instance(options)
-    plan = read_plan(options.result, instance)
+    plan = Result.load(options.result, instance)
     if plan.fingerprint not in ("", instance.fingerprint):
         logging.getLogger("toptw").warning(
             "%s was made for another instance, an earlier version of it, or other options",

@@ -7,13 +7,13 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from toptw.api.instance import Instance
+from toptw.api.result import Result
 from toptw.cli.status import DONE, FAILED
 from toptw.errors import InputError
 from toptw.files import is_same_file, require_writable
 from toptw.io import writing
 from toptw.io.formats import json_result, timetable
-from toptw.model.instance import Instance
-from toptw.plans.result import Result
 
 _INPUTS = ("instance", "matrix", "fleet", "start", "pool")
 _OUTPUTS = {"output": "-o", "save_pool": "--save-pool", "certificate": "--certificate"}

@@ -6,6 +6,9 @@ from contextlib import ExitStack
 from typing import Any, get_args
 
 import toptw
+from toptw.api.instance import Instance
+from toptw.api.pool import RoutePool
+from toptw.api.result import Interrupted, Result
 from toptw.budget import CLOCK
 from toptw.cli.inputs import add_instance_arguments, read_instance
 from toptw.cli.outputs import add_result_arguments, emit_result, prepare_output
@@ -13,10 +16,6 @@ from toptw.cli.progress import ProgressLine
 from toptw.cli.status import INTERRUPTED
 from toptw.cli.values import key_and_value
 from toptw.errors import InputError
-from toptw.io.reading import read_plan
-from toptw.model.instance import Instance
-from toptw.plans.result import Interrupted, Result
-from toptw.pools.pool import RoutePool
 from toptw.settings import Preset, Settings
 
 _EXIT_SECONDS = 0.05  # for printing the result and leaving
@@ -72,7 +71,7 @@ def _search_keywords(options: Namespace, instance: Instance) -> dict[str, Any]:
         "seed": options.seed,
         "threads": options.threads,
         "settings": Settings.preset(options.preset).changed(dict(map(key_and_value, options.set))),
-        "start": read_plan(options.start, instance) if options.start else None,
+        "start": Result.load(options.start, instance) if options.start else None,
         "pool": _read_pool(options.pool, instance) if options.pool else None,
     }
 

@@ -26,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     instance = read_instance(options)
-    from toptw.checking.verifier import verify  # loads numba
+    from toptw.api.verifying import verify  # loads numba
 
     verification = verify(instance, options.certificate)
     if options.json:

@@ -13,21 +13,22 @@ from toptw.exact.pricing.walks import Walks, best_first
 from toptw.exact.steps import StalledError, Steps
 from toptw.exact.tree.tree_search import TreeSearch
 from toptw.model.instance import Instance
-from toptw.model.problem import Plan, Problem
+from toptw.model.problem import Problem
 from toptw.plans.certificate import Certificate, Leaf, Shortlist, Split
+from toptw.plans.incumbent import Incumbent
 from toptw.pools.route_table import RouteTable
 
 _WORK_PER_SUSPECT = 100_000
 _MOST_SUSPECTS = 40
 _FEW_ARCS = 40_000
-_REPORT_SECONDS = 0.2
 
 
 class Prover:
-    """Branch and price over all feasible routes."""
+    """Branch and price over all feasible routes. What it finds and proves goes to `incumbent`."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._search = problem, TreeSearch(problem)
+    def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
+        self._problem, self.incumbent = problem, incumbent
+        self._search = TreeSearch(problem, incumbent)
         self._conflict: list[int] = []
         self._steps = _prove(problem, self._search, self._conflict)
         arcs = problem.type_count * problem.stop_count**2
@@ -36,48 +37,23 @@ class Prover:
         self.is_exhausted = False
         """Whether more time cannot help. A better plan may still meet the bound."""
 
-    @property
-    def plan(self) -> Plan | None:
-        """The best feasible plan known, given or found."""
-        return self._search.incumbent.plan
-
-    @property
-    def bound(self) -> int:
-        """In ticks. It only ever falls."""
-        return max(0, self._search.bound)
-
-    @property
-    def infeasible(self) -> bool:
-        return self._search.bound < 0
-
-    @property
-    def conflict(self) -> list[int]:
-        """When infeasible, required stops that cannot all be served."""
-        return list(self._conflict) or (_blamed_stops(self._search) if self.infeasible else [])
-
     def advance(
         self,
-        plan: Plan | None,
         routes: RouteTable | None,
         budget: Budget,
         work: int | None = None,
-        report: Callable[[], None] | None = None,
+        on_step: Callable[[], None] = lambda: None,
     ) -> None:
-        """Go on until the budget expires or `work` is done, a unit being about a microsecond.
-
-        `report` is called when the bound or the plan moves, and a few times a second meanwhile.
-        """
+        """Go on until the budget expires or `work` is done, a unit being about a microsecond."""
         search, left = self._search, inf if work is None else work
-        if plan is not None:
-            search.incumbent.offer(plan)
+        self.incumbent.offer_unchecked([[] for _ in self._problem.vehicle_type])
+        self._publish()
         if routes is not None and len(routes) and search.is_affordable and not self.is_exhausted:
             routes = routes.take(best_first(routes.solution_profit, RESERVE))
-            search.given[:] = [
-                Walks(routes.offsets, routes.stops, routes.vehicle_type.astype(np.int64))
-            ]
+            vehicle_types = routes.vehicle_type.astype(np.int64)
+            search.given[:] = [Walks(routes.offsets, routes.stops, vehicle_types)]
         if not search.work and min(left, budget.remaining * 1e6) < self._work_to_begin:
             return
-        reported, reported_at = (self.bound, self.plan), budget.elapsed
         while left > 0 and not (budget.expired or self.is_exhausted):
             try:
                 left -= next(self._steps)
@@ -86,14 +62,13 @@ class Prover:
             except (StalledError, MemoryError) as error:
                 logging.getLogger("toptw").info("the proof cannot go on: %r", error)
                 self.is_exhausted = True
-            has_moved = reported != (reported := (self.bound, self.plan))
-            if report and (has_moved or budget.elapsed > reported_at + _REPORT_SECONDS):
-                report()
-                reported_at = budget.elapsed
+            self._publish()
+            on_step()
 
     def certificate(self, instance: Instance) -> Certificate:
         """Of the bound and the plan as they now stand."""
-        search, names, plan = self._search, instance.stop_ids, self.plan
+        search, names, best = self._search, instance.stop_ids, self.incumbent.complete
+        plan = best.plan() if best else None
         bound = max(search.bound, -1)
         tree = list(search.root.proof_of(bound))
         longest = max(
@@ -109,6 +84,13 @@ class Prover:
             tree=tree,
         )
 
+    def _publish(self) -> None:
+        search = self._search
+        if (bound := search.bound) >= 0:
+            self.incumbent.tighten(bound)
+        else:
+            self.incumbent.conflict = list(self._conflict) or _blamed_stops(search)
+
 
 def _prove(problem: Problem, search: TreeSearch, conflict: list[int]) -> Steps[None]:
     """If no plan is feasible, go on to clear each required stop without which the others clash."""
@@ -120,7 +102,8 @@ def _prove(problem: Problem, search: TreeSearch, conflict: list[int]) -> Steps[N
         if suspect not in conflict or len(conflict) == 1:
             continue
         required = np.isin(np.arange(problem.stop_count), list(set(conflict) - {suspect}))
-        trial = TreeSearch(replace(problem, profit=0 * problem.profit, required=required))
+        fewer = replace(problem, profit=0 * problem.profit, required=required)
+        trial = TreeSearch(fewer, Incumbent(fewer))
         yield 200 + problem.stop_count**2 // 500
         for work in _until_settled(trial):
             yield work

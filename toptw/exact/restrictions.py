@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.exact.pricing.network import Flags
-from toptw.model.problem import Ints
+from toptw.model.problem import Flags, Ints
 from toptw.plans.certificate import Split
 
 
@@ -22,7 +21,7 @@ class Restrictions(NamedTuple):
 
     def answered(self, split: Split, yes: bool) -> "Restrictions":
         served, usable, arcs, pairs = self.served.copy(), self.usable.copy(), self.arcs, self.pairs
-        stop, kind, successor, partner = split
+        stop, vehicle_type, successor, partner = split
         served[stop] |= yes
         if successor is not None:
             served[successor] |= yes
@@ -34,8 +33,8 @@ class Restrictions(NamedTuple):
         elif partner is not None:
             served[partner] |= yes
             pairs = np.vstack([pairs, (stop, partner, yes)])
-        elif kind is not None:
-            usable[(np.arange(len(usable)) == kind) != yes, stop] = False
+        elif vehicle_type is not None:
+            usable[(np.arange(len(usable)) == vehicle_type) != yes, stop] = False
         elif not yes:
             usable[:, stop] = False
         return Restrictions(served, usable, arcs, pairs)

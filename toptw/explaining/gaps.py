@@ -6,10 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.checking.checker import drive
-from toptw.explaining.reach import latest_start
-from toptw.model.instance import Instance
-from toptw.model.problem import Ints, Plan
+from toptw.model import schedule
+from toptw.model.problem import Ints, Plan, Problem
 from toptw.ticks import NO_ROAD
 
 _LONGEST_RUN = 8  # of dropped stops, unless the run reaches an end of its route
@@ -40,23 +38,23 @@ class Position(NamedTuple):
 class _Gaps:
     """Gaps of one vehicle type, as a column for each field."""
 
-    def __init__(self, kind: int, gaps: list[Gap]) -> None:
-        self.kind, self.gaps = kind, gaps
+    def __init__(self, vehicle_type: int, gaps: list[Gap]) -> None:
+        self.vehicle_type, self.gaps = vehicle_type, gaps
         self.before, self.leaves, self.after, self.due, self.loss = np.array(gaps).T[3:].copy()
 
 
 class Openings:
     """`plan` must be drivable."""
 
-    def __init__(self, instance: Instance, plan: Plan) -> None:
-        self._instance, self._problem, self._plan = instance, instance.problem, plan
-        by_kind: dict[int, list[Gap]] = {}
-        for vehicle, kind in enumerate(self._problem.vehicle_type.tolist()):
-            by_kind.setdefault(kind, []).extend(self._gaps_of(vehicle, kind))
-        self._exchanges = [_Gaps(kind, gaps) for kind, gaps in by_kind.items()]
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self._problem, self._plan = problem, plan
+        by_type: dict[int, list[Gap]] = {}
+        for vehicle, vehicle_type in enumerate(self._problem.vehicle_type.tolist()):
+            by_type.setdefault(vehicle_type, []).extend(self._gaps_of(vehicle, vehicle_type))
+        self._exchanges = [_Gaps(vehicle_type, gaps) for vehicle_type, gaps in by_type.items()]
         self._positions = [
-            _Gaps(kind, [gap for gap in gaps if gap.first == gap.last])
-            for kind, gaps in by_kind.items()
+            _Gaps(vehicle_type, [gap for gap in gaps if gap.first == gap.last])
+            for vehicle_type, gaps in by_type.items()
         ]
         self.best_position = cache(self._best_position)
 
@@ -82,10 +80,11 @@ class Openings:
         if found and not found.miss and plan[found.gap.vehicle] is self._plan[found.gap.vehicle]:
             plan[found.gap.vehicle] = _spliced(plan[found.gap.vehicle], found.gap, stop)
             return
-        route = plan[changed]
+        route, vehicle_type = plan[changed], self._problem.vehicle_type[changed]
         for at in range(len(route) + 1) if len(route) <= _LONGEST_RUN else ():
-            if not drive(self._instance, changed, [*route[:at], stop, *route[at:]]).violations:
-                plan[changed] = [*route[:at], stop, *route[at:]]
+            longer = [*route[:at], stop, *route[at:]]
+            if schedule.drive(self._problem, vehicle_type, longer).is_feasible:
+                plan[changed] = longer
                 return
 
     def _best_position(self, stop: int, avoided: int | None = None) -> Position | None:
@@ -103,26 +102,20 @@ class Openings:
     def _misses(self, gaps: _Gaps, stop: int) -> tuple[Ints, Ints, Ints] | None:
         """Per gap: how late it makes the route, the arrival at `stop`, and how late that is."""
         problem = self._problem
-        if not (windows := problem.windows(gaps.kind, stop)):
+        if not (windows := problem.windows(gaps.vehicle_type, stop)):
             return None
-        opens, closes = np.array(windows).T
         arrival = gaps.leaves + problem.travel[:, stop].copy()[gaps.before]
-        window = np.searchsorted(closes[:-1], arrival) if len(windows) > 1 else 0
-        departure = np.maximum(arrival, opens[window]) + problem.service[stop]
-        lateness = np.maximum(arrival - closes[-1], 0)
+        departure = schedule.departures(problem, gaps.vehicle_type, stop, arrival)
+        lateness = np.maximum(arrival - windows[-1][1], 0)
         delay = departure + problem.travel[stop][gaps.after] - gaps.due
         return np.maximum(lateness, delay), arrival, lateness
 
-    def _gaps_of(self, vehicle: int, kind: int) -> Iterator[Gap]:
+    def _gaps_of(self, vehicle: int, vehicle_type: int) -> Iterator[Gap]:
         problem, route = self._problem, self._plan[vehicle]
-        nodes = [int(problem.start[kind]), *route, int(problem.end[kind])]
-        leaves = [int(problem.shift_start[kind])]
-        leaves += [call.departure for call in drive(self._instance, vehicle, route).calls]
-        due = [int(problem.shift_end[kind])]
-        for stop, following in zip(route[::-1], nodes[::-1], strict=False):
-            deadline = due[-1] - int(problem.travel[stop, following] + problem.service[stop])
-            due.append(latest_start(problem.windows(kind, stop), deadline) or 0)
-        due.reverse()
+        nodes = [int(problem.start[vehicle_type]), *route, int(problem.end[vehicle_type])]
+        day = schedule.drive(problem, vehicle_type, route)
+        leaves = [day.leaves, *(visit.departure for visit in day.visits)]
+        due = schedule.latest_arrivals(problem, vehicle_type, route)
         profits = np.cumsum([0, *problem.profit[route]]).tolist()
         required = np.cumsum([0, *problem.required[route]]).tolist()
         for first in range(len(route) + 1):

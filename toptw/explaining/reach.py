@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toptw.model import schedule
 from toptw.model.problem import Ints, Problem
 from toptw.ticks import NO_ROAD
 
@@ -16,7 +17,7 @@ class Obstacle(NamedTuple):
     miss: int
     cause: str  # "closed", "no road", "late", "no road back" or "overtime"
     time: int  # the earliest arrival if "late", and the earliest end of the visit if "overtime"
-    kind: int
+    vehicle_type: int
 
 
 class Reach:
@@ -25,31 +26,33 @@ class Reach:
     The two searches may use a stop both ways, so they prove only what is out of reach.
     """
 
-    def __init__(self, problem: Problem, kind: int) -> None:
-        self._problem, self._kind = problem, kind
-        self._start, self._end = int(problem.start[kind]), int(problem.end[kind])
-        self._begins, self._ends = int(problem.shift_start[kind]), int(problem.shift_end[kind])
+    def __init__(self, problem: Problem, vehicle_type: int) -> None:
+        self._problem, self._vehicle_type = problem, vehicle_type
+        self._start, self._end = int(problem.start[vehicle_type]), int(problem.end[vehicle_type])
+        self._begins, self._ends = (
+            int(problem.shift_start[vehicle_type]),
+            int(problem.shift_end[vehicle_type]),
+        )
 
     def obstacle(self, stop: int) -> Obstacle | None:
-        problem, kind = self._problem, self._kind
-        if not (windows := problem.windows(kind, stop)):
-            return Obstacle(2, 0, "closed", 0, kind)
-        direct = self._departure(stop, self._begins + int(problem.travel[self._start, stop]))
-        if direct is not None and direct + problem.travel[stop, self._end] <= self._ends:
+        problem, vehicle_type = self._problem, self._vehicle_type
+        if not (windows := problem.windows(vehicle_type, stop)):
+            return Obstacle(2, 0, "closed", 0, vehicle_type)
+        if schedule.drive(problem, vehicle_type, [stop]).is_feasible:
             return None
         arrival, closes = int(self._earliest_arrivals[stop]), windows[-1][1]
         if arrival >= NO_ROAD:
-            return Obstacle(1, 0, "no road", 0, kind)
+            return Obstacle(1, 0, "no road", 0, vehicle_type)
         if (departure := self._departure(stop, arrival)) is None:
-            return Obstacle(0, arrival - closes, "late", arrival, kind)
+            return Obstacle(0, arrival - closes, "late", arrival, vehicle_type)
         if (latest := int(self._latest_departures[stop])) <= self._ends - NO_ROAD:
-            return Obstacle(1, 0, "no road back", 0, kind)
+            return Obstacle(1, 0, "no road back", 0, vehicle_type)
         if departure > latest:
-            return Obstacle(0, departure - latest, "overtime", departure, kind)
+            return Obstacle(0, departure - latest, "overtime", departure, vehicle_type)
         return None
 
     def _departure(self, stop: int, arrival: int) -> int | None:
-        start = earliest_start(self._problem.windows(self._kind, stop), arrival)
+        start = schedule.earliest_start(self._problem, self._vehicle_type, stop, arrival)
         return None if start is None else start + int(self._problem.service[stop])
 
     @cached_property
@@ -72,17 +75,7 @@ class Reach:
         for _ in range(count):
             stop = int(np.where(settled, -4 * NO_ROAD, departures).argmax())
             settled[stop] = True
-            deadline = int(departures[stop] - problem.service[stop])
-            if (start := latest_start(problem.windows(self._kind, stop), deadline)) is not None:
+            start = schedule.latest_start(problem, self._vehicle_type, stop, int(departures[stop]))
+            if start is not None:
                 np.maximum(departures, start - problem.travel[:count, stop], out=departures)
         return departures
-
-
-def earliest_start(windows: list[tuple[int, int]], arrival: int) -> int | None:
-    return next((max(arrival, opens) for opens, closes in windows if arrival <= closes), None)
-
-
-def latest_start(windows: list[tuple[int, int]], deadline: int) -> int | None:
-    return max(
-        (min(deadline, closes) for opens, closes in windows if opens <= deadline), default=None
-    )

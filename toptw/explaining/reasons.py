@@ -5,20 +5,20 @@ from dataclasses import dataclass, field
 from time import monotonic
 from typing import Literal
 
-from toptw.checking.checker import drive
+from toptw.checking.checker import require_feasible
 from toptw.errors import InputError, shown, suggestion
 from toptw.explaining import sentences
 from toptw.explaining.gaps import Openings
 from toptw.explaining.reach import Reach
 from toptw.limits import MAX_TIME
-from toptw.model import fields
-from toptw.model.generator import generate
+from toptw.model import fields, schedule
 from toptw.model.instance import Instance
 from toptw.model.problem import Plan
 from toptw.plans.assignment import GivenPlan, assign
 from toptw.plans.result import Number
+from toptw.solver.request import Request
 from toptw.ticks import to_ticks, to_units
-from toptw.wording import listing, number
+from toptw.wording import number
 
 TIME_LIMIT = 5.0
 _SHORTEST_SEARCH = 0.2
@@ -88,13 +88,13 @@ class _Explainer:
         self._instance, problem, known = instance, instance.problem, instance.stop_index
         routes = assign(instance, given).routes
         self._plan = [[known[stop] for stop in route if stop in known] for route in routes]
-        self._trips = [drive(instance, *numbered) for numbered in enumerate(self._plan)]
+        self._days = schedule.drive_plan(problem, self._plan)
         self._vehicle_of = {stop: at for at, route in enumerate(self._plan) for stop in route}
-        self._reaches = [Reach(problem, kind) for kind in range(problem.type_count)]
+        self._reaches = [Reach(problem, vehicle_type) for vehicle_type in range(problem.type_count)]
         has_repeats = len(self._vehicle_of) < sum(map(len, self._plan))
-        self.is_drivable = not has_repeats and not any(trip.violations for trip in self._trips)
+        self.is_drivable = not has_repeats and all(day.is_feasible for day in self._days)
         self._missing = set(problem.required.nonzero()[0].tolist()) - self._vehicle_of.keys()
-        self._openings = Openings(instance, self._plan) if self.is_drivable else None
+        self._openings = Openings(problem, self._plan) if self.is_drivable else None
 
     def left_out(self) -> list[int]:
         stops = self._instance.stops
@@ -105,7 +105,7 @@ class _Explainer:
         instance, own = self._instance, self._instance.stops[stop]
         found = Explanation(own.id, to_units(own.profit), "no room", [])
         if (vehicle := self._vehicle_of.get(stop)) is not None:
-            start = self._trips[vehicle].calls[self._plan[vehicle].index(stop)].start
+            start = self._days[vehicle].visits[self._plan[vehicle].index(stop)].start
             found.reason, name = "served", instance.vehicle_names[vehicle]
             found.statements.append(f"It is served by {name} at {instance.units.time(start)}.")
         elif all(reach.obstacle(stop) for reach in self._reaches):
@@ -134,9 +134,9 @@ class _Explainer:
             self._offer(found, plan, is_proven=False)
 
     def search_all(self, doubtful: list[Explanation], seconds: float) -> None:
-        from toptw.api.solving import solve
+        from toptw.solver.warm_up import load_kernels  # loads numba
 
-        solve(generate(3), iterations=1)  # loading or compiling is not part of the time limit
+        load_kernels()  # which is not part of the time limit
         deadline = monotonic() + seconds
         for at, found in enumerate(doubtful):
             if (left := deadline - monotonic()) <= 0:
@@ -144,25 +144,23 @@ class _Explainer:
             self._search(found, min(left, max(_SHORTEST_SEARCH, left / (len(doubtful) - at))))
 
     def _search(self, found: Explanation, seconds: float) -> None:
-        from toptw.api.solving import solve
+        from toptw.solver.tasks import SolveTask
 
-        instance, known = self._instance, self._instance.stop_index
+        instance, known = self._instance.requiring(found.stop), self._instance.stop_index
+        task, changed = SolveTask(instance.problem, Request(seconds)), found.routes or {}
         start = [
-            (found.routes or {}).get(name, [instance.stop_ids[stop] for stop in route])
+            [known[stop] for stop in changed[name]] if name in changed else route
             for name, route in zip(instance.vehicle_names, self._plan, strict=True)
         ]
-        result = solve(instance.requiring(found.stop), time_limit=seconds, start=start)
-        if result.status == "infeasible":
-            others = [name for name in result.unserved_required if name != found.stop]
-            together = f" together with the required {listing(others)}" if others else ""
+        task.start_from([start])
+        task.run()
+        if (conflict := task.incumbent.conflict) is not None:
             found.reason, found.proven = "conflict", True
-            cause = f"No plan can serve it{together}."
-            if others and found.stop not in result.unserved_required:
-                cause = f"No plan can serve the required {listing(others)}, with or without it."
-            found.statements.append(cause)
-        elif result.profit is not None:
-            plan = [[known[stop] for stop in route] for route in result.routes]
-            self._offer(found, plan, is_proven=result.status == "optimal")
+            clashing = [instance.stop_ids[stop] for stop in conflict]
+            found.statements.append(sentences.of_conflict(found.stop, clashing))
+        elif best := task.incumbent.complete:
+            require_feasible(instance, best.plan())
+            self._offer(found, best.plan(), is_proven=task.incumbent.is_settled)
 
     def _offer(self, found: Explanation, plan: Plan, is_proven: bool) -> None:
         """Keeps `plan` if it loses less than the one known: on a tie, the smaller change stays."""

@@ -10,9 +10,9 @@ from toptw.wording import listing, number
 
 def of_obstacle(instance: Instance, stop: int, obstacle: Obstacle) -> str:
     units, miss, time = instance.units, obstacle.miss, obstacle.time
-    who = instance.fleet[obstacle.kind].id if len(instance.fleet) > 1 else "a vehicle"
+    who = instance.fleet[obstacle.vehicle_type].id if len(instance.fleet) > 1 else "a vehicle"
     if obstacle.cause == "late":
-        is_overtime = time - miss == instance.problem.shift_end[obstacle.kind]
+        is_overtime = time - miss == instance.problem.shift_end[obstacle.vehicle_type]
         limit = "the shift ends" if is_overtime else _closing(instance)
         return (
             f"No vehicle can reach it while it is open: {who} gets there at {units.time(time)} at "
@@ -22,7 +22,7 @@ def of_obstacle(instance: Instance, stop: int, obstacle: Obstacle) -> str:
         return (
             f"No vehicle can serve it within its shift: {who} is done there at {units.time(time)} "
             f"at the earliest, {units.amount(miss)} too late to finish by "
-            f"{units.time(int(instance.problem.shift_end[obstacle.kind]))}."
+            f"{units.time(int(instance.problem.shift_end[obstacle.vehicle_type]))}."
         )
     if obstacle.cause == "closed":
         if not any(windows is None or windows for windows in instance.stops[stop].windows):
@@ -51,6 +51,14 @@ def of_position(instance: Instance, position: Position) -> str:
         if gap.after < len(instance.stops):
             why = f"{after} would be reached at {late}, and the route needs it by {due}"
     return f"Its best position, {where}, misses by {units.amount(position.miss)}: {why}."
+
+
+def of_conflict(stop: str, clashing: Sequence[str]) -> str:
+    others = [name for name in clashing if name != stop]
+    if others and stop not in clashing:
+        return f"No plan can serve the required {listing(others)}, with or without it."
+    together = f" together with the required {listing(others)}" if others else ""
+    return f"No plan can serve it{together}."
 
 
 def of_price(drops: Sequence[str], adds: Sequence[str], loss: float, is_proven: bool) -> str:

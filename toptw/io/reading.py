@@ -1,8 +1,8 @@
 """Reads an instance or a plan, telling its format from its content."""
 
-from collections.abc import Sequence
 from itertools import islice
 from types import ModuleType
+from typing import NamedTuple
 
 from toptw.errors import InputError
 from toptw.files import FilePath, decode, read_bytes
@@ -30,29 +30,19 @@ from toptw.plans.result import Result
 _MOST_LINES = MAX_STOPS + TOP_ROWS
 
 
-def read(
+class TravelOptions(NamedTuple):
+    speed_kmh: float | None
+    matrix: FilePath | None
+    matrix_unit: str | None
+
+
+def read_instance(
     path: FilePath,
-    vehicles: int | None = None,
-    *,
-    speed_kmh: float | None = None,
-    matrix: FilePath | None = None,
-    matrix_unit: str | None = None,
-    fleet: FilePath | None = None,
-    days: Sequence[str] | None = None,
-    shift: str | None = None,
-    open_end: bool = False,
-    must_finish_in_window: bool = False,
+    vehicles: int | None,
+    options: TableOptions,
+    travel: TravelOptions,
 ) -> Instance:
-    """An instance from JSON, a CSV or xlsx table, or a KU Leuven, Solomon or Chao file.
-
-    `vehicles` sets the size of a fleet of one type. For JSON and tables, `speed_kmh` or the file
-    `matrix` gives the travel times; `matrix_unit` is "seconds", "minutes" or "hours".
-
-    The rest is for tables alone. `fleet` is a table of vehicles, and `days` names one vehicle a
-    day. `shift`, such as "08:00-17:00", replaces the depot's hours. With `open_end` routes finish
-    at their last stop, and with `must_finish_in_window` a visit must end before the stop closes.
-    """
-    options = TableOptions(fleet, days, shift, open_end, must_finish_in_window)
+    speed_kmh, matrix, matrix_unit = travel
     travel_for = travel_source(speed_kmh, matrix, matrix_unit)
     content = read_bytes(path)
     text = "" if workbook.is_workbook(content) else decode(content, path)

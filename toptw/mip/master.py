@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pyscipopt import LP, SCIP_LPPARAM
 
+from toptw.model.problem import Flags
+
 Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
 Column = tuple[float, list[tuple[int, int]]]
 """A profit, and the (row, coefficient) entries. Rows are the stops, then the vehicle types."""
-Basis = tuple[list[int], list[int]]
 
 _BASIC = 1
 _SLICE_WORK = 8000
@@ -24,7 +24,7 @@ class LPError(Exception):
     """The LP solver failed. The Master that raised it is of no more use."""
 
 
-class Solution(NamedTuple):
+class LPSolution(NamedTuple):
     value: float
     weights: Floats  # [route]
     shortfall: float  # how much of the stops that have to be served is not
@@ -88,7 +88,7 @@ class Master:
         self._lp.setBase([*columns[: self._stops], *compress(columns[self._stops :], kept)], rows)
         return kept
 
-    def solve(self) -> Generator[int, None, Solution]:
+    def solve(self) -> Generator[int, None, LPSolution]:
         """Yields its work, in about microseconds, after every few iterations."""
         rows, iterations = self._stops + len(self._fleet), 0
         while True:
@@ -145,13 +145,13 @@ class Master:
         return done, 50 + (done + 10) * self._iteration_work()
 
     @_lp_errors()
-    def _solution(self, iterations: int) -> Solution:
+    def _solution(self, iterations: int) -> LPSolution:
         self._needs_dual = False
         primal, dual = np.array(self._lp.getPrimal()), np.array(self._lp.getDual())
         if not (np.isfinite(primal).all() and np.isfinite(dual).all()):
             raise LPError("the solution is not finite")
         shortfall, weights = np.split(primal, [self._stops])
         prices, vehicle_prices = np.split(dual, [self._stops])
-        return Solution(
+        return LPSolution(
             self._last_value, weights, shortfall.sum(), prices, vehicle_prices, iterations
         )

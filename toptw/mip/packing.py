@@ -46,8 +46,8 @@ class PackingModel:
             for stop, served in enumerate(self.served)
         ]
         fleet = [
-            scip.addCons(pyscipopt.Expr() <= count, f"fleet_{kind}")
-            for kind, count in enumerate(problem.count.tolist())
+            scip.addCons(pyscipopt.Expr() <= count, f"fleet_{vehicle_type}")
+            for vehicle_type, count in enumerate(problem.count.tolist())
         ]
         for route, used in self.used.items():
             scip.addConsCoeff(fleet[table.vehicle_type[route]], used, 1)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from toptw.budget import Budget
 from toptw.jit import kernel
+from toptw.model.objective import profit_step
 from toptw.model.problem import Ints, Problem
 from toptw.pools.route_table import RouteTable
 
@@ -36,7 +37,7 @@ class Relaxation:
 
 def profit_unit(problem: Problem) -> int:
     """Ticks to one unit of an objective: whole coefficients, unless those would be huge."""
-    return max(problem.profit_step, int(problem.profit.max(initial=0)) // 10**6)
+    return max(profit_step(problem), int(problem.profit.max(initial=0)) // 10**6)
 
 
 def relax(

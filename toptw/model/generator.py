@@ -15,7 +15,6 @@ _CLUSTER_SIZE = 25
 
 
 def generate(stops: int, *, seed: int = 0, vehicles: int | None = None) -> Instance:
-    """A random instance. The same arguments always give the same one."""
     return Instance(**random_records(stops, seed, vehicles))
 
 

@@ -3,17 +3,15 @@
 import hashlib
 import json
 import logging
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from toptw.errors import InputError, Where
-from toptw.io.tables.assembly import Assembly
-from toptw.io.tables.frames import has_columns, sheet_of
 from toptw.limits import (
     MAX_DEPOTS,
     MAX_STOPS,
@@ -42,14 +40,9 @@ FORMAT = 1
 
 
 class Instance:
-    """Stops, vehicles and travel times. Anything wrong raises InputError.
+    """Stops, vehicles and travel times, from the keys of the JSON instance format.
 
-    With `depots`, the arguments are the keys of the JSON instance format. Without, `stops` is a
-    table: its depot is the row whose `type` is "depot", or else the first, and the depot's hours
-    are the shift. A table is a list of records, a mapping of arrays or a data frame.
-
-    `vehicles` may also be a table, or a number of vehicles based at the first depot. `travel` may
-    also be a data frame labelled by ids, or a square array in the order of the table's rows.
+    `order` gives the ids of a matrix that has none of its own. Anything wrong raises InputError.
     """
 
     def __init__(
@@ -57,37 +50,26 @@ class Instance:
         *,
         stops: Any,
         vehicles: Any,
-        depots: Any = None,
+        depots: Any,
         travel: Any = None,
         must_finish_in_window: bool = False,
         name: str = "",
         format: int = FORMAT,
+        order: list[str] | None = None,
     ) -> None:
         fields.require_format(format, FORMAT)
         self.name = fields.text(name, ("name",))
         self.must_finish_in_window = fields.flag(must_finish_in_window, ("must_finish_in_window",))
-        if depots is not None and not (has_columns(stops) or has_columns(vehicles)):
-            self._build(stops, vehicles, depots, travel)
-            return
-        tables = Assembly(
-            sheet_of(stops, "stops"),
-            sheet_of(vehicles, "vehicles") if has_columns(vehicles) else vehicles,
-            depots=depots,
-            in_minutes=isinstance(travel, Mapping) and "speed_kmh" in travel,
-        )
-        with tables.locating_errors():
-            self._build(tables.stops, tables.vehicles, tables.depots, travel, tables.order)
-
-    def _build(
-        self, stops: Any, vehicles: Any, depots: Any, travel: Any, order: list[str] | None = None
-    ) -> None:
         self.depots = tuple(
             parse_depot(depot, where) for where, depot in _listed(depots, "depots", MAX_DEPOTS)
         )
         if not self.depots:
             raise InputError("at least one depot is needed", ("depots",))
         self.fleet = _parse_fleet(vehicles, [depot.id for depot in self.depots])
-        type_ids, given_stops = [kind.id for kind in self.fleet], _listed(stops, "stops", MAX_STOPS)
+        type_ids, given_stops = (
+            [vehicle_type.id for vehicle_type in self.fleet],
+            _listed(stops, "stops", MAX_STOPS),
+        )
         _limit_windows(len(given_stops) * len(type_ids))
         self.stops = tuple(parse_stop(stop, where, type_ids) for where, stop in given_stops)
         places = _listed(self.depots, "depots") + _listed(self.stops, "stops")
@@ -118,12 +100,12 @@ class Instance:
 
     @cached_property
     def vehicle_names(self) -> tuple[str, ...]:
-        return tuple(name for kind in self.fleet for name in _names_of(kind))
+        return tuple(name for vehicle_type in self.fleet for name in _names_of(vehicle_type))
 
     @cached_property
     def uses_clock(self) -> bool:
         """Whether people should see times of day rather than plain numbers."""
-        shifts = [kind.shift for kind in self.fleet if kind.shift]
+        shifts = [vehicle_type.shift for vehicle_type in self.fleet if vehicle_type.shift]
         windows = (window for stop in self.stops for own in stop.windows for window in own or ())
         return any(shift.daily for shift in shifts) or any(window.daily for window in windows)
 
@@ -144,7 +126,7 @@ class Instance:
             digest.update(np.ascontiguousarray(values, dtype="<i8").data)
         return digest.hexdigest()[:32]
 
-    def with_vehicles(self, count: int) -> "Instance":
+    def with_vehicles(self, count: int) -> Self:
         """The same instance with `count` vehicles; its fleet must have a single type."""
         if len(self.fleet) > 1:
             raise InputError(
@@ -158,7 +140,7 @@ class Instance:
         resized.problem = replace(self.problem, count=_ints([count]))
         return resized
 
-    def requiring(self, stop_id: str) -> "Instance":
+    def requiring(self, stop_id: str) -> Self:
         """The same instance with one more stop required."""
         at, changed = self.stop_index[stop_id], copy(self)
         vars(changed).pop("fingerprint", None)
@@ -181,7 +163,7 @@ class Instance:
         places: tuple[Place, ...] = (*self.stops, *self.depots)
         first_depot, anywhere = len(self.stops), len(places)
         endless = Interval(0, DAY if self.uses_clock else MAX_TIME * TICKS)
-        shifts = [kind.shift or endless for kind in self.fleet]
+        shifts = [vehicle_type.shift or endless for vehicle_type in self.fleet]
         window_index, windows = self._start_windows(shifts)
         travel = np.zeros((anywhere + 1, anywhere + 1), dtype=np.int64)
         self.travel.fill(travel[:anywhere, :anywhere], places)
@@ -191,8 +173,8 @@ class Instance:
             profit=_ints(stop.profit for stop in self.stops),
             service=_ints(stop.service for stop in self.stops),
             required=np.array([stop.required for stop in self.stops], dtype=bool),
-            count=_ints(kind.count for kind in self.fleet),
-            start=_ints(first_depot + kind.start for kind in self.fleet),
+            count=_ints(vehicle_type.count for vehicle_type in self.fleet),
+            start=_ints(first_depot + vehicle_type.start for vehicle_type in self.fleet),
             end=_ints(anywhere if v.end is None else first_depot + v.end for v in self.fleet),
             shift_start=_ints(shift.opens for shift in shifts),
             shift_end=_ints(shift.closes for shift in shifts),
@@ -203,9 +185,9 @@ class Instance:
 
     def _start_windows(self, shifts: list[Interval]) -> tuple[list[int], list[tuple[int, int]]]:
         index, windows = [0], list[tuple[int, int]]()
-        for kind, shift in enumerate(shifts):
+        for vehicle_type, shift in enumerate(shifts):
             for stop in self.stops:
-                if (hours := stop.windows[kind]) is None:
+                if (hours := stop.windows[vehicle_type]) is None:
                     windows.append((shift.opens, shift.closes))
                 else:
                     windows += start_times(hours, shift, stop.service * self.must_finish_in_window)
@@ -218,18 +200,26 @@ def _parse_fleet(vehicles: object, depot_ids: list[str]) -> tuple[VehicleType, .
     if isinstance(vehicles, int | np.integer):
         vehicles = [{"count": vehicles}]
     fleet = tuple(
-        parse_vehicle_type(kind, where, depot_ids)
-        for where, kind in _listed(vehicles, "vehicles", MAX_VEHICLES)
+        parse_vehicle_type(vehicle_type, where, depot_ids)
+        for where, vehicle_type in _listed(vehicles, "vehicles", MAX_VEHICLES)
     )
-    if not 0 < sum(kind.count for kind in fleet) <= MAX_VEHICLES:
+    if not 0 < sum(vehicle_type.count for vehicle_type in fleet) <= MAX_VEHICLES:
         raise InputError(f"a fleet has 1 to {MAX_VEHICLES:,} vehicles", ("vehicles",))
-    kinds = _listed(fleet, "vehicles")
-    refuse_doubles((where, name) for where, kind in kinds for name in {kind.id, *_names_of(kind)})
+    vehicle_types = _listed(fleet, "vehicles")
+    refuse_doubles(
+        (where, name)
+        for where, vehicle_type in vehicle_types
+        for name in {vehicle_type.id, *_names_of(vehicle_type)}
+    )
     return fleet
 
 
-def _names_of(kind: VehicleType) -> list[str]:
-    return [kind.id] if kind.count == 1 else [f"{kind.id}-{n + 1}" for n in range(kind.count)]
+def _names_of(vehicle_type: VehicleType) -> list[str]:
+    return (
+        [vehicle_type.id]
+        if vehicle_type.count == 1
+        else [f"{vehicle_type.id}-{n + 1}" for n in range(vehicle_type.count)]
+    )
 
 
 def _listed(values: object, key: str, most: int | None = None) -> list[tuple[Where, Any]]:

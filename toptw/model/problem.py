@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
+Indices = NDArray[np.int32]
+Flags = NDArray[np.bool_]
 Plan = list[list[int]]
 """The stops of each vehicle, in the instance's order of vehicles."""
 
@@ -23,7 +25,7 @@ class Problem:
     travel: Ints  # [node, node]; zero into the last node, and between nodes that are not stops
     profit: Ints  # [stop]
     service: Ints  # [stop]
-    required: NDArray[np.bool_]  # [stop]
+    required: Flags  # [stop]
     count: Ints  # [vehicle type]
     start: Ints  # [vehicle type], a node
     end: Ints  # [vehicle type], a node
@@ -48,17 +50,9 @@ class Problem:
         """The type of each vehicle."""
         return np.repeat(np.arange(self.type_count), self.count)
 
-    @cached_property
-    def profit_step(self) -> int:
-        """Every plan's profit is a multiple of this."""
-        return max(1, int(np.gcd.reduce(self.profit, initial=0)))
-
     def windows(self, vehicle_type: int, stop: int) -> list[tuple[int, int]]:
         entry = vehicle_type * self.stop_count + stop
         own = slice(self.window_index[entry], self.window_index[entry + 1])
         return list(
             zip(self.window_opens[own].tolist(), self.window_closes[own].tolist(), strict=True)
         )
-
-    def profit_of(self, plan: Plan) -> int:
-        return sum(int(self.profit[route].sum()) for route in plan if route)

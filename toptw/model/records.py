@@ -153,7 +153,7 @@ def _parse_hours(
         _index_of(name, (*at, position), type_ids, "vehicle")
         for position, name in enumerate(fields.items(given["vehicles"], at))
     }
-    return tuple(own if kind in allowed else () for kind, own in enumerate(hours))
+    return tuple(own if vehicle_type in allowed else () for vehicle_type, own in enumerate(hours))
 
 
 def _index_of(value: object, where: Where, ids: Sequence[str], what: str) -> int:

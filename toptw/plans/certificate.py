@@ -8,8 +8,6 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from toptw.files import FilePath, write_text
-
 Method = Literal["branch-and-price", "arc-flow"]
 CERTIFY_SECONDS = 60
 MAX_REWARD = 2**47
@@ -62,12 +60,6 @@ class Certificate:
     unit: Fraction  # of rewards and limits, in ticks
     memory: list[tuple[int, int]] = field(repr=False)  # a hint: (holder, remembered stop)
     tree: list[Split | Shortlist | Leaf] = field(repr=False)  # each split before its subtrees
-
-    def save(self, path: FilePath) -> None:
-        """Write the certificate as JSON."""
-        from toptw.io.formats import json_certificate  # which imports this module
-
-        write_text(path, json_certificate.dumps(self))
 
 
 class RejectedError(Exception):

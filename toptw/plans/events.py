@@ -8,6 +8,8 @@ import numpy as np
 
 from toptw.plans.result import Number
 
+EventKind = Literal["improvement", "packing", "bound", "progress"]
+
 
 @dataclass(frozen=True)
 class PackingReport:
@@ -26,7 +28,7 @@ class PackingReport:
 class Event:
     """`profit` and `bound` are the best so far. A "progress" event comes a few times a second."""
 
-    kind: Literal["improvement", "packing", "bound", "progress"]
+    kind: EventKind
     phase: str
     seconds: float
     iterations: int

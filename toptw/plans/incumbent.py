@@ -1,42 +1,65 @@
-"""The best plan known. It takes no plan on trust, since a wrong one would be "proven" optimal."""
+"""The best plan and the best bound so far, which the search and the prover share."""
 
+import threading
+from collections.abc import Callable
+from typing import Literal
+
+from toptw.model.objective import Worth, profit_of, profit_step
 from toptw.model.problem import Plan, Problem
+from toptw.plans.solution import Solution, solution_of
+
+Listener = Callable[[Literal["improvement", "bound"], str], None]
+"""Is told what has moved, and in which phase."""
 
 
 class Incumbent:
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self.plan: Plan | None = None
-        self.profit = -problem.profit_step
-        self.offer([[] for _ in problem.vehicle_type])
+    """Amounts are ticks. Any thread may read it or offer to it at any moment."""
+
+    def __init__(self, problem: Problem, listener: Listener = lambda *_: None) -> None:
+        self.best: Solution | None = None  # it may still lack required stops
+        self.bound: int | None = None
+        self.conflict: list[int] | None = None  # required stops proven not to fit together
+        self._problem, self._worth, self._step = problem, Worth(problem), profit_step(problem)
+        self._listener, self._lock = listener, threading.Lock()
+
+    @property
+    def complete(self) -> Solution | None:
+        """The best solution, once it serves every required stop."""
+        best = self.best
+        return best if best and self._worth.is_complete(best.worth) else None
+
+    @property
+    def profit(self) -> int | None:
+        return best.profit if (best := self.complete) else None
 
     @property
     def target(self) -> int:
-        """The least profit of a better plan, in ticks."""
-        return self.profit + self._problem.profit_step
+        """The least profit of a better plan."""
+        return 0 if (profit := self.profit) is None else profit + self._step
 
-    def offer(self, plan: Plan) -> None:
-        if (profit := self._problem.profit_of(plan)) > self.profit and self._is_feasible(plan):
-            self.plan, self.profit = [list(map(int, route)) for route in plan], profit
+    @property
+    def is_settled(self) -> bool:
+        return self.conflict is not None or (self.bound is not None and self.profit == self.bound)
 
-    def _is_feasible(self, plan: Plan) -> bool:
-        problem, served = self._problem, [stop for route in plan for stop in route]
-        return (
-            len(plan) == len(problem.vehicle_type)
-            and len(set(served)) == len(served)
-            and problem.required[served].sum() == problem.required.sum()
-            and all(map(self.is_on_time, problem.vehicle_type.tolist(), plan))
-        )
+    def offer(self, solution: Solution, phase: str) -> None:
+        with self._lock:
+            if self.best and solution.rank <= self.best.rank:
+                return
+            before, self.best = self.profit, solution
+            if self.profit != before:
+                self._listener("improvement", phase)
 
-    def is_on_time(self, kind: int, route: list[int]) -> bool:
-        problem = self._problem
-        here, clock = int(problem.start[kind]), int(problem.shift_start[kind])
-        for stop in route:
-            clock += int(problem.travel[here, stop])
-            still_open = [opens for opens, closes in problem.windows(kind, stop) if clock <= closes]
-            if not still_open:
-                return False
-            here, clock = stop, max(clock, still_open[0]) + int(problem.service[stop])
-        return (
-            not route or clock + problem.travel[here, problem.end[kind]] <= problem.shift_end[kind]
-        )
+    def offer_unchecked(self, plan: Plan) -> None:
+        """A prover's plan is not taken on trust, since a wrong one would be "proven" optimal."""
+        is_better = profit_of(self._problem, plan) >= self.target
+        solution = solution_of(self._problem, plan) if is_better else None
+        if solution and self._worth.is_complete(solution.worth):
+            self.offer(solution, "proof")
+
+    def tighten(self, bound: int) -> None:
+        """`bound` is proven for the plans that beat the best one."""
+        with self._lock:
+            bound = max(bound, self.profit or 0)
+            if self.bound is None or bound < self.bound:
+                self.bound = bound
+                self._listener("bound", "proof")

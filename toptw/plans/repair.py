@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from toptw.checking.checker import drive
+from toptw.model import schedule
 from toptw.model.instance import Instance
 from toptw.model.problem import Plan, Problem
 from toptw.plans.assignment import GivenPlan, assign
@@ -45,13 +45,12 @@ def starting_plan(instance: Instance, start: GivenPlan) -> tuple[Plan, list[str]
         zip(instance.vehicle_names, assignment.routes, strict=True)
     ):
         wanted, repeats = _first_visits((known[stop] for stop in route if stop in known), served)
-        kept = wanted
-        if drive(instance, vehicle, wanted).violations:
-            kept = _best_subsequence(instance.problem, vehicle, wanted)
+        kept, vehicle_type = wanted, int(instance.problem.vehicle_type[vehicle])
+        if not schedule.drive(instance.problem, vehicle_type, wanted).is_feasible:
+            kept = _best_subsequence(instance.problem, vehicle_type, wanted)
         plan.append(kept)
         served.update(kept)
-        kind = int(instance.problem.vehicle_type[vehicle])
-        closed = [stop for stop in wanted if not instance.problem.windows(kind, stop)]
+        closed = [stop for stop in wanted if not instance.problem.windows(vehicle_type, stop)]
         unfit = [stop for stop in wanted if stop not in served and stop not in closed]
         for stops, cause in (
             (repeats, "already visited"),
@@ -75,19 +74,19 @@ def _first_visits(route: Iterable[int], served: set[int]) -> tuple[list[int], li
     return list(first), repeats
 
 
-def _best_subsequence(problem: Problem, vehicle: int, route: list[int]) -> list[int]:
+def _best_subsequence(problem: Problem, vehicle_type: int, route: list[int]) -> list[int]:
     """Dropping only the late stops is not enough: one early stop may delay many better ones."""
-    kind = int(problem.vehicle_type[vehicle])
     best = root = _Beginning(
-        int(problem.start[kind]), int(problem.shift_start[kind]), (0, 0, 0), None
+        int(problem.start[vehicle_type]), int(problem.shift_start[vehicle_type]), (0, 0, 0), None
     )
     fronts: list[list[_Beginning]] = []
     for stop in route:
         before = [root, best, *(one for front in fronts[-_LOOK_BACK:] for one in front)]
-        if front := _extensions(problem, kind, before, stop):
+        if front := _extensions(problem, vehicle_type, before, stop):
             fronts.append(front)
-        deadline = problem.shift_end[kind] - problem.travel[stop, problem.end[kind]]
-        whole = (one for one in front if one.leaves <= deadline)
+        whole = (
+            one for one in front if schedule.can_finish(problem, vehicle_type, stop, one.leaves)
+        )
         best = max((best, *whole), key=lambda one: one.worth)
     kept = []
     while best.previous is not None:
@@ -97,20 +96,16 @@ def _best_subsequence(problem: Problem, vehicle: int, route: list[int]) -> list[
 
 
 def _extensions(
-    problem: Problem, kind: int, beginnings: list[_Beginning], stop: int
+    problem: Problem, vehicle_type: int, beginnings: list[_Beginning], stop: int
 ) -> list[_Beginning]:
     """The ways to go on to `stop` that no other beats on both time and worth."""
-    windows, service = problem.windows(kind, stop), int(problem.service[stop])
     is_required, profit = int(problem.required[stop]), int(problem.profit[stop])
     ways = []
     for one in beginnings:
-        arrival = one.leaves + problem.travel.item(one.node, stop)
-        for opens, closes in windows:
-            if arrival <= closes:
-                required, collected, count = one.worth
-                worth = (required + is_required, collected + profit, count + 1)
-                ways.append(_Beginning(stop, max(arrival, opens) + service, worth, one))
-                break
+        if visit := schedule.serve(problem, vehicle_type, one.node, one.leaves, stop):
+            required, collected, count = one.worth
+            worth = (required + is_required, collected + profit, count + 1)
+            ways.append(_Beginning(stop, visit.departure, worth, one))
     front: list[_Beginning] = []
     for way in sorted(ways, key=lambda way: (way.worth, -way.leaves), reverse=True):
         if not front or way.leaves < front[-1].leaves:

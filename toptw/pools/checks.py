@@ -1,25 +1,14 @@
 """Checks on whole tables of routes. Kernels index memory with them, and files come from users."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
 from toptw.errors import InputError
-from toptw.model.problem import Ints, Problem
+from toptw.model import schedule
+from toptw.model.problem import Flags, Ints, Problem
 from toptw.pools.route_table import COLUMN_TYPES, PER_ROUTE, PHASES, RouteTable
-from toptw.ticks import NO_ROAD
 
-Flags = NDArray[np.bool_]
 _BLOCK_ROUTES = 16_384  # keeps the work arrays in the cache
-
-
-class Drives(NamedTuple):
-    """What driving each route of a table shows."""
-
-    feasible: Flags
-    profit: Ints
-    travel: Ints
 
 
 def require_well_formed(table: RouteTable, best: Ints, stop_count: int, type_count: int) -> None:
@@ -52,54 +41,21 @@ def require_well_formed(table: RouteTable, best: Ints, stop_count: int, type_cou
 
 def require_true(table: RouteTable, problem: Problem) -> None:
     """Every route of a well-formed table can be driven, and has the profit and travel stated."""
-    drives = drive_all(table, problem)
+    feasible, profit, travel = drive_all(table, problem)
     for wrong, cause in (
-        (~drives.feasible, "cannot be driven in time"),
-        (drives.profit != table.profit, "does not have the profit stated"),
-        (drives.travel != table.travel, "does not have the travel stated"),
+        (~feasible, "cannot be driven in time"),
+        (profit != table.profit, "does not have the profit stated"),
+        (travel != table.travel, "does not have the travel stated"),
     ):
         if wrong.any():
             raise InputError(f"route {wrong.argmax()} of the pool {cause}")
 
 
-def drive_all(table: RouteTable, problem: Problem) -> Drives:
-    feasible, travel = np.zeros(len(table), dtype=bool), np.zeros(len(table), dtype=np.int64)
-    longest_first = np.argsort(-table.lengths, kind="stable")
-    for first in range(0, len(table), _BLOCK_ROUTES):
-        block = longest_first[first : first + _BLOCK_ROUTES]
-        feasible[block], travel[block] = _drive_in_step(table, block, problem)
-    return Drives(feasible, table.sums(problem.profit), travel)
-
-
-def _drive_in_step(table: RouteTable, routes: Ints, problem: Problem) -> tuple[Flags, Ints]:
-    """Drive routes, longest first, a stop at a time; those still driving are then a prefix."""
-    begins, kind = table.offsets[routes], table.vehicle_type[routes].astype(np.int64)
-    lengths = table.offsets[routes + 1] - begins
-    here, clock = problem.start[kind], problem.shift_start[kind]
-    travel = np.zeros(len(routes), dtype=np.int64)
-    for position, count in enumerate(np.searchsorted(-lengths, -np.arange(lengths[0]))):
-        driving = slice(count)
-        stops = table.stops[begins[driving] + position]
-        legs = problem.travel[here[driving], stops]
-        starts = _earliest_starts(problem, kind[driving], stops, clock[driving] + legs)
-        here[driving], clock[driving] = stops, starts + problem.service[stops]
-        travel[driving] += legs
-    legs = problem.travel[here, problem.end[kind]]
-    return clock + legs <= problem.shift_end[kind], travel + legs
-
-
-def _earliest_starts(problem: Problem, kinds: Ints, stops: NDArray[np.int32], at: Ints) -> Ints:
-    """When service can start after arriving `at`, or NO_ROAD. Bisects each stop's windows."""
-    if not len(problem.window_opens):
-        return np.full(len(at), NO_ROAD)
-    entry = kinds * problem.stop_count + stops
-    low, end = problem.window_index[entry], problem.window_index[entry + 1]
-    high = end
-    while (unsettled := low < high).any():
-        middle = (low + high) >> 1
-        closed = unsettled & (problem.window_closes.take(middle, mode="clip") < at)
-        low, high = np.where(closed, middle + 1, low), np.where(closed, high, middle)
-    return np.where(low < end, np.maximum(at, problem.window_opens.take(low, mode="clip")), NO_ROAD)
+def drive_all(table: RouteTable, problem: Problem) -> tuple[Flags, Ints, Ints]:
+    """Whether each route is feasible, its profit and its travel."""
+    vehicle_types = table.vehicle_type.astype(np.int64)
+    feasible, travel = schedule.drive_many(problem, vehicle_types, table.offsets, table.stops)
+    return feasible, table.sums(problem.profit), travel
 
 
 def _require_below(values: NDArray[np.number], limit: float, name: str) -> None:

@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from toptw.errors import InputError, shown, suggestion
-from toptw.files import FilePath, atomic_file, read_bytes
-from toptw.io.formats import pool_file
 from toptw.model import fields
 from toptw.model.instance import Instance
 from toptw.model.problem import Ints, Plan
@@ -20,7 +18,7 @@ from toptw.ticks import TICKS, to_units
 if TYPE_CHECKING:
     import networkx
 
-Routes = Iterable[Sequence[str | int]]
+GivenRoutes = Iterable[Sequence[str | int]]
 _MAX_GRAPH_ROUTES = 20_000
 _MAX_GRAPH_EDGES = 3_000_000
 
@@ -51,20 +49,13 @@ class RoutePool:
     table: RouteTable
     best: Ints
 
-    @staticmethod
-    def empty(instance: Instance) -> "RoutePool":
-        type_ids, nothing = tuple(kind.id for kind in instance.fleet), np.zeros(0, dtype=np.int64)
-        return RoutePool(
-            instance.fingerprint, instance.stop_ids, type_ids, RouteTable.of([]), nothing
+    @classmethod
+    def empty(cls, instance: Instance) -> Self:
+        type_ids, nothing = (
+            tuple(vehicle_type.id for vehicle_type in instance.fleet),
+            np.zeros(0, dtype=np.int64),
         )
-
-    @staticmethod
-    def load(path: FilePath) -> "RoutePool":
-        return RoutePool(**pool_file.parse(read_bytes(path), path))
-
-    def save(self, path: FilePath) -> None:
-        with atomic_file(path) as file:
-            pool_file.write(file, vars(self))
+        return cls(instance.fingerprint, instance.stop_ids, type_ids, RouteTable.of([]), nothing)
 
     def __repr__(self) -> str:
         return f"<RoutePool: {len(self):,} routes, best plan {self.best_profit}>"
@@ -94,7 +85,7 @@ class RoutePool:
     def best_profit(self) -> int | float:
         return to_units(self.table.profit[self.best].sum())
 
-    def filter(self, keep: Callable[[Route], object] | ArrayLike) -> "RoutePool":
+    def filter(self, keep: Callable[[Route], object] | ArrayLike) -> Self:
         """The routes that pass a test, or that a mask marks, and those of the best plan."""
         mask = np.array([bool(keep(route)) for route in self] if callable(keep) else keep)
         if mask.shape != (len(self),) or (len(self) and mask.dtype != bool):
@@ -103,7 +94,7 @@ class RoutePool:
         kept = np.flatnonzero(mask)
         return replace(self, table=self.table.take(kept), best=np.searchsorted(kept, self.best))
 
-    def sample(self, count: int, seed: int = 0) -> "RoutePool":
+    def sample(self, count: int, seed: int = 0) -> Self:
         """The best plan's routes, and random others up to `count` in all.
 
         With the same seed, a smaller sample is part of a larger one.
@@ -115,9 +106,9 @@ class RoutePool:
         mask[np.argsort(rank)[:count]] = True
         return self.filter(mask)
 
-    def merge(self, *others: "RoutePool") -> "RoutePool":
+    def merge(self, *others: "RoutePool") -> Self:
         """The union. Routes with the same vehicle type and set of stops become one."""
-        pools = (self, *others)
+        pools: list[RoutePool] = [self, *others]
         for other in others:
             self._require_same_instance(other)
         table, place = RouteTable.joined([pool.table for pool in pools]).distinct()
@@ -129,24 +120,24 @@ class RoutePool:
 
         return replace(self, table=table, best=max(plans, key=merit))
 
-    def add(self, instance: Instance, routes: Routes, vehicle_type: str | None = None) -> None:
+    def add(self, instance: Instance, routes: GivenRoutes, vehicle_type: str | None = None) -> None:
         """Add routes, each a list of stop ids. If one is not feasible, none is added."""
-        type_ids = [kind.id for kind in instance.fleet]
+        type_ids = [vehicle_type.id for vehicle_type in instance.fleet]
         if vehicle_type is None and len(type_ids) > 1:
             raise InputError(f"say which vehicle_type drives the routes: {', '.join(type_ids)}")
         if vehicle_type is not None and vehicle_type not in type_ids:
             hint = suggestion(vehicle_type, type_ids)
             raise InputError(f"unknown vehicle type {shown(vehicle_type)}{hint}")
         plan = _indexed(instance, routes)
-        kinds = np.full(len(plan), type_ids.index(vehicle_type or type_ids[0]))
-        self._absorb(_pool_of(instance, plan, kinds))
+        vehicle_types = np.full(len(plan), type_ids.index(vehicle_type or type_ids[0]))
+        self._absorb(_pool_of(instance, plan, vehicle_types))
 
-    def add_plan(self, instance: Instance, routes: Routes) -> None:
+    def add_plan(self, instance: Instance, routes: GivenRoutes) -> None:
         """Add a feasible plan, one route per vehicle. It becomes the best if it is better."""
-        plan, kinds = _indexed(instance, routes), instance.problem.vehicle_type
-        if any(plan[len(kinds) :]):
-            raise InputError(f"{len(plan)} routes, but only {len(kinds)} vehicles")
-        given = _pool_of(instance, plan, kinds)
+        plan, vehicle_types = _indexed(instance, routes), instance.problem.vehicle_type
+        if any(plan[len(vehicle_types) :]):
+            raise InputError(f"{len(plan)} routes, but only {len(vehicle_types)} vehicles")
+        given = _pool_of(instance, plan, vehicle_types)
         given.best = np.arange(len(given))
         if len(np.unique(given.table.stops)) < len(given.table.stops):
             raise InputError("the routes of the plan share a stop")
@@ -164,7 +155,10 @@ class RoutePool:
         required = best.sums(problem.required.astype(np.int64))
         ranked = np.lexsort((-best.profit, -required))
         kept = np.concatenate(
-            [ranked[best.vehicle_type[ranked] == kind][:n] for kind, n in enumerate(problem.count)]
+            [
+                ranked[best.vehicle_type[ranked] == vehicle_type][:n]
+                for vehicle_type, n in enumerate(problem.count)
+            ]
         )
         return self.best[kept] if required[kept].sum() == problem.required.sum() else None
 
@@ -224,7 +218,7 @@ class RoutePool:
             raise InputError("the pool belongs to another instance")
 
 
-def _indexed(instance: Instance, routes: Routes) -> Plan:
+def _indexed(instance: Instance, routes: GivenRoutes) -> Plan:
     plan: Plan = []
     for number, route in enumerate(routes):
         where = ("routes", number)
@@ -237,11 +231,13 @@ def _indexed(instance: Instance, routes: Routes) -> Plan:
     return plan
 
 
-def _pool_of(instance: Instance, plan: Plan, kinds: Ints) -> RoutePool:
+def _pool_of(instance: Instance, plan: Plan, vehicle_types: Ints) -> RoutePool:
     """A pool of the routes that are not empty, each a solution by itself."""
     used = [number for number, route in enumerate(plan) if route]
     table = RouteTable.of(
-        [plan[number] for number in used], vehicle_type=kinds[used], phase=PHASES.index("given")
+        [plan[number] for number in used],
+        vehicle_type=vehicle_types[used],
+        phase=PHASES.index("given"),
     )
     feasible, profit, travel = drive_all(table, instance.problem)
     if not feasible.all():

@@ -96,7 +96,10 @@ class RouteTable:
         waiting: list[Plan] = [[] for _ in range(problem.type_count)]
         for route in reversed(routes.tolist()):
             waiting[self.vehicle_type[route]].append(self.stops_of(route).tolist())
-        return [waiting[kind].pop() if waiting[kind] else [] for kind in problem.vehicle_type]
+        return [
+            waiting[vehicle_type].pop() if waiting[vehicle_type] else []
+            for vehicle_type in problem.vehicle_type
+        ]
 
     def distinct(self) -> tuple["RouteTable", Ints]:
         """One route for each vehicle type and set of stops, and where each route went.

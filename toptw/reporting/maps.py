@@ -66,7 +66,7 @@ def plan_map(
         for stop in skipped
     )
     is_numbered = len(instance.stops) <= _MOST_NUMBERED
-    used = [(at, day) for at, day in enumerate(days) if day.calls]
+    used = [(at, day) for at, day in enumerate(days) if day.visits]
     # All lines lie below all markers, so that no route hides another's numbers.
     layers = [(at, _line(frame, day, size)) for at, day in used]
     layers += [(at, _markers(frame, day, size, is_numbered)) for at, day in used]
@@ -76,7 +76,7 @@ def plan_map(
 
 
 def route_map(layout: Layout, day: Itinerary, vehicle: int) -> Markup:
-    frame, is_short = _Frame(layout, day.path, 1040, 380), len(day.calls) <= _MOST_NUMBERED
+    frame, is_short = _Frame(layout, day.path, 1040, 380), len(day.visits) <= _MOST_NUMBERED
     depots = [place for place in (day.start, day.end) if place]
     places = list({place.id: place for place in day.path}.values())
     size = 1.0 if is_short else 0.6
@@ -99,8 +99,8 @@ def _line(frame: _Frame, day: Itinerary, size: float) -> Markup:
 
 def _markers(frame: _Frame, day: Itinerary, size: float, is_numbered: bool) -> Markup:
     parts = []
-    for order, (call, stop) in enumerate(zip(day.calls, day.stops, strict=True), 1):
-        when = f"{day.vehicle} at {day.instance.units.time(call.start)}"
+    for order, (visit, stop) in enumerate(zip(day.visits, day.stops, strict=True), 1):
+        when = f"{day.vehicle} at {day.instance.units.time(visit.start)}"
         parts.append(_disc(frame, stop, _MARKER if is_numbered else 1 + 6 * size, when, None))
         if is_numbered:
             x, y = frame.at(stop)

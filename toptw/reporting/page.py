@@ -52,7 +52,7 @@ def report(
         tag("dl", _figures(instance, result, days), class_="figures"),
         _overview(instance, layout, days),
         _timeline(days),
-        (_route(layout, day, at) for at, day in enumerate(days) if day.calls),
+        (_route(layout, day, at) for at, day in enumerate(days) if day.visits),
         _reasons(instance, explanations),
         _search(result),
         tag("footer", f"Made by toptw {VERSION}. Travel: {instance.travel.rounding}."),
@@ -89,8 +89,8 @@ def _figures(instance: Instance, result: Result, days: list[Itinerary]) -> Itera
     for name, value, remark in (
         ("Profit", exactly(sum(day.profit for day in days)), f"of {exactly(offered)} on offer"),
         ("Bound", bound, gap),
-        ("Stops served", f"{sum(len(d.calls) for d in days):,}", f"of {len(instance.stops):,}"),
-        ("Routes", f"{sum(bool(day.calls) for day in days):,}", f"of {len(days):,}"),
+        ("Stops served", f"{sum(len(d.visits) for d in days):,}", f"of {len(instance.stops):,}"),
+        ("Routes", f"{sum(bool(day.visits) for day in days):,}", f"of {len(days):,}"),
         ("Travel", units.length(sum(day.travel for day in days)), f"and {waiting} waiting"),
     ):
         yield tag("div", tag("dt", name), tag("dd", tag("b", value), tag("small", remark)))
@@ -99,7 +99,7 @@ def _figures(instance: Instance, result: Result, days: list[Itinerary]) -> Itera
 def _overview(instance: Instance, layout: Layout, days: list[Itinerary]) -> Markup:
     skipped = left_out(instance, days)
     rows: list[list[object]] = [
-        [_link(day, at), len(day.calls), exactly(day.profit)] for at, day in enumerate(days)
+        [_link(day, at), len(day.visits), exactly(day.profit)] for at, day in enumerate(days)
     ]
     if skipped:
         link = tag("a", tag("i", class_="dot skipped"), "Left out", href="#left-out")
@@ -113,17 +113,17 @@ def _overview(instance: Instance, layout: Layout, days: list[Itinerary]) -> Mark
 
 def _link(day: Itinerary, vehicle: int) -> Markup:
     dot = tag("i", class_="dot", style=f"color:{route_colour(vehicle)}")
-    return tag("a", dot, day.vehicle, href=f"#route-{vehicle + 1}" if day.calls else None)
+    return tag("a", dot, day.vehicle, href=f"#route-{vehicle + 1}" if day.visits else None)
 
 
 def _timeline(days: list[Itinerary]) -> Markup | None:
-    if not (used := [day for day in days if day.calls]):
+    if not (used := [day for day in days if day.visits]):
         return None
     axis = timelines.Axis(used, marks=12)
     rows = (
         [_link(day, at), axis.track(at, timelines.day_bars(axis, day))]
         for at, day in enumerate(days)
-        if day.calls
+        if day.visits
     )
     heading = tag("header", tag("h2", "Timeline"), timelines.key("shift"))
     return tag("section", heading, table(("", axis.labels()), rows, "timeline"))
@@ -134,15 +134,15 @@ def _route(layout: Layout, day: Itinerary, vehicle: int) -> Markup:
     rows: list[list[object]] = [
         ["", _place(day.start), "", "", "", units.column(day.leaves), "", "", ""]
     ]
-    for order, (call, stop) in enumerate(zip(day.calls, day.stops, strict=True), 1):
-        wait = units.length(call.start - call.arrival) if call.start > call.arrival else ""
+    for order, (visit, stop) in enumerate(zip(day.visits, day.stops, strict=True), 1):
+        wait = units.length(visit.start - visit.arrival) if visit.start > visit.arrival else ""
         times = (
-            units.column(call.arrival),
+            units.column(visit.arrival),
             wait,
-            units.column(call.start),
-            units.column(call.departure),
+            units.column(visit.start),
+            units.column(visit.departure),
         )
-        track = axis.track(vehicle, timelines.call_bars(axis, day, call))
+        track = axis.track(vehicle, timelines.visit_bars(axis, day, visit))
         rows.append([order, _place(stop), *times, exactly(stop.profit), day.hours(stop), track])
     if day.end is not None:
         track = axis.track(vehicle, axis.bar("travel", day.finish - day.last_leg, day.finish))

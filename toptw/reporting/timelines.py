@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from toptw.checking.checker import Call
+from toptw.model.schedule import Visit
 from toptw.plans.itinerary import Itinerary, label_of
 from toptw.plans.style import route_colour
 from toptw.reporting.markup import Markup, round_step, tag
@@ -18,7 +18,9 @@ class Axis:
         instance = days[0].instance
         self._units, self._first = instance.units, min(day.leaves for day in days)
         used = max(max(day.finish for day in days) - self._first, 1)
-        shifts = max(int(instance.problem.shift_end[day.kind]) for day in days) - self._first
+        shifts = (
+            max(int(instance.problem.shift_end[day.vehicle_type]) for day in days) - self._first
+        )
         self._length = max(used, shifts if shifts < 3 * used else 0)
         least = self._length / TICKS / marks
         steps = (step for step in _CLOCK_STEPS if step >= least and instance.uses_clock)
@@ -44,20 +46,20 @@ class Axis:
 
 
 def day_bars(axis: Axis, day: Itinerary) -> Iterator[Markup | None]:
-    shift_end = int(day.instance.problem.shift_end[day.kind])
+    shift_end = int(day.instance.problem.shift_end[day.vehicle_type])
     yield axis.bar("window", day.leaves, shift_end)
     yield axis.bar("travel", day.leaves, day.finish)
-    for call in day.calls:
-        yield from _stay(axis, day, call)
+    for visit in day.visits:
+        yield from _stay(axis, day, visit)
 
 
-def call_bars(axis: Axis, day: Itinerary, call: Call) -> Iterator[Markup | None]:
+def visit_bars(axis: Axis, day: Itinerary, visit: Visit) -> Iterator[Markup | None]:
     instance = day.instance
-    margin = instance.stops[call.stop].service * instance.must_finish_in_window
-    for opens, closes in instance.problem.windows(day.kind, call.stop):
+    margin = instance.stops[visit.stop].service * instance.must_finish_in_window
+    for opens, closes in instance.problem.windows(day.vehicle_type, visit.stop):
         yield axis.bar("window", opens, closes + margin)
-    yield axis.bar("travel", call.arrival - call.leg, call.arrival)
-    yield from _stay(axis, day, call)
+    yield axis.bar("travel", visit.arrival - visit.leg, visit.arrival)
+    yield from _stay(axis, day, visit)
 
 
 def key(background: str) -> Markup:
@@ -66,8 +68,8 @@ def key(background: str) -> Markup:
     return tag("p", entries, class_="key")
 
 
-def _stay(axis: Axis, day: Itinerary, call: Call) -> Iterator[Markup | None]:
-    units, label = day.instance.units, label_of(day.instance.stops[call.stop])
-    yield axis.bar("wait", call.arrival, call.start, f"Waiting for {label}")
-    title = f"{label}, {units.span(call.start, call.departure)}"
-    yield axis.bar("visit", call.start, call.departure, title)
+def _stay(axis: Axis, day: Itinerary, visit: Visit) -> Iterator[Markup | None]:
+    units, label = day.instance.units, label_of(day.instance.stops[visit.stop])
+    yield axis.bar("wait", visit.arrival, visit.start, f"Waiting for {label}")
+    title = f"{label}, {units.span(visit.start, visit.departure)}"
+    yield axis.bar("visit", visit.start, visit.departure, title)

@@ -7,8 +7,10 @@ from numpy.typing import NDArray
 
 Record = Any
 Records = NDArray[Any]
-Indices = NDArray[np.int32]
 Floats = NDArray[np.float32]
+
+unsigned: Any = np.uint64
+"""An index of this type is spared the test for being negative."""
 
 _CACHE_LINE = 64
 

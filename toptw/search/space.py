@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.model.problem import Ints, Problem
-from toptw.search.anneal.candidate_filter import Screen, Taste, new_screen, new_taste
-from toptw.search.route.data import Model, new_model, required_worth
-from toptw.search.route.flat import Solution
+from toptw.model.objective import Worth
+from toptw.model.problem import Indices, Ints, Problem
+from toptw.plans.solution import Solution
+from toptw.search.anneal.candidate_filter import CandidateFilter, new_filter
+from toptw.search.anneal.criterion import Weights, new_weights
+from toptw.search.anneal.neighbours import neighbour_list
+from toptw.search.route.data import ProblemData, new_data
 from toptw.ticks import NO_ROAD
 
 _SAMPLED_NODES = 128
@@ -24,14 +27,14 @@ class Scales(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Terrain:
-    model: Model
+class SearchSpace:
+    data: ProblemData
     required_worth: int
     shortcut: float  # the most travel that a way round by another stop was seen to save
     excursion_share: float
 
     @staticmethod
-    def of(problem: Problem) -> "Terrain":
+    def of(problem: Problem) -> "SearchSpace":
         nodes = _sampled_nodes(problem)
         travel = problem.travel[np.ix_(nodes, nodes)]
         missing = float((travel >= NO_ROAD).mean())
@@ -40,27 +43,31 @@ class Terrain:
         )
         is_irregular = missing or shortcut > problem.service.min(initial=NO_ROAD)
         share = float(np.interp(missing, (0, 1), _EXCURSION_SHARES)) if is_irregular else 0.0
-        return Terrain(new_model(problem), required_worth(problem), shortcut, share)
+        return SearchSpace(new_data(problem), Worth(problem).of_required, shortcut, share)
 
     @property
     def stop_count(self) -> int:
-        return self.model.stops.shape[1]
+        return self.data.stops.shape[1]
 
     @cached_property
     def full_worth(self) -> int:
-        return int(self.model.stops["worth"][0].sum())
+        return int(self.data.stops["worth"][0].sum())
 
     @cached_property
-    def screen(self) -> Screen:
-        return new_screen(self.model, self.shortcut)
+    def candidates(self) -> CandidateFilter:
+        return new_filter(self.data, self.shortcut)
 
     @cached_property
-    def taste(self) -> Taste:
-        typical = self._typical_worth(self.model.stops["worth"][0])
-        return new_taste(self.model, self.screen, typical, self.required_worth)
+    def neighbours(self) -> Indices:
+        return neighbour_list(self.data, self.candidates)
+
+    @cached_property
+    def weights(self) -> Weights:
+        typical = self._typical_worth(self.data.stops["worth"][0])
+        return new_weights(self.data, self.candidates, typical, self.required_worth)
 
     def scales(self, solution: Solution) -> Scales:
-        stops = self.model.stops[0]
+        stops = self.data.stops[0]
         visited, others = stops[solution.visited], np.delete(stops["worth"], solution.visited)
         stop_worth = self._typical_worth(visited["worth"])
         busy = solution.travel + visited["service"].sum(dtype=float)

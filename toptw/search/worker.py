@@ -1,16 +1,18 @@
 """One thread's means of improving a solution by iterated local search."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from toptw.budget import Halt
-from toptw.search.anneal.annealing import Schedule, Scratch, anneal, new_scratch
+from toptw.plans.solution import FlatPlan, Solution
+from toptw.search.anneal.annealing import Annealing, Scratch, anneal, new_scratch
 from toptw.search.local.tour_search import TourScratch, iterate_on_tours, new_tour_scratch
-from toptw.search.memory.route_store import Ledger, clear, new_ledger
+from toptw.search.memory.route_store import RouteStore, clear, new_store
 from toptw.search.rng import Rng
-from toptw.search.route.flat import Packed, Solution, new_packed, snapshot, unpack
+from toptw.search.route.flat import new_flat, set_routes, snapshot
 from toptw.search.route.routes import new_routes
-from toptw.search.space import Scales, Terrain
+from toptw.search.space import Scales, SearchSpace
 
 _TRAVEL_WEIGHT = 0.045  # a visit's time in travel costs this share of a stop's worth
 _LOGGED_ROUTES = 4096
@@ -34,7 +36,7 @@ class Effort:
 
 @dataclass(frozen=True)
 class Job:
-    """All that decides a run, so that its outcome does not depend on the thread that makes it."""
+    """All that decides a run, so that its result does not depend on the thread that makes it."""
 
     effort: Effort
     scales: Scales
@@ -43,56 +45,62 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class JobResult:
     solution: Solution
     iterations: int
-    log: Ledger | None = None  # the routes met on the way; valid until the worker's next run
+    log: RouteStore | None = None  # the routes met on the way; valid until the worker's next run
+
+
+LocalSearch = Callable[..., JobResult]
+"""A method of Worker that takes a `start` and a `job`."""
 
 
 class Worker:
-    def __init__(self, terrain: Terrain, halt: Halt) -> None:
-        self.terrain, self.halt = terrain, halt
-        self._routes = new_routes(terrain.model)
-        self._log = new_ledger(_LOGGED_ROUTES, _LOGGED_STOPS)
+    def __init__(self, space: SearchSpace, halt: Halt) -> None:
+        self.space, self.halt = space, halt
+        self._routes = new_routes(space.data)
+        self._log = new_store(_LOGGED_ROUTES, _LOGGED_STOPS)
 
-    def anneal(self, start: Packed, job: Job, *, keep_last: bool = False) -> Outcome:
+    def anneal(self, start: FlatPlan, job: Job, *, keep_last: bool = False) -> JobResult:
         """Gives the best solution met, or with `keep_last` the one that it ended on."""
-        terrain, scales = self.terrain, job.scales
-        schedule = Schedule(
+        space, scales = self.space, job.scales
+        annealing = Annealing(
             iterations=job.effort.iterations,
             hot=job.effort.hot * scales.heat,
             cold=job.effort.cold * scales.heat,
             travel_weight=_TRAVEL_WEIGHT * scales.stop_worth / scales.visit_time,
             visit_time=scales.visit_time,
-            excursion_share=terrain.excursion_share,
+            excursion_share=space.excursion_share,
             admit_from=job.admit_from,
-            full_worth=terrain.full_worth,
+            full_worth=space.full_worth,
         )
         best = self._begin(start)
-        inputs = (terrain.model, terrain.screen, terrain.taste, self._routes, self._scratch)
-        made = anneal(*inputs, schedule, best, self._log, job.rng, self.halt)
-        return self._outcome(None if keep_last else best, made)
+        tables = (space.data, space.candidates, space.neighbours, space.weights)
+        made = anneal(
+            *tables, self._routes, self._scratch, annealing, best, self._log, job.rng, self.halt
+        )
+        return self._result(None if keep_last else best, made)
 
-    def iterate_on_tours(self, start: Packed, job: Job) -> Outcome:
+    def iterate_on_tours(self, start: FlatPlan, job: Job) -> JobResult:
         best = self._begin(start)
-        inputs = (self.terrain.model, self._routes, self._tour_scratch, job.effort.iterations)
+        inputs = (self.space.data, self._routes, self._tour_scratch, job.effort.iterations)
         made = iterate_on_tours(*inputs, job.admit_from, best, self._log, job.rng, self.halt)
-        return self._outcome(best, made)
+        return self._result(best, made)
 
     @cached_property
     def _scratch(self) -> Scratch:
-        return new_scratch(self.terrain.model, self.terrain.screen)
+        return new_scratch(self.space.data, self.space.candidates)
 
     @cached_property
     def _tour_scratch(self) -> TourScratch:
-        return new_tour_scratch(self.terrain.model)
+        return new_tour_scratch(self.space.data)
 
-    def _begin(self, start: Packed) -> Packed:
+    def _begin(self, start: FlatPlan) -> FlatPlan:
         clear(self._log)
-        unpack(self.terrain.model, self._routes, start)
-        return new_packed(self.terrain.model)
+        set_routes(self.space.data, self._routes, start)
+        return new_flat(self.space.data)
 
-    def _outcome(self, chosen: Packed | None, iterations: int) -> Outcome:
+    def _result(self, chosen: FlatPlan | None, iterations: int) -> JobResult:
         if chosen is not None:
-            unpack(self.terrain.model, self._routes, chosen)
-        return Outcome(snapshot(self.terrain.model, self._routes), iterations, self._log)
+            set_routes(self.space.data, self._routes, chosen)
+        return JobResult(snapshot(self.space.data, self._routes), iterations, self._log)

@@ -1,4 +1,4 @@
-"""Runs jobs on several threads, and hands back their outcomes in the order they were given.
+"""Runs jobs on several threads, and hands back their results in the order they were given.
 
 That order does not depend on timing, so the same seed and thread count give the same search.
 """
@@ -9,22 +9,22 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self
 
 from toptw.budget import CLOCK, Halt
-from toptw.search.space import Terrain
-from toptw.search.worker import Outcome, Worker
+from toptw.search.space import SearchSpace
+from toptw.search.worker import JobResult, Worker
 
-Work = Callable[[Worker], Outcome]
-Receiver = Callable[[Outcome, float], None]
-"""Takes an outcome and the seconds that it took."""
+Work = Callable[[Worker], JobResult]
+Receiver = Callable[[JobResult, float], None]
+"""Takes a result and the seconds that it took."""
 
 _JOBS_PER_THREAD = 2  # one running and one waiting, so that no thread idles
 
 
-class Crew:
-    def __init__(self, terrain: Terrain, threads: int, halt: Halt) -> None:
+class WorkerPool:
+    def __init__(self, space: SearchSpace, threads: int, halt: Halt) -> None:
         self._executor = ThreadPoolExecutor(threads) if threads > 1 else None
         seats = _JOBS_PER_THREAD * threads if threads > 1 else 1
-        self._idle = [Worker(terrain, halt) for _ in range(seats)]
-        self._busy: deque[tuple[Worker, Future[tuple[Outcome, float]], Receiver]] = deque()
+        self._idle = [Worker(space, halt) for _ in range(seats)]
+        self._busy: deque[tuple[Worker, Future[tuple[JobResult, float]], Receiver]] = deque()
 
     def __enter__(self) -> Self:
         return self
@@ -55,6 +55,6 @@ class Crew:
             self.collect_oldest()
 
 
-def _timed(work: Work, worker: Worker) -> tuple[Outcome, float]:
+def _timed(work: Work, worker: Worker) -> tuple[JobResult, float]:
     began = CLOCK.now()
     return work(worker), CLOCK.now() - began

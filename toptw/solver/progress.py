@@ -1,15 +1,16 @@
-"""The best solution and bound so far, who found them, and the callback that is told."""
+"""The account of a run: what each phase spent and gained, and the callback that is told."""
 
+import threading
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 from toptw.budget import Budget
 from toptw.model.problem import Problem
-from toptw.plans.events import Callback, Event, PackingReport, asks_to_stop
+from toptw.plans.events import Callback, Event, EventKind, PackingReport, asks_to_stop
+from toptw.plans.incumbent import Incumbent
 from toptw.plans.result import Milestone, Number, PhaseReport
-from toptw.search.route.data import required_worth
-from toptw.search.route.flat import Solution
 from toptw.ticks import to_units
 
 _PROGRESS_SECONDS = 0.1
@@ -24,58 +25,46 @@ class _Tally:
     gain: int = 0
 
 
-class Scoreboard:
-    """`best` may still lack required stops. Another thread may read it at any moment."""
+class Progress:
+    """Search and proof may report from different threads; the callback hears one at a time."""
 
     def __init__(self, problem: Problem, budget: Budget, callback: Callback | None) -> None:
-        self.best: Solution | None = None
-        self.bound: int | None = None
-        self.conflict: list[int] | None = None  # required stops proven not to fit together
+        self.incumbent = Incumbent(problem, self._note_move)
         self.iterations = 0
         self.history: list[Milestone] = []
         self._tallies: dict[str, _Tally] = defaultdict(_Tally)
-        self._least_complete = required_worth(problem) * int(problem.required.sum())
-        self._budget, self._callback, self._last_told = budget, callback, 0.0
+        self._budget, self._callback, self._lock = budget, callback, threading.RLock()
+        self._told_at, self._credited = 0.0, 0
 
     @property
-    def profit(self) -> int | None:
-        """None until a plan serves every required stop."""
-        best = self.best
-        return best.profit if best and best.worth >= self._least_complete else None
-
-    @property
-    def is_settled(self) -> bool:
-        return self.conflict is not None or (self.bound is not None and self.profit == self.bound)
+    def seconds(self) -> float:
+        return self._budget.elapsed
 
     def count(self, phase: str, seconds: float, iterations: int = 0) -> None:
-        tally = self._tallies[phase]
-        tally.runs += 1
-        tally.seconds += seconds
-        tally.iterations += iterations
-        self.iterations += iterations
-        if self._budget.elapsed > self._last_told + _PROGRESS_SECONDS:
+        with self._lock:
+            tally = self._tallies[phase]
+            tally.runs += 1
+            tally.seconds += seconds
+            tally.iterations += iterations
+            self.iterations += iterations
+        self.tell_if_due(phase)
+
+    @contextmanager
+    def timing(self, phase: str) -> Iterator[None]:
+        began = self.seconds
+        yield
+        self.count(phase, self.seconds - began)
+
+    def tell_if_due(self, phase: str) -> None:
+        if self.seconds > self._told_at + _PROGRESS_SECONDS:
             self.tell("progress", phase)
 
-    def offer(self, solution: Solution, phase: str) -> None:
-        if self.best and solution.rank <= self.best.rank:
-            return
-        before, self.best = self.profit, solution
-        if self.profit != before:
-            self._tallies[phase].improvements += 1
-            self._tallies[phase].gain += solution.profit - (before or 0)
-            self._mark("improvement", phase)
-
-    def lower_bound_to(self, bound: int) -> None:
-        if self.bound is None or bound < self.bound:
-            self.bound = bound
-            self._mark("bound", "proof")
-
-    def tell(self, kind: Any, phase: str, packing: PackingReport | None = None) -> None:
-        self._last_told = self._budget.elapsed
-        if self._callback and asks_to_stop(
-            self._callback(Event(kind, **self._now(phase), packing=packing))
-        ):
-            self._budget.cancel()
+    def tell(self, kind: EventKind, phase: str, packing: PackingReport | None = None) -> None:
+        with self._lock:
+            self._told_at = self.seconds
+            event = Event(kind, **self._now(phase), packing=packing)
+            if self._callback and asks_to_stop(self._callback(event)):
+                self._budget.cancel()
 
     def phases(self) -> dict[str, PhaseReport]:
         return {
@@ -89,17 +78,23 @@ class Scoreboard:
             for phase, tally in list(self._tallies.items())
         }
 
-    def _mark(self, kind: str, phase: str) -> None:
-        self.history.append(self._now(phase))
-        self.tell(kind, phase)
+    def _note_move(self, kind: EventKind, phase: str) -> None:
+        with self._lock:
+            if kind == "improvement":
+                profit, tally = self.incumbent.profit or 0, self._tallies[phase]
+                tally.improvements += 1
+                tally.gain += profit - self._credited
+                self._credited = profit
+            self.history.append(self._now(phase))
+            self.tell(kind, phase)
 
     def _now(self, phase: str) -> Milestone:
         return Milestone(
-            seconds=round(self._budget.elapsed, 3),
+            seconds=round(self.seconds, 3),
             iterations=self.iterations,
             phase=phase,
-            profit=_in_units(self.profit),
-            bound=_in_units(self.bound),
+            profit=_in_units(self.incumbent.profit),
+            bound=_in_units(self.incumbent.bound),
         )
 
 

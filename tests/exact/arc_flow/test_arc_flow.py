@@ -2,7 +2,7 @@ import pyscipopt
 import pytest
 
 import toptw
-from tests.proving import crowded_case, crowded_records, outcome, proven, small_case
+from tests.proving import crowded_case, crowded_records, new_prover, outcome, proven, small_case
 from toptw.budget import Budget
 from toptw.exact.arc_flow.graph import arc_graph
 from toptw.exact.arc_flow.prover import ArcFlowProver
@@ -10,9 +10,9 @@ from toptw.ticks import TICKS
 
 
 def solved(instance):
-    prover = ArcFlowProver(instance.problem)
+    prover = new_prover(instance, ArcFlowProver)
     with Budget() as budget:
-        prover.advance(None, None, budget)
+        prover.advance(None, budget)
     return prover
 
 
@@ -53,12 +53,13 @@ def test_a_scip_error_leaves_the_plan_and_a_valid_bound(monkeypatch, caplog):
             raise Exception("SCIP: error in LP solver!")
 
     instance, best = crowded_case(3)
-    plan = proven(instance).plan
+    plan = proven(instance).incumbent.best.plan()
     monkeypatch.setattr(pyscipopt, "Model", Failing)
-    prover = ArcFlowProver(instance.problem)
-    prover.advance(plan, None, Budget())
-    assert prover.plan == plan
-    assert prover.bound > best
+    prover = new_prover(instance, ArcFlowProver)
+    prover.incumbent.offer_unchecked(plan)
+    prover.advance(None, Budget())
+    assert prover.incumbent.best.plan() == plan
+    assert prover.incumbent.bound > best
     assert "failed" in caplog.text
 
 

@@ -3,7 +3,7 @@ import pytest
 import toptw
 from tests.planning import SAMPLES, sample_text, written
 from tests.public import BENCHMARKS, PUBLIC, needs_public_files
-from toptw.api.result import result_of
+from toptw.api.results import result_of
 
 CHAO, SOLOMON = PUBLIC / "benchmarks" / "chao", PUBLIC / "benchmarks" / "solomon"
 

@@ -18,7 +18,7 @@ import toptw
 from tests.mutation import ROUNDS, mutated
 from tests.planning import SAMPLES, sample_text, two_days, written
 from tests.public import ROOT
-from toptw.api.result import result_of
+from toptw.api.results import result_of
 from toptw.io import writing
 from toptw.io.formats import timetable
 from toptw.io.reading import read_plan

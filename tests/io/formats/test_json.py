@@ -20,7 +20,7 @@ def test_the_samples_of_format_1_still_open_and_agree():
 
 def test_a_result_comes_back_as_it_was_written(tmp_path):
     _, result = two_days()
-    assert read_plan(written(tmp_path, json_result.dumps(result))) == result
+    assert toptw.Result.load(written(tmp_path, json_result.dumps(result))) == result
 
 
 @pytest.mark.parametrize("text", ['{"routes": [[7, "b"], []]}', '[["7", "b"], []]'])

@@ -87,7 +87,7 @@ def test_damaged_pools_raise_nothing_but_input_errors():
         name = rng.choice(list(parts))
         for content in (mutated(whole, rng), zipped(parts | {name: mutated(parts[name], rng)})):
             try:
-                pool = RoutePool(**pool_file.parse(content, "damaged"))
+                pool = pool_file.parse(content, "damaged")
                 assert len(list(pool)) == len(pool.checked_table(instance))
             except InputError:
                 refused += 1

@@ -7,7 +7,7 @@ import pytest
 
 import toptw
 from tests.planning import HOSTILE, SAMPLES, hostile_plan, sample_text, two_days, written
-from toptw.api.result import result_without_plan
+from toptw.api.results import result_without_plan
 from toptw.io import writing
 from toptw.io.formats import timetable
 from toptw.io.reading import read_plan

@@ -5,7 +5,7 @@ import pytest
 
 import toptw
 from tests.planning import SAMPLES
-from toptw.api.result import result_of
+from toptw.api.results import result_of
 
 COLUMNS = {"x": [0, 3, 6], "y": [0, 4, 0.1], "profit": [0, 5, 7], "close": [30, 10, 20]}
 EXPECTED = toptw.Instance(

@@ -5,7 +5,6 @@ import pytest
 
 import toptw
 from tests.planning import SAMPLES, hostile_plan, two_days
-from toptw.io.reading import read_plan
 from toptw.reporting.drawing.layout import layout_of
 
 
@@ -13,7 +12,7 @@ def test_a_figure_has_a_line_for_each_route():
     pytest.importorskip("matplotlib")
     instance, result = two_days()
     assert [len(line.get_xdata()) for line in result.plot().axes[0].lines] == [4, 2]
-    stored = read_plan(SAMPLES / "result-1.json")
+    stored = toptw.Result.load(SAMPLES / "result-1.json")
     assert len(stored.plot(instance).axes[0].lines) == 2
     with pytest.raises(toptw.InputError, match=r"plot\(instance\)"):
         stored.plot()

@@ -6,15 +6,16 @@ from itertools import combinations, permutations, product
 import pytest
 
 from tests.search.kit import GO_ON, SEEDS, Case, callable_from_python
+from toptw.search.local.descent import descended
 from toptw.search.local.moves.exchange import find_exchange
-from toptw.search.local.moves.gain import NO_GAIN
 from toptw.search.local.moves.insert import find_insertion
 from toptw.search.local.moves.relocate import find_relocation, find_relocation_between
 from toptw.search.local.moves.replace import find_replacement
 from toptw.search.local.moves.swap import find_swap, find_swap_between
 from toptw.search.local.moves.two_opt import find_reversal
 from toptw.search.local.moves.two_opt_star import find_tail_swap
-from toptw.search.route.splice import new_draft
+from toptw.search.route.score import NO_GAIN
+from toptw.search.route.splice import new_splice
 
 
 def insertions(case, route, free):
@@ -46,7 +47,7 @@ def reversals(case, route, free):
 
 
 def trades(*lengths):
-    def neighbours(one, other, same_kind):
+    def neighbours(one, other, same_type):
         for given, taken in lengths:
             for i, j in product(range(len(one) - given + 1), range(len(other) - taken + 1)):
                 yield (
@@ -57,8 +58,8 @@ def trades(*lengths):
     return neighbours
 
 
-def tail_swaps(one, other, same_kind):
-    for i, j in product(range(len(one) + 1), range(len(other) + 1)) if same_kind else ():
+def tail_swaps(one, other, same_type):
+    for i, j in product(range(len(one) + 1), range(len(other) + 1)) if same_type else ():
         yield one[:i] + other[j:], other[:j] + one[i:]
 
 
@@ -97,13 +98,13 @@ def test_a_move_keeps_its_promise_and_none_is_overlooked(move):
     find, promises = callable_from_python(move), 0
     for seed in SEEDS:
         case = cached_case(seed)
-        solution, draft = case.random_solution(), new_draft(case.model)
+        solution, splice = case.random_solution(), new_splice(case.data)
         plan, routes = solution.plan(), case.routes_of(solution)
         for chosen in permutations(case.vehicles, 1 if move in WITHIN else 2):
-            gain = find(case.model, routes, draft, *chosen)
+            gain = find(case.data, routes, splice, *chosen)
             if gain != NO_GAIN:
-                sheets = enumerate(draft.sheets[: draft.in_use[0]])
-                changes = {s.route: draft.stops[at, : s.length].tolist() for at, s in sheets}
+                parts = enumerate(splice.parts[: splice.in_use[0]])
+                changes = {s.route: splice.stops[at, : s.length].tolist() for at, s in parts}
                 assert gain_of(case, plan, changes) == gain > (0, 0)
                 promises += 1
                 continue
@@ -117,7 +118,7 @@ def test_a_descent_ends_where_a_second_one_finds_nothing():
     for seed in SEEDS:
         case = cached_case(seed)
         start = case.random_solution()
-        end = case.composer.descended(start, GO_ON)
+        end = descended(case.data, start, GO_ON)
         case.assert_true(end)
         assert end.rank >= start.rank
-        assert case.composer.descended(end, GO_ON).plan() == end.plan()
+        assert descended(case.data, end, GO_ON).plan() == end.plan()

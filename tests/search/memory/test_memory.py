@@ -4,15 +4,15 @@ import pytest
 import toptw
 from tests.search.kit import Case
 from toptw.pools.route_table import RouteTable
-from toptw.search.memory.elite_set import Elites
+from toptw.search.memory.elite_set import EliteSet
 from toptw.search.memory.route_memory import RouteMemory
-from toptw.search.route.data import new_model
+from toptw.search.route.data import new_data
 from toptw.settings import MemorySettings
 
 
 def new_memory(**settings):
-    model = new_model(toptw.generate(200, vehicles=2).problem)
-    return RouteMemory(MemorySettings(**settings), model, np.random.default_rng(0))
+    data = new_data(toptw.generate(200, vehicles=2).problem)
+    return RouteMemory(MemorySettings(**settings), data, np.random.default_rng(0))
 
 
 def test_of_routes_with_equal_stops_the_shortest_is_kept_with_the_first_origin():
@@ -46,7 +46,7 @@ def test_a_full_memory_evicts_by_its_policy(evict, survivors):
 def test_elites_are_the_best_distinct_solutions_offered():
     case = Case(5)
     offered = [case.random_solution() for _ in range(40)]
-    elites = Elites(5, case.problem.stop_count, alike=1.0)
+    elites = EliteSet(5, case.problem.stop_count, alike=1.0)
     for solution in offered + offered:
         elites.offer(solution)
     best = sorted({solution.rank for solution in offered})[-5:]

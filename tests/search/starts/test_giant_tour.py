@@ -6,7 +6,7 @@ from toptw.search.starts.giant_tour import join, new_splitter, split
 
 
 def best_split(case, tour, vehicle=0):
-    """Tries every choice of stretches."""
+    """Tries every choice of segments."""
     if vehicle == len(case.vehicles):
         return 0
     taken = (
@@ -22,8 +22,8 @@ def test_split_matches_exhaustive_splitting():
     for seed in SEEDS:
         case = Case(seed, most_stops=7, stretch=1 + seed % 2)
         tour = case.random.sample(range(case.problem.stop_count), case.problem.stop_count)
-        routes = new_routes(case.model)
-        split(case.model, routes, np.array(tour, np.int32), new_splitter(case.model))
+        routes = new_routes(case.data)
+        split(case.data, routes, np.array(tour, np.int32), new_splitter(case.data))
         assert case.recomputed(case.plan_in(routes))[0] == best_split(case, tour)
 
 
@@ -34,5 +34,5 @@ def test_a_giant_tour_holds_every_stop_and_splits_into_no_worse_routes():
         routes = case.routes_of(solution)
         join(routes, tour, case.rng)
         assert sorted(tour) == list(range(len(tour)))
-        split(case.model, routes, tour, new_splitter(case.model))
+        split(case.data, routes, tour, new_splitter(case.data))
         assert case.recomputed(case.plan_in(routes))[0] >= solution.worth

@@ -2,8 +2,8 @@ from itertools import pairwise
 
 import toptw
 from tests.search.kit import SEEDS, Case
-from toptw.search.route.data import new_model
-from toptw.search.starts.builder import Composer
+from toptw.search.route.data import new_data
+from toptw.search.starts.builder import StartBuilder
 
 
 def unordered(case, solution):
@@ -14,9 +14,9 @@ def test_a_path_always_ends_at_its_guide():
     for seed in SEEDS:
         case = Case(seed)
         origin, guide = case.random_solution(), case.random_solution()
-        path = [origin, *case.composer.path(origin, guide)]
+        path = [origin, *case.builder.path(origin, guide)]
         assert unordered(case, path[-1]) == unordered(case, guide)
-        assert case.composer.path_length(origin, guide) == len(path) - 1
+        assert case.builder.path_length(origin, guide) == len(path) - 1
         for step in path:
             case.assert_true(step)
         for before, after in pairwise(path[:-1]):  # only the last step may be a jump
@@ -26,10 +26,10 @@ def test_a_path_always_ends_at_its_guide():
 def test_the_rules_apply_in_their_order_and_do_not_cycle():
     stops = [{"id": n, "x": n, "y": 0, "profit": 1} for n in range(9)]
     instance = toptw.Instance(stops=stops, vehicles=2, depots=[{"id": "d", "x": 0, "y": 0}])
-    composer = Composer(new_model(instance.problem), Case(0).rng)
-    origin = composer.from_plan([[1, 2, 3, 0], [4, 5, 6, 7]])
-    guide = composer.from_plan([[4, 5, 8], [1, 2, 3, 6, 7]])
-    assert [step.plan() for step in composer.path(origin, guide)] == [
+    builder = StartBuilder(new_data(instance.problem), Case(0).rng)
+    origin = builder.from_plan([[1, 2, 3, 0], [4, 5, 6, 7]])
+    guide = builder.from_plan([[4, 5, 8], [1, 2, 3, 6, 7]])
+    assert [step.plan() for step in builder.path(origin, guide)] == [
         [[1, 2, 3, 0], [4, 5, 8, 6, 7]],
         [[1, 2, 3], [4, 5, 8, 6, 7]],
         [[1, 2, 3], [4, 5, 8, 7]],
@@ -44,7 +44,7 @@ def test_a_leap_is_feasible_and_takes_only_stops_of_its_two_ends():
     for seed in SEEDS:
         case = Case(seed)
         origin, guide = case.random_solution(), case.random_solution()
-        between = case.composer.leap(origin, guide)
+        between = case.builder.leap(origin, guide)
         case.assert_true(between)
         assert set(between.visited) <= {*origin.visited, *guide.visited}
         moved += between.plan() != origin.plan()

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, get_args, get_type_hints
 import numpy as np
 
 import toptw
+from toptw.api.instance import Instance
+from toptw.api.pool import RoutePool
+from toptw.api.result import Result
 from toptw.campaigns.cases import Case
 from toptw.campaigns.runs import Measures, Run
-from toptw.model.instance import Instance
-from toptw.plans.result import Result
-from toptw.pools.pool import RoutePool
 from toptw.pools.route_table import PHASES
 from toptw.settings import MemorySettings, Settings
 
@@ -34,8 +34,8 @@ class Search(Run):
 
     task: ClassVar[str] = "study-search"
 
-    def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
-        result, measures = super().perform(instance, desk)
+    def perform(self, instance: Instance, scratch_folder: Path) -> tuple[Result, Measures]:
+        result, measures = super().perform(instance, scratch_folder)
         packing = result.phases.get("packing")
         return result, measures | {"packing_seconds": packing["seconds"] if packing else 0}
 
@@ -50,8 +50,8 @@ class Sampled(Search):
 
     task: ClassVar[str] = "study-samples"
 
-    def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
-        result, measures = super().perform(instance, desk)
+    def perform(self, instance: Instance, scratch_folder: Path) -> tuple[Result, Measures]:
+        result, measures = super().perform(instance, scratch_folder)
         pool, packings = result.pool or RoutePool.empty(instance), {}
         for size in SAMPLE_SIZES:
             sample = pool if size == "all" else pool.sample(int(size), self.seed)
@@ -70,7 +70,7 @@ class Merged(Search):
 
     task: ClassVar[str] = "study-merged"
 
-    def perform(self, instance: Instance, desk: Path) -> tuple[Result, Measures]:
+    def perform(self, instance: Instance, scratch_folder: Path) -> tuple[Result, Measures]:
         short = _divided(self, SHORT_RUNS)
         seeds = range(self.seed * SHORT_RUNS, (self.seed + 1) * SHORT_RUNS)
         results = [toptw.solve(instance, **replace(short, seed=seed).keywords) for seed in seeds]

@@ -3,10 +3,10 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
+from toptw.api.pool import RoutePool
 from toptw.cli.status import DONE
 from toptw.errors import InputError
 from toptw.files import require_writable
-from toptw.pools.pool import RoutePool
 
 
 def add_arguments(parser: ArgumentParser) -> None:

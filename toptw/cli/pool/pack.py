@@ -4,11 +4,11 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 import toptw
+from toptw.api.result import Interrupted
 from toptw.cli.inputs import read_instance
 from toptw.cli.outputs import add_result_arguments, emit_result, prepare_output
 from toptw.cli.pool.inputs import add_pool_arguments, opened_pool
 from toptw.cli.values import SECONDS
-from toptw.plans.result import Interrupted
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -31,9 +31,9 @@ class ArcGraph:
         return sorted(large, key=len, reverse=True)[:most]
 
 
-def arc_graph(problem: Problem, kind: int) -> ArcGraph:
+def arc_graph(problem: Problem, vehicle_type: int) -> ArcGraph:
     depot, origin = problem.stop_count, int(problem.shift_start.min())
-    tails, heads = ([*range(depot), at[kind]] for at in (problem.start, problem.end))
+    tails, heads = ([*range(depot), at[vehicle_type]] for at in (problem.start, problem.end))
     duration = problem.travel[np.ix_(tails, heads)] + np.append(problem.service, 0)[:, None]
     np.fill_diagonal(duration, NO_ROAD)
     # Travel need not be metric, so only shortest paths say how soon one stop can follow another.
@@ -41,7 +41,7 @@ def arc_graph(problem: Problem, kind: int) -> ArcGraph:
     for via in range(depot):
         np.minimum(quickest, quickest[:, via, None] + quickest[via], out=quickest)
 
-    begins, ends = int(problem.shift_start[kind]), int(problem.shift_end[kind])
+    begins, ends = int(problem.shift_start[vehicle_type]), int(problem.shift_end[vehicle_type])
     # A route that never dawdles is over by then, which matters for a shift without an end.
     longest_legs = np.where(duration < NO_ROAD, duration, 0).max(axis=1).tolist()
     ends = min(ends, int(problem.window_opens.max(initial=begins)) + sum(longest_legs))
@@ -49,7 +49,8 @@ def arc_graph(problem: Problem, kind: int) -> ArcGraph:
     for stop in range(depot):
         first, last = begins + int(quickest[depot, stop]), ends - int(quickest[stop, depot])
         cut = [
-            (max(a, first) - origin, min(b, last) - origin) for a, b in problem.windows(kind, stop)
+            (max(a, first) - origin, min(b, last) - origin)
+            for a, b in problem.windows(vehicle_type, stop)
         ]
         windows.append([(opens, closes) for opens, closes in cut if opens <= closes])
     windows.append([(begins - origin, ends - origin)])

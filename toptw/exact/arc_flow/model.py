@@ -10,6 +10,7 @@ import pyscipopt
 from pyscipopt import quicksum
 
 from toptw.exact.arc_flow.graph import ArcGraph, arc_graph
+from toptw.model.objective import profit_step
 from toptw.model.problem import Plan, Problem
 
 # Whole numbers up to these sizes lie well apart at SCIP's tolerance of one in a million.
@@ -22,7 +23,7 @@ class ArcFlowModel:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._depot = problem, problem.stop_count
-        step = problem.profit_step
+        step = profit_step(problem)
         self.unit = step * max(1, -(-int(problem.profit.max()) // (step * _MOST_PROFIT)))
         """Of the objective, in ticks."""
         self.scip = pyscipopt.Model("arc_flow")
@@ -40,13 +41,13 @@ class ArcFlowModel:
             )
             for stop, profit in enumerate(problem.profit.tolist())
         ]
-        for kind in range(problem.type_count):
-            self._graphs.append(arc_graph(problem, kind))
+        for vehicle_type in range(problem.type_count):
+            self._graphs.append(arc_graph(problem, vehicle_type))
             yield
         self._tick = self._time_unit()
         self._in_window: dict[int, list[tuple[Any, int, int]]] = defaultdict(list)
-        for kind in range(problem.type_count):
-            yield from self._add_flow(kind)
+        for vehicle_type in range(problem.type_count):
+            yield from self._add_flow(vehicle_type)
         yield from self._add_times()
 
     def plan_in(self, solution: Any) -> Plan:
@@ -62,10 +63,10 @@ class ArcFlowModel:
             plan += routes + [[] for _ in range(count - len(routes))]
         return plan
 
-    def forbid(self, kind: int, route: list[int]) -> None:
+    def forbid(self, vehicle_type: int, route: list[int]) -> None:
         """Cut off a route that fits only by rounding."""
         arcs = pairwise([self._depot, *route, self._depot])
-        self.scip.addCons(quicksum(self._drives[kind][arc] for arc in arcs) <= len(route))
+        self.scip.addCons(quicksum(self._drives[vehicle_type][arc] for arc in arcs) <= len(route))
 
     def _time_unit(self) -> int:
         times = [
@@ -80,13 +81,13 @@ class ArcFlowModel:
         )
         return max(1, exact, -(-max(times) // _MOST_TIME))
 
-    def _add_flow(self, kind: int) -> Iterator[None]:
-        scip, graph, depot = self.scip, self._graphs[kind], self._depot
-        count, drives = int(self._problem.count[kind]), {}
+    def _add_flow(self, vehicle_type: int) -> Iterator[None]:
+        scip, graph, depot = self.scip, self._graphs[vehicle_type], self._depot
+        count, drives = int(self._problem.count[vehicle_type]), {}
         leaving, entering = defaultdict(list), defaultdict(list)
         for tail, head in graph.arcs:
             drives[tail, head] = drive = scip.addVar(
-                f"drive_{kind}_{self._name(tail)}_{self._name(head)}", "B"
+                f"drive_{vehicle_type}_{self._name(tail)}_{self._name(head)}", "B"
             )
             leaving[tail].append(drive)
             entering[head].append(drive)
@@ -96,7 +97,7 @@ class ArcFlowModel:
         for stop in range(depot):
             own = [
                 (
-                    scip.addVar(f"window_{kind}_{stop}_{at}", "B"),
+                    scip.addVar(f"window_{vehicle_type}_{stop}_{at}", "B"),
                     opens // self._tick,
                     closes // self._tick,
                 )
@@ -104,23 +105,25 @@ class ArcFlowModel:
             ]
             self._in_window[stop] += own
             visits.append(quicksum(chosen for chosen, _, _ in own))
-            scip.addCons(quicksum(entering[stop]) == visits[stop], f"enter_{kind}_{stop}")
-            scip.addCons(quicksum(leaving[stop]) == visits[stop], f"leave_{kind}_{stop}")
+            scip.addCons(quicksum(entering[stop]) == visits[stop], f"enter_{vehicle_type}_{stop}")
+            scip.addCons(quicksum(leaving[stop]) == visits[stop], f"leave_{vehicle_type}_{stop}")
             yield
         for (tail, head), drive in drives.items():
             if tail < head < depot and (head, tail) in drives:
                 both_ways = drive + drives[head, tail]
-                scip.addCons(both_ways <= visits[tail], f"one_way_{kind}_{tail}_{head}")
-                scip.addCons(both_ways <= visits[head], f"one_way_{kind}_{head}_{tail}")
+                scip.addCons(both_ways <= visits[tail], f"one_way_{vehicle_type}_{tail}_{head}")
+                scip.addCons(both_ways <= visits[head], f"one_way_{vehicle_type}_{head}_{tail}")
             yield
-        scip.addCons(quicksum(leaving[depot]) <= count, f"fleet_{kind}")
+        scip.addCons(quicksum(leaving[depot]) <= count, f"fleet_{vehicle_type}")
         begins, ends = (time // self._tick for time in graph.windows[depot][0])
         driven = quicksum(
             int(graph.duration[arc]) // self._tick * drive for arc, drive in drives.items()
         )
-        scip.addCons(driven <= (ends - begins) * quicksum(leaving[depot]), f"shift_{kind}")
+        scip.addCons(driven <= (ends - begins) * quicksum(leaving[depot]), f"shift_{vehicle_type}")
         for at, clique in enumerate(graph.cliques(larger_than=count, most=2 * depot)):
-            scip.addCons(quicksum(visits[stop] for stop in clique) <= count, f"clique_{kind}_{at}")
+            scip.addCons(
+                quicksum(visits[stop] for stop in clique) <= count, f"clique_{vehicle_type}_{at}"
+            )
             yield
 
     def _add_times(self) -> Iterator[None]:
@@ -147,12 +150,14 @@ class ArcFlowModel:
                 scip.addCons(start[stop] >= first[stop] + later, f"opens_{stop}")
                 scip.addCons(start[stop] <= last[stop] - sooner, f"closes_{stop}")
         rank: dict[int, Any] = {}
-        for kind, (graph, drives) in enumerate(zip(self._graphs, self._drives, strict=True)):
+        for vehicle_type, (graph, drives) in enumerate(
+            zip(self._graphs, self._drives, strict=True)
+        ):
             begins, ends = (time // tick for time in graph.windows[depot][0])
             for (tail, head), drive in drives.items():
                 takes, name = (
                     int(graph.duration[tail, head]) // tick,
-                    f"{kind}_{self._name(tail)}_{self._name(head)}",
+                    f"{vehicle_type}_{self._name(tail)}_{self._name(head)}",
                 )
                 leaves, latest = (begins, begins) if tail == depot else (start[tail], last[tail])
                 arrives, earliest = (ends, ends) if head == depot else (start[head], first[head])

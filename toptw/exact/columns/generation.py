@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from toptw.exact.columns.master_columns import Columns
-from toptw.exact.columns.relaxed import Relaxed
 from toptw.exact.nodes.focus import Focus
-from toptw.exact.pricing.ng_memory import Memory
+from toptw.exact.nodes.relaxed import Relaxed
+from toptw.exact.pricing.ng_memory import NgMemory
 from toptw.exact.steps import Steps
 from toptw.model.problem import Ints
 
@@ -14,7 +14,7 @@ Extend = Callable[[Focus, Relaxed], Steps[bool]]
 
 
 def generate_columns(
-    focus: Focus, columns: Columns, extend: Extend, memory: Memory, fleet: Ints
+    focus: Focus, columns: Columns, extend: Extend, memory: NgMemory, fleet: Ints
 ) -> Steps[Relaxed | None]:
     """Tighten the node's bound. Returns the LP's last solution, unless the node is settled."""
     yield from columns.restrict(focus.restrictions)
@@ -22,7 +22,7 @@ def generate_columns(
     while not focus.is_settled:
         relaxed, has_moved = yield from columns.solve()
         if relaxed.value >= focus.target - focus.scale.units(focus.scale.step) / 2:
-            focus.incumbent.offer(relaxed.rounded(fleet))
+            focus.incumbent.offer_unchecked(relaxed.rounded(fleet))
         is_stuck = was_extended and not has_moved  # on walks that are better only by rounding
         was_extended = not (is_stuck or focus.is_settled) and (yield from extend(focus, relaxed))
         if was_extended or focus.is_settled:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from toptw.exact.columns.master_columns import Columns
-from toptw.exact.columns.relaxed import Relaxed
 from toptw.exact.nodes.focus import Focus
+from toptw.exact.nodes.relaxed import Relaxed
 from toptw.exact.pricing.walks import NO_WALKS, Walks, best_first
 from toptw.exact.steps import Steps
 
@@ -22,7 +22,7 @@ class Lookup:
             return True
         excess, improving = yield from columns.improving(listed, prices)
         most = np.zeros_like(prices.floors)
-        np.maximum.at(most, listed.kind[improving], excess[improving])
+        np.maximum.at(most, listed.vehicle_type[improving], excess[improving])
         focus.tighten(prices.rewards, (prices.floors + most).tolist(), [()] * len(most))
         if focus.is_done(focus.gap_at(prices)) or not len(improving):
             return False

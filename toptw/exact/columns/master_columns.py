@@ -4,14 +4,13 @@ from collections import Counter
 
 import numpy as np
 
-from toptw.exact.columns.relaxed import Prices, Relaxed
-from toptw.exact.pricing.network import Flags
-from toptw.exact.pricing.ng_memory import Memory
+from toptw.exact.nodes.relaxed import Prices, Relaxed
+from toptw.exact.pricing.ng_memory import NgMemory
 from toptw.exact.pricing.walks import NO_WALKS, Walks, allowed, best_first, varied
 from toptw.exact.restrictions import Restrictions
 from toptw.exact.steps import Steps
 from toptw.mip.master import Master
-from toptw.model.problem import Ints
+from toptw.model.problem import Flags, Ints
 from toptw.plans.certificate import MAX_REWARD
 
 RESERVE = 10_000
@@ -25,7 +24,9 @@ _TOLERANCE = 1e-6
 class Columns:
     """`profit` is in units of reward. `given` is a letterbox for routes from elsewhere."""
 
-    def __init__(self, profit: Ints, fleet: list[int], memory: Memory, given: list[Walks]) -> None:
+    def __init__(
+        self, profit: Ints, fleet: list[int], memory: NgMemory, given: list[Walks]
+    ) -> None:
         self._profit, self._fleet, self._memory, self._given = profit, fleet, memory, given
         self._lp_unit = max(2**20, int(profit.max()) // 2**10)
         # A walk that beats its floor by no more may owe that to rounding.
@@ -109,7 +110,7 @@ class Columns:
             varied(walks, order, len(self._profit), _WALKS_PER_STOP)[:_ADDED_AT_ONCE]
         )
         profits = (walks.totals(self._profit) / self._lp_unit).tolist()
-        fleet_rows = (len(self._profit) + walks.kind).tolist()
+        fleet_rows = (len(self._profit) + walks.vehicle_type).tolist()
         entries = (
             [*Counter(walks.walk(at)).items(), (row, 1)] for at, row in enumerate(fleet_rows)
         )

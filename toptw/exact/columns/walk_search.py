@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from toptw.exact.columns.master_columns import Columns
-from toptw.exact.columns.relaxed import Prices, Relaxed
 from toptw.exact.nodes.focus import Focus
-from toptw.exact.pricing.ng_memory import Memory
+from toptw.exact.nodes.relaxed import Prices, Relaxed
+from toptw.exact.pricing.ng_memory import NgMemory
 from toptw.exact.pricing.pricer import Guess, Ladder, Pricer
 from toptw.exact.pricing.walks import NO_WALKS, Walks, best_first, varied
 from toptw.exact.steps import Steps
@@ -32,7 +32,7 @@ class WalkSearch:
         self,
         columns: Columns,
         pricers: list[Pricer],
-        memory: Memory,
+        memory: NgMemory,
         vehicles: int,
         work: Callable[[], int],
     ) -> None:
@@ -109,16 +109,26 @@ class WalkSearch:
         thresholds = (prices.floors + max(0, -focus.gap_at(prices) - 1) // self._vehicles).tolist()
         ladders, climbing = [Ladder()] * len(thresholds), list(range(len(thresholds)))
         while climbing and not 0 < until < self._work():
-            for kind in climbing:
-                climb = self._pricers[kind].climb
-                ladders[kind] = yield from climb(rewards, thresholds[kind], ladders[kind])
+            for vehicle_type in climbing:
+                climb = self._pricers[vehicle_type].climb
+                ladders[vehicle_type] = yield from climb(
+                    rewards, thresholds[vehicle_type], ladders[vehicle_type]
+                )
             limits = [ladder.last.value for ladder in ladders]
             focus.tighten(rewards, limits, [ladder.passes for ladder in ladders])
             if focus.is_done(gap):
                 break
-            climbing = [kind for kind in climbing if limits[kind] > thresholds[kind]]
-            for kind in tuple(climbing):
-                pricer, ladder, threshold = self._pricers[kind], ladders[kind], thresholds[kind]
+            climbing = [
+                vehicle_type
+                for vehicle_type in climbing
+                if limits[vehicle_type] > thresholds[vehicle_type]
+            ]
+            for vehicle_type in tuple(climbing):
+                pricer, ladder, threshold = (
+                    self._pricers[vehicle_type],
+                    ladders[vehicle_type],
+                    thresholds[vehicle_type],
+                )
                 pricer.allows_cycles |= self._is_far_from_routes(focus, ladder, threshold)
                 found = found.joined(ladder.last.walks.elementary(len(rewards)))
                 if len(ladder.passes) == 1 and not until:
@@ -127,7 +137,7 @@ class WalkSearch:
                 if not until and self._matters(found, prices, gap):
                     return found
                 if pricer.is_at_top(ladder) and not self._remember_more(pricer, ladder, rewards):
-                    climbing.remove(kind)
+                    climbing.remove(vehicle_type)
                     found = found.joined(ladder.last.walks)
         return found
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.exact.restrictions import Restrictions
+from toptw.model.objective import profit_step
 from toptw.model.problem import Ints, Problem
 from toptw.plans.certificate import Leaf
 
@@ -30,7 +31,7 @@ class Scale:
     """The unit of rewards: a small part of the step between profits, unless those are huge."""
 
     def __init__(self, problem: Problem) -> None:
-        self.step, self._count = problem.profit_step, problem.count.tolist()
+        self.step, self._count = profit_step(problem), problem.count.tolist()
         steps = (problem.profit // self.step).tolist()
         coarsening = 2 ** max(
             0, (max(steps, default=0) * _UNITS_PER_STEP).bit_length() - _PROFIT_BITS

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from toptw.exact.columns.relaxed import Prices
 from toptw.exact.nodes.evidence import Scale
 from toptw.exact.nodes.node import Node
+from toptw.exact.nodes.relaxed import Prices
 from toptw.exact.restrictions import Restrictions
 from toptw.model.problem import Ints
 from toptw.plans.incumbent import Incumbent

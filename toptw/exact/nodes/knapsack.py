@@ -6,9 +6,8 @@ from math import ceil
 import numpy as np
 
 from toptw.exact.nodes.evidence import Evidence, Scale
-from toptw.exact.pricing.network import Flags
 from toptw.exact.restrictions import Restrictions
-from toptw.model.problem import Ints, Problem
+from toptw.model.problem import Flags, Ints, Problem
 from toptw.ticks import NO_ROAD
 
 _BLOCK = 256
@@ -32,10 +31,12 @@ def within_reach(problem: Problem, into: Ints, out_of: Ints) -> Flags:
     """[vehicle type, stop]: whether a window fits the shift, given the shortest legs."""
     reach = np.zeros((problem.type_count, problem.stop_count), dtype=np.bool_)
     entry = np.repeat(np.arange(reach.size), np.diff(problem.window_index))
-    kind, stop = np.divmod(entry, max(1, problem.stop_count))
-    start = np.maximum(problem.window_opens, problem.shift_start[kind] + into[stop])
+    vehicle_type, stop = np.divmod(entry, max(1, problem.stop_count))
+    start = np.maximum(problem.window_opens, problem.shift_start[vehicle_type] + into[stop])
     finish = start + problem.service[stop] + out_of[stop]
-    reach.flat[entry[(start <= problem.window_closes) & (finish <= problem.shift_end[kind])]] = True
+    reach.flat[
+        entry[(start <= problem.window_closes) & (finish <= problem.shift_end[vehicle_type])]
+    ] = True
     return reach
 
 

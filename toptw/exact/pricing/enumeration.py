@@ -18,11 +18,11 @@ from toptw.exact.pricing.labelling import (
     service_start,
     set_bars,
 )
-from toptw.exact.pricing.network import BUCKETS, Flags, Network
+from toptw.exact.pricing.network import BUCKETS, Network
 from toptw.exact.pricing.walks import NO_WALKS, Walks
 from toptw.exact.steps import Steps
 from toptw.jit import inlined, kernel
-from toptw.model.problem import Ints
+from toptw.model.problem import Flags, Ints
 
 _COUNTS = np.dtype([(name, "i8") for name in ("labels", "extended", "level_end")])
 _SLICE = 4000  # labels
@@ -39,7 +39,13 @@ class _Lattice(NamedTuple):
 
 
 def enumerate_routes(
-    network: Network, kind: int, reward: Ints, threshold: int, usable: Flags, guide: Ints, most: int
+    network: Network,
+    vehicle_type: int,
+    reward: Ints,
+    threshold: int,
+    usable: Flags,
+    guide: Ints,
+    most: int,
 ) -> Steps[Walks | None]:
     """The routes, each from its last stop to its first; None if they need over `most` labels."""
     depot = len(usable)
@@ -65,7 +71,7 @@ def enumerate_routes(
     ends = labels["parent"][labels["node"] == depot]
     parts = [NO_WALKS]
     for begin in range(0, len(ends), _TRACED_AT_ONCE):
-        parts.append(traced(lattice.labels, ends[begin : begin + _TRACED_AT_ONCE], kind))
+        parts.append(traced(lattice.labels, ends[begin : begin + _TRACED_AT_ONCE], vehicle_type))
         yield len(parts[-1].stops) // 100
     return Walks.joined(*parts)
 

@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from toptw.exact.pricing import labelling
 from toptw.exact.pricing.labelling import COUNTS, LABEL, UNREACHED, Fronts, Rules, Store, Tables
-from toptw.exact.pricing.network import BUCKETS, Flags, Network
+from toptw.exact.pricing.network import BUCKETS, Network
 from toptw.exact.pricing.ng_memory import SLOTS
 from toptw.exact.pricing.walks import Walks, best_first
 from toptw.exact.steps import StalledError, Steps
-from toptw.model.problem import Ints
+from toptw.model.problem import Flags, Ints
 
 MOST_LABELS = 2**22
 MOST_FRONT_ENTRIES = 2**22
@@ -40,13 +40,23 @@ class Labeller:
     def __init__(self, stops: int) -> None:
         self._nodes = nodes = stops + 1
         self._bar = np.empty((nodes, BUCKETS), dtype=np.int64)
-        fronts: list[Any] = [np.empty((nodes, 16), kind) for kind in (*[np.int64] * 3, np.int32)]
+        fronts: list[Any] = [
+            np.empty((nodes, 16), vehicle_type) for vehicle_type in (*[np.int64] * 3, np.int32)
+        ]
         self._fronts = Fronts(np.zeros(nodes, dtype=np.int64), *fronts)
         types = (LABEL, np.bool_, np.int64, np.int32, np.int32)
-        self._store = Store(np.zeros(1, COUNTS), *(np.empty(64 * nodes, kind) for kind in types))
+        self._store = Store(
+            np.zeros(1, COUNTS), *(np.empty(64 * nodes, vehicle_type) for vehicle_type in types)
+        )
 
     def run(
-        self, network: Network, kind: int, mirrored: bool, rules: Rules, usable: Flags, guide: Ints
+        self,
+        network: Network,
+        vehicle_type: int,
+        mirrored: bool,
+        rules: Rules,
+        usable: Flags,
+        guide: Ints,
     ) -> Steps[Pass]:
         tables = self._begin(network)
         labelling.set_bars(network, rules.reward, rules.threshold, usable, guide, tables.bar)
@@ -61,13 +71,13 @@ class Labeller:
                 break
             if status == labelling.RUNAWAY:
                 raise RunawayError(
-                    traced(self._store.labels, self._store.heap_label[:1], kind).walk(0)
+                    traced(self._store.labels, self._store.heap_label[:1], vehicle_type).walk(0)
                 )
             if status != labelling.PAUSED:
                 yield from self._grow(status)
         ends = self._store.ends[: counts["ends"]]
         values = self._store.labels["value"][ends]
-        walks = traced(self._store.labels, ends[best_first(values, _TRACED)], kind)
+        walks = traced(self._store.labels, ends[best_first(values, _TRACED)], vehicle_type)
         yield 60 + self._nodes // 2 + len(walks.stops) // 100
         value = int(values.max(initial=rules.threshold))
         return Pass(
@@ -97,10 +107,10 @@ class Labeller:
             self._fronts = Fronts(*grown)
 
 
-def traced(labels: NDArray[np.void], ends: NDArray[np.int32], kind: int) -> Walks:
+def traced(labels: NDArray[np.void], ends: NDArray[np.int32], vehicle_type: int) -> Walks:
     """The walks that lead to the labels `ends`, each from its last stop to its first."""
     offsets = np.append(0, np.cumsum(labels["depth"][ends], dtype=np.int64))
-    walks = Walks(offsets, np.empty(offsets[-1], dtype=np.int32), np.full(len(ends), kind))
+    walks = Walks(offsets, np.empty(offsets[-1], dtype=np.int32), np.full(len(ends), vehicle_type))
     labelling.trace_walks(labels, ends, walks.stops)
     return walks
 

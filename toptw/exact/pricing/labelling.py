@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from toptw.exact.pricing.network import BUCKETS, NEVER, Flags, Network
+from toptw.exact.pricing.network import BUCKETS, NEVER, Network
 from toptw.jit import inlined, inner, kernel
-from toptw.model.problem import Ints
+from toptw.model.problem import Flags, Ints
 
 signed: Any = np.int64  # one type for each argument, so that a function is compiled once
 unsigned: Any = np.uint64  # spares an index the test for being negative
@@ -29,7 +29,7 @@ COUNTS = np.dtype([(name, "i8") for name in ("labels", "queued", "ends", "widest
 
 class Rules(NamedTuple):
     reward: Ints  # [node]
-    slot: NDArray[np.int8]  # see Memory
+    slot: NDArray[np.int8]  # see NgMemory
     member: NDArray[np.int32]
     remembered: Ints  # [node], the slots in force
     compared: int  # the slots that dominance heeds: all (-1), or none in a heuristic pass

@@ -3,11 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from toptw.model.problem import Ints, Problem
-
-Flags = NDArray[np.bool_]
+from toptw.model.problem import Flags, Ints, Problem
 
 BUCKETS = 128
 """Tables over time divide each stop's opening hours into at most this many equal parts."""
@@ -33,13 +30,15 @@ class Network(NamedTuple):
     closes: Ints  # [window]
 
 
-def build_network(problem: Problem, kind: int, mirrored: bool) -> Network:
+def build_network(problem: Problem, vehicle_type: int, mirrored: bool) -> Network:
     stops = problem.stop_count
-    index = problem.window_index[kind * stops : (kind + 1) * stops + 1]
+    index = problem.window_index[vehicle_type * stops : (vehicle_type + 1) * stops + 1]
     own, first_window = slice(index[0], index[-1]), index - index[0]
     opens, closes = problem.window_opens[own].copy(), problem.window_closes[own].copy()
-    begins, ends = int(problem.shift_start[kind]), int(problem.shift_end[kind])
-    tails, heads = (np.append(np.arange(stops), at[kind]) for at in (problem.start, problem.end))
+    begins, ends = int(problem.shift_start[vehicle_type]), int(problem.shift_end[vehicle_type])
+    tails, heads = (
+        np.append(np.arange(stops), at[vehicle_type]) for at in (problem.start, problem.end)
+    )
     duration = problem.travel[np.ix_(tails, heads)] + np.append(problem.service, 0)[:, None]
     if mirrored:
         owner = np.repeat(np.arange(stops), np.diff(first_window))

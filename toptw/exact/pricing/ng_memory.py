@@ -10,7 +10,7 @@ SLOTS = 62
 """The most stops that one stop can remember: a label keeps them as the bits of one word."""
 
 
-class Memory:
+class NgMemory:
     """A list of pairs (holder, remembered) that only grows, so a length names an earlier state."""
 
     def __init__(self, stops: int) -> None:

@@ -7,7 +7,7 @@ from toptw.exact.pricing.enumeration import enumerate_routes
 from toptw.exact.pricing.labeller import UNGUIDED, Labeller, Pass, RunawayError
 from toptw.exact.pricing.labelling import Rules
 from toptw.exact.pricing.network import Network, build_network, restricted, short_arcs
-from toptw.exact.pricing.ng_memory import Memory
+from toptw.exact.pricing.ng_memory import NgMemory
 from toptw.exact.pricing.walks import NO_WALKS, Walks
 from toptw.exact.restrictions import Restrictions
 from toptw.exact.steps import StalledError, Steps
@@ -41,8 +41,15 @@ class Ladder(NamedTuple):
 
 
 class Pricer:
-    def __init__(self, problem: Problem, kind: int, memory: Memory, labeller: Labeller) -> None:
-        self._problem, self._kind, self._memory, self._labeller = problem, kind, memory, labeller
+    def __init__(
+        self, problem: Problem, vehicle_type: int, memory: NgMemory, labeller: Labeller
+    ) -> None:
+        self._problem, self._vehicle_type, self._memory, self._labeller = (
+            problem,
+            vehicle_type,
+            memory,
+            labeller,
+        )
         self._least_memory = 0  # with less, walks have run away
         self.allows_cycles = False  # in guesses, as far as the memory does
         self._whole: list[Network] = []
@@ -51,7 +58,7 @@ class Pricer:
     def restrict(self, restrictions: Restrictions) -> Steps[None]:
         if not self._whole:
             yield from self._prepare()
-        arcs, self._usable = restrictions.arcs, restrictions.usable[self._kind]
+        arcs, self._usable = restrictions.arcs, restrictions.usable[self._vehicle_type]
         self._networks = forward, mirrored = self._whole
         self._sparse: list[Network] = []
         if len(arcs):
@@ -77,7 +84,7 @@ class Pricer:
         rules = self._loose_rules(rewards, threshold, careful)
         try:
             found = yield from self._labeller.run(
-                self._sparse[mirrored], self._kind, mirrored, rules, self._usable, guide
+                self._sparse[mirrored], self._vehicle_type, mirrored, rules, self._usable, guide
             )
         except RunawayError as runaway:
             self._memory.forbid_cycles(runaway.walk)
@@ -114,14 +121,14 @@ class Pricer:
         """All routes above the threshold, which is the ladder's too; None if they are too many."""
         network, guide = self._networks[ladder.next_is_mirrored], ladder.last.guide
         routes = yield from enumerate_routes(
-            network, self._kind, rewards, threshold, self._usable, guide, most
+            network, self._vehicle_type, rewards, threshold, self._usable, guide, most
         )
         return routes if routes is None or ladder.next_is_mirrored else routes.reversed()
 
     def _prepare(self) -> Steps[None]:
         networks = []
         for mirrored in (False, True):
-            networks.append(build_network(self._problem, self._kind, mirrored))
+            networks.append(build_network(self._problem, self._vehicle_type, mirrored))
             yield 200 + self._problem.stop_count**2 // 20
         forward, backward = (short_arcs(network, _SHORT_ARCS) for network in networks)
         self._whole, self._favoured = networks, forward | backward.T
@@ -136,7 +143,7 @@ class Pricer:
     def _run(self, rules: Rules, ladder: Ladder) -> Steps[Pass]:
         mirrored, guide = ladder.next_is_mirrored, ladder.last.guide
         return self._labeller.run(
-            self._networks[mirrored], self._kind, mirrored, rules, self._usable, guide
+            self._networks[mirrored], self._vehicle_type, mirrored, rules, self._usable, guide
         )
 
     def _rules(self, rewards: Ints, threshold: int, length: int) -> Rules:

@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from toptw.exact.pricing.network import Flags
-from toptw.exact.pricing.ng_memory import SLOTS, Memory
+from toptw.exact.pricing.ng_memory import SLOTS, NgMemory
 from toptw.exact.restrictions import Restrictions
 from toptw.jit import inlined, kernel
-from toptw.model.problem import Ints
+from toptw.model.problem import Flags, Ints
 
 
 class Walks(NamedTuple):
@@ -18,17 +17,17 @@ class Walks(NamedTuple):
 
     offsets: Ints
     stops: NDArray[np.int32]
-    kind: Ints  # the vehicle type
+    vehicle_type: Ints
 
     @staticmethod
-    def of(walks: Sequence[Sequence[int]], kinds: Sequence[int]) -> "Walks":
+    def of(walks: Sequence[Sequence[int]], vehicle_types: Sequence[int]) -> "Walks":
         offsets = np.cumsum([0, *map(len, walks)])
         stops = np.array([stop for walk in walks for stop in walk], dtype=np.int32)
-        return Walks(offsets, stops, np.array(kinds, dtype=np.int64))
+        return Walks(offsets, stops, np.array(vehicle_types, dtype=np.int64))
 
     @property
     def size(self) -> int:
-        return len(self.kind)
+        return len(self.vehicle_type)
 
     def walk(self, position: int) -> list[int]:
         return self.stops[self.offsets[position] : self.offsets[position + 1]].tolist()
@@ -36,7 +35,7 @@ class Walks(NamedTuple):
     def take(self, chosen: Ints) -> "Walks":
         offsets = np.zeros(len(chosen) + 1, dtype=np.int64)
         np.cumsum(self.offsets[chosen + 1] - self.offsets[chosen], out=offsets[1:])
-        taken = Walks(offsets, np.empty(offsets[-1], dtype=np.int32), self.kind[chosen])
+        taken = Walks(offsets, np.empty(offsets[-1], dtype=np.int32), self.vehicle_type[chosen])
         _copy(self, chosen, taken.stops)
         return taken
 
@@ -48,13 +47,13 @@ class Walks(NamedTuple):
         return Walks(
             np.concatenate(offsets),
             np.concatenate([part.stops for part in (self, *others)]),
-            np.concatenate([part.kind for part in (self, *others)]),
+            np.concatenate([part.vehicle_type for part in (self, *others)]),
         )
 
     def reversed(self) -> "Walks":
         """Each walk backwards, and the last walk first."""
         offsets = self.offsets[-1] - self.offsets[::-1]
-        return Walks(offsets, self.stops[::-1].copy(), self.kind[::-1].copy())
+        return Walks(offsets, self.stops[::-1].copy(), self.vehicle_type[::-1].copy())
 
     def elementary(self, stop_count: int) -> "Walks":
         """The walks that repeat no stop."""
@@ -72,7 +71,7 @@ class Walks(NamedTuple):
 
     def excess(self, rewards: Ints, floors: Ints) -> Ints:
         """What each walk collects beyond `floors[vehicle type]`."""
-        return self.totals(rewards) - (floors[self.kind] if len(floors) > 1 else floors[0])
+        return self.totals(rewards) - (floors[self.vehicle_type] if len(floors) > 1 else floors[0])
 
 
 NO_WALKS = Walks.of([], [])
@@ -86,7 +85,7 @@ def best_first(values: Ints, most: int) -> Ints:
     return positions[np.argsort(-values[positions], kind="stable")[:most]]
 
 
-def allowed(walks: Walks, among: Ints, restrictions: Restrictions, memory: Memory) -> Ints:
+def allowed(walks: Walks, among: Ints, restrictions: Restrictions, memory: NgMemory) -> Ints:
     """Those of the positions `among` whose walks respect the restrictions and the memory."""
     passed = np.empty(len(among), dtype=np.bool_)
     _screen(walks, among, restrictions, memory.slot, passed)
@@ -135,7 +134,7 @@ def _screen(
     for position, walk in enumerate(among):
         stops = walks.stops[walks.offsets[walk] : walks.offsets[walk + 1]]
         passed[position] = (
-            _keeps_to(stops, restrictions.usable[walks.kind[walk]], restrictions.arcs)
+            _keeps_to(stops, restrictions.usable[walks.vehicle_type[walk]], restrictions.arcs)
             and _keeps_pairs(stops, restrictions.pairs)
             and not _repeats_remembered(stops, slot)
         )

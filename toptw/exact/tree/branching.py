@@ -6,8 +6,8 @@ from itertools import combinations, pairwise
 from statistics import fmean
 
 from toptw.exact.columns.master_columns import Columns
-from toptw.exact.columns.relaxed import Relaxed
 from toptw.exact.nodes.focus import Focus
+from toptw.exact.nodes.relaxed import Relaxed
 from toptw.exact.steps import Steps
 from toptw.model.problem import Ints
 from toptw.plans.certificate import Split
@@ -64,22 +64,22 @@ class Brancher:
 def _fractions(relaxed: Relaxed, questions: Questions) -> dict[Split, float]:
     shares, walks = defaultdict[Split, float](float), relaxed.walks
     for position, weight in enumerate(relaxed.weights.tolist()):
-        for question in questions(walks.walk(position), int(walks.kind[position])):
+        for question in questions(walks.walk(position), int(walks.vehicle_type[position])):
             shares[question] += weight
     return {split: share for split, share in shares.items() if _WHOLE < share < 1 - _WHOLE}
 
 
-def _stops(walk: list[int], kind: int) -> Iterable[Split]:
+def _stops(walk: list[int], vehicle_type: int) -> Iterable[Split]:
     return map(Split, walk)
 
 
-def _vehicle_types(walk: list[int], kind: int) -> Iterable[Split]:
-    return (Split(stop, vehicle_type=kind) for stop in walk)
+def _vehicle_types(walk: list[int], vehicle_type: int) -> Iterable[Split]:
+    return (Split(stop, vehicle_type=vehicle_type) for stop in walk)
 
 
-def _successors(walk: list[int], kind: int) -> Iterable[Split]:
+def _successors(walk: list[int], vehicle_type: int) -> Iterable[Split]:
     return (Split(stop, successor=successor) for stop, successor in pairwise(walk))
 
 
-def _partners(walk: list[int], kind: int) -> Iterable[Split]:
+def _partners(walk: list[int], vehicle_type: int) -> Iterable[Split]:
     return (Split(stop, partner=partner) for stop, partner in combinations(sorted(set(walk)), 2))

@@ -11,7 +11,7 @@ from toptw.exact.columns.walk_search import WalkSearch
 from toptw.exact.nodes.evidence import Scale
 from toptw.exact.nodes.focus import Focus
 from toptw.exact.pricing.labeller import Labeller
-from toptw.exact.pricing.ng_memory import Memory
+from toptw.exact.pricing.ng_memory import NgMemory
 from toptw.exact.pricing.pricer import Pricer
 from toptw.exact.pricing.walks import Walks
 from toptw.exact.restrictions import Restrictions
@@ -32,13 +32,15 @@ class NodeSolver:
         self,
         problem: Problem,
         scale: Scale,
-        memory: Memory,
+        memory: NgMemory,
         given: list[Walks],
         work: Callable[[], int],
     ) -> None:
         self._problem, self._memory, self._work = problem, memory, work
-        labeller, kinds = Labeller(problem.stop_count), range(problem.type_count)
-        self._pricers = pricers = [Pricer(problem, kind, memory, labeller) for kind in kinds]
+        labeller, vehicle_types = Labeller(problem.stop_count), range(problem.type_count)
+        self._pricers = pricers = [
+            Pricer(problem, vehicle_type, memory, labeller) for vehicle_type in vehicle_types
+        ]
         self._columns = columns = Columns(scale.profit, problem.count.tolist(), memory, given)
         self._walk_search = WalkSearch(columns, pricers, memory, len(problem.vehicle_type), work)
         self._shortlister = Shortlister(pricers, memory)

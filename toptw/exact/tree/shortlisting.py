@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from toptw.exact.nodes.focus import Focus
 from toptw.exact.nodes.node import Node
-from toptw.exact.pricing.ng_memory import Memory
+from toptw.exact.pricing.ng_memory import NgMemory
 from toptw.exact.pricing.pricer import Ladder, Pricer
 from toptw.exact.pricing.walks import NO_WALKS, Walks, allowed
 from toptw.exact.steps import Steps
@@ -24,7 +24,7 @@ _WORTH_NARROWING = 2000  # routes
 
 
 class Shortlister:
-    def __init__(self, pricers: list[Pricer], memory: Memory) -> None:
+    def __init__(self, pricers: list[Pricer], memory: NgMemory) -> None:
         self._pricers, self._memory = pricers, memory
         self._failed_gap, self._failed_labels = inf, 0
         self._in_use = WeakValueDictionary[int, NDArray[np.int32]]()

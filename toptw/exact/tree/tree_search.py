@@ -7,7 +7,7 @@ from toptw.exact.nodes.evidence import Scale
 from toptw.exact.nodes.focus import Focus
 from toptw.exact.nodes.knapsack import knapsack_evidence, shortest_legs, within_reach
 from toptw.exact.nodes.node import Node
-from toptw.exact.pricing.ng_memory import Memory
+from toptw.exact.pricing.ng_memory import NgMemory
 from toptw.exact.pricing.walks import Walks
 from toptw.exact.restrictions import Restrictions
 from toptw.exact.steps import StalledError, Steps
@@ -21,15 +21,15 @@ _DIVE_BELOW = 30_000  # listed routes; a dive into more would leave the bound st
 
 
 class TreeSearch:
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self.scale, self.incumbent = problem, Scale(problem), Incumbent(problem)
+    def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
+        self._problem, self.scale, self.incumbent = problem, Scale(problem), incumbent
         into, out_of = shortest_legs(problem)
         self.at_root = Restrictions.none(problem.required, within_reach(problem, into, out_of))
         evidence = knapsack_evidence(problem, self.scale, self.at_root, into)
         self.root = self._current = Node(evidence, self.scale.ticks(evidence.value))
         self._count_profits(self.root, self.at_root)
         self.is_affordable = problem.type_count * problem.stop_count**2 <= _MOST_ARCS
-        self.memory = Memory(problem.stop_count if self.is_affordable else 0)
+        self.memory = NgMemory(problem.stop_count if self.is_affordable else 0)
         self.given: list[Walks] = []  # routes from elsewhere, until they are taken in
         self.nodes = self.work = 0
         self._queue: list[tuple[int, int, int, Node]] = []
@@ -40,8 +40,8 @@ class TreeSearch:
     def bound(self) -> int:
         """In ticks; negative when no plan is feasible."""
         waiting = self._queue[0][-1].bound if self._queue else -1
-        diving = (node.bound for node in self._dive)
-        return max(self.incumbent.profit, self._current.bound, waiting, *diving)
+        diving, profit = (node.bound for node in self._dive), self.incumbent.profit
+        return max(-1 if profit is None else profit, self._current.bound, waiting, *diving)
 
     def steps(self) -> Steps[None]:
         if not self.is_affordable:
@@ -78,6 +78,8 @@ class TreeSearch:
         profit, possible = self._problem.profit, restrictions.usable.any(axis=0)
         bound = -1 if (restrictions.served & ~possible).any() else int(profit[possible].sum())
         if bound < node.bound:
-            kinds = self._problem.type_count
-            node.evidence = self.scale.evidence(0 * profit, restrictions, [0] * kinds, [()] * kinds)
+            vehicle_types = self._problem.type_count
+            node.evidence = self.scale.evidence(
+                0 * profit, restrictions, [0] * vehicle_types, [()] * vehicle_types
+            )
             node.bound = bound

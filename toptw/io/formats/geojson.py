@@ -25,7 +25,7 @@ def require_positions(instance: Instance) -> None:
 def dumps(instance: Instance, result: Result) -> str:
     require_positions(instance)
     days = itineraries(instance, result)
-    features = [_route(day, route_colour(at)) for at, day in enumerate(days) if day.calls]
+    features = [_route(day, route_colour(at)) for at, day in enumerate(days) if day.visits]
     features += [_point(depot, kind="depot") for depot in instance.depots]
     features += [visit for day in days for visit in _visits(day)]
     features += [
@@ -51,15 +51,15 @@ def _visits(day: Itinerary) -> Iterator[Feature]:
     def time(ticks: int) -> object:
         return as_plain(Clock(ticks / TICKS)) if day.instance.uses_clock else to_units(ticks)
 
-    for order, (call, stop) in enumerate(zip(day.calls, day.stops, strict=True), 1):
+    for order, (visit, stop) in enumerate(zip(day.visits, day.stops, strict=True), 1):
         yield _point(
             stop,
             kind="visit",
             vehicle=day.vehicle,
             order=order,
-            arrival=time(call.arrival),
-            start=time(call.start),
-            departure=time(call.departure),
+            arrival=time(visit.arrival),
+            start=time(visit.start),
+            departure=time(visit.departure),
             profit=to_units(stop.profit),
         )
 

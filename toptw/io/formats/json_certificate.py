@@ -93,7 +93,10 @@ def _leaf(value: object, where: Where) -> Leaf:
     return Leaf(
         rewards=_wholes(leaf["rewards"], (*where, "rewards"), -_HUGE),
         limits=_wholes(leaf["limits"], (*where, "limits")),
-        passes=[_wholes(own, (*where, "passes", kind)) for kind, own in enumerate(passes)],
+        passes=[
+            _wholes(own, (*where, "passes", vehicle_type))
+            for vehicle_type, own in enumerate(passes)
+        ],
     )
 
 

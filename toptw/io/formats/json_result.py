@@ -14,9 +14,7 @@ from toptw.plans.assignment import parse_routes
 from toptw.plans.result import Result, Status, bare_result
 
 FORMAT = 1
-_KEYS = tuple(
-    f.name for f in fields_of(Result) if f.name not in ("pool", "certificate", "instance")
-)
+_KEYS = tuple(f.name for f in fields_of(Result))
 _LARGEST = 10**30
 
 _Parser = Callable[[Any, Where], Any]

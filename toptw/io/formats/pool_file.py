@@ -22,6 +22,7 @@ from toptw.io.formats import json_text
 from toptw.limits import MAX_STOPS, MAX_VEHICLES
 from toptw.model import fields
 from toptw.pools.checks import require_well_formed
+from toptw.pools.pool import RoutePool
 from toptw.pools.route_table import COLUMN_TYPES, PHASES, RouteTable
 from toptw.ticks import TICKS
 
@@ -37,30 +38,28 @@ _DAMAGE = (
 )
 
 
-def write(file: BinaryIO, pool: dict[str, Any]) -> None:
-    """`pool` holds the fields of a RoutePool."""
+def write(file: BinaryIO, pool: RoutePool) -> None:
     header = {"format": FORMAT, "kind": _KIND, "ticks": TICKS, "phases": PHASES}
-    header |= {key: pool[key] for key in ("fingerprint", "stop_ids", "type_ids")}
+    header |= {key: getattr(pool, key) for key in ("fingerprint", "stop_ids", "type_ids")}
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         with archive.open(_HEADER, "w") as member:
             member.write(json.dumps(header).encode())
-        for name, column in (vars(pool["table"]) | {"best": pool["best"]}).items():
+        for name, column in (vars(pool.table) | {"best": pool.best}).items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 npy.write_array(member, column, version=(1, 0), allow_pickle=False)
 
 
-def parse(content: bytes, path: FilePath) -> dict[str, Any]:
-    """The fields of a well-formed RoutePool."""
+def parse(content: bytes, path: FilePath) -> RoutePool:
+    """The pool is well-formed, but only its instance can show that it is true."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise InputError(f"unpacks to over the limit of {MAX_UNPACKED_BYTES // 2**30} GB")
-            pool = _parse_header(decode(_member(archive, _HEADER), path), path)
+            header = _parse_header(decode(_member(archive, _HEADER), path), path)
             columns = {name: _column(archive, name, kind) for name, kind in COLUMN_TYPES.items()}
-            pool |= {"table": RouteTable(**columns), "best": _column(archive, "best", np.int64)}
-        require_well_formed(
-            pool["table"], pool["best"], len(pool["stop_ids"]), len(pool["type_ids"])
-        )
+            best = _column(archive, "best", np.int64)
+        pool = RoutePool(**header, table=RouteTable(**columns), best=best)
+        require_well_formed(pool.table, pool.best, len(pool.stop_ids), len(pool.type_ids))
     except InputError as error:
         raise InputError(error.cause, error.where, path) from None
     except _DAMAGE:

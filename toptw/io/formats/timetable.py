@@ -22,9 +22,9 @@ def dumps(instance: Instance, result: Result) -> str:
     lines = [f"{title}: {result.status}, profit {number(result.profit, 6)}"]
     lines += _aligned(list(_figures(instance, result, days)), left=2)
     for day in days:
-        if day.calls:
+        if day.visits:
             lines += ["", f"{one_line(day.vehicle)}: {day.summary()}", *_route(day)]
-    if unused := [day.vehicle for day in days if not day.calls]:
+    if unused := [day.vehicle for day in days if not day.visits]:
         lines += ["", _wrapped(f"Not used: {listing(unused)}.")]
     if skipped := left_out(instance, days):
         names = [f"{stop.id} ({exactly(stop.profit)})" for stop in skipped]
@@ -77,8 +77,8 @@ def phase_rows(result: Result) -> list[list[str]]:
 
 
 def _figures(instance: Instance, result: Result, days: list[Itinerary]) -> Iterator[list[str]]:
-    units, used = instance.units, sum(bool(day.calls) for day in days)
-    served = sum(len(day.calls) for day in days)
+    units, used = instance.units, sum(bool(day.visits) for day in days)
+    served = sum(len(day.visits) for day in days)
     waiting = units.length(sum(day.waiting for day in days))
     yield ["bound", bound_summary(result)]
     fleet = f"{used:,} of {counted(len(days), 'vehicle')}"
@@ -90,9 +90,9 @@ def _route(day: Itinerary) -> list[str]:
     units = day.instance.units
     rows = [["stop", "arrive", "wait", "start", "leave", "profit", "open"]]
     rows.append([label_of(day.start), "", "", "", units.column(day.leaves), "", ""])
-    for call, stop in zip(day.calls, day.stops, strict=True):
-        wait = units.length(call.start - call.arrival) if call.start > call.arrival else ""
-        arrival, start, departure = map(units.column, (call.arrival, call.start, call.departure))
+    for visit, stop in zip(day.visits, day.stops, strict=True):
+        wait = units.length(visit.start - visit.arrival) if visit.start > visit.arrival else ""
+        arrival, start, departure = map(units.column, (visit.arrival, visit.start, visit.departure))
         profit = exactly(stop.profit)
         rows.append(
             [

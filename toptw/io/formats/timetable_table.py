@@ -79,12 +79,12 @@ def _lines(day: Itinerary) -> Iterator[tuple[Place, list[Cell]]]:
     def length(ticks: int) -> Cell:
         return round(to_units(ticks), 1) if uses_clock else to_units(ticks)
 
-    if not day.calls:
+    if not day.visits:
         return
     yield day.start, ["start", None, None, None, None, time(day.leaves), None, None]
-    for call, stop in zip(day.calls, day.stops, strict=True):
-        before = [length(call.leg), time(call.arrival), length(call.start - call.arrival)]
-        visit = [time(call.start), time(call.departure), to_units(stop.profit)]
-        yield stop, ["visit", *before, *visit, day.hours(stop) or None]
+    for visit, stop in zip(day.visits, day.stops, strict=True):
+        before = [length(visit.leg), time(visit.arrival), length(visit.start - visit.arrival)]
+        stay = [time(visit.start), time(visit.departure), to_units(stop.profit)]
+        yield stop, ["visit", *before, *stay, day.hours(stop) or None]
     if day.end is not None:
         yield day.end, ["end", length(day.last_leg), time(day.finish), None, None, None, None, None]

@@ -25,7 +25,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """`read` starts over on each call, so that a large matrix need never be held as text.
+    """`read` starts over on each visit, so that a large matrix need never be held as text.
 
     Without a `file` the data came from Python: `name` is its argument, and lines are positions.
     """

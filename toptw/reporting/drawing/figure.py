@@ -41,7 +41,7 @@ def _draw(axes: Any, instance: Instance, result: Result) -> None:
 
     legend = []
     for at, day in enumerate(days):
-        if day.calls:
+        if day.visits:
             look = {"marker": "o", "markersize": 6 * size, "linewidth": 0.6 + size}
             (line,) = axes.plot(*xy(day.path), color=route_colour(at), **look)
             legend.append((line, f"{one_line(day.vehicle)} ({exactly(day.profit)})"))

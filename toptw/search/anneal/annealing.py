@@ -5,25 +5,29 @@ from typing import NamedTuple
 
 from toptw.budget import Halt
 from toptw.jit import inlined, kernel
-from toptw.search.anneal.candidate_filter import Screen, Taste
-from toptw.search.anneal.insertion_cache import Offers, new_offers
-from toptw.search.anneal.recreate import draw_mood, recreate
+from toptw.model.problem import Indices
+from toptw.plans.solution import FlatPlan
+from toptw.search.anneal.candidate_filter import CandidateFilter
+from toptw.search.anneal.criterion import Weights, draw_criterion
+from toptw.search.anneal.insertion_cache import InsertionCache, new_cache
+from toptw.search.anneal.recreate import recreate
 from toptw.search.anneal.ruin.excursion import take_excursion
 from toptw.search.anneal.ruin.strings import remove_strings
 from toptw.search.anneal.ruin.tails import swap_tails
-from toptw.search.anneal.undo_log import Journal, forget, new_journal, roll_back
-from toptw.search.memory.route_store import Ledger, record_route
+from toptw.search.anneal.undo_log import UndoLog, forget, new_undo_log, roll_back
+from toptw.search.memory.route_store import RouteStore, record_route
 from toptw.search.rng import Rng, uniform
-from toptw.search.route.data import Model
-from toptw.search.route.flat import Packed, pack
-from toptw.search.route.routes import Routes, Score, is_better, score
-from toptw.search.route.splice import Draft, new_draft
+from toptw.search.route.data import ProblemData
+from toptw.search.route.flat import flatten
+from toptw.search.route.routes import Routes
+from toptw.search.route.score import Score, is_better, score
+from toptw.search.route.splice import Splice, new_splice
 
 _TAIL_SWAP_SHARE = 0.15
 _TAIL_SWAP_ALONE = _EXCURSION_ALONE = 0.5  # otherwise strings are removed as well
 
 
-class Schedule(NamedTuple):
+class Annealing(NamedTuple):
     """One run. Temperatures are amounts of worth, and fall geometrically."""
 
     iterations: int
@@ -37,85 +41,86 @@ class Schedule(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    journal: Journal
-    offers: Offers
-    draft: Draft
+    undo: UndoLog
+    cache: InsertionCache
+    splice: Splice
 
 
-def new_scratch(model: Model, screen: Screen) -> Scratch:
-    return Scratch(new_journal(model), new_offers(model, screen), new_draft(model))
+def new_scratch(data: ProblemData, candidates: CandidateFilter) -> Scratch:
+    return Scratch(new_undo_log(data), new_cache(data, candidates), new_splice(data))
 
 
 @kernel
 def anneal(
-    model: Model,
-    screen: Screen,
-    taste: Taste,
+    data: ProblemData,
+    candidates: CandidateFilter,
+    neighbours: Indices,
+    weights: Weights,
     routes: Routes,
     scratch: Scratch,
-    schedule: Schedule,
-    best: Packed,
-    ledger: Ledger,
+    annealing: Annealing,
+    best: FlatPlan,
+    store: RouteStore,
     rng: Rng,
     halt: Halt,
 ) -> int:
     """Leaves the last solution in `routes` and the best in `best`. Returns the iterations made."""
-    journal, offers, _ = scratch
-    for state in offers.states:
+    undo, cache, _ = scratch
+    for state in cache.states:
         state.current = state.kept = False
     current = record = score(routes)
-    pack(routes, best)
-    temperature = schedule.hot
-    cooling = (schedule.cold / schedule.hot) ** (1 / max(1, schedule.iterations))
-    for iteration in range(schedule.iterations):
-        if halt[0] or record.worth == schedule.full_worth:
+    flatten(routes, best)
+    temperature = annealing.hot
+    cooling = (annealing.cold / annealing.hot) ** (1 / max(1, annealing.iterations))
+    for iteration in range(annealing.iterations):
+        if halt[0] or record.worth == annealing.full_worth:
             return iteration
-        forget(journal)
-        _perturb(model, taste, routes, scratch, schedule, rng)
-        mood = draw_mood(screen, taste, routes, offers, schedule.visit_time, rng)
-        recreate(model, screen, routes, journal, offers, mood, rng)
+        forget(undo)
+        _perturb(data, neighbours, routes, scratch, annealing, rng)
+        criterion = draw_criterion(candidates, weights, routes, cache, annealing.visit_time, rng)
+        recreate(data, candidates, routes, undo, cache, criterion, rng)
         new, feasible = score(routes), _ends_in_time(routes)
         if feasible and is_better(new, record):
             record = new
-            pack(routes, best)
+            flatten(routes, best)
         temperature *= cooling
-        moved = feasible and _accepts(current, new, schedule.travel_weight, temperature, rng)
-        _expire_offers(journal, offers, moved)
+        moved = feasible and _accepts(current, new, annealing.travel_weight, temperature, rng)
+        _expire_cache(undo, cache, moved)
         if not moved:
-            roll_back(journal, routes)
+            roll_back(undo, routes)
             continue
         current = new
-        if new.worth >= schedule.admit_from:
+        if new.worth >= annealing.admit_from:
             for route in range(len(routes.totals)):
-                if journal.touched[route]:
-                    record_route(model, routes, route, ledger, iteration)
-    return schedule.iterations
+                if undo.touched[route]:
+                    record_route(data, routes, route, store, iteration)
+    return annealing.iterations
 
 
 @inlined
 def _perturb(
-    model: Model,
-    taste: Taste,
+    data: ProblemData,
+    neighbours: Indices,
     routes: Routes,
     scratch: Scratch,
-    schedule: Schedule,
+    annealing: Annealing,
     rng: Rng,
 ) -> None:
-    journal, _, draft = scratch
+    undo, _, splice = scratch
     if len(routes.totals) > 1 and uniform(rng) < _TAIL_SWAP_SHARE:
-        swap_tails(model, routes, journal, draft, rng)
+        swap_tails(data, routes, undo, splice, rng)
         if uniform(rng) < _TAIL_SWAP_ALONE:
             return
-    wanders = uniform(rng) < schedule.excursion_share
+    wanders = uniform(rng) < annealing.excursion_share
     if not wanders or uniform(rng) > _EXCURSION_ALONE:
-        remove_strings(model, taste.neighbours, routes, journal, draft, rng)
+        remove_strings(data, neighbours, routes, undo, splice, rng)
     if wanders:
-        take_excursion(model, routes, journal, draft, rng)
+        take_excursion(data, routes, undo, splice, rng)
 
 
 @inlined
 def _ends_in_time(routes: Routes) -> bool:
-    """Only a region can fail this: its emptied stretch of a route must still be driven."""
+    """Only a region can fail this: its emptied segment of a route must still be driven."""
     for route in range(len(routes.totals)):
         end = routes.visits[route, routes.totals[route].length + 1]
         if end.departs > end.latest:
@@ -127,7 +132,7 @@ def _ends_in_time(routes: Routes) -> bool:
 def _accepts(
     current: Score, new: Score, travel_weight: float, temperature: float, rng: Rng
 ) -> bool:
-    """An unchanged score nearly always means unchanged routes, whose offers are worth keeping."""
+    """An unchanged score nearly always means unchanged routes, whose scans are worth keeping."""
     if new.worth == current.worth and new.travel == current.travel:
         return False
     gain = (new.worth - current.worth) - travel_weight * (new.travel - current.travel)
@@ -135,8 +140,8 @@ def _accepts(
 
 
 @inlined
-def _expire_offers(journal: Journal, offers: Offers, moved: bool) -> None:
-    for route in range(len(journal.touched)):
-        if journal.touched[route]:
-            offers.states[route].current = False
-            offers.states[route].kept &= not moved
+def _expire_cache(undo: UndoLog, cache: InsertionCache, moved: bool) -> None:
+    for route in range(len(undo.touched)):
+        if undo.touched[route]:
+            cache.states[route].current = False
+            cache.states[route].kept &= not moved

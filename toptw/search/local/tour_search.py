@@ -6,13 +6,15 @@ import numpy as np
 
 from toptw.budget import Halt
 from toptw.jit import kernel
-from toptw.search.arrays import Indices
+from toptw.model.problem import Indices
+from toptw.plans.solution import FlatPlan
 from toptw.search.local.descent import Descent, descend, new_descent
-from toptw.search.memory.route_store import Ledger, record_solution
+from toptw.search.memory.route_store import RouteStore, record_solution
 from toptw.search.rng import Rng
-from toptw.search.route.data import Model
-from toptw.search.route.flat import Packed, pack, unpack
-from toptw.search.route.routes import Routes, is_better, score
+from toptw.search.route.data import ProblemData
+from toptw.search.route.flat import flatten, set_routes
+from toptw.search.route.routes import Routes
+from toptw.search.route.score import is_better, score
 from toptw.search.starts.giant_tour import Splitter, join, new_splitter, perturb, split
 
 
@@ -22,42 +24,42 @@ class TourScratch(NamedTuple):
     descent: Descent
 
 
-def new_tour_scratch(model: Model) -> TourScratch:
-    tour = np.zeros(model.stops.shape[1], np.int32)
-    return TourScratch(tour, new_splitter(model), new_descent(model))
+def new_tour_scratch(data: ProblemData) -> TourScratch:
+    tour = np.zeros(data.stops.shape[1], np.int32)
+    return TourScratch(tour, new_splitter(data), new_descent(data))
 
 
 @kernel
 def iterate_on_tours(
-    model: Model,
+    data: ProblemData,
     routes: Routes,
     scratch: TourScratch,
     iterations: int,
     admit_from: int,
-    best: Packed,
-    ledger: Ledger,
+    best: FlatPlan,
+    store: RouteStore,
     rng: Rng,
     halt: Halt,
 ) -> int:
     """A solution worth as much as the best is carried on with. Returns the iterations made."""
     tour, splitter, descent = scratch
-    descend(model, routes, descent, halt)
+    descend(data, routes, descent, halt)
     record = score(routes)
-    pack(routes, best)
+    flatten(routes, best)
     for iteration in range(iterations):
         if halt[0]:
             return iteration
         join(routes, tour, rng)
         perturb(tour, rng)
-        split(model, routes, tour, splitter)
-        descend(model, routes, descent, halt)
+        split(data, routes, tour, splitter)
+        descend(data, routes, descent, halt)
         new = score(routes)
         if new.worth < record.worth:
-            unpack(model, routes, best)
+            set_routes(data, routes, best)
             continue
         if is_better(new, record):
             record = new
-            pack(routes, best)
+            flatten(routes, best)
         if new.worth >= admit_from:
-            record_solution(model, routes, ledger, iteration)
+            record_solution(data, routes, store, iteration)
     return iterations

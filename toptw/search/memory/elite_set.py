@@ -3,14 +3,14 @@
 import numpy as np
 
 from toptw.jit import inlined, kernel
-from toptw.search.arrays import Indices
-from toptw.search.route.flat import Packed, Solution
+from toptw.model.problem import Indices
+from toptw.plans.solution import FlatPlan, Solution
 from toptw.search.route.routes import UNVISITED
 
 _ROUTE_END = -2
 
 
-class Elites:
+class EliteSet:
     """Of solutions that share `alike` of their stops and arcs, only the best is kept."""
 
     def __init__(self, capacity: int, stop_count: int, alike: float) -> None:
@@ -24,7 +24,7 @@ class Elites:
         count = len(self.solutions)
         if count >= self.capacity and solution.rank <= self.solutions[self._worst()].rank:
             return
-        _compare(solution.packed, self._successors[: count + 1], self._likeness)
+        _compare(solution.flat, self._successors[: count + 1], self._likeness)
         twins = np.flatnonzero(self._likeness[:count] >= self._alike).tolist()
         if any(self.solutions[twin].rank >= solution.rank for twin in twins):
             return
@@ -52,7 +52,7 @@ class Elites:
 
 
 @kernel
-def _compare(new: Packed, successors: Indices, likeness: np.ndarray) -> None:
+def _compare(new: FlatPlan, successors: Indices, likeness: np.ndarray) -> None:
     """Write `new` into the last row, and its likeness to each other row into `likeness`."""
     own = successors[-1]
     for stop in range(len(own)):

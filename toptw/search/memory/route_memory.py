@@ -2,38 +2,42 @@
 
 import numpy as np
 
-from toptw.model.problem import Ints
+from toptw.model.objective import Worth
+from toptw.model.problem import Indices, Ints
+from toptw.plans.solution import Solution
 from toptw.pools.route_table import PER_ROUTE, PHASES, RouteTable
-from toptw.search.arrays import Indices, Records
-from toptw.search.memory.route_store import ENTRY, Ledger, absorb, clear, new_ledger
-from toptw.search.route.data import Model
+from toptw.search.arrays import Records
+from toptw.search.memory.route_store import ENTRY, RouteStore, absorb, clear, new_store
+from toptw.search.route.data import ProblemData
 from toptw.settings import MemorySettings
 
 _STOPS_PER_ROUTE = 40
 _KEPT_SHARE = 0.7  # evicting much at once keeps evictions rare
 _SOLUTIONS = 4  # the least room, so that an eviction frees enough for a whole solution
-_ENTRY_FIELD = {name: name for name in PER_ROUTE} | {"vehicle_type": "kind"}
+_ENTRY_FIELD = {name: name for name in PER_ROUTE} | {"vehicle_type": "vehicle_type"}
 
 
 class RouteMemory:
-    def __init__(self, settings: MemorySettings, model: Model, rng: np.random.Generator) -> None:
+    def __init__(
+        self, settings: MemorySettings, data: ProblemData, rng: np.random.Generator
+    ) -> None:
         self._settings, self._rng = settings, rng
         stops, routes = (
-            model.stops.shape[1],
-            max(settings.capacity, _SOLUTIONS * len(model.vehicles)),
+            data.stops.shape[1],
+            max(settings.capacity, _SOLUTIONS * len(data.vehicles)),
         )
-        self.ledger = new_ledger(routes, routes * min(stops, _STOPS_PER_ROUTE) + _SOLUTIONS * stops)
+        self.store = new_store(routes, routes * min(stops, _STOPS_PER_ROUTE) + _SOLUTIONS * stops)
 
     def __len__(self) -> int:
-        return int(self.ledger.fill["entries"][0])
+        return int(self.store.fill["entries"][0])
 
-    def admit_from(self, best_worth: int, required_worth: int) -> int:
+    def admit_from(self, best: Solution, worth: Worth) -> int:
         """The least worth of an accepted solution whose routes are remembered."""
         if self._settings.admit == "near-best":
-            return best_worth - int(self._settings.tolerance * (best_worth % required_worth))
+            return worth.near(best.worth, self._settings.tolerance)
         return 0 if self._settings.admit == "accepted" else np.iinfo(np.int64).max
 
-    def absorb(self, log: Ledger, phase: str, iteration: int, seconds: float) -> None:
+    def absorb(self, log: RouteStore, phase: str, iteration: int, seconds: float) -> None:
         """`log` counts its iterations from `iteration`."""
         entries = log.entries[: log.fill["entries"][0]]
         entries["iteration"] += iteration
@@ -49,36 +53,36 @@ class RouteMemory:
 
     def table(self) -> RouteTable:
         """A view, valid until the memory next changes. Entries lie in the order of their stops."""
-        entries, used = self.ledger.entries[: len(self)], self.ledger.fill["stops"][0]
+        entries, used = self.store.entries[: len(self)], self.store.fill["stops"][0]
         columns = {name: entries[field] for name, field in _ENTRY_FIELD.items()}
-        return RouteTable(np.append(entries["offset"], used), self.ledger.stops[:used], **columns)
+        return RouteTable(np.append(entries["offset"], used), self.store.stops[:used], **columns)
 
-    def final_table(self, best: Ledger) -> tuple[RouteTable, Ints]:
+    def final_table(self, best: RouteStore) -> tuple[RouteTable, Ints]:
         """A copy that holds the routes of `best` just as they are driven, and their positions."""
-        wanted, ledger = best.entries[: best.fill["entries"][0]], self.ledger
-        while absorb(ledger, wanted, best.stops) < len(wanted):
+        wanted, store = best.entries[: best.fill["entries"][0]], self.store
+        while absorb(store, wanted, best.stops) < len(wanted):
             self._evict()
-        keys = ledger.entries["key"][: len(self)]
+        keys = store.entries["key"][: len(self)]
         positions = np.array([(keys == key).argmax() for key in wanted["key"]], dtype=np.int64)
         for position, new in zip(positions, wanted, strict=True):
-            old = ledger.entries[position]
+            old = store.entries[position]
             old.travel = new.travel
-            ledger.stops[old.offset :][: new.length] = best.stops[new.offset :][: new.length]
+            store.stops[old.offset :][: new.length] = best.stops[new.offset :][: new.length]
         return RouteTable(
             **{name: own.copy() for name, own in vars(self.table()).items()}
         ), positions
 
     def _add(self, entries: Records, stops: Indices) -> None:
-        while len(entries := entries[absorb(self.ledger, entries, stops) :]):
+        while len(entries := entries[absorb(self.store, entries, stops) :]):
             self._evict()
 
     def _evict(self) -> None:
-        entries = self.ledger.entries[: len(self)]
+        entries = self.store.entries[: len(self)]
         order = np.argsort(-self._merit(entries), kind="stable")[: int(_KEPT_SHARE * len(entries))]
-        fitting = np.cumsum(entries["length"][order]) <= _KEPT_SHARE * len(self.ledger.stops)
+        fitting = np.cumsum(entries["length"][order]) <= _KEPT_SHARE * len(self.store.stops)
         kept = entries[np.sort(order[fitting])]
-        clear(self.ledger)
-        absorb(self.ledger, kept, self.ledger.stops)  # in place: each route only moves forward
+        clear(self.store)
+        absorb(self.store, kept, self.store.stops)  # in place: each route only moves forward
 
     def _merit(self, entries: Records) -> Ints:
         match self._settings.evict:

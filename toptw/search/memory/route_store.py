@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.jit import inlined, inner, kernel
-from toptw.search.arrays import Indices, Records, record_type
-from toptw.search.route.data import Model
+from toptw.model.problem import Indices
+from toptw.search.arrays import Records, record_type
+from toptw.search.route.data import ProblemData
 from toptw.search.route.routes import Routes
 
 ENTRY = record_type(
     key=np.uint64,
     offset=np.int64,
     length=np.int32,
-    kind=np.int32,
+    vehicle_type=np.int32,
     profit=np.int64,
     travel=np.int64,
     solution_profit=np.int64,
@@ -25,7 +26,7 @@ _FILL = record_type(entries=np.int64, stops=np.int64)
 _FREE = 0  # slots hold an entry's index plus one
 
 
-class Ledger(NamedTuple):
+class RouteStore(NamedTuple):
     """Once full it takes no new routes. The last entry is scratch space for a newcomer."""
 
     entries: Records
@@ -34,84 +35,92 @@ class Ledger(NamedTuple):
     fill: Records  # one record
 
 
-def new_ledger(routes: int, stops: int) -> Ledger:
+def new_store(routes: int, stops: int) -> RouteStore:
     slots = np.zeros(1 << (2 * routes).bit_length(), np.int32)
-    return Ledger(np.zeros(routes + 1, ENTRY), np.zeros(stops, np.int32), slots, np.zeros(1, _FILL))
+    return RouteStore(
+        np.zeros(routes + 1, ENTRY), np.zeros(stops, np.int32), slots, np.zeros(1, _FILL)
+    )
 
 
-def clear(ledger: Ledger) -> None:
-    ledger.slots.fill(_FREE)
-    ledger.fill.fill(0)
+def clear(store: RouteStore) -> None:
+    store.slots.fill(_FREE)
+    store.fill.fill(0)
 
 
 @inner
-def record_route(model: Model, routes: Routes, route: int, ledger: Ledger, iteration: int) -> None:
-    totals, offset = routes.totals[route], ledger.fill[0].stops
-    if totals.length == 0 or not _has_room(ledger, totals.length):
+def record_route(
+    data: ProblemData, routes: Routes, route: int, store: RouteStore, iteration: int
+) -> None:
+    totals, offset = routes.totals[route], store.fill[0].stops
+    if totals.length == 0 or not _has_room(store, totals.length):
         return
     for position in range(totals.length):
-        ledger.stops[offset + position] = routes.visits[route, position + 1].node
-    new = ledger.entries[-1]
-    new.length, new.kind, new.iteration = totals.length, model.vehicles[route].kind, iteration
+        store.stops[offset + position] = routes.visits[route, position + 1].node
+    new = store.entries[-1]
+    new.length, new.vehicle_type, new.iteration = (
+        totals.length,
+        data.vehicles[route].vehicle_type,
+        iteration,
+    )
     new.profit, new.travel, new.solution_profit = totals.profit, totals.travel, 0
     for other in range(len(routes.totals)):
         new.solution_profit += routes.totals[other].profit
-    _admit(ledger)
+    _admit(store)
 
 
 @kernel
-def record_solution(model: Model, routes: Routes, ledger: Ledger, iteration: int) -> None:
+def record_solution(data: ProblemData, routes: Routes, store: RouteStore, iteration: int) -> None:
     for route in range(len(routes.totals)):
-        record_route(model, routes, route, ledger, iteration)
+        record_route(data, routes, route, store, iteration)
 
 
 @kernel
-def absorb(ledger: Ledger, entries: Records, stops: Indices) -> int:
-    """Add the routes of another ledger, and return how many went in before this one was full."""
+def absorb(store: RouteStore, entries: Records, stops: Indices) -> int:
+    """Add the routes of another store, and return how many went in before this one was full."""
     for number in range(len(entries)):
-        entry, offset = entries[number], ledger.fill[0].stops
-        if not _has_room(ledger, entry.length):
+        entry, offset = entries[number], store.fill[0].stops
+        if not _has_room(store, entry.length):
             return number
         for position in range(entry.length):
-            ledger.stops[offset + position] = stops[entry.offset + position]
-        ledger.entries[-1] = entry
-        _admit(ledger)
+            store.stops[offset + position] = stops[entry.offset + position]
+        store.entries[-1] = entry
+        _admit(store)
     return len(entries)
 
 
 @inlined
-def _has_room(ledger: Ledger, size: int) -> bool:
-    fill = ledger.fill[0]
-    return fill.entries < len(ledger.entries) - 1 and fill.stops + size <= len(ledger.stops)
+def _has_room(store: RouteStore, size: int) -> bool:
+    fill = store.fill[0]
+    return fill.entries < len(store.entries) - 1 and fill.stops + size <= len(store.stops)
 
 
 @inner
-def _admit(ledger: Ledger) -> None:
+def _admit(store: RouteStore) -> None:
     """Enter the scratch entry, whose stops lie just past those in use."""
-    new, fill = ledger.entries[-1], ledger.fill[0]
-    new.offset, new.key = fill.stops, _scrambled(-1 - new.kind)
-    for stop in ledger.stops[new.offset : new.offset + new.length]:
+    new, fill = store.entries[-1], store.fill[0]
+    new.offset, new.key = fill.stops, _scrambled(-1 - new.vehicle_type)
+    for stop in store.stops[new.offset : new.offset + new.length]:
         new.key ^= _scrambled(stop)
-    slot = _slot_of(ledger, new.key)
-    if ledger.slots[slot] == _FREE:
-        ledger.entries[fill.entries] = new
+    slot = _slot_of(store, new.key)
+    if store.slots[slot] == _FREE:
+        store.entries[fill.entries] = new
         fill.entries += 1
         fill.stops += new.length
-        ledger.slots[slot] = fill.entries
+        store.slots[slot] = fill.entries
         return
-    old = ledger.entries[ledger.slots[slot] - 1]
+    old = store.entries[store.slots[slot] - 1]
     old.solution_profit = max(old.solution_profit, new.solution_profit)
     if new.travel < old.travel and new.length == old.length:
         old.travel = new.travel
         for position in range(new.length):
-            ledger.stops[old.offset + position] = ledger.stops[new.offset + position]
+            store.stops[old.offset + position] = store.stops[new.offset + position]
 
 
 @inlined
-def _slot_of(ledger: Ledger, key: np.uint64) -> int:
-    last = len(ledger.slots) - 1
+def _slot_of(store: RouteStore, key: np.uint64) -> int:
+    last = len(store.slots) - 1
     slot = int(np.int64(key & np.uint64(last)))
-    while ledger.slots[slot] != _FREE and ledger.entries[ledger.slots[slot] - 1].key != key:
+    while store.slots[slot] != _FREE and store.entries[store.slots[slot] - 1].key != key:
         slot = (slot + 1) & last
     return slot
 

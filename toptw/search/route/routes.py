@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.jit import inlined, inner
-from toptw.search.arrays import Indices, Records, record_type
-from toptw.search.route.data import LATE, Model, departure, latest_arrival
+from toptw.model.problem import Indices
+from toptw.search.arrays import Records, record_type, unsigned
+from toptw.search.route.data import LATE, ProblemData, stop_on
+from toptw.search.route.timing import can_finish, departure, latest_arrival, leg, serve
 
 UNVISITED = -1
 
@@ -25,101 +27,41 @@ class Routes(NamedTuple):
     places: Records  # [stop]
 
 
-class Score(NamedTuple):
-    worth: int
-    travel: float  # a float, since the sum over a whole fleet could overflow
+class Segment(NamedTuple):
+    """The positions `first` to `last` of a route; empty when `last` is `first` - 1."""
+
+    route: int
+    first: int
+    last: int
 
 
-def new_routes(model: Model) -> Routes:
-    """Room for a solution; `solution.unpack` fills it."""
-    vehicles, stops = len(model.vehicles), model.stops.shape[1]
+def new_routes(data: ProblemData) -> Routes:
+    """Room for a solution; `set_routes` fills it."""
+    vehicles, stops = len(data.vehicles), data.stops.shape[1]
     return Routes(
         np.zeros((vehicles, stops + 2), VISIT), np.zeros(vehicles, TOTALS), np.zeros(stops, PLACE)
     )
 
 
 @inlined
-def score(routes: Routes) -> Score:
-    worth, travel = 0, 0.0
-    for route in range(len(routes.totals)):
-        worth += routes.totals[route].worth
-        travel += routes.totals[route].travel
-    return Score(worth, travel)
-
-
-@inlined
-def is_better(one: Score, other: Score) -> bool:
-    return one.worth > other.worth or (one.worth == other.worth and one.travel < other.travel)
-
-
-@inlined
 def is_visited(routes: Routes, stop: int) -> bool:
-    return routes.places[stop].route != UNVISITED
+    return routes.places[unsigned(stop)].route != UNVISITED
 
 
 @inlined
-def serve_after(model: Model, routes: Routes, route: int, position: int, stop: int) -> int:
+def serve_after(data: ProblemData, routes: Routes, route: int, position: int, stop: int) -> int:
     """The departure from `stop` if it came straight after `position`, or LATE."""
     before = routes.visits[route, position]
-    arrival = before.departs + model.travel[before.node, stop]
-    return departure(model, model.vehicles[route].kind, stop, arrival)
+    return serve(data, route, before.node, before.departs, stop)
 
 
 @inlined
-def rejoins(model: Model, routes: Routes, route: int, position: int, node: int, clock: int) -> bool:
+def can_rejoin(
+    data: ProblemData, routes: Routes, route: int, position: int, node: int, clock: int
+) -> bool:
     """Whether a vehicle that leaves `node` at `clock` can drive the route from `position` on."""
     after = routes.visits[route, position]
-    return clock <= after.latest and clock + model.travel[node, after.node] <= after.latest
-
-
-@inlined
-def fits_after(model: Model, routes: Routes, route: int, position: int, stop: int) -> bool:
-    clock = serve_after(model, routes, route, position, stop)
-    return rejoins(model, routes, route, position + 1, stop, clock)
-
-
-@inlined
-def detour(model: Model, routes: Routes, route: int, position: int, stop: int) -> int:
-    before, after = routes.visits[route, position], routes.visits[route, position + 1]
-    return model.travel[before.node, stop] + model.travel[stop, after.node] - after.leg
-
-
-@inner
-def cheapest_position(model: Model, routes: Routes, route: int, stop: int) -> tuple[int, int]:
-    """The least detour by which `stop` fits, or LATE, and the position that it would follow."""
-    hours = model.stops[model.vehicles[route].kind, stop]
-    least, best = LATE, 0
-    for position in range(routes.totals[route].length + 1):
-        ready = max(routes.visits[route, position].departs, hours.opens)
-        if ready > hours.closes:
-            break
-        has_room = ready + hours.service <= routes.visits[route, position + 1].latest
-        if has_room and fits_after(model, routes, route, position, stop):
-            added = detour(model, routes, route, position, stop)
-            if added < least:
-                least, best = added, position
-    return least, best
-
-
-@inner
-def insert_after(model: Model, routes: Routes, route: int, position: int, stop: int) -> None:
-    """`stop` must fit there."""
-    visits, totals, kind = routes.visits, routes.totals[route], model.vehicles[route].kind
-    totals.travel += detour(model, routes, route, position, stop)
-    totals.worth += model.stops[kind, stop].worth
-    totals.profit += model.stops[kind, stop].profit
-    totals.length += 1
-    for moved in range(totals.length + 1, position + 1, -1):
-        visits[route, moved] = visits[route, moved - 1]
-        if moved <= totals.length:
-            routes.places[visits[route, moved].node].position = moved
-    new, after = visits[route, position + 1], visits[route, position + 2]
-    new.node, new.leg = stop, model.travel[visits[route, position].node, stop]
-    new.departs = new.latest = LATE
-    after.leg = model.travel[stop, after.node]
-    _place(routes, stop, route, position + 1)
-    _push_departures(model, routes, route, position + 1)
-    _pull_latest_arrivals(model, routes, route, position + 1)
+    return clock <= after.latest and clock + leg(data, route, node, after.node) <= after.latest
 
 
 @inlined
@@ -132,57 +74,61 @@ def release(routes: Routes, route: int) -> None:
 
 
 @inner
-def set_route(model: Model, routes: Routes, route: int, stops: Indices) -> None:
+def set_route(data: ProblemData, routes: Routes, route: int, stops: Indices) -> None:
     """Drive `stops` in order, dropping any that is visited elsewhere or would come too late."""
     release(routes, route)
-    vehicle, visits = model.vehicles[route], routes.visits
+    vehicle, visits = data.vehicles[route], routes.visits
     visits[route, 0].node, visits[route, 0].departs = vehicle.start, vehicle.leaves
     size = 0
     for stop in stops:
-        clock = serve_after(model, routes, route, size, stop)
+        clock = serve_after(data, routes, route, size, stop)
         if clock <= vehicle.due and not is_visited(routes, stop):
             new = visits[route, size + 1]
-            new.node, new.leg = stop, model.travel[visits[route, size].node, stop]
+            new.node, new.leg = stop, leg(data, route, visits[route, size].node, stop)
             new.departs, new.latest = clock, LATE
             size += 1
-            _place(routes, stop, route, size)
+            place_at(routes, stop, route, size)
     last = visits[route, size]
-    while size > 0 and last.departs + model.travel[last.node, vehicle.end] > vehicle.due:
+    while size > 0 and not can_finish(data, route, last.node, last.departs):
         routes.places[last.node].route = UNVISITED
         size -= 1
         last = visits[route, size]
     end = visits[route, size + 1]
-    end.node, end.leg, end.latest = vehicle.end, model.travel[last.node, vehicle.end], vehicle.due
+    end.node, end.leg, end.latest = (
+        vehicle.end,
+        leg(data, route, last.node, vehicle.end),
+        vehicle.due,
+    )
     end.departs = last.departs + end.leg
-    _add_up(model, routes, route, size)
-    _pull_latest_arrivals(model, routes, route, size)
+    _add_up(data, routes, route, size)
+    pull_latest_arrivals(data, routes, route, size)
 
 
 @inlined
-def _place(routes: Routes, stop: int, route: int, position: int) -> None:
+def place_at(routes: Routes, stop: int, route: int, position: int) -> None:
     routes.places[stop].route, routes.places[stop].position = route, position
 
 
 @inlined
-def _add_up(model: Model, routes: Routes, route: int, size: int) -> None:
+def _add_up(data: ProblemData, routes: Routes, route: int, size: int) -> None:
     worth, profit, travel = 0, 0, routes.visits[route, size + 1].leg
     for position in range(1, size + 1):
         visit = routes.visits[route, position]
-        worth += model.stops[0, visit.node].worth
-        profit += model.stops[0, visit.node].profit
+        worth += stop_on(data, route, visit.node).worth
+        profit += stop_on(data, route, visit.node).profit
         travel += visit.leg
     totals = routes.totals[route]
     totals.length, totals.worth, totals.profit, totals.travel = size, worth, profit, travel
 
 
 @inlined
-def _push_departures(model: Model, routes: Routes, route: int, first: int) -> None:
+def push_departures(data: ProblemData, routes: Routes, route: int, first: int) -> None:
     """Update from `first` on, until waiting absorbs the change."""
-    kind, end = model.vehicles[route].kind, routes.totals[route].length + 1
+    end = routes.totals[route].length + 1
     clock = routes.visits[route, first - 1].departs
     for position in range(first, end):
         visit = routes.visits[route, position]
-        clock = departure(model, kind, visit.node, clock + visit.leg)
+        clock = departure(data, route, visit.node, clock + visit.leg)
         if clock == visit.departs:
             return
         visit.departs = clock
@@ -190,12 +136,21 @@ def _push_departures(model: Model, routes: Routes, route: int, first: int) -> No
 
 
 @inlined
-def _pull_latest_arrivals(model: Model, routes: Routes, route: int, last: int) -> None:
+def pull_latest_arrivals(data: ProblemData, routes: Routes, route: int, last: int) -> None:
     """Update from `last` back, until a closing time absorbs the change."""
-    kind = model.vehicles[route].kind
     for position in range(last, 0, -1):
         visit, after = routes.visits[route, position], routes.visits[route, position + 1]
-        latest = latest_arrival(model, kind, visit.node, after.latest - after.leg)
+        latest = latest_arrival(data, route, visit.node, after.latest - after.leg)
         if latest == visit.latest:
             return
         visit.latest = latest
+
+
+@inlined
+def last_to_leave_by(routes: Routes, route: int, clock: int) -> int:
+    position = 0
+    while position < routes.totals[route].length:
+        if routes.visits[route, position + 1].departs > clock:
+            break
+        position += 1
+    return position

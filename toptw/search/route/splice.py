@@ -1,86 +1,108 @@
-"""Up to two new routes, written out before they replace the old ones."""
+"""A splice: up to two new routes, written out and judged before they replace the old ones."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from toptw.jit import inlined, inner
-from toptw.search.arrays import Indices, Records, record_type
-from toptw.search.route.data import Model, departure
+from toptw.model.problem import Indices
+from toptw.search.arrays import Records, record_type
+from toptw.search.route.data import LATE, ProblemData, stop_on
 from toptw.search.route.routes import Routes, release, set_route
+from toptw.search.route.score import Gain
+from toptw.search.route.timing import can_finish, leg, serve
 
-_SHEET = record_type(route=np.int64, length=np.int64)
-_SHEETS = 2
-
-
-class Draft(NamedTuple):
-    stops: Indices  # [sheet, position]
-    sheets: Records
-    in_use: Indices  # one entry: how many sheets
+_PART = record_type(route=np.int64, length=np.int64)
+_PARTS = 2
+INFEASIBLE = Gain(-(2**62), 0)
 
 
-def new_draft(model: Model) -> Draft:
-    room = 2 * model.stops.shape[1]  # a splice of two solutions may name each stop twice
-    return Draft(
-        np.zeros((_SHEETS, room), np.int32), np.zeros(_SHEETS, _SHEET), np.zeros(1, np.int32)
+class Splice(NamedTuple):
+    stops: Indices  # [part, position]
+    parts: Records
+    in_use: Indices  # one entry: how many parts
+
+
+def new_splice(data: ProblemData) -> Splice:
+    room = 2 * data.stops.shape[1]  # a splice of two solutions may name each stop twice
+    return Splice(
+        np.zeros((_PARTS, room), np.int32), np.zeros(_PARTS, _PART), np.zeros(1, np.int32)
     )
 
 
 @inlined
-def begin(draft: Draft, route: int) -> None:
-    """Discard the draft and start one for `route`."""
-    draft.in_use[0] = 0
-    begin_second(draft, route)
+def begin(splice: Splice, route: int) -> None:
+    """Discard the splice and start one for `route`."""
+    splice.in_use[0] = 0
+    begin_second(splice, route)
 
 
 @inlined
-def begin_second(draft: Draft, route: int) -> None:
-    sheet = draft.sheets[draft.in_use[0]]
-    sheet.route, sheet.length = route, 0
-    draft.in_use[0] += 1
+def begin_second(splice: Splice, route: int) -> None:
+    part = splice.parts[splice.in_use[0]]
+    part.route, part.length = route, 0
+    splice.in_use[0] += 1
 
 
 @inlined
-def add(draft: Draft, stop: int) -> None:
-    current = draft.in_use[0] - 1
-    draft.stops[current, draft.sheets[current].length] = stop
-    draft.sheets[current].length += 1
+def add(splice: Splice, stop: int) -> None:
+    current = splice.in_use[0] - 1
+    splice.stops[current, splice.parts[current].length] = stop
+    splice.parts[current].length += 1
 
 
 @inner
-def add_stretch(draft: Draft, routes: Routes, route: int, first: int, last: int) -> None:
+def add_segment(splice: Splice, routes: Routes, route: int, first: int, last: int) -> None:
     for position in range(first, last + 1):
-        add(draft, routes.visits[route, position].node)
+        add(splice, routes.visits[route, position].node)
 
 
 @inlined
-def add_head(draft: Draft, routes: Routes, route: int, last: int) -> None:
-    add_stretch(draft, routes, route, 1, last)
+def add_head(splice: Splice, routes: Routes, route: int, last: int) -> None:
+    add_segment(splice, routes, route, 1, last)
 
 
 @inlined
-def add_tail(draft: Draft, routes: Routes, route: int, first: int) -> None:
-    add_stretch(draft, routes, route, first, routes.totals[route].length)
+def add_tail(splice: Splice, routes: Routes, route: int, first: int) -> None:
+    add_segment(splice, routes, route, first, routes.totals[route].length)
 
 
 @inner
-def is_feasible(model: Model, draft: Draft) -> bool:
-    for sheet in range(draft.in_use[0]):
-        vehicle = model.vehicles[draft.sheets[sheet].route]
-        here, clock = vehicle.start, vehicle.leaves
-        for stop in draft.stops[sheet, : draft.sheets[sheet].length]:
-            clock = departure(model, vehicle.kind, stop, clock + model.travel[here, stop])
-            here = stop
-        if clock + model.travel[here, vehicle.end] > vehicle.due:
-            return False
-    return True
+def evaluate(data: ProblemData, routes: Routes, splice: Splice) -> Gain:
+    """Drive the new routes. Every move is judged here, so none needs to know a rule."""
+    worth = saved = 0
+    for part in range(splice.in_use[0]):
+        route = splice.parts[part].route
+        here, clock = data.vehicles[route].start, data.vehicles[route].leaves
+        for stop in splice.stops[part, : splice.parts[part].length]:
+            clock = serve(data, route, here, clock, stop)
+            if clock == LATE:
+                return INFEASIBLE
+            worth += stop_on(data, route, stop).worth
+            here, saved = stop, saved - leg(data, route, here, stop)
+        if not can_finish(data, route, here, clock):
+            return INFEASIBLE
+        worth -= routes.totals[route].worth
+        saved += routes.totals[route].travel - leg(data, route, here, data.vehicles[route].end)
+    return Gain(worth, saved)
 
 
 @inner
-def commit(model: Model, routes: Routes, draft: Draft) -> None:
+def commit(data: ProblemData, routes: Routes, splice: Splice) -> None:
     """Stops that are doubled or late are dropped."""
-    for sheet in range(1, draft.in_use[0]):
-        release(routes, draft.sheets[sheet].route)
-    for sheet in range(draft.in_use[0]):
-        size = draft.sheets[sheet].length
-        set_route(model, routes, draft.sheets[sheet].route, draft.stops[sheet, :size])
+    for part in range(1, splice.in_use[0]):
+        release(routes, splice.parts[part].route)
+    for part in range(splice.in_use[0]):
+        size = splice.parts[part].length
+        set_route(data, routes, splice.parts[part].route, splice.stops[part, :size])
+
+
+@inlined
+def close_up(data: ProblemData, routes: Routes, splice: Splice, route: int) -> None:
+    """Drive the route without its stops that were marked unvisited, or given to another route."""
+    begin(splice, route)
+    for position in range(1, routes.totals[route].length + 1):
+        stop = routes.visits[route, position].node
+        if routes.places[stop].route == route:
+            add(splice, stop)
+    commit(data, routes, splice)

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.jit import inner, kernel
-from toptw.model.problem import Ints
-from toptw.search.arrays import Indices
+from toptw.model.problem import Indices, Ints
+from toptw.plans.solution import FlatPlan
 from toptw.search.rng import Rng, below, shuffle
-from toptw.search.route.data import Model, departure, stop_count
-from toptw.search.route.flat import Packed, new_packed, unpack
+from toptw.search.route.data import ProblemData, stop_count, stop_on
+from toptw.search.route.flat import new_flat, set_routes
 from toptw.search.route.routes import Routes, is_visited
+from toptw.search.route.timing import can_finish, serve
 
 _MOST_KICKS = 4
 
@@ -19,12 +20,12 @@ class Splitter(NamedTuple):
     """best[v, i] is the most worth that the vehicles from v on can take from tour[i:]."""
 
     best: Ints
-    chosen: Packed
+    chosen: FlatPlan
 
 
-def new_splitter(model: Model) -> Splitter:
-    shape = (len(model.vehicles) + 1, model.stops.shape[1] + 1)
-    return Splitter(np.zeros(shape, np.int64), new_packed(model))
+def new_splitter(data: ProblemData) -> Splitter:
+    shape = (len(data.vehicles) + 1, data.stops.shape[1] + 1)
+    return Splitter(np.zeros(shape, np.int64), new_flat(data))
 
 
 @kernel
@@ -62,44 +63,47 @@ def perturb(tour: Indices, rng: Rng) -> None:
 
 
 @kernel
-def split(model: Model, routes: Routes, tour: Indices, splitter: Splitter) -> None:
-    """Set `routes` to the best stretches of `tour`, which the vehicles take in their order.
+def split(data: ProblemData, routes: Routes, tour: Indices, splitter: Splitter) -> None:
+    """Set `routes` to the best segments of `tour`, which the vehicles take in their order.
 
-    The programme runs over all feasible stretches, so travel need not be metric.
+    The programme runs over all feasible segments, so travel need not be metric.
     """
     best, chosen = splitter
-    for vehicle in range(len(model.vehicles) - 1, -1, -1):
+    for vehicle in range(len(data.vehicles) - 1, -1, -1):
         for first in range(len(tour) - 1, -1, -1):
-            worth, _ = _best_stretch(model, tour, best, vehicle, first)
+            worth, _ = _best_segment(data, tour, best, vehicle, first)
             best[vehicle, first] = max(worth, best[vehicle, first + 1])
     first = size = 0
-    for vehicle in range(len(model.vehicles)):
-        worth, end = _best_stretch(model, tour, best, vehicle, first)
+    for vehicle in range(len(data.vehicles)):
+        worth, end = _best_segment(data, tour, best, vehicle, first)
         while worth < best[vehicle, first]:
             first += 1
-            worth, end = _best_stretch(model, tour, best, vehicle, first)
+            worth, end = _best_segment(data, tour, best, vehicle, first)
         for stop in tour[first:end]:
             chosen.stops[size] = stop
             size += 1
         chosen.offsets[vehicle + 1], first = size, end
-    unpack(model, routes, chosen)
+    set_routes(data, routes, chosen)
 
 
 @inner
-def _best_stretch(
-    model: Model, tour: Indices, best: Ints, route: int, first: int
+def _best_segment(
+    data: ProblemData, tour: Indices, best: Ints, route: int, first: int
 ) -> tuple[int, int]:
-    """The most worth if this vehicle's stretch, perhaps empty, begins at `first`; and its end."""
-    vehicle = model.vehicles[route]
+    """The most worth if this vehicle's segment, perhaps empty, begins at `first`; and its end."""
+    vehicle = data.vehicles[route]
     here, clock, worth = vehicle.start, vehicle.leaves, 0
     most, best_end = best[route + 1, first], first
-    for position in range(first, stop_count(model)):
+    for position in range(first, stop_count(data)):
         stop = tour[position]
-        here, clock = stop, departure(model, vehicle.kind, stop, clock + model.travel[here, stop])
+        here, clock = (
+            stop,
+            serve(data, route, here, clock, stop),
+        )
         if clock > vehicle.due:
             break
-        worth += model.stops[0, stop].worth
+        worth += stop_on(data, route, stop).worth
         total = worth + best[route + 1, position + 1]
-        if total > most and clock + model.travel[here, vehicle.end] <= vehicle.due:
+        if total > most and can_finish(data, route, here, clock):
             most, best_end = total, position + 1
     return most, best_end

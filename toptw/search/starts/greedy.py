@@ -3,27 +3,28 @@
 import numpy as np
 
 from toptw.jit import kernel
-from toptw.search.arrays import Indices
-from toptw.search.route.data import LATE, Model
-from toptw.search.route.routes import Routes, cheapest_position, insert_after, is_visited
+from toptw.model.problem import Indices
+from toptw.search.route.data import LATE, ProblemData
+from toptw.search.route.insertion import cheapest_position, insert_after
+from toptw.search.route.routes import Routes, is_visited
 
 
-def greedy_order(model: Model) -> Indices:
-    stops = model.stops[0]
+def greedy_order(data: ProblemData) -> Indices:
+    stops = data.stops[0]
     cost = stops["service"] + stops["service"].sum(dtype=float) / max(1, len(stops)) + 1
     order = np.argsort(-stops["worth"] / cost, kind="stable").astype(np.int32)
     return order[stops["worth"][order] > 0]
 
 
 @kernel
-def insert_in_order(model: Model, routes: Routes, order: Indices) -> None:
+def insert_in_order(data: ProblemData, routes: Routes, order: Indices) -> None:
     for stop in order:
         if is_visited(routes, stop):
             continue
         least, best_route, best_position = LATE, 0, 0
         for route in range(len(routes.totals)):
-            added, position = cheapest_position(model, routes, route, stop)
+            added, position = cheapest_position(data, routes, route, stop)
             if added < least:
                 least, best_route, best_position = added, route, position
         if least < LATE:
-            insert_after(model, routes, best_route, best_position, stop)
+            insert_after(data, routes, best_route, best_position, stop)

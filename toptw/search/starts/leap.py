@@ -1,13 +1,12 @@
 """Relinking in one large step: part of a guide takes the place of its counterpart in a solution."""
 
 from toptw.jit import inlined, inner, kernel
-from toptw.search.anneal.ruin.strings import close_up
-from toptw.search.anneal.ruin.tails import last_to_leave_by
-from toptw.search.arrays import Indices
+from toptw.model.problem import Indices
 from toptw.search.rng import Rng, below, shuffle, uniform
-from toptw.search.route.data import LATE, Model
-from toptw.search.route.routes import UNVISITED, Routes
-from toptw.search.route.splice import Draft, add, add_stretch, add_tail, begin, commit
+from toptw.search.route.data import LATE, ProblemData
+from toptw.search.route.routes import UNVISITED, Routes, last_to_leave_by
+from toptw.search.route.splice import Splice, add, add_segment, add_tail, begin, close_up, commit
+from toptw.search.route.timing import leg
 
 _SLICE_SHARE = 0.5
 _LEAST_SLICE, _MOST_SLICE = 0.2, 0.6
@@ -15,7 +14,7 @@ _LEAST_SLICE, _MOST_SLICE = 0.2, 0.6
 
 @kernel
 def leap(
-    model: Model, routes: Routes, guide: Routes, order: Indices, draft: Draft, rng: Rng
+    data: ProblemData, routes: Routes, guide: Routes, order: Indices, splice: Splice, rng: Rng
 ) -> None:
     """Take whole routes of the aligned guide, or what they do in one slice of time.
 
@@ -26,13 +25,13 @@ def leap(
     shuffle(rng, order, count)
     if count > 1 and uniform(rng) > _SLICE_SHARE:
         for route in order[: 1 + below(rng, count // 2)]:
-            _graft(model, routes, guide, draft, route, route, -1, LATE)
+            _graft(data, routes, guide, splice, route, route, -1, LATE)
         return
     begins, ends = _random_slice(guide, rng)
     for turn in range(1 + below(rng, count)):
         source = order[turn]
-        target = _nearest_route(model, routes, guide, source, begins, ends)
-        _graft(model, routes, guide, draft, source, target, begins, ends)
+        target = _nearest_route(data, routes, guide, source, begins, ends)
+        _graft(data, routes, guide, splice, source, target, begins, ends)
 
 
 @inlined
@@ -50,27 +49,27 @@ def _random_slice(guide: Routes, rng: Rng) -> tuple[int, int]:
 
 @inlined
 def _nearest_route(
-    model: Model, routes: Routes, guide: Routes, source: int, begins: int, ends: int
+    data: ProblemData, routes: Routes, guide: Routes, source: int, begins: int, ends: int
 ) -> int:
-    """The route of the same kind with the shortest legs into and out of the guide's slice."""
+    """The route of the same type with the shortest legs into and out of the guide's slice."""
     first = guide.visits[source, last_to_leave_by(guide, source, begins) + 1].node
     last = guide.visits[source, last_to_leave_by(guide, source, ends)].node
     best, least = source, 2 * LATE
     for route in range(len(routes.totals)):
         before = routes.visits[route, last_to_leave_by(routes, route, begins)].node
         after = routes.visits[route, last_to_leave_by(routes, route, ends) + 1].node
-        legs = model.travel[before, first] + model.travel[last, after]
-        if legs < least and model.vehicles[route].kind == model.vehicles[source].kind:
+        legs = leg(data, route, before, first) + leg(data, route, last, after)
+        if legs < least and data.vehicles[route].vehicle_type == data.vehicles[source].vehicle_type:
             best, least = route, legs
     return best
 
 
 @inner
 def _graft(
-    model: Model,
+    data: ProblemData,
     routes: Routes,
     guide: Routes,
-    draft: Draft,
+    splice: Splice,
     source: int,
     target: int,
     begins: int,
@@ -81,12 +80,12 @@ def _graft(
         routes.places[guide.visits[source, position].node].route = UNVISITED
     for route in range(len(routes.totals)):
         if route != target:
-            close_up(model, routes, draft, route)
-    begin(draft, target)
+            close_up(data, routes, splice, route)
+    begin(splice, target)
     for position in range(1, last_to_leave_by(routes, target, begins) + 1):
         stop = routes.visits[target, position].node
         if routes.places[stop].route == target:
-            add(draft, stop)
-    add_stretch(draft, guide, source, first, last)
-    add_tail(draft, routes, target, last_to_leave_by(routes, target, ends) + 1)
-    commit(model, routes, draft)
+            add(splice, stop)
+    add_segment(splice, guide, source, first, last)
+    add_tail(splice, routes, target, last_to_leave_by(routes, target, ends) + 1)
+    commit(data, routes, splice)

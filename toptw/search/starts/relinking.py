@@ -4,16 +4,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toptw.jit import inlined, inner, kernel
-from toptw.search.route.data import LATE, Model, stop_count
-from toptw.search.route.routes import (
-    Routes,
-    cheapest_position,
-    fits_after,
-    insert_after,
-    is_visited,
-    release,
+from toptw.search.route.data import LATE, ProblemData, stop_count
+from toptw.search.route.insertion import can_insert, cheapest_position, insert_after
+from toptw.search.route.routes import Routes, is_visited, release
+from toptw.search.route.splice import (
+    INFEASIBLE,
+    Splice,
+    add_head,
+    add_tail,
+    begin,
+    commit,
+    evaluate,
 )
-from toptw.search.route.splice import Draft, add_head, add_tail, begin, commit, is_feasible
 
 Removed = NDArray[np.bool_]
 """Per stop: whether this path has removed it. It starts all false."""
@@ -24,40 +26,40 @@ _NOT_IN_GUIDE, _OTHER_ROUTE, _OTHER_PREDECESSOR, _IN_PLACE = range(4)
 
 @kernel
 def walk(
-    model: Model, routes: Routes, guide: Routes, removed: Removed, draft: Draft, steps: int
+    data: ProblemData, routes: Routes, guide: Routes, removed: Removed, splice: Splice, steps: int
 ) -> int:
     """Take up to `steps` steps towards the aligned guide, and return how many there were."""
     for step in range(steps):
         if _has_arrived(routes, guide):
             return step
-        inserted = _insert_one(model, routes, guide, removed)
-        if not inserted and not _remove_one(model, routes, guide, removed, draft):
-            _jump(model, routes, guide, draft)
+        inserted = _insert_one(data, routes, guide, removed)
+        if not inserted and not _remove_one(data, routes, guide, removed, splice):
+            _jump(data, routes, guide, splice)
     return steps
 
 
 @inner
-def _insert_one(model: Model, routes: Routes, guide: Routes, removed: Removed) -> bool:
-    for stop in range(stop_count(model)):
+def _insert_one(data: ProblemData, routes: Routes, guide: Routes, removed: Removed) -> bool:
+    for stop in range(stop_count(data)):
         if is_visited(routes, stop) or not is_visited(guide, stop):
             continue
         home, after = guide.places[stop].route, guide.places[stop].position - 1
         is_next = _matching_length(routes, guide, home) >= after
-        if is_next and fits_after(model, routes, home, after, stop):
-            insert_after(model, routes, home, after, stop)
+        if is_next and can_insert(data, routes, home, after, stop):
+            insert_after(data, routes, home, after, stop)
             return True
         for turn in range(0 if removed[stop] else len(routes.totals)):
             route = (home + turn) % len(routes.totals)
-            added, position = cheapest_position(model, routes, route, stop)
+            added, position = cheapest_position(data, routes, route, stop)
             if added < LATE:
-                insert_after(model, routes, route, position, stop)
+                insert_after(data, routes, route, position, stop)
                 return True
     return False
 
 
 @inner
 def _remove_one(
-    model: Model, routes: Routes, guide: Routes, removed: Removed, draft: Draft
+    data: ProblemData, routes: Routes, guide: Routes, removed: Removed, splice: Splice
 ) -> bool:
     """A removal that would break its route, as it can with non-metric travel, is skipped."""
     for reason in range(_IN_PLACE):
@@ -65,12 +67,12 @@ def _remove_one(
             for position in range(1, routes.totals[route].length + 1):
                 if _misplacement(routes, guide, route, position) != reason:
                     continue
-                begin(draft, route)
-                add_head(draft, routes, route, position - 1)
-                add_tail(draft, routes, route, position + 1)
-                if is_feasible(model, draft):
+                begin(splice, route)
+                add_head(splice, routes, route, position - 1)
+                add_tail(splice, routes, route, position + 1)
+                if evaluate(data, routes, splice).worth > INFEASIBLE.worth:
                     removed[routes.visits[route, position].node] = True
-                    commit(model, routes, draft)
+                    commit(data, routes, splice)
                     return True
     return False
 
@@ -89,13 +91,13 @@ def _misplacement(routes: Routes, guide: Routes, route: int, position: int) -> i
 
 
 @inlined
-def _jump(model: Model, routes: Routes, guide: Routes, draft: Draft) -> None:
+def _jump(data: ProblemData, routes: Routes, guide: Routes, splice: Splice) -> None:
     for route in range(len(routes.totals)):
         release(routes, route)
     for route in range(len(routes.totals)):
-        begin(draft, route)
-        add_tail(draft, guide, route, 1)
-        commit(model, routes, draft)
+        begin(splice, route)
+        add_tail(splice, guide, route, 1)
+        commit(data, routes, splice)
 
 
 @inlined

@@ -1,1 +1,1 @@
-"""The phases of the method, one a file. `toptw.solver` puts them in order."""
+"""The phases that every strategy shares, one a file."""

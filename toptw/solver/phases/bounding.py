@@ -3,7 +3,8 @@
 from math import inf
 
 from toptw.exact.prover import Prover
-from toptw.solver.state import Run
+from toptw.plans.solution import Solution
+from toptw.solver.state import SearchState
 
 _SECONDS_PER_ITERATION = 5e-6  # stands in for the clock under an iteration limit
 _WORK_PER_SECOND = 10**6
@@ -16,37 +17,36 @@ _LAST_TURN_AT = 0.85
 class Bounder:
     """Turns come ever more rarely, and never take more than `bound.share` of the time so far."""
 
-    def __init__(self, run: Run) -> None:
-        self._run, self._prover = run, Prover(run.problem)
-        self._next_turn = 0.0 if run.settings.bound.share else inf
-        self._advance = _ADVANCE_IF_FEW if run.problem.stop_count <= _FEW_STOPS else _ADVANCE
+    def __init__(self, state: SearchState, prover: Prover) -> None:
+        self._state, self._prover, self._share = state, prover, state.settings.bound.share
+        self._next_turn = 0.0 if self._share else inf
+        self._advance = _ADVANCE_IF_FEW if state.problem.stop_count <= _FEW_STOPS else _ADVANCE
         self._spent = 0.0
-        self._report()
+        self._to_beat: Solution | None = None
+        prover.advance(None, state.budget, work=0)  # for the bound that needs no search
 
     def bound_if_due(self) -> None:
-        run = self._run
-        if (iterations := run.request.iterations) is None:
-            total = run.budget.elapsed + run.budget.remaining
+        state = self._state
+        if (iterations := state.request.iterations) is None:
+            total = state.budget.elapsed + state.budget.remaining
         else:
             total = max(_ADVANCE, iterations * _SECONDS_PER_ITERATION)
-        now, last = run.progress * total, _LAST_TURN_AT * total
-        if now < self._next_turn or run.is_over or self._prover.is_exhausted:
+        now, last = state.share_done * total, _LAST_TURN_AT * total
+        if now < self._next_turn or state.is_over or self._prover.is_exhausted:
             return
         earned = max(now, min(self._advance, total))
         self._next_turn = inf if now >= last else min(_TURN_GROWTH * earned, last)
-        allowed = max(0.0, run.settings.bound.share * earned - self._spent)
+        allowed = max(0.0, self._share * earned - self._spent)
         seconds, work = (None, int(allowed * _WORK_PER_SECOND)) if iterations else (allowed, None)
-        plan = None if run.board.profit is None else run.best.plan()
-        with run.timing("proof"), run.budget.part(seconds) as budget:
-            self._prover.advance(plan, run.memory.table(), budget, work)
+        with state.progress.timing("proof"), state.budget.part(seconds) as budget:
+            self._prover.advance(state.memory.table(), budget, work)
             self._spent += allowed if iterations else budget.elapsed
-        self._report()
+        self._share_plan()
 
-    def _report(self) -> None:
-        run, prover = self._run, self._prover
-        if prover.infeasible:
-            run.board.conflict = prover.conflict
-            return
-        if prover.plan is not None:
-            run.adopt(run.composer.from_plan(prover.plan), "proof")
-        run.board.lower_bound_to(prover.bound)
+    def _share_plan(self) -> None:
+        """The plan that the proof has to beat joins the elites, whoever found it."""
+        best = self._state.incumbent.complete
+        if best and (self._to_beat is None or best.profit > self._to_beat.profit):
+            self._to_beat = best
+        if self._to_beat:
+            self._state.adopt(self._to_beat, "proof")

@@ -5,11 +5,12 @@ which no insertion of a single stop finds.
 """
 
 from toptw.jit import inlined, inner
-from toptw.search.anneal.undo_log import Journal, touch
+from toptw.search.anneal.undo_log import UndoLog, touch
 from toptw.search.rng import Rng, below
-from toptw.search.route.data import Model, departure, stop_count
-from toptw.search.route.routes import UNVISITED, Routes, is_visited, rejoins
-from toptw.search.route.splice import Draft, add, add_head, add_tail, begin, commit
+from toptw.search.route.data import ProblemData, stop_count
+from toptw.search.route.routes import UNVISITED, Routes, can_rejoin, is_visited
+from toptw.search.route.splice import Splice, add, add_head, add_tail, begin, commit
+from toptw.search.route.timing import serve
 
 _USUAL_LENGTH = 3
 _MOST_STEPS = 24
@@ -17,45 +18,47 @@ _MOST_SKIPPED = 8
 
 
 @inner
-def take_excursion(model: Model, routes: Routes, journal: Journal, draft: Draft, rng: Rng) -> None:
+def take_excursion(
+    data: ProblemData, routes: Routes, undo: UndoLog, splice: Splice, rng: Rng
+) -> None:
     route = below(rng, len(routes.totals))
     size = routes.totals[route].length
     position, least_steps = below(rng, size + 1), 1 + below(rng, _USUAL_LENGTH)
-    touch(journal, routes, route)
-    begin(draft, route)
-    add_head(draft, routes, route, position)
+    touch(undo, routes, route)
+    begin(splice, route)
+    add_head(splice, routes, route, position)
     here, clock = routes.visits[route, position].node, routes.visits[route, position].departs
     resume = position + 1
     for step in range(1, _MOST_STEPS + 1):
-        stop, leaves = _random_next(model, routes, route, here, clock, rng)
+        stop, leaves = _random_next(data, routes, route, here, clock, rng)
         if stop == UNVISITED:
             break
         here, clock = stop, leaves
-        add(draft, stop)
+        add(splice, stop)
         routes.places[stop].route = route  # so that the walk does not come back to it
-        back = _way_back(model, routes, route, position + 1, here, clock)
+        back = _way_back(data, routes, route, position + 1, here, clock)
         if back != UNVISITED:
             resume = back
             if step >= least_steps:
                 break
-    for stop in draft.stops[0, position : draft.sheets[0].length]:
+    for stop in splice.stops[0, position : splice.parts[0].length]:
         routes.places[stop].route = UNVISITED
-    add_tail(draft, routes, route, resume)
-    commit(model, routes, draft)
+    add_tail(splice, routes, route, resume)
+    commit(data, routes, splice)
 
 
 @inlined
 def _random_next(
-    model: Model, routes: Routes, route: int, here: int, clock: int, rng: Rng
+    data: ProblemData, routes: Routes, route: int, here: int, clock: int, rng: Rng
 ) -> tuple[int, int]:
     """The sooner finished of two random stops that can come next, and when it is finished."""
-    vehicle, count = model.vehicles[route], stop_count(model)
+    vehicle, count = data.vehicles[route], stop_count(data)
     best, soonest = UNVISITED, vehicle.due + 1
     for _ in range(2):
         first = below(rng, count)
         for number in range(first, first + count):
             stop = number - count * (number >= count)
-            leaves = departure(model, vehicle.kind, stop, clock + model.travel[here, stop])
+            leaves = serve(data, route, here, clock, stop)
             if leaves <= vehicle.due and not is_visited(routes, stop):
                 if leaves < soonest:
                     best, soonest = stop, leaves
@@ -66,8 +69,10 @@ def _random_next(
 
 
 @inlined
-def _way_back(model: Model, routes: Routes, route: int, first: int, here: int, clock: int) -> int:
+def _way_back(
+    data: ProblemData, routes: Routes, route: int, first: int, here: int, clock: int
+) -> int:
     for position in range(first, min(first + _MOST_SKIPPED, routes.totals[route].length + 2)):
-        if rejoins(model, routes, route, position, here, clock):
+        if can_rejoin(data, routes, route, position, here, clock):
             return position
     return UNVISITED

@@ -1,12 +1,12 @@
 """Remove a few strings of consecutive stops near a random stop."""
 
 from toptw.jit import inlined, inner
-from toptw.search.anneal.undo_log import Journal, touch
-from toptw.search.arrays import Indices
+from toptw.model.problem import Indices
+from toptw.search.anneal.undo_log import UndoLog, touch
 from toptw.search.rng import Rng, below, uniform
-from toptw.search.route.data import Model, stop_count
+from toptw.search.route.data import ProblemData, stop_count
 from toptw.search.route.routes import UNVISITED, Routes, is_visited
-from toptw.search.route.splice import Draft, add, begin, commit
+from toptw.search.route.splice import Splice, close_up
 
 _MOST_STRINGS = 3
 _LONGEST = 6
@@ -17,54 +17,43 @@ _SPARING_SHARE = 0.45
 
 @inner
 def remove_strings(
-    model: Model,
+    data: ProblemData,
     neighbours: Indices,
     routes: Routes,
-    journal: Journal,
-    draft: Draft,
+    undo: UndoLog,
+    splice: Splice,
     rng: Rng,
 ) -> None:
     wanted, route = 1 + below(rng, _MOST_STRINGS), UNVISITED
-    for near in neighbours[_seed(model, routes, rng)]:
+    for near in neighbours[_seed(data, routes, rng)]:
         if not is_visited(routes, near):
             continue
         if route != UNVISITED and uniform(rng) < _SAME_ROUTE_SHARE:
             position = 1 + below(rng, routes.totals[route].length)
         else:
             route, position = routes.places[near].route, routes.places[near].position
-        touch(journal, routes, route)
+        touch(undo, routes, route)
         _mark_string(routes, route, position, rng)
         wanted -= 1
         if wanted == 0:
             break
     if route == UNVISITED:  # no stop near is visited
         route = below(rng, len(routes.totals))
-        touch(journal, routes, route)
+        touch(undo, routes, route)
         if routes.totals[route].length:
             _mark_string(routes, route, 1 + below(rng, routes.totals[route].length), rng)
     for route in range(len(routes.totals)):
-        if journal.touched[route]:
-            close_up(model, routes, draft, route)
+        if undo.touched[route]:
+            close_up(data, routes, splice, route)
 
 
 @inlined
-def _seed(model: Model, routes: Routes, rng: Rng) -> int:
+def _seed(data: ProblemData, routes: Routes, rng: Rng) -> int:
     route = below(rng, len(routes.totals))
     size = routes.totals[route].length
     if size and uniform(rng) < _VISITED_SEED_SHARE:
         return routes.visits[route, 1 + below(rng, size)].node
-    return below(rng, stop_count(model))
-
-
-@inlined
-def close_up(model: Model, routes: Routes, draft: Draft, route: int) -> None:
-    """Drive the route without its stops that were marked unvisited, or given to another route."""
-    begin(draft, route)
-    for position in range(1, routes.totals[route].length + 1):
-        stop = routes.visits[route, position].node
-        if routes.places[stop].route == route:
-            add(draft, stop)
-    commit(model, routes, draft)
+    return below(rng, stop_count(data))
 
 
 @inlined

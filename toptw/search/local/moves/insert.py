@@ -1,26 +1,28 @@
 """Insert the unvisited stop that brings the most for the time it takes."""
 
 from toptw.jit import inner
-from toptw.search.local.moves.gain import NO_GAIN, Gain
-from toptw.search.route.data import LATE, Model, stop_count
-from toptw.search.route.routes import Routes, cheapest_position, is_visited
-from toptw.search.route.splice import Draft, add, add_head, add_tail, begin
+from toptw.search.route.data import LATE, ProblemData, stop_count, stop_on
+from toptw.search.route.insertion import cheapest_position
+from toptw.search.route.routes import Routes, is_visited
+from toptw.search.route.score import NO_GAIN, Gain
+from toptw.search.route.splice import Splice, add, add_head, add_tail, begin, evaluate
 
 
 @inner
-def find_insertion(model: Model, routes: Routes, draft: Draft, route: int) -> Gain:
-    best, best_merit, best_stop, best_position = NO_GAIN, 0.0, 0, 0
-    for stop in range(stop_count(model)):
-        own = model.stops[0, stop]
+def find_insertion(data: ProblemData, routes: Routes, splice: Splice, route: int) -> Gain:
+    best_merit, best_stop, best_position = 0.0, 0, 0
+    for stop in range(stop_count(data)):
+        own = stop_on(data, route, stop)
         if own.worth == 0 or is_visited(routes, stop):
             continue
-        added, position = cheapest_position(model, routes, route, stop)
+        added, position = cheapest_position(data, routes, route, stop)
         merit = float(own.worth) ** 2 / max(1, added + own.service)
         if added < LATE and merit > best_merit:
-            best, best_merit = Gain(own.worth, -added), merit
-            best_stop, best_position = stop, position
-    begin(draft, route)
-    add_head(draft, routes, route, best_position)
-    add(draft, best_stop)
-    add_tail(draft, routes, route, best_position + 1)
-    return best
+            best_merit, best_stop, best_position = merit, stop, position
+    if best_merit == 0:
+        return NO_GAIN
+    begin(splice, route)
+    add_head(splice, routes, route, best_position)
+    add(splice, best_stop)
+    add_tail(splice, routes, route, best_position + 1)
+    return evaluate(data, routes, splice)

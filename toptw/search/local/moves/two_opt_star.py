@@ -1,16 +1,17 @@
-"""2-opt*: two vehicles of one kind swap the tails of their routes."""
+"""2-opt*: two vehicles of one type swap the tails of their routes."""
 
 from toptw.jit import inner
-from toptw.search.local.moves.gain import NO_GAIN, Gain
-from toptw.search.route.data import Model
-from toptw.search.route.routes import Routes, rejoins
-from toptw.search.route.splice import Draft, add_head, add_tail, begin, begin_second
+from toptw.search.route.data import ProblemData
+from toptw.search.route.routes import Routes, can_rejoin
+from toptw.search.route.score import NO_GAIN, Gain, improves
+from toptw.search.route.splice import Splice, add_head, add_tail, begin, begin_second, evaluate
+from toptw.search.route.timing import leg
 
 
 @inner
-def find_tail_swap(model: Model, routes: Routes, draft: Draft, one: int, other: int) -> Gain:
-    if model.vehicles[one].kind != model.vehicles[other].kind:
-        return NO_GAIN  # a tail's latest arrivals hold only for its own kind of vehicle
+def find_tail_swap(data: ProblemData, routes: Routes, splice: Splice, one: int, other: int) -> Gain:
+    if data.vehicles[one].vehicle_type != data.vehicles[other].vehicle_type:
+        return NO_GAIN  # a tail's latest arrivals hold only for its own type
     for cut in range(routes.totals[one].length + 1):
         mine, my_tail = routes.visits[one, cut], routes.visits[one, cut + 1]
         for other_cut in range(routes.totals[other].length + 1):
@@ -20,18 +21,20 @@ def find_tail_swap(model: Model, routes: Routes, draft: Draft, one: int, other: 
             )
             if theirs.departs > my_tail.latest:
                 break
-            saved = my_tail.leg - model.travel[theirs.node, my_tail.node]
-            saved += their_tail.leg - model.travel[mine.node, their_tail.node]
+            saved = my_tail.leg - leg(data, other, theirs.node, my_tail.node)
+            saved += their_tail.leg - leg(data, one, mine.node, their_tail.node)
             if (
                 saved > 0
-                and rejoins(model, routes, other, other_cut + 1, mine.node, mine.departs)
-                and rejoins(model, routes, one, cut + 1, theirs.node, theirs.departs)
+                and can_rejoin(data, routes, other, other_cut + 1, mine.node, mine.departs)
+                and can_rejoin(data, routes, one, cut + 1, theirs.node, theirs.departs)
             ):
-                begin(draft, one)
-                add_head(draft, routes, one, cut)
-                add_tail(draft, routes, other, other_cut + 1)
-                begin_second(draft, other)
-                add_head(draft, routes, other, other_cut)
-                add_tail(draft, routes, one, cut + 1)
-                return Gain(0, saved)
+                begin(splice, one)
+                add_head(splice, routes, one, cut)
+                add_tail(splice, routes, other, other_cut + 1)
+                begin_second(splice, other)
+                add_head(splice, routes, other, other_cut)
+                add_tail(splice, routes, one, cut + 1)
+                gain = evaluate(data, routes, splice)
+                if improves(gain):
+                    return gain
     return NO_GAIN

@@ -23,7 +23,7 @@ class Prices(NamedTuple):
     def covering(self, walks: Walks) -> "Prices":
         """With the floors raised so that none of the walks beats its own."""
         floors = self.floors.copy()
-        np.maximum.at(floors, walks.kind, walks.totals(self.rewards))
+        np.maximum.at(floors, walks.vehicle_type, walks.totals(self.rewards))
         return Prices(self.rewards, floors)
 
 
@@ -39,9 +39,9 @@ class Relaxed(NamedTuple):
         plan: Plan = [[] for _ in range(fleet.sum())]
         ends, free, served = np.cumsum(fleet).tolist(), fleet.tolist(), set[int]()
         for position in np.argsort(-self.weights, kind="stable").tolist():
-            walk, kind = self.walks.walk(position), self.walks.kind[position]
-            if free[kind] and served.isdisjoint(walk) and len(set(walk)) == len(walk):
-                plan[ends[kind] - free[kind]] = walk
-                free[kind] -= 1
+            walk, vehicle_type = self.walks.walk(position), self.walks.vehicle_type[position]
+            if free[vehicle_type] and served.isdisjoint(walk) and len(set(walk)) == len(walk):
+                plan[ends[vehicle_type] - free[vehicle_type]] = walk
+                free[vehicle_type] -= 1
                 served.update(walk)
         return plan

@@ -1,0 +1,46 @@
+"""Checks on the arguments that the public functions share."""
+
+from collections.abc import Mapping
+
+from toptw.api.pool import RoutePool
+from toptw.errors import InputError, shown
+from toptw.limits import MAX_THREADS, MAX_TIME
+from toptw.model import fields
+from toptw.model.instance import Instance
+from toptw.settings import Settings
+from toptw.solver.request import Request
+from toptw.ticks import to_ticks
+
+
+def checked_request(
+    seconds: float | None,
+    iterations: int | None,
+    seed: int,
+    threads: int,
+    preset: str,
+    settings: Settings | Mapping[str, object] | None,
+) -> Request:
+    if seconds is not None:
+        to_ticks(seconds, ("time_limit",), most=MAX_TIME)
+    if iterations is not None:
+        iterations = fields.whole(iterations, ("iterations",), 0, 10**18)
+    changes = settings.as_dict() if isinstance(settings, Settings) else settings or {}
+    _require_type(changes, Mapping, "settings", "a mapping of dotted keys, or a Settings")
+    return Request(
+        seconds=None if seconds is None else float(seconds),
+        iterations=iterations,
+        seed=fields.whole(seed, ("seed",), 0, 2**64),
+        threads=fields.whole(threads, ("threads",), 1, MAX_THREADS),
+        settings=Settings.preset(preset).changed(changes),
+    )
+
+
+def require_inputs(instance: object, pool: object) -> None:
+    _require_type(instance, Instance, "instance", "an Instance, as toptw.read gives")
+    if pool is not None:
+        _require_type(pool, RoutePool, "pool", "a RoutePool, as RoutePool.load gives")
+
+
+def _require_type(value: object, kind: type, name: str, expected: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"expected {expected}, found {shown(value)}", (name,))

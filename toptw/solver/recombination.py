@@ -1,0 +1,55 @@
+"""The best plan that can be put together from the routes of a pool."""
+
+from collections.abc import Callable
+
+from toptw.budget import Budget
+from toptw.mip.packing import PackingModel
+from toptw.mip.packing_lp import Relaxation, profit_unit, relax
+from toptw.model.objective import profit_step
+from toptw.model.problem import Ints, Problem
+from toptw.pools.route_table import RouteTable
+
+_FIRST_COLUMNS = 500
+_GROWTH = 4
+
+
+class PoolPacker:
+    """SCIP first gets the routes that the LP likes best, then more, until those left out cannot be
+    part of a better plan. `chosen` may be read at any moment."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        table: RouteTable,
+        chosen: Ints | None,
+        customise: Callable[[PackingModel], object] | None,
+    ) -> None:
+        self._problem, self._table, self._customise = problem, table, customise
+        self.chosen, self.is_exact, self.columns, self.nodes = chosen, False, 0, 0
+
+    def pack(self, budget: Budget) -> Relaxation:
+        relaxation, most = relax(self._problem, self._table, False, None, budget), _FIRST_COLUMNS
+        while not (self.is_exact or budget.expired):
+            finished = self._solve(relaxation.routes_for(self._wanted())[:most], budget)
+            self.is_exact = finished and len(relaxation.routes_for(self._wanted())) <= most
+            most *= _GROWTH
+        return relaxation
+
+    def profit_of(self, routes: Ints | None) -> int:
+        return 0 if routes is None else int(self._table.profit[routes].sum())
+
+    def _solve(self, columns: Ints, budget: Budget) -> bool:
+        model = PackingModel(self._problem, self._table, columns, unit=profit_unit(self._problem))
+        if self._customise:
+            self._customise(model)
+        packing = model.solve(budget, least_profit=self._wanted())
+        self.columns, self.nodes = max(self.columns, len(columns)), self.nodes + packing.nodes
+        if packing.routes is not None and self.profit_of(packing.routes) >= (self._wanted() or 0):
+            self.chosen = packing.routes
+        return packing.finished
+
+    def _wanted(self) -> int | None:
+        """The least profit that would be an improvement."""
+        if self.chosen is None:
+            return None
+        return self.profit_of(self.chosen) + profit_step(self._problem)

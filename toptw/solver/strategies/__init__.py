@@ -1,0 +1,1 @@
+"""The ways to fill in the main loop, one a file."""

@@ -1,0 +1,20 @@
+"""What the main loop asks of a strategy."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+from toptw.plans.solution import Solution
+
+
+class Strategy(Protocol):
+    def multistart(self) -> None:
+        """Search from new starts."""
+
+    def relink(self) -> Iterable[Solution]:
+        """The intermediate solutions to restart from."""
+
+    def restart(self, solution: Solution) -> None:
+        """Search on from `solution`."""
+
+    def end_cycle(self) -> None:
+        """Adapt to how far the search has come."""

@@ -1,0 +1,87 @@
+"""A task is one call of a solver. It can be asked for its answer even while it winds down."""
+
+from abc import ABC, abstractmethod
+
+from toptw.budget import Budget, run_interruptibly
+from toptw.exact.prover import Prover
+from toptw.model.instance import Instance
+from toptw.model.problem import Ints, Plan, Problem
+from toptw.plans.certificate import Certificate
+from toptw.plans.events import Callback
+from toptw.pools.route_table import RouteTable
+from toptw.search.local.descent import descended
+from toptw.solver.loop import search
+from toptw.solver.progress import Progress
+from toptw.solver.request import Request
+from toptw.solver.state import SearchState
+from toptw.solver.warm_up import compile_the_rest
+
+_FINISH_SHARE = 0.01  # of the time limit, kept back for the last descent and the report
+_MOST_FINISH_SECONDS = 0.3
+_FINISH_SECONDS_PER_STOP = 4e-5
+_LEAST_DESCENT_SECONDS = 0.02
+
+
+class Task(ABC):
+    """Its time limit runs from its making."""
+
+    def __init__(
+        self, problem: Problem, request: Request, callback: Callback | None = None
+    ) -> None:
+        self.problem, self.request = problem, request
+        self._finish_seconds = seconds = request.seconds
+        if seconds is not None:
+            wanted = min(_FINISH_SHARE * seconds, _MOST_FINISH_SECONDS)
+            wanted += _FINISH_SECONDS_PER_STOP * problem.stop_count
+            self._finish_seconds = min(wanted, seconds / 4)
+            seconds -= self._finish_seconds
+        self.budget = Budget(seconds)
+        self.progress = Progress(problem, self.budget, callback)
+        self.incumbent = self.progress.incumbent
+        self.remembered: tuple[RouteTable, Ints] | None = None
+        """After a search: its route memory, and where the best plan's routes lie in it."""
+        self.start_from([])
+
+    def start_from(self, plans: list[Plan], routes: RouteTable | None = None) -> None:
+        """`routes` seed the route memory."""
+        self._plans, self._routes = plans, RouteTable.of([]) if routes is None else routes
+
+    def run(self) -> None:
+        """Ctrl-C is raised once the work has had a moment to wind down."""
+        with self.budget:
+            try:
+                run_interruptibly(self._work, self.budget)
+            finally:
+                self.budget.cancel()
+
+    def certificate(self, instance: Instance) -> Certificate | None:
+        """Of the bound as it now stands, if the task keeps one."""
+        return None
+
+    @abstractmethod
+    def _work(self) -> None: ...
+
+    def _search(self, request: Request, budget: Budget, prover: Prover | None) -> None:
+        """One search, which carries on from the last. `prover` gets turns in it."""
+        state = SearchState(self.problem, request, budget, self.progress)
+        state.memory.add_table(self._routes)
+        if self.incumbent.best:
+            state.adopt(self.incumbent.best, "proof")
+        for plan in self._plans:
+            state.adopt(state.builder.from_plan(plan), "given")
+        search(state, prover)
+        with self.progress.timing("descent"), Budget(self._descent_seconds()) as limit:
+            state.adopt(descended(state.space.data, state.best, limit.halt), "descent")
+        self.remembered = state.memory.final_table(state.builder.log_of(state.best))
+        self.start_from([], self.remembered[0])
+
+    def _descent_seconds(self) -> float | None:
+        if self._finish_seconds:
+            return max(self._finish_seconds / 2, _LEAST_DESCENT_SECONDS)
+        return _MOST_FINISH_SECONDS if self.budget.expired else None
+
+
+class SolveTask(Task):
+    def _work(self) -> None:
+        self._search(self.request, self.budget, Prover(self.problem, self.incumbent))
+        compile_the_rest(self.request.settings)
