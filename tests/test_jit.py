@@ -3,12 +3,15 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
+from numba.core import caching, codegen
 
 from tests.public import ROOT
-from toptw.jit import kernel
+from toptw.jit import cache_home, inner, kernel
 
 CALLER = """
 from callee import offset
@@ -99,3 +102,36 @@ def test_a_user_without_a_home_runs_uncached(monkeypatch):
         monkeypatch.delenv(variable, raising=False)
     monkeypatch.setattr("pathlib.Path.home", no_home)
     assert kernel(lambda: 42)() == 42
+
+
+def test_the_private_parts_of_numba_that_the_cache_leans_on_are_there():
+    """Were one renamed, our override of it would be passed over in silence."""
+    plain = numba.njit(lambda: 42)
+    assert isinstance(plain._cache, caching.NullCache)
+    assert callable(caching.FunctionCache._load_overload)
+    assert issubclass(caching.FunctionCache._impl_class, caching.CompileResultCacheImpl)
+    assert all(issubclass(one, caching._CacheLocator) for one in caching.CacheImpl._locator_classes)
+    assert Path(kernel(lambda: 42).stats.cache_path).parent == cache_home()
+
+
+def test_a_cached_kernel_loads_without_the_compiler(launch, tmp_path):
+    with (tmp_path / "kernels" / "caller.py").open("a") as caller:
+        caller.write("import sys; sys.exit('numba.np.arrayobj' in sys.modules)")
+    assert launch().wait() == 1
+    assert answer_and_whether_compiled(launch()) == (42, False)
+
+
+def test_whole_numbers_of_any_width_share_one_compilation():
+    doubled = inner(lambda number: 2 * number)
+    both = numba.njit(_nrt=False)(lambda numbers: doubled(numbers[0]) + doubled(7))
+    assert both(np.array([14], np.int32)) == 42
+    assert len(doubled.signatures) == 1
+
+
+def test_an_inner_function_is_translated_only_as_part_of_its_kernel():
+    for hook in ("_optimize_final_module", "_finalize_final_module", "_ensure_finalized"):
+        assert callable(getattr(codegen.JITCodeLibrary, hook))
+    doubled = inner(lambda number: 2 * number)
+    assert numba.njit(_nrt=False)(lambda: doubled(21))() == 42
+    (compiled,) = doubled.overloads.values()
+    assert compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name) == 0

@@ -16,12 +16,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar
 
 import numba
 from llvmlite import ir
 from numba import extending, types
-from numba.core import caching, cgutils, event, serialize
+from numba.core import caching, cgutils, codegen, compiler, event, serialize
 
 from toptw.budget import CLOCK
 
@@ -37,23 +38,25 @@ _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrap
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and keep its code on disk."""
-    compiled = _compile(function)
+    compiled = _compile(function, pipeline_class=_KernelCompiler)
     if COMPILED:
         compiled._cache = _ForgivingCache(function)
     return compiled
 
 
 def inner(function: F) -> F:
-    """Compile a function that only other kernels call. Calling it from Python would crash."""
-    return _compile(function, no_cpython_wrapper=True)
+    """Compile a function that only other kernels visit. Calling it from Python would crash."""
+    return _compile(function, no_cpython_wrapper=True, pipeline_class=_InnerCompiler)
 
 
 def inlined(function: F) -> F:
     """Like `inner`, for a small function whose call would cost more than its work."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+    return _compile(
+        function, no_cpython_wrapper=True, pipeline_class=_InnerCompiler, forceinline=True
+    )
 
 
-def _compile(function: Callable[..., Any], **options: bool) -> Any:
+def _compile(function: Callable[..., Any], **options: object) -> Any:
     """Every whole number is passed as 64 bits, or each width and constant would compile anew."""
     compiled = numba.njit(**_OPTIONS, **options)(function)
     if COMPILED:
@@ -65,6 +68,45 @@ def _compile(function: Callable[..., Any], **options: bool) -> Any:
 def _widened(kind: Any) -> Any:
     kind = types.unliteral(kind)
     return types.int64 if kind in types.signed_domain else kind
+
+
+class _UnfinishedLibrary(codegen.JITCodeLibrary):
+    """Code that is only ever linked into kernels. Optimising and translating it there alone, and
+    not again at each level of calls, halves the time to compile."""
+
+    codegen = SimpleNamespace(set_env=lambda *_: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+
+class _InnerCompiler(compiler.Compiler):
+    library_class: type = _UnfinishedLibrary
+
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = self.library_class(self.state.targetctx.codegen(), function.__name__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
+class _KernelLibrary(codegen.JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        """Once LLVM knows that nobody else calls the inner functions, it drops unused arguments."""
+        for function in self._final_module.functions:
+            if function.linkage == function.linkage.linkonce_odr:
+                function.linkage = "internal"
+        super()._optimize_final_module()
+
+
+class _KernelCompiler(_InnerCompiler):
+    library_class = _KernelLibrary
 
 
 def cache_home() -> Path:
@@ -134,8 +176,9 @@ class _ForgivingCache(caching.FunctionCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         # numba would first import its whole compiler, a third of our start-up. Cached code needs
         # that only for reference counting, which kernels do without.
+        load = self._load_overload  # outside the `try`, or its loss would only seem a miss
         try:
-            return self._load_overload(signature, context)
+            return load(signature, context)
         except Exception:
             with suppress(OSError):
                 self.flush()
