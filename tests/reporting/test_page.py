@@ -46,11 +46,11 @@ def chromium(tmp_path, text, action):
     return subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
 
 
-def test_the_page_shows_routes_waiting_reasons_and_progress():
+def test_the_page_shows_routes_reasons_and_progress():
     instance, _ = two_days()
     page = Page(report(instance, read_plan(SAMPLES / "result-1.json")))
     assert len(page.having("class", "route-page")) == 2
-    assert page.having("title", "Waiting for museum")
+    assert not page.having("title", "Waiting for museum")  # it sets out later instead
     assert page.having("class", "chart")
     assert "gap 30.19%" in page.text
     assert "It is not open during the shift" in page.text

@@ -35,6 +35,9 @@ class Instance(model.Instance):
         must_finish_in_window: bool = False,
         name: str = "",
         format: int = model.FORMAT,
+        limits: Mapping[str, float] | None = None,
+        base_profit: float = 0,
+        serve_most: bool = False,
     ) -> None:
         build = partial(
             super().__init__,
@@ -42,6 +45,9 @@ class Instance(model.Instance):
             must_finish_in_window=must_finish_in_window,
             name=name,
             format=format,
+            limits=limits,
+            base_profit=base_profit,
+            serve_most=serve_most,
         )
         if depots is not None and not (has_columns(stops) or has_columns(vehicles)):
             build(stops=stops, vehicles=vehicles, depots=depots)

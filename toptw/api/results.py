@@ -6,10 +6,10 @@ from toptw.api.result import Result
 from toptw.checking.checker import require_feasible
 from toptw.model import schedule
 from toptw.model.instance import Instance
-from toptw.model.objective import profit_of
+from toptw.model.objective import collected_by, cost_of, profit_of
 from toptw.model.problem import Plan
-from toptw.model.schedule import Visit
-from toptw.plans.result import Status, VisitRecord
+from toptw.model.schedule.route import Schedule
+from toptw.plans.result import PauseRecord, Status, VisitRecord
 from toptw.ticks import to_units
 
 
@@ -24,11 +24,18 @@ def result_of(instance: Instance, plan: Plan, bound: int | None = None) -> Resul
         bound=None if bound is None else to_units(bound),
         routes=routes,
         vehicles=list(instance.vehicle_names),
-        schedule=[[_visit_record(instance, visit) for visit in day.visits] for day in days],
+        schedule=[_visit_records(instance, *numbered) for numbered in enumerate(days)],
+        collected=to_units(collected_by(instance.problem, plan)),
+        cost=to_units(cost_of(instance.problem, plan)),
+        leaves=[to_units(day.leaves) if day.visits else None for day in days],
+        breaks=[
+            [PauseRecord(start=to_units(one.start), end=to_units(one.end)) for one in day.breaks]
+            for day in days
+        ],
         unvisited=[stop for stop in instance.stop_ids if stop not in served],
         travel=to_units(sum(day.travel for day in days)),
         fingerprint=instance.fingerprint,
-        rounding=instance.travel.rounding,
+        rounding=instance.rounding,
         instance=instance,
     )
     require_feasible(instance, result)
@@ -46,20 +53,30 @@ def result_without_plan(
         routes=[[] for _ in instance.vehicle_names],
         vehicles=list(instance.vehicle_names),
         schedule=[[] for _ in instance.vehicle_names],
+        leaves=[None for _ in instance.vehicle_names],
+        breaks=[[] for _ in instance.vehicle_names],
         unvisited=list(instance.stop_ids),
         travel=None,
         fingerprint=instance.fingerprint,
-        rounding=instance.travel.rounding,
+        rounding=instance.rounding,
         unserved_required=[instance.stop_ids[stop] for stop in sorted(unserved_required)],
         instance=instance,
     )
 
 
-def _visit_record(instance: Instance, visit: Visit) -> VisitRecord:
-    return VisitRecord(
-        stop=instance.stop_ids[visit.stop],
-        arrival=to_units(visit.arrival),
-        wait=to_units(visit.start - visit.arrival),
-        start=to_units(visit.start),
-        departure=to_units(visit.departure),
-    )
+def _visit_records(instance: Instance, vehicle: int, day: Schedule) -> list[VisitRecord]:
+    """Without a working day's rules, the first arrival is that from the start of the shift."""
+    problem, visits = instance.problem, list(day.visits)
+    if visits and not problem.rules:
+        opens = int(problem.shift_start[problem.vehicle_type[vehicle]])
+        visits[0] = visits[0]._replace(arrival=opens + visits[0].leg)
+    return [
+        VisitRecord(
+            stop=instance.stop_ids[visit.stop],
+            arrival=to_units(visit.arrival),
+            wait=to_units(visit.start - visit.arrival),
+            start=to_units(visit.start),
+            departure=to_units(visit.departure),
+        )
+        for visit in visits
+    ]

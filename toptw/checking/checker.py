@@ -2,14 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 
+from toptw.checking.working_day import (
+    faults_of_route,
+    faults_of_stated_day,
+    faults_of_timing,
+    faults_of_use,
+)
 from toptw.model.instance import Instance
 from toptw.model.problem import Plan
 from toptw.plans.assignment import Assignment, GivenPlan, assign
-from toptw.plans.result import Number, Result, VisitRecord
+from toptw.plans.result import Number, Result
 from toptw.ticks import NO_ROAD, TICKS, to_units
 from toptw.wording import counted, listing
 
+_EXACT_TIMES = 2**33  # above this, a float no longer tells two ticks apart
 _FLOAT_ERROR = 1e-14  # relative: what a sum of decimals may lose in another program's floats
 
 
@@ -26,28 +34,35 @@ class Verdict:
 
 @dataclass
 class Trip:
-    """One vehicle's day. Times are ticks."""
+    """One vehicle's day. Amounts are ticks."""
 
-    starts: list[int] = field(default_factory=list)
     violations: list[str] = field(default_factory=list)
     travel: int = 0
+    cost: int = 0
     finish: int = 0
 
 
 def check(instance: Instance, result: GivenPlan) -> Verdict:
     """Check a result, or bare routes: one list of stop ids per vehicle."""
     assignment, known = assign(instance, result), instance.stop_index
+    plan = [[known[stop] for stop in route if stop in known] for route in assignment.routes]
+    trips = [drive(instance, vehicle, route) for vehicle, route in enumerate(plan)]
     violations = list(_faults_of_cover(instance, assignment))
-    for vehicle, route in enumerate(assignment.routes):
-        stops = [known[stop] for stop in route if stop in known]
-        violations += drive(instance, vehicle, stops).violations
-    served = {stop for route in assignment.routes for stop in route}
-    profit = to_units(sum(stop.profit for stop in instance.stops if stop.id in served))
+    violations += (violation for trip in trips for violation in trip.violations)
+    served = {
+        stop: vehicle_type
+        for vehicle_type, route in zip(instance.problem.vehicle_type.tolist(), plan, strict=True)
+        for stop in route
+    }
+    violations += faults_of_use(instance, served, instance.limits, "the plan")
+    collected = instance.base_profit
+    collected += sum(instance.stops[stop].profit_for(own) for stop, own in served.items())
+    cost = sum(trip.cost for trip in trips)
     if isinstance(result, Result):
         if not violations:
-            violations += _faults_of_schedule(instance, assignment, result.schedule)
-        violations += _false_claims(result, profit)
-    return Verdict(profit, violations)
+            violations += _faults_of_schedule(instance, assignment, result)
+        violations += _false_claims(result, collected, cost)
+    return Verdict(to_units(collected - cost), violations)
 
 
 def require_feasible(instance: Instance, plan: Plan | Result) -> None:
@@ -76,13 +91,17 @@ def drive(
         Trip(),
     )
 
+    rules = instance.fleet[vehicle_type].rules
+    trip.cost = rules.fixed_cost if len(route) else 0
+
     def leg_to(node: int) -> int:
-        leg = int(problem.travel[here, node])
+        leg = int(problem.travel_of(vehicle_type)[here, node])
         if leg >= NO_ROAD:
             origin, target = _place(instance, here), _place(instance, node)
             trip.violations.append(f"{name} has no road from {origin} to {target}")
             return 0
         trip.travel += leg
+        trip.cost += -(-leg * rules.travel_cost // TICKS)
         return leg
 
     for at, stop in enumerate(route):
@@ -99,7 +118,6 @@ def drive(
                 f"{units.time(stated[at])}, {units.amount(start - stated[at])} before it can"
             )
         here, clock = stop, start + int(problem.service[stop])
-        trip.starts.append(start)
     trip.finish = clock + (leg_to(int(problem.end[vehicle_type])) if len(route) else 0)
     if trip.finish > (shift_end := int(problem.shift_end[vehicle_type])):
         late = units.amount(trip.finish - shift_end)
@@ -107,6 +125,9 @@ def drive(
             f"{name} finishes at {units.time(trip.finish)}, {late} "
             f"after its shift ends at {units.time(shift_end)}"
         )
+    if not trip.violations:
+        trip.violations += faults_of_timing(instance, vehicle, route, stated)
+    trip.violations += faults_of_route(instance, vehicle, route, trip.travel)
     return trip
 
 
@@ -119,6 +140,10 @@ def _place(instance: Instance, node: int) -> str:
 def _closed(instance: Instance, vehicle: int, stop: int, arrival: int) -> list[str]:
     problem, name, units = instance.problem, instance.vehicle_names[vehicle], instance.units
     vehicle_type, place = int(problem.vehicle_type[vehicle]), _place(instance, stop)
+    if lacking := instance.stops[stop].skills - instance.fleet[vehicle_type].rules.skills:
+        return [f"{name} visits {place} without the skill {listing(sorted(lacking))}"]
+    if (profits := instance.stops[stop].profits) is not None and vehicle_type not in profits:
+        return [f"{name} visits {place}, whose profit does not name it"]
     if not (windows := problem.windows(vehicle_type, stop)):
         return [f"{name} visits {place}, which is closed to it for its whole shift"]
     if (closes := windows[-1][1]) == problem.shift_end[vehicle_type]:
@@ -158,22 +183,39 @@ def _faults_of_cover(instance: Instance, assignment: Assignment) -> Iterator[str
 
 
 def _faults_of_schedule(
-    instance: Instance, assignment: Assignment, schedule: list[list[VisitRecord]]
+    instance: Instance, assignment: Assignment, result: Result
 ) -> Iterator[str]:
     """A schedule may wait longer than it must. One left over from before an edit is ignored."""
-    stated = {tuple(visit["stop"] for visit in visits): visits for visits in schedule}
+    stated = {tuple(v["stop"] for v in visits): at for at, visits in enumerate(result.schedule)}
     for vehicle, route in enumerate(assignment.routes):
+        if not route or (at := stated.get(tuple(route))) is None:
+            continue
         stops = [instance.stop_index[stop] for stop in route]
-        visits = stated.get(tuple(route))
-        starts = [visit["start"] for visit in visits or ()]
-        # Large times lose ticks as floats, so those of the earliest schedule are matched as such.
-        if starts and starts != list(map(to_units, drive(instance, vehicle, stops).starts)):
-            ticks = [round(start * TICKS) for start in starts]
-            yield from drive(instance, vehicle, stops, ticks).violations
+        starts = [visit["start"] for visit in result.schedule[at]]
+        if max(starts) >= _EXACT_TIMES and any(start % 1 for start in starts):
+            continue
+        ticks = list(map(_in_ticks, starts))
+        if violations := drive(instance, vehicle, stops, ticks).violations:
+            yield from violations
+        elif at < min(len(result.leaves), len(result.breaks)) and instance.problem.rules:
+            pauses = [(_in_ticks(one["start"]), _in_ticks(one["end"])) for one in result.breaks[at]]
+            leaves = _in_ticks(result.leaves[at] or 0)
+            yield from faults_of_stated_day(instance, vehicle, stops, ticks, leaves, pauses)
 
 
-def _false_claims(result: Result, profit: Number) -> Iterator[str]:
-    if result.profit is not None and abs(result.profit - profit) > _FLOAT_ERROR * profit:
+def _in_ticks(time: Number) -> int:
+    return round(Fraction(time) * TICKS)
+
+
+def _false_claims(result: Result, collected: int, cost: int) -> Iterator[str]:
+    profit, tolerance = to_units(collected - cost), _FLOAT_ERROR * to_units(collected + cost)
+    parts = ((result.collected, collected), (result.cost, cost)) if cost or result.cost else ()
+    if any(claim is not None and abs(claim - to_units(true)) > tolerance for claim, true in parts):
+        yield (
+            f"the result claims to collect {result.collected} at a cost of {result.cost}, but its "
+            f"routes collect {to_units(collected)} at {to_units(cost)}"
+        )
+    if result.profit is not None and abs(result.profit - profit) > tolerance:
         yield f"the result claims a profit of {result.profit}, but its routes collect {profit}"
     if result.bound is not None and result.bound < profit:
         yield f"the result's bound of {result.bound} lies below its profit of {profit}"

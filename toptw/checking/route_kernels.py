@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from toptw.budget import Halt
 from toptw.jit import inlined, kernel
-from toptw.model.problem import Ints
+from toptw.model.arrays import Ints
 
 BUCKETS = 256
 LOWEST = -(2**60)  # below the sum of any rewards

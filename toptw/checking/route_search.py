@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from toptw.budget import Halt
 from toptw.checking import route_kernels
 from toptw.checking.route_kernels import BUCKETS, LOWEST, Graph, Memory, Query
-from toptw.model.problem import Flags, Ints, Problem
+from toptw.model.arrays import Flags, Ints
+from toptw.model.problem import Problem
 from toptw.plans.certificate import MAX_REMEMBERED, RejectedError
 
 Sets = NDArray[np.uint8]

@@ -11,8 +11,9 @@ import numpy as np
 from toptw.budget import Budget, run_interruptibly
 from toptw.checking.checker import check
 from toptw.checking.route_search import RouteFamily, RouteSearch, Sets, holds, totals
+from toptw.model.arrays import Flags, Ints
 from toptw.model.instance import Instance
-from toptw.model.problem import Flags, Ints, Problem
+from toptw.model.problem import Problem
 from toptw.plans.certificate import MAX_REWARD, Certificate, Leaf, RejectedError, Shortlist, Split
 from toptw.plans.result import Number, Status
 from toptw.ticks import NO_ROAD, to_units

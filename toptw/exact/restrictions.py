@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.model.problem import Flags, Ints
+from toptw.model.arrays import Flags, Ints
 from toptw.plans.certificate import Split
 
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.model import schedule
-from toptw.model.problem import Ints, Plan, Problem
+from toptw.model.arrays import Ints
+from toptw.model.problem import Plan, Problem
 from toptw.ticks import NO_ROAD
 
 _LONGEST_RUN = 8  # of dropped stops, unless the run reaches an end of its route
@@ -114,7 +115,10 @@ class Openings:
         problem, route = self._problem, self._plan[vehicle]
         nodes = [int(problem.start[vehicle_type]), *route, int(problem.end[vehicle_type])]
         day = schedule.drive(problem, vehicle_type, route)
-        leaves = [day.leaves, *(visit.departure for visit in day.visits)]
+        leaves = [
+            int(problem.shift_start[vehicle_type]),
+            *(visit.departure for visit in day.visits),
+        ]
         due = schedule.latest_arrivals(problem, vehicle_type, route)
         profits = np.cumsum([0, *problem.profit[route]]).tolist()
         required = np.cumsum([0, *problem.required[route]]).tolist()

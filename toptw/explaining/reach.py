@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.model import schedule
-from toptw.model.problem import Ints, Problem
+from toptw.model.arrays import Ints
+from toptw.model.problem import Problem
 from toptw.ticks import NO_ROAD
 
 

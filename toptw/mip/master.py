@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pyscipopt import LP, SCIP_LPPARAM
 
-from toptw.model.problem import Flags
+from toptw.model.arrays import Flags
 
 Floats = NDArray[np.float64]
 Column = tuple[float, list[tuple[int, int]]]

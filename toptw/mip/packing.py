@@ -7,7 +7,8 @@ import pyscipopt
 
 from toptw.budget import Budget
 from toptw.mip.running import optimize_within
-from toptw.model.problem import Ints, Problem
+from toptw.model.arrays import Ints
+from toptw.model.problem import Problem
 from toptw.pools.route_table import RouteTable
 
 

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from toptw.budget import Budget
 from toptw.jit import kernel
+from toptw.model.arrays import Ints
 from toptw.model.objective import profit_step
-from toptw.model.problem import Ints, Problem
+from toptw.model.problem import Problem
 from toptw.pools.route_table import RouteTable
 
 Amounts = NDArray[np.float64]

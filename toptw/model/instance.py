@@ -3,10 +3,11 @@
 import hashlib
 import json
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -15,15 +16,20 @@ from toptw.errors import InputError, Where
 from toptw.limits import (
     MAX_DEPOTS,
     MAX_STOPS,
-    MAX_TIME,
     MAX_TOTAL_PROFIT,
     MAX_VEHICLES,
-    MAX_WINDOWS,
 )
 from toptw.model import fields
-from toptw.model.hours import Interval, start_times
-from toptw.model.plausibility import doubts_about_matrix, doubts_about_positions
-from toptw.model.problem import Ints, Problem
+from toptw.model.arrays import Ints, ints
+from toptw.model.building import build_problem, limit_windows
+from toptw.model.objective import most_cost
+from toptw.model.plausibility import (
+    doubts_about_breaks,
+    doubts_about_matrix,
+    doubts_about_positions,
+    doubts_about_rules,
+)
+from toptw.model.problem import Problem
 from toptw.model.records import (
     Place,
     VehicleType,
@@ -32,8 +38,9 @@ from toptw.model.records import (
     parse_vehicle_type,
     refuse_doubles,
 )
-from toptw.model.travel import GreatCircle, Matrix, parse_travel
-from toptw.ticks import DAY, TICKS
+from toptw.model.rule_records import parse_amounts
+from toptw.model.travel import GreatCircle, Matrix, Travel, parse_own_travel, parse_travel
+from toptw.ticks import TICKS, to_ticks
 from toptw.wording import Units
 
 FORMAT = 1
@@ -55,6 +62,9 @@ class Instance:
         must_finish_in_window: bool = False,
         name: str = "",
         format: int = FORMAT,
+        limits: Any = None,
+        base_profit: Any = 0,
+        serve_most: bool = False,
         order: list[str] | None = None,
     ) -> None:
         fields.require_format(format, FORMAT)
@@ -70,18 +80,32 @@ class Instance:
             [vehicle_type.id for vehicle_type in self.fleet],
             _listed(stops, "stops", MAX_STOPS),
         )
-        _limit_windows(len(given_stops) * len(type_ids))
+        limit_windows(len(given_stops) * len(type_ids))
         self.stops = tuple(parse_stop(stop, where, type_ids) for where, stop in given_stops)
         places = _listed(self.depots, "depots") + _listed(self.stops, "stops")
         refuse_doubles((where, place.id) for where, place in places)
         if sum(stop.profit for stop in self.stops) > MAX_TOTAL_PROFIT * TICKS:
             raise InputError(f"the profits add up to more than {MAX_TOTAL_PROFIT:,}", ("stops",))
-        self.travel = parse_travel(travel, places, order or [place.id for _, place in places])
+        self.limits = parse_amounts(limits, ("limits",))
+        self.base_profit = to_ticks(base_profit, ("base_profit",), most=MAX_TOTAL_PROFIT)
+        self.serve_most = fields.flag(serve_most, ("serve_most",))
+        self.travels = self._parse_travels(travel, places, order or [p.id for _, p in places])
+        """One for each vehicle type."""
         try:
-            self.problem = self._as_problem()
+            problem = build_problem(
+                self.stops,
+                self.depots,
+                self.fleet,
+                self.travels,
+                self.limits,
+                uses_clock=self.uses_clock,
+                must_finish_in_window=self.must_finish_in_window,
+            )
         except MemoryError:
             cause = f"the travel times of {len(places):,} places do not fit in memory"
             raise InputError(cause, ("stops",)) from None
+        self.problem = replace(problem, base_profit=self.base_profit, serve_most=self.serve_most)
+        _limit_costs(self.problem)
         for doubt in self._doubts():
             logging.getLogger("toptw").warning("%s", doubt)
 
@@ -89,6 +113,15 @@ class Instance:
         return (
             f"<Instance {self.name!r}: {len(self.stops)} stops, {len(self.vehicle_names)} vehicles>"
         )
+
+    @property
+    def travel(self) -> Travel:
+        """That of the first vehicle."""
+        return self.travels[0]
+
+    @property
+    def rounding(self) -> str:
+        return "; ".join(dict.fromkeys(travel.rounding for travel in self.travels))
 
     @cached_property
     def stop_ids(self) -> tuple[str, ...]:
@@ -107,11 +140,13 @@ class Instance:
         """Whether people should see times of day rather than plain numbers."""
         shifts = [vehicle_type.shift for vehicle_type in self.fleet if vehicle_type.shift]
         windows = (window for stop in self.stops for own in stop.windows for window in own or ())
-        return any(shift.daily for shift in shifts) or any(window.daily for window in windows)
+        breaks = (one.window for vehicle in self.fleet for one in vehicle.rules.breaks)
+        return any(span.daily for span in chain(shifts, breaks, windows))
 
     @cached_property
     def units(self) -> Units:
-        return Units(self.uses_clock, self.uses_clock or isinstance(self.travel, GreatCircle))
+        has_speed = any(isinstance(travel, GreatCircle) for travel in self.travels)
+        return Units(self.uses_clock, self.uses_clock or has_speed)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -121,6 +156,7 @@ class Instance:
             *(problem.travel, problem.profit, problem.service, problem.required),
             *(problem.start, problem.end, problem.shift_start, problem.shift_end),
             *(problem.window_index, problem.window_opens, problem.window_closes),
+            *_later_arrays(problem),
         ):
             digest.update(str(values.shape).encode())
             digest.update(np.ascontiguousarray(values, dtype="<i8").data)
@@ -137,7 +173,8 @@ class Instance:
         resized = copy(self)
         vars(resized).pop("vehicle_names", None)
         resized.fleet = (replace(self.fleet[0], count=count),)
-        resized.problem = replace(self.problem, count=_ints([count]))
+        resized.problem = replace(self.problem, count=ints([count]))
+        _limit_costs(resized.problem)
         return resized
 
     def requiring(self, stop_id: str) -> Self:
@@ -153,47 +190,24 @@ class Instance:
         changed.problem = replace(self.problem, required=required)
         return changed
 
+    def _parse_travels(
+        self, common: Any, places: list[tuple[Where, Place]], order: list[str]
+    ) -> tuple[Travel, ...]:
+        parsed = {}  # by identity, since several vehicles may share one large matrix
+        if common is not None or any(vehicle.travel is None for vehicle in self.fleet):
+            parsed[id(None)] = parse_travel(common, places, order)
+        for where, vehicle in _listed(self.fleet, "vehicles"):
+            if id(vehicle.travel) not in parsed:
+                parsed[id(vehicle.travel)] = parse_own_travel(vehicle.travel, where, places, order)
+        return tuple(parsed[id(vehicle.travel)] for vehicle in self.fleet)
+
     def _doubts(self) -> Iterator[str]:
         places = (*self.stops, *self.depots)
         yield from doubts_about_positions(places)
+        yield from doubts_about_rules(self.stops, self.fleet, self.limits)
+        yield from doubts_about_breaks(self.problem, self.fleet)
         if isinstance(self.travel, Matrix):
             yield from doubts_about_matrix(self.problem, places, self.units.in_minutes)
-
-    def _as_problem(self) -> Problem:
-        places: tuple[Place, ...] = (*self.stops, *self.depots)
-        first_depot, anywhere = len(self.stops), len(places)
-        endless = Interval(0, DAY if self.uses_clock else MAX_TIME * TICKS)
-        shifts = [vehicle_type.shift or endless for vehicle_type in self.fleet]
-        window_index, windows = self._start_windows(shifts)
-        travel = np.zeros((anywhere + 1, anywhere + 1), dtype=np.int64)
-        self.travel.fill(travel[:anywhere, :anywhere], places)
-        travel[first_depot:, first_depot:] = 0  # an unused vehicle does not travel
-        return Problem(
-            travel=travel,
-            profit=_ints(stop.profit for stop in self.stops),
-            service=_ints(stop.service for stop in self.stops),
-            required=np.array([stop.required for stop in self.stops], dtype=bool),
-            count=_ints(vehicle_type.count for vehicle_type in self.fleet),
-            start=_ints(first_depot + vehicle_type.start for vehicle_type in self.fleet),
-            end=_ints(anywhere if v.end is None else first_depot + v.end for v in self.fleet),
-            shift_start=_ints(shift.opens for shift in shifts),
-            shift_end=_ints(shift.closes for shift in shifts),
-            window_index=_ints(window_index),
-            window_opens=_ints(opens for opens, _ in windows),
-            window_closes=_ints(closes for _, closes in windows),
-        )
-
-    def _start_windows(self, shifts: list[Interval]) -> tuple[list[int], list[tuple[int, int]]]:
-        index, windows = [0], list[tuple[int, int]]()
-        for vehicle_type, shift in enumerate(shifts):
-            for stop in self.stops:
-                if (hours := stop.windows[vehicle_type]) is None:
-                    windows.append((shift.opens, shift.closes))
-                else:
-                    windows += start_times(hours, shift, stop.service * self.must_finish_in_window)
-                index.append(len(windows))
-                _limit_windows(len(windows))
-        return index, windows
 
 
 def _parse_fleet(vehicles: object, depot_ids: list[str]) -> tuple[VehicleType, ...]:
@@ -226,10 +240,18 @@ def _listed(values: object, key: str, most: int | None = None) -> list[tuple[Whe
     return [((key, at), value) for at, value in enumerate(fields.items(values, (key,), most))]
 
 
-def _limit_windows(count: int) -> None:
-    if count > MAX_WINDOWS:
-        raise InputError(f"more than {MAX_WINDOWS:,} windows over all vehicle types", ("stops",))
+def _later_arrays(problem: Problem) -> Iterator[Ints]:
+    """Nothing for an instance that release 1.0.0 could state, so that it keeps its fingerprint."""
+    if problem.base_profit or problem.serve_most:
+        yield ints([problem.base_profit, problem.serve_most])
+    if rules := problem.rules:
+        yield from (rules.profits, rules.profile, rules.uses, rules.route_limits, rules.plan_limits)
+        yield from (rules.max_duration, rules.max_travel, rules.max_stops)
+        yield from (rules.fixed_cost, rules.travel_cost)
+        yield from (ints(chain(*own)) for own in rules.breaks)
+        yield from rules.travels if len(rules.travels) > 1 else ()
 
 
-def _ints(values: Iterable[int]) -> Ints:
-    return np.fromiter(values, dtype=np.int64)
+def _limit_costs(problem: Problem) -> None:
+    if most_cost(problem) > MAX_TOTAL_PROFIT * TICKS:
+        raise InputError(f"their costs can add up to more than {MAX_TOTAL_PROFIT:,}", ("vehicles",))

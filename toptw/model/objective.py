@@ -1,19 +1,76 @@
-"""What a plan is worth: its profit first, and among equals the less travel."""
+"""What a plan is worth: its profit first, and among equals the less travel. Amounts are ticks."""
+
+from collections.abc import Sequence
+from functools import partial
+from operator import mul
+from typing import TypeVar
 
 import numpy as np
 
-from toptw.model.problem import Ints, Plan, Problem
+from toptw.model.arrays import Ints
+from toptw.model.problem import Plan, Problem
+from toptw.ticks import NO_ROAD, TICKS
 
 _MOST_WORTH = 2**60
+Amount = TypeVar("Amount", int, Ints)
 
 
 def profit_of(problem: Problem, plan: Plan) -> int:
-    return sum(int(problem.profit[route].sum()) for route in plan if route)
+    return collected_by(problem, plan) - cost_of(problem, plan)
+
+
+def collected_by(problem: Problem, plan: Plan) -> int:
+    routes = zip(problem.vehicle_type.tolist(), plan, strict=False)
+    return problem.base_profit + sum(
+        int(problem.profit_for(vehicle_type)[route].sum())
+        for vehicle_type, route in routes
+        if route
+    )
+
+
+def cost_of(problem: Problem, plan: Plan) -> int:
+    return sum(map(partial(route_cost, problem), problem.vehicle_type.tolist(), plan))
+
+
+def route_cost(problem: Problem, vehicle_type: int, route: Sequence[int]) -> int:
+    """A leg without a road, in a plan edited by hand, costs nothing."""
+    if not (route and (rules := problem.rules) and rules.has_costs):
+        return 0
+    nodes = [problem.start[vehicle_type], *route, problem.end[vehicle_type]]
+    legs = problem.travel_of(vehicle_type)[nodes[:-1], nodes[1:]].tolist()
+    rate = rules.travel_cost.item(vehicle_type)
+    travel_cost = sum(leg_cost(leg, rate) for leg in legs if leg < NO_ROAD)
+    return rules.fixed_cost.item(vehicle_type) + travel_cost
+
+
+def leg_cost(leg: Amount, rate: Amount | int) -> Amount:
+    """Rounded up to a tick. The product is taken in two parts, so that it fits 64 bits."""
+    return leg // TICKS * rate + (leg % TICKS * rate + TICKS - 1) // TICKS
+
+
+def most_cost(problem: Problem) -> int:
+    """No plan costs more."""
+    if not ((rules := problem.rules) and rules.has_costs):
+        return 0
+    legs, count = problem.stop_count + int(problem.count.sum()), problem.count.tolist()
+    shifts = (problem.shift_end - problem.shift_start).tolist()
+    travel = min(legs * rules.longest_leg, sum(map(mul, count, shifts)))
+    fixed = sum(map(mul, count, abs(rules.fixed_cost).tolist()))
+    return fixed + leg_cost(travel, int(rules.travel_cost.max())) + legs
+
+
+def least_profit(problem: Problem) -> int:
+    """No plan has less. It is a whole number of steps from every profit."""
+    step = profit_step(problem)
+    return problem.base_profit + -most_cost(problem) // step * step
 
 
 def profit_step(problem: Problem) -> int:
-    """Every plan's profit is a multiple of this."""
-    return max(1, int(np.gcd.reduce(problem.profit, initial=0)))
+    """The profits of any two plans differ by a multiple of this."""
+    if not (rules := problem.rules):
+        return max(1, int(np.gcd.reduce(problem.profit, initial=0)))
+    amounts = np.append(rules.profits, rules.fixed_cost)
+    return 1 if rules.travel_cost.any() else max(1, int(np.gcd.reduce(amounts)))
 
 
 def rank(worth: int, travel: float) -> tuple[int, float]:
@@ -24,25 +81,39 @@ def rank(worth: int, travel: float) -> tuple[int, float]:
 class Worth:
     """What a search maximises, since it also meets plans that lack required stops.
 
-    It is profit in steps, except that a required stop outweighs all optional ones together.
+    It is profit in steps, except that a required stop outweighs all optional ones and all costs
+    together. With `serve_most`, each stop adds a little that is less than a step.
     """
 
     def __init__(self, problem: Problem) -> None:
-        profit, required = np.where(problem.required, 0, problem.profit), problem.required
+        self._problem, required = problem, problem.required
+        profits = problem.rules.profits if problem.rules else problem.profit[None]
+        optional = profits - required * profits.min(axis=0)
+        self.per_step = problem.stop_count + 1 if problem.serve_most else 1
         # Steps are coarser than the profits' own only where the total would overflow.
-        room = _MOST_WORTH // (int(required.sum()) + 1)
-        optional = -(-profit // max(profit_step(problem), int(profit.sum()) // room + 1))
-        self.of_required = int(optional.sum()) + 1
-        self.of_stop: Ints = np.where(required, self.of_required, optional)
-        self._least_complete = self.of_required * int(required.sum())
+        room = _MOST_WORTH // (int(required.sum()) + 1) // self.per_step
+        spread = int(optional.max(axis=0).sum()) + (cost := most_cost(problem))
+        self.step = max(profit_step(problem), spread // room + 1)
+        optional = -(-optional // self.step) * self.per_step + problem.serve_most
+        self._most_cost = -(-cost // self.step) * self.per_step
+        self.of_required = int(optional.max(axis=0).sum()) + 2 * self._most_cost + 1
+        shape = (problem.type_count, problem.stop_count)
+        self.of_stop: Ints = np.broadcast_to(optional + required * self.of_required, shape)
+        self._all_required = self.of_required * int(required.sum())
 
     def of_plan(self, plan: Plan) -> int:
-        return sum(int(self.of_stop[route].sum()) for route in plan if route)
+        return sum(
+            int(self.of_stop[vehicle_type, route].sum())
+            - route_cost(self._problem, vehicle_type, route) // self.step * self.per_step
+            for vehicle_type, route in zip(self._problem.vehicle_type.tolist(), plan, strict=True)
+            if route
+        )
 
     def is_complete(self, worth: int) -> bool:
         """Whether a plan of this worth serves every required stop."""
-        return worth >= self._least_complete
+        return worth >= self._all_required - self._most_cost
 
     def near(self, worth: int, tolerance: float) -> int:
         """The least worth that lies within a share of the optional part of `worth`."""
-        return worth - int(tolerance * (worth % self.of_required))
+        optional = (worth + self._most_cost) % self.of_required - self._most_cost
+        return worth - int(tolerance * abs(optional))

@@ -1,12 +1,13 @@
 """Warnings about instances that are valid, but hardly what their author meant."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from toptw.errors import shown
 from toptw.model.problem import Problem
-from toptw.model.records import Place
+from toptw.model.records import Place, Stop, VehicleType
 from toptw.model.travel import EARTH_RADIUS_KM
 from toptw.ticks import NO_ROAD, TICKS
 from toptw.wording import listing
@@ -65,3 +66,28 @@ def doubts_about_matrix(
             f"a typical trip in the travel matrix takes {typical:g}, against a shift of "
             f"{longest:g}; is the matrix in another unit, such as seconds?"
         )
+
+
+def doubts_about_rules(
+    stops: Sequence[Stop], fleet: Sequence[VehicleType], limits: Mapping[str, int]
+) -> Iterator[str]:
+    used = set[str]().union(*(stop.uses for stop in stops))
+    limited = set(limits).union(*(vehicle.rules.limits for vehicle in fleet))
+    needed = set[str]().union(*(stop.skills for stop in stops))
+    held = set[str]().union(*(vehicle.rules.skills for vehicle in fleet))
+    for names, doubt in (
+        (used - limited, "stops use {}, which nothing limits"),
+        (limited - used, "there is a limit on {}, which no stop uses"),
+        (needed - held, "stops need the skill {}, which no vehicle has"),
+    ):
+        if names:
+            yield doubt.format(listing([shown(name) for name in sorted(names)]))
+
+
+def doubts_about_breaks(problem: Problem, fleet: Sequence[VehicleType]) -> Iterator[str]:
+    for at, breaks in enumerate(problem.rules.breaks if problem.rules else ()):
+        if any(one.closes < problem.shift_end[at] < one.opens + one.duration for one in breaks):
+            yield (
+                f"a break of {shown(fleet[at].id)} cannot fit into its shift, so its route must be "
+                "over when that break's window closes"
+            )

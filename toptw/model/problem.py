@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-Ints = NDArray[np.int64]
-Indices = NDArray[np.int32]
-Flags = NDArray[np.bool_]
+from toptw.model.arrays import Flags, Ints
+from toptw.model.rules import Rules
+
 Plan = list[list[int]]
 """The stops of each vehicle, in the instance's order of vehicles."""
 
@@ -36,6 +35,11 @@ class Problem:
     window_index: Ints
     window_opens: Ints
     window_closes: Ints
+    # Beside rules, `travel` and `profit` are the best of any vehicle, so that the problem without
+    # its rules is a relaxation.
+    rules: Rules | None = None
+    base_profit: int = 0  # what every plan collects
+    serve_most: bool = False  # among plans of equal profit, more stops count before less travel
 
     @property
     def stop_count(self) -> int:
@@ -49,6 +53,13 @@ class Problem:
     def vehicle_type(self) -> Ints:
         """The type of each vehicle."""
         return np.repeat(np.arange(self.type_count), self.count)
+
+    def travel_of(self, vehicle_type: int) -> Ints:
+        rules = self.rules
+        return rules.travels[rules.profile[vehicle_type]] if rules else self.travel
+
+    def profit_for(self, vehicle_type: int) -> Ints:
+        return self.rules.profits[vehicle_type] if self.rules else self.profit
 
     def windows(self, vehicle_type: int, stop: int) -> list[tuple[int, int]]:
         entry = vehicle_type * self.stop_count + stop

@@ -1,7 +1,7 @@
 """Depots, vehicle types and stops: parsed from users' records, with times and profits in ticks."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from toptw.errors import InputError, Where, shown, suggestion
@@ -15,11 +15,27 @@ from toptw.limits import (
 )
 from toptw.model import fields
 from toptw.model.hours import Interval, parse_interval, parse_windows
+from toptw.model.rule_records import (
+    VEHICLE_RULE_KEYS,
+    VehicleRules,
+    parse_amounts,
+    parse_skills,
+    parse_vehicle_rules,
+)
 from toptw.ticks import to_ticks
 
 _PLACE_KEYS = ("id", "x", "y", "lat", "lon", "extra")
-_STOP_KEYS = (*_PLACE_KEYS, "profit", "service", "windows", "required", "vehicles")
-_VEHICLE_KEYS = ("id", "count", "start", "end", "shift")
+_STOP_KEYS = (
+    *_PLACE_KEYS,
+    "profit",
+    "service",
+    "windows",
+    "required",
+    "vehicles",
+    "uses",
+    "skills",
+)
+_VEHICLE_KEYS = ("id", "count", "start", "end", "shift", "travel", *VEHICLE_RULE_KEYS)
 
 
 @dataclass(frozen=True)
@@ -34,12 +50,21 @@ class Place:
 
 @dataclass(frozen=True)
 class Stop(Place):
-    """`windows` has an entry per vehicle type: None is always open, empty is closed to it."""
+    """`windows` has an entry per vehicle type: None is always open, empty is closed to it.
+
+    If it depends on who serves the stop, `profits` has it by vehicle type and `profit` is the most.
+    """
 
     profit: int
+    profits: Mapping[int, int] | None
+    uses: Mapping[str, int]
+    skills: frozenset[str]
     service: int
     required: bool
     windows: tuple[tuple[Interval, ...] | None, ...]
+
+    def profit_for(self, vehicle_type: int) -> int:
+        return self.profit if self.profits is None else self.profits.get(vehicle_type, 0)
 
 
 @dataclass(frozen=True)
@@ -51,6 +76,8 @@ class VehicleType:
     start: int
     end: int | None
     shift: Interval | None
+    rules: VehicleRules
+    travel: Any = field(repr=False, compare=False)  # its own, as given, or None
 
 
 def places_of(depots: object, stops: object) -> list[Place]:
@@ -86,18 +113,42 @@ def parse_vehicle_type(value: object, where: Where, depot_ids: Sequence[str]) ->
         start=_index_of(start, (*where, "start"), depot_ids, "depot"),
         end=None if end is None else _index_of(end, (*where, "end"), depot_ids, "depot"),
         shift=None if shift is None else parse_interval(shift, (*where, "shift")),
+        rules=parse_vehicle_rules(given, where),
+        travel=given.get("travel"),
     )
 
 
 def parse_stop(value: object, where: Where, type_ids: Sequence[str]) -> Stop:
     given = fields.record(value, where, _STOP_KEYS, ("id", "profit"))
+    profit, profits = _parse_profit(given["profit"], (*where, "profit"), type_ids)
     return Stop(
         **vars(_parse_place(given, where)),
-        profit=to_ticks(given["profit"], (*where, "profit"), most=MAX_TOTAL_PROFIT),
+        profit=profit,
+        profits=profits,
+        uses=parse_amounts(given.get("uses"), (*where, "uses")),
+        skills=parse_skills(given.get("skills"), (*where, "skills")),
         service=to_ticks(given.get("service", 0), (*where, "service"), most=MAX_TIME),
         required=fields.flag(given.get("required", False), (*where, "required")),
         windows=_parse_hours(given, where, type_ids),
     )
+
+
+def may_serve(fleet: Sequence[VehicleType], vehicle_type: int, stop: Stop) -> bool:
+    """Whether it has the skills, and the stop a profit for it. Hours are another matter."""
+    is_named = stop.profits is None or vehicle_type in stop.profits
+    return is_named and stop.skills <= fleet[vehicle_type].rules.skills
+
+
+def _parse_profit(
+    value: object, where: Where, type_ids: Sequence[str]
+) -> tuple[int, dict[int, int] | None]:
+    if not isinstance(value, Mapping):
+        return to_ticks(value, where, most=MAX_TOTAL_PROFIT), None
+    profits = {
+        _index_of(name, (*where, name), type_ids, "vehicle"): amount
+        for name, amount in parse_amounts(value, where).items()
+    }
+    return max(profits.values(), default=0), profits
 
 
 def _parse_place(given: Mapping[str, Any], where: Where) -> Place:

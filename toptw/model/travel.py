@@ -107,6 +107,28 @@ def parse_travel(value: Any, places: Sequence[tuple[Where, Place]], order: list[
     return travel
 
 
+def parse_own_travel(
+    value: Any, where: Where, places: Sequence[tuple[Where, Place]], order: list[str]
+) -> Travel:
+    """A vehicle's own `travel`, whose faults are laid to that vehicle."""
+    try:
+        return parse_travel(value, places, order)
+    except InputError as error:
+        if error.where[:1] == ("travel",):
+            raise InputError(error.cause, (*where, *error.where)) from None
+        place = next((place.id for at, place in places if at == error.where), "")
+        cause = error.cause if shown(place) in error.cause else f"{error.cause} at {shown(place)}"
+        raise InputError(cause, (*where, "travel")) from None
+
+
+def is_same_travel(one: Travel, other: Travel) -> bool:
+    if isinstance(one, Matrix) and isinstance(other, Matrix):
+        return one is other or (
+            one.row_of == other.row_of and np.array_equal(one.times, other.times)
+        )
+    return one == other
+
+
 def _parse_rule(value: object) -> Travel:
     if value is None:
         return Euclidean()

@@ -6,7 +6,7 @@ from toptw.limits import MAX_TIME
 from toptw.model import schedule
 from toptw.model.instance import Instance
 from toptw.model.records import Place, Stop
-from toptw.model.schedule import Schedule
+from toptw.model.schedule.route import Schedule
 from toptw.plans.assignment import GivenPlan, assign
 from toptw.ticks import TICKS
 from toptw.wording import counted, exactly

@@ -102,10 +102,11 @@ def _extensions(
     is_required, profit = int(problem.required[stop]), int(problem.profit[stop])
     ways = []
     for one in beginnings:
-        if visit := schedule.serve(problem, vehicle_type, one.node, one.leaves, stop):
+        leaves = schedule.departure(problem, vehicle_type, one.node, one.leaves, stop)
+        if leaves is not None:
             required, collected, count = one.worth
             worth = (required + is_required, collected + profit, count + 1)
-            ways.append(_Beginning(stop, visit.departure, worth, one))
+            ways.append(_Beginning(stop, leaves, worth, one))
     front: list[_Beginning] = []
     for way in sorted(ways, key=lambda way: (way.worth, -way.leaves), reverse=True):
         if not front or way.leaves < front[-1].leaves:

@@ -1,6 +1,6 @@
 """What a solver hands back."""
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal, TypedDict
 
 from toptw.version import VERSION
@@ -17,6 +17,13 @@ class VisitRecord(TypedDict):
     wait: Number
     start: Number
     departure: Number
+
+
+class PauseRecord(TypedDict):
+    """A break as it is taken."""
+
+    start: Number
+    end: Number
 
 
 class PhaseReport(TypedDict):
@@ -61,13 +68,19 @@ class Result:
     history: list[Milestone] = field(default_factory=list, repr=False)
     seconds: float = 0.0
     version: str = VERSION
+    _: KW_ONLY
+    collected: Number | None = None  # `profit` is this less `cost`
+    cost: Number | None = None
+    leaves: list[Number | None] = field(default_factory=list)
+    breaks: list[list[PauseRecord]] = field(default_factory=list)
 
     @property
     def gap(self) -> float | None:
         """The share of the bound that the plan may still be missing."""
         if self.profit is None or self.bound is None:
             return None
-        return (self.bound - self.profit) / self.bound if self.bound else 0.0
+        scale = max(abs(self.bound), abs(self.profit))
+        return (self.bound - self.profit) / scale if scale else 0.0
 
 
 def bare_result(routes: list[list[str]], vehicles: list[str]) -> Result:

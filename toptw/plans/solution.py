@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.model import schedule
+from toptw.model.arrays import Indices
 from toptw.model.objective import Worth, profit_of, rank
-from toptw.model.problem import Indices, Plan, Problem
+from toptw.model.problem import Plan, Problem
 
 
 class FlatPlan(NamedTuple):
@@ -48,7 +49,7 @@ def solution_of(problem: Problem, plan: Plan) -> Solution | None:
     if len(plan) != len(problem.vehicle_type) or len(set(served)) < len(served):
         return None
     days = schedule.drive_plan(problem, plan)
-    if not all(day.is_feasible for day in days):
+    if not all(day.is_feasible for day in days) or schedule.overdrawn(problem, plan):
         return None
     worth, travel = Worth(problem).of_plan(plan), float(sum(day.travel for day in days))
     return Solution(flat_plan(plan), worth, profit_of(problem, plan), travel)

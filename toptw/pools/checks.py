@@ -5,7 +5,9 @@ from numpy.typing import NDArray
 
 from toptw.errors import InputError
 from toptw.model import schedule
-from toptw.model.problem import Flags, Ints, Problem
+from toptw.model.arrays import Ints
+from toptw.model.problem import Problem
+from toptw.model.schedule.many import Drives
 from toptw.pools.route_table import COLUMN_TYPES, PER_ROUTE, PHASES, RouteTable
 
 _BLOCK_ROUTES = 16_384  # keeps the work arrays in the cache
@@ -43,7 +45,7 @@ def require_true(table: RouteTable, problem: Problem) -> None:
     """Every route of a well-formed table can be driven, and has the profit and travel stated."""
     feasible, profit, travel = drive_all(table, problem)
     for wrong, cause in (
-        (~feasible, "cannot be driven in time"),
+        (~feasible, "cannot be driven in time and by the rules"),
         (profit != table.profit, "does not have the profit stated"),
         (travel != table.travel, "does not have the travel stated"),
     ):
@@ -51,11 +53,9 @@ def require_true(table: RouteTable, problem: Problem) -> None:
             raise InputError(f"route {wrong.argmax()} of the pool {cause}")
 
 
-def drive_all(table: RouteTable, problem: Problem) -> tuple[Flags, Ints, Ints]:
-    """Whether each route is feasible, its profit and its travel."""
+def drive_all(table: RouteTable, problem: Problem) -> Drives:
     vehicle_types = table.vehicle_type.astype(np.int64)
-    feasible, travel = schedule.drive_many(problem, vehicle_types, table.offsets, table.stops)
-    return feasible, table.sums(problem.profit), travel
+    return schedule.drive_many(problem, vehicle_types, table.offsets, table.stops)
 
 
 def _require_below(values: NDArray[np.number], limit: float, name: str) -> None:

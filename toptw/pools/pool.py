@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from toptw.errors import InputError, shown, suggestion
 from toptw.model import fields
+from toptw.model.arrays import Ints
 from toptw.model.instance import Instance
-from toptw.model.problem import Ints, Plan
+from toptw.model.problem import Plan
 from toptw.pools.checks import drive_all, require_true, require_well_formed
 from toptw.pools.route_table import PHASES, RouteTable
 from toptw.ticks import TICKS, to_units
@@ -241,6 +242,8 @@ def _pool_of(instance: Instance, plan: Plan, vehicle_types: Ints) -> RoutePool:
     )
     feasible, profit, travel = drive_all(table, instance.problem)
     if not feasible.all():
-        raise InputError("cannot be driven in time", ("routes", used[feasible.argmin()]))
+        raise InputError(
+            "cannot be driven in time and by the rules", ("routes", used[feasible.argmin()])
+        )
     table = replace(table, profit=profit, travel=travel, solution_profit=profit.copy())
     return replace(RoutePool.empty(instance), table=table)

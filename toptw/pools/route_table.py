@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from toptw.model.problem import Ints, Plan, Problem
+from toptw.model.arrays import Ints
+from toptw.model.problem import Plan, Problem
 
 PHASES = (
     "greedy",

@@ -55,7 +55,7 @@ def report(
         (_route(layout, day, at) for at, day in enumerate(days) if day.visits),
         _reasons(instance, explanations),
         _search(result),
-        tag("footer", f"Made by toptw {VERSION}. Travel: {instance.travel.rounding}."),
+        tag("footer", f"Made by toptw {VERSION}. Travel: {instance.rounding}."),
     )
     head = tag("head", _HEAD, tag("title", title), tag("style", style))
     return f"<!doctype html>\n{tag('html', head, tag('body', body), lang='en')}\n"

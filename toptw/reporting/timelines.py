@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from toptw.model.schedule import Visit
+from toptw.model.schedule.route import Visit
 from toptw.plans.itinerary import Itinerary, label_of
 from toptw.plans.style import route_colour
 from toptw.reporting.markup import Markup, round_step, tag

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from toptw.jit import kernel
-from toptw.model.problem import Indices, Ints
+from toptw.model.arrays import Indices, Ints
 from toptw.plans.solution import FlatPlan, Solution, flat_plan
 from toptw.search.route.data import VEHICLE, ProblemData, stop_on
 from toptw.search.route.flat import set_routes, snapshot

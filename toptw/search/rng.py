@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toptw.jit import inlined, inner
-from toptw.model.problem import Indices
+from toptw.model.arrays import Indices
 
 Rng = NDArray[np.uint64]
 

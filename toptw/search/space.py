@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toptw.model.arrays import Indices, Ints
 from toptw.model.objective import Worth
-from toptw.model.problem import Indices, Ints, Problem
+from toptw.model.problem import Problem
 from toptw.plans.solution import Solution
 from toptw.search.anneal.candidate_filter import CandidateFilter, new_filter
 from toptw.search.anneal.criterion import Weights, new_weights

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from toptw.budget import Budget
 from toptw.mip.packing import PackingModel
 from toptw.mip.packing_lp import Relaxation, profit_unit, relax
+from toptw.model.arrays import Ints
 from toptw.model.objective import profit_step
-from toptw.model.problem import Ints, Problem
+from toptw.model.problem import Problem
 from toptw.pools.route_table import RouteTable
 
 _FIRST_COLUMNS = 500

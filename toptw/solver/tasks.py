@@ -4,8 +4,9 @@ from abc import ABC, abstractmethod
 
 from toptw.budget import Budget, run_interruptibly
 from toptw.exact.prover import Prover
+from toptw.model.arrays import Ints
 from toptw.model.instance import Instance
-from toptw.model.problem import Ints, Plan, Problem
+from toptw.model.problem import Plan, Problem
 from toptw.plans.certificate import Certificate
 from toptw.plans.events import Callback
 from toptw.pools.route_table import RouteTable

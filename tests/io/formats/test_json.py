@@ -15,7 +15,7 @@ def test_the_samples_of_format_1_still_open_and_agree():
     instance, result = toptw.read(SAMPLES / "instance-1.json"), read_plan(SAMPLES / "result-1.json")
     assert result.fingerprint == instance.fingerprint
     assert toptw.check(instance, result) == toptw.check(instance, [["café", "palace"], ["museum"]])
-    assert json_result.as_dict(result) == json.loads(RESULT)
+    assert json_result.as_dict(result).items() >= json.loads(RESULT).items()
 
 
 def test_a_result_comes_back_as_it_was_written(tmp_path):

@@ -7,7 +7,8 @@ import networkx
 import numpy as np
 from numpy.typing import NDArray
 
-from toptw.model.problem import Ints, Problem
+from toptw.model.arrays import Ints
+from toptw.model.problem import Problem
 from toptw.ticks import NO_ROAD
 
 _CLIQUES_SEEN = 2000

@@ -7,7 +7,7 @@ from toptw.exact.nodes.focus import Focus
 from toptw.exact.nodes.relaxed import Relaxed
 from toptw.exact.pricing.ng_memory import NgMemory
 from toptw.exact.steps import Steps
-from toptw.model.problem import Ints
+from toptw.model.arrays import Ints
 
 Extend = Callable[[Focus, Relaxed], Steps[bool]]
 """Adds walks that improve the LP and says so, or else tightens the node's bound."""

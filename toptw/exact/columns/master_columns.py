@@ -10,7 +10,7 @@ from toptw.exact.pricing.walks import NO_WALKS, Walks, allowed, best_first, vari
 from toptw.exact.restrictions import Restrictions
 from toptw.exact.steps import Steps
 from toptw.mip.master import Master
-from toptw.model.problem import Flags, Ints
+from toptw.model.arrays import Flags, Ints
 from toptw.plans.certificate import MAX_REWARD
 
 RESERVE = 10_000

@@ -11,7 +11,7 @@ from toptw.exact.pricing.ng_memory import NgMemory
 from toptw.exact.pricing.pricer import Guess, Ladder, Pricer
 from toptw.exact.pricing.walks import NO_WALKS, Walks, best_first, varied
 from toptw.exact.steps import Steps
-from toptw.model.problem import Ints
+from toptw.model.arrays import Ints
 
 _STEPS = (0.25, 0.4, 0.6, 1)  # from the centre towards the LP's prices
 _CENTRED_ABOVE, _CENTRED_BELOW = 1.04, 0.5  # times the LP's gap, when positive and when negative

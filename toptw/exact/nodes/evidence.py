@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.exact.restrictions import Restrictions
+from toptw.model.arrays import Ints
 from toptw.model.objective import profit_step
-from toptw.model.problem import Ints, Problem
+from toptw.model.problem import Problem
 from toptw.plans.certificate import Leaf
 
 _UNITS_PER_STEP = 2**20

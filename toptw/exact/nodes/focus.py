@@ -7,7 +7,7 @@ from toptw.exact.nodes.evidence import Scale
 from toptw.exact.nodes.node import Node
 from toptw.exact.nodes.relaxed import Prices
 from toptw.exact.restrictions import Restrictions
-from toptw.model.problem import Ints
+from toptw.model.arrays import Ints
 from toptw.plans.incumbent import Incumbent
 
 _TAILED_OFF = 0.08  # of the gap; for a smaller fall of the bound, branching is quicker

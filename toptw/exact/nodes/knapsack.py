@@ -7,7 +7,8 @@ import numpy as np
 
 from toptw.exact.nodes.evidence import Evidence, Scale
 from toptw.exact.restrictions import Restrictions
-from toptw.model.problem import Flags, Ints, Problem
+from toptw.model.arrays import Flags, Ints
+from toptw.model.problem import Problem
 from toptw.ticks import NO_ROAD
 
 _BLOCK = 256

@@ -6,7 +6,8 @@ import numpy as np
 
 from toptw.exact.pricing.walks import Walks
 from toptw.mip.master import Floats
-from toptw.model.problem import Ints, Plan
+from toptw.model.arrays import Ints
+from toptw.model.problem import Plan
 
 
 class Prices(NamedTuple):

@@ -22,7 +22,7 @@ from toptw.exact.pricing.network import BUCKETS, Network
 from toptw.exact.pricing.walks import NO_WALKS, Walks
 from toptw.exact.steps import Steps
 from toptw.jit import inlined, kernel
-from toptw.model.problem import Flags, Ints
+from toptw.model.arrays import Flags, Ints
 
 _COUNTS = np.dtype([(name, "i8") for name in ("labels", "extended", "level_end")])
 _SLICE = 4000  # labels

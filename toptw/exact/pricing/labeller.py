@@ -11,7 +11,7 @@ from toptw.exact.pricing.network import BUCKETS, Network
 from toptw.exact.pricing.ng_memory import SLOTS
 from toptw.exact.pricing.walks import Walks, best_first
 from toptw.exact.steps import StalledError, Steps
-from toptw.model.problem import Flags, Ints
+from toptw.model.arrays import Flags, Ints
 
 MOST_LABELS = 2**22
 MOST_FRONT_ENTRIES = 2**22

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from toptw.exact.pricing.network import BUCKETS, NEVER, Network
 from toptw.jit import inlined, inner, kernel
-from toptw.model.problem import Flags, Ints
+from toptw.model.arrays import Flags, Ints
 
 signed: Any = np.int64  # one type for each argument, so that a function is compiled once
 unsigned: Any = np.uint64  # spares an index the test for being negative

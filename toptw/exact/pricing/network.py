@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.model.problem import Flags, Ints, Problem
+from toptw.model.arrays import Flags, Ints
+from toptw.model.problem import Problem
 
 BUCKETS = 128
 """Tables over time divide each stop's opening hours into at most this many equal parts."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from toptw.model.problem import Ints
+from toptw.model.arrays import Ints
 
 SLOTS = 62
 """The most stops that one stop can remember: a label keeps them as the bits of one word."""

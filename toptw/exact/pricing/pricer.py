@@ -11,7 +11,8 @@ from toptw.exact.pricing.ng_memory import NgMemory
 from toptw.exact.pricing.walks import NO_WALKS, Walks
 from toptw.exact.restrictions import Restrictions
 from toptw.exact.steps import StalledError, Steps
-from toptw.model.problem import Ints, Problem
+from toptw.model.arrays import Ints
+from toptw.model.problem import Problem
 
 _SHORT_ARCS = 16
 _HUNCH_MARGIN = 0.02

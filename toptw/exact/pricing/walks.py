@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from toptw.exact.pricing.ng_memory import SLOTS, NgMemory
 from toptw.exact.restrictions import Restrictions
 from toptw.jit import inlined, kernel
-from toptw.model.problem import Flags, Ints
+from toptw.model.arrays import Flags, Ints
 
 
 class Walks(NamedTuple):

@@ -9,7 +9,7 @@ from toptw.exact.columns.master_columns import Columns
 from toptw.exact.nodes.focus import Focus
 from toptw.exact.nodes.relaxed import Relaxed
 from toptw.exact.steps import Steps
-from toptw.model.problem import Ints
+from toptw.model.arrays import Ints
 from toptw.plans.certificate import Split
 
 Questions = Callable[[list[int], int], Iterable[Split]]

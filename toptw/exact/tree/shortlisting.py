@@ -12,7 +12,7 @@ from toptw.exact.pricing.ng_memory import NgMemory
 from toptw.exact.pricing.pricer import Ladder, Pricer
 from toptw.exact.pricing.walks import NO_WALKS, Walks, allowed
 from toptw.exact.steps import Steps
-from toptw.model.problem import Ints
+from toptw.model.arrays import Ints
 
 FEW_STOPS = 13
 """With no more stops than this, all routes are listed at once."""

@@ -11,7 +11,16 @@ from toptw.model.instance import FORMAT, Instance
 from toptw.model.records import places_of
 
 _NEEDED = ("depots", "vehicles", "stops")
-_KEYS = (*_NEEDED, "travel", "must_finish_in_window", "name", "format")
+_KEYS = (
+    *_NEEDED,
+    "travel",
+    "must_finish_in_window",
+    "name",
+    "format",
+    "limits",
+    "base_profit",
+    "serve_most",
+)
 
 
 def parse(text: str, path: FilePath, travel_for: TravelSource | None = None) -> Instance:

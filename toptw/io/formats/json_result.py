@@ -93,12 +93,14 @@ _MILESTONE = _record_of(
     bound=_NUMBER_OR_NULL,
 )
 _PARSERS: dict[str, _Parser] = {
-    **dict.fromkeys(("profit", "bound", "travel", "seed"), _NUMBER_OR_NULL),
+    **dict.fromkeys(("profit", "collected", "cost", "bound", "travel", "seed"), _NUMBER_OR_NULL),
     **dict.fromkeys(("vehicles", "unvisited", "unserved_required"), _IDS),
     **dict.fromkeys(("fingerprint", "rounding", "version"), fields.text),
     **_numbers("iterations", "seconds"),
     "status": _status,
     "schedule": _list_of(_list_of(_VISIT)),
+    "leaves": _list_of(_NUMBER_OR_NULL),
+    "breaks": _list_of(_list_of(_record_of(**_numbers("start", "end")))),
     "settings": _mapping_of(lambda value, _: value),
     "phases": _mapping_of(_PHASE),
     "history": _list_of(_MILESTONE),

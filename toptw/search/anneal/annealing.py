@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from toptw.budget import Halt
 from toptw.jit import inlined, kernel
-from toptw.model.problem import Indices
+from toptw.model.arrays import Indices
 from toptw.plans.solution import FlatPlan
 from toptw.search.anneal.candidate_filter import CandidateFilter
 from toptw.search.anneal.criterion import Weights, draw_criterion

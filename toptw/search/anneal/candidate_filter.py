@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.model.problem import Indices
+from toptw.model.arrays import Indices
 from toptw.search.anneal.lanes import WIDTH
 from toptw.search.arrays import Floats, aligned_floats
 from toptw.search.route.data import NEVER, ProblemData

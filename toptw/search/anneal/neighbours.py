@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toptw.model.problem import Indices
+from toptw.model.arrays import Indices
 from toptw.search.anneal.candidate_filter import CandidateFilter
 from toptw.search.route.data import ProblemData
 

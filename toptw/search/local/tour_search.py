@@ -6,7 +6,7 @@ import numpy as np
 
 from toptw.budget import Halt
 from toptw.jit import kernel
-from toptw.model.problem import Indices
+from toptw.model.arrays import Indices
 from toptw.plans.solution import FlatPlan
 from toptw.search.local.descent import Descent, descend, new_descent
 from toptw.search.memory.route_store import RouteStore, record_solution

@@ -3,7 +3,7 @@
 import numpy as np
 
 from toptw.jit import inlined, kernel
-from toptw.model.problem import Indices
+from toptw.model.arrays import Indices
 from toptw.plans.solution import FlatPlan, Solution
 from toptw.search.route.routes import UNVISITED
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from toptw.model.arrays import Indices, Ints
 from toptw.model.objective import Worth
-from toptw.model.problem import Indices, Ints
 from toptw.plans.solution import Solution
 from toptw.pools.route_table import PER_ROUTE, PHASES, RouteTable
 from toptw.search.arrays import Records

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.jit import inlined, inner, kernel
-from toptw.model.problem import Indices
+from toptw.model.arrays import Indices
 from toptw.search.arrays import Records, record_type
 from toptw.search.route.data import ProblemData
 from toptw.search.route.routes import Routes

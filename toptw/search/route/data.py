@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.jit import inlined
+from toptw.model.arrays import Ints
 from toptw.model.objective import Worth
-from toptw.model.problem import Ints, Problem
+from toptw.model.problem import Problem
 from toptw.search.arrays import Record, Records, record_type, unsigned
 from toptw.ticks import NO_ROAD
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.jit import inlined, inner
-from toptw.model.problem import Indices
+from toptw.model.arrays import Indices
 from toptw.search.arrays import Records, record_type, unsigned
 from toptw.search.route.data import LATE, ProblemData, stop_on
 from toptw.search.route.timing import can_finish, departure, latest_arrival, leg, serve

@@ -4,7 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from toptw.model.problem import Indices, Plan
+from toptw.model.arrays import Indices
+from toptw.model.problem import Plan
 from toptw.plans.solution import Solution, flat_plan
 from toptw.search.memory.route_store import RouteStore, clear, new_store, record_solution
 from toptw.search.rng import Rng

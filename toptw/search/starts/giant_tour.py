@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.jit import inner, kernel
-from toptw.model.problem import Indices, Ints
+from toptw.model.arrays import Indices, Ints
 from toptw.plans.solution import FlatPlan
 from toptw.search.rng import Rng, below, shuffle
 from toptw.search.route.data import ProblemData, stop_count, stop_on

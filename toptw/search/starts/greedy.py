@@ -3,7 +3,7 @@
 import numpy as np
 
 from toptw.jit import kernel
-from toptw.model.problem import Indices
+from toptw.model.arrays import Indices
 from toptw.search.route.data import LATE, ProblemData
 from toptw.search.route.insertion import cheapest_position, insert_after
 from toptw.search.route.routes import Routes, is_visited

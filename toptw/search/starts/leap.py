@@ -1,7 +1,7 @@
 """Relinking in one large step: part of a guide takes the place of its counterpart in a solution."""
 
 from toptw.jit import inlined, inner, kernel
-from toptw.model.problem import Indices
+from toptw.model.arrays import Indices
 from toptw.search.rng import Rng, below, shuffle, uniform
 from toptw.search.route.data import LATE, ProblemData
 from toptw.search.route.routes import UNVISITED, Routes, last_to_leave_by

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.jit import inlined, kernel
-from toptw.model.problem import Indices
+from toptw.model.arrays import Indices
 from toptw.plans.solution import FlatPlan
 from toptw.search.route.data import ProblemData
 from toptw.search.route.flat import new_flat, set_routes

@@ -1,7 +1,7 @@
 """A new start from the long-term memory: vehicles take over routes that it remembers."""
 
 from toptw.jit import inlined, kernel
-from toptw.model.problem import Indices
+from toptw.model.arrays import Indices
 from toptw.search.arrays import Record
 from toptw.search.memory.route_store import RouteStore
 from toptw.search.rng import Rng, below

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toptw.model.problem import Indices
+from toptw.model.arrays import Indices
 from toptw.plans.solution import Solution
 from toptw.solver.state import SearchState
 

@@ -1,7 +1,7 @@
 """Remove a few strings of consecutive stops near a random stop."""
 
 from toptw.jit import inlined, inner
-from toptw.model.problem import Indices
+from toptw.model.arrays import Indices
 from toptw.search.anneal.undo_log import UndoLog, touch
 from toptw.search.rng import Rng, below, uniform
 from toptw.search.route.data import ProblemData, stop_count

@@ -1,0 +1,104 @@
+"""Builds the arrays of a working day's rules, and refuses those that cannot be met."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from toptw.errors import InputError, shown
+from toptw.limits import MAX_AMOUNTS, MAX_TOTAL_PROFIT
+from toptw.model.arrays import Ints, ints
+from toptw.model.hours import Interval
+from toptw.model.records import Stop, VehicleType
+from toptw.model.rule_records import BreakRecord
+from toptw.model.rules import UNLIMITED, Break, Rules
+from toptw.ticks import DAY, TICKS
+
+
+def build_rules(
+    stops: Sequence[Stop],
+    fleet: Sequence[VehicleType],
+    shifts: Sequence[Interval],
+    limits: Mapping[str, int],
+    travels: Ints,
+    profile: Ints,
+) -> Rules | None:
+    """None if no rule is in use. Who may serve a stop is no rule here: it is in the windows."""
+    own = [vehicle.rules for vehicle in fleet]
+    limited = set(limits).union(*(rules.limits for rules in own))
+    resources = tuple(sorted({name for stop in stops for name in stop.uses if name in limited}))
+    if len(resources) * max(len(stops), sum(v.count for v in fleet)) > MAX_AMOUNTS:
+        cause = f"{len(resources):,} limited names are too many for so many stops or vehicles"
+        raise InputError(cause, ("limits",))
+    depends = [
+        at for at, stop in enumerate(stops) if stop.profits and len(set(stop.profits.values())) > 1
+    ]
+    caps = [(rules.max_duration, rules.max_travel, rules.max_stops) for rules in own]
+    binds = any(rules.breaks or rules.fixed_cost or rules.travel_cost for rules in own)
+    if not (binds or resources or depends or len(travels) > 1 or set(caps) != {(None,) * 3}):
+        return None
+    profits = np.tile(ints(stop.profit for stop in stops), (len(fleet), 1))
+    for at in depends:
+        profits[:, at] = [stops[at].profit_for(vehicle_type) for vehicle_type in range(len(fleet))]
+    max_duration, max_travel, max_stops = (
+        ints(UNLIMITED if cap is None else cap for cap in column)
+        for column in zip(*caps, strict=True)
+    )
+    return Rules(
+        profits=profits,
+        travels=travels,
+        profile=profile,
+        breaks=tuple(_breaks(own[at].breaks, shift, at) for at, shift in enumerate(shifts)),
+        max_duration=max_duration,
+        max_travel=max_travel,
+        max_stops=max_stops,
+        fixed_cost=ints(rules.fixed_cost for rules in own),
+        travel_cost=ints(rules.travel_cost for rules in own),
+        resources=resources,
+        uses=_uses(stops, resources),
+        route_limits=_by_resource([rules.limits for rules in own], resources, UNLIMITED),
+        plan_limits=_by_resource([limits], resources, UNLIMITED)[0],
+    )
+
+
+def _uses(stops: Sequence[Stop], resources: Sequence[str]) -> Ints:
+    uses = _by_resource([stop.uses for stop in stops], resources, 0)
+    for at in np.flatnonzero(uses.sum(axis=0, dtype=float) > MAX_TOTAL_PROFIT * TICKS).tolist():
+        cause = f"their uses of {shown(resources[at])} add up to more than {MAX_TOTAL_PROFIT:,}"
+        raise InputError(cause, ("stops",))
+    return uses
+
+
+def _by_resource(rows: Sequence[Mapping[str, int]], resources: Sequence[str], absent: int) -> Ints:
+    column = {name: at for at, name in enumerate(resources)}
+    table = np.full((len(rows), len(resources)), absent, dtype=np.int64)
+    for row, amounts in zip(table, rows, strict=True):
+        for name in amounts.keys() & column.keys():
+            row[column[name]] = amounts[name]
+    return table
+
+
+def _breaks(
+    records: Sequence[BreakRecord], shift: Interval, vehicle_type: int
+) -> tuple[Break, ...]:
+    """Each opens no earlier than the shift and the breaks before it allow."""
+    breaks, free = list[Break](), shift.opens
+    for at, ((opens, closes, daily), duration) in enumerate(records):
+        if daily and closes < shift.opens:  # as in a night shift: it is the next day's
+            days = -((closes - shift.opens) // DAY)
+            opens, closes = opens + days * DAY, closes + days * DAY
+        cause = None
+        if closes < shift.opens or opens > shift.closes:
+            cause = "its window lies outside the shift"
+        elif closes < free:
+            cause = "its window closes before the break before it can be over"
+        elif breaks and closes < breaks[-1].closes:
+            cause = "its window closes before that of the break before it; give them in order"
+        elif duration > shift.closes - shift.opens:
+            cause = "it is longer than the shift"
+        if cause:
+            raise InputError(
+                f"the break cannot fit: {cause}", ("vehicles", vehicle_type, "breaks", at)
+            )
+        breaks.append(Break(max(opens, free), closes, duration))
+        free = breaks[-1].opens + duration
+    return tuple(breaks)

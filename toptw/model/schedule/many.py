@@ -1,0 +1,133 @@
+"""Drives a whole table of routes at once, in numpy."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from toptw.model.arrays import Flags, Indices, Ints
+from toptw.model.objective import leg_cost
+from toptw.model.problem import Problem
+from toptw.model.rules import UNLIMITED, Break, Rules
+from toptw.model.schedule.breaks import Day
+from toptw.model.schedule.windows import earliest_starts
+from toptw.ticks import NO_ROAD
+
+_BLOCK_ROUTES = 16_384  # keeps the work arrays in the cache
+
+
+class Drives(NamedTuple):
+    """For each route. `profit` is net of its costs."""
+
+    feasible: Flags
+    profit: Ints
+    travel: Ints
+
+
+class _Routes(NamedTuple):
+    """Longest first, so that those still driving are always a prefix."""
+
+    begins: Ints
+    lengths: Ints
+    stops: Indices
+
+    def by_position(self) -> Iterator[Indices]:
+        counts = np.searchsorted(-self.lengths, -np.arange(self.lengths[0]))
+        return (self.stops[self.begins[:count] + at] for at, count in enumerate(counts))
+
+
+def drive_many(problem: Problem, vehicle_types: Ints, offsets: Ints, stops: Indices) -> Drives:
+    """Route r visits stops[offsets[r]:offsets[r + 1]], which is never empty."""
+    lengths = np.diff(offsets)
+    drives = Drives(*(np.zeros(len(lengths), dtype) for dtype in (bool, np.int64, np.int64)))
+    longest_first = np.argsort(-lengths, kind="stable")
+    for first in range(0, len(lengths), _BLOCK_ROUTES):
+        block = longest_first[first : first + _BLOCK_ROUTES]
+        routes = _Routes(offsets[block], lengths[block], stops)
+        part = _drive_in_step(problem, vehicle_types[block], routes)
+        for column, values in zip(drives, part, strict=True):
+            column[block] = values
+    if rules := problem.rules:
+        drives.feasible[drives.travel > rules.max_travel[vehicle_types]] = False
+        drives.feasible[lengths > rules.max_stops[vehicle_types]] = False
+        for uses, limits in zip(rules.uses.T, rules.route_limits.T, strict=True):
+            if limits.min() < UNLIMITED and len(lengths):
+                loads = np.add.reduceat(uses[stops], offsets[:-1])
+                drives.feasible[loads > limits[vehicle_types]] = False
+        for vehicle_type in filter(rules.binds_time, np.unique(vehicle_types).tolist()):
+            own = longest_first[(drives.feasible & (vehicle_types == vehicle_type))[longest_first]]
+            if len(own):
+                routes = _Routes(offsets[own], lengths[own], stops)
+                drives.feasible[own] = _fit_their_day(problem, rules, vehicle_type, routes)
+    return drives
+
+
+def _drive_in_step(problem: Problem, types: Ints, routes: _Routes) -> Drives:
+    here, clock, rules = problem.start[types], problem.shift_start[types], problem.rules
+    travel, profit = np.zeros((2, len(types)), dtype=np.int64)
+
+    def drive_to(targets: NDArray[Any]) -> Ints:
+        driving = slice(len(targets))
+        if rules:
+            legs = rules.travels[rules.profile[types[driving]], here[driving], targets]
+            profit[driving] -= leg_cost(legs, rules.travel_cost[types[driving]])
+        else:
+            legs = problem.travel[here[driving], targets]
+        travel[driving] += legs
+        return clock[driving] + legs
+
+    for stops in routes.by_position():
+        count = len(stops)
+        starts = earliest_starts(problem, types[:count], stops, drive_to(stops))
+        here[:count], clock[:count] = stops, starts + problem.service[stops]
+        profit[:count] += rules.profits[types[:count], stops] if rules else problem.profit[stops]
+    feasible = drive_to(problem.end[types]) <= problem.shift_end[types]
+    return Drives(feasible, profit - (rules.fixed_cost[types] if rules else 0), travel)
+
+
+def _fit_their_day(problem: Problem, rules: Rules, vehicle_type: int, routes: _Routes) -> Flags:
+    """Nearly all that fit do so by leaving just late enough to keep their earliest finish."""
+    longest = rules.max_duration.item(vehicle_type)
+    leaves = np.full(len(routes.begins), problem.shift_start[vehicle_type])
+    finish = _finishes(problem, rules, vehicle_type, routes, leaves)
+    fits = finish < NO_ROAD
+    if longest < UNLIMITED:
+        leaves = np.maximum(leaves, finish - longest)
+        is_later = _finishes(problem, rules, vehicle_type, routes, leaves) > finish
+        for at in np.flatnonzero(fits & is_later).tolist():
+            route = routes.stops[routes.begins[at] :][: routes.lengths[at]].tolist()
+            fits[at] = Day(problem, vehicle_type, route).is_possible(longest)
+    return fits
+
+
+def _finishes(
+    problem: Problem, rules: Rules, vehicle_type: int, routes: _Routes, leaves: Ints
+) -> Ints:
+    """The earliest, or NO_ROAD. `clocks` has a row for each number of breaks taken, as in `Day`."""
+    breaks, travel = rules.breaks[vehicle_type], problem.travel_of(vehicle_type)
+    due = problem.shift_end.item(vehicle_type)
+    deadlines = np.array([*(min(one.closes, due) for one in breaks), due])[:, None]
+    clocks = np.maximum(
+        leaves, np.array([0, *(one.opens + one.duration for one in breaks)])[:, None]
+    )
+    here = np.full(len(leaves), problem.start[vehicle_type])
+    for stops in routes.by_position():
+        count = len(stops)
+        ready = _ready(breaks, clocks[:, :count], travel[here[:count], stops])
+        done = earliest_starts(problem, vehicle_type, np.broadcast_to(stops, ready.shape), ready)
+        done += problem.service[stops]
+        here[:count], clocks[:, :count] = stops, np.where(done <= deadlines, done, NO_ROAD)
+    ready = _ready(breaks, clocks, travel[here, problem.end[vehicle_type]])
+    return np.where(ready <= deadlines, ready, NO_ROAD).min(axis=0)
+
+
+def _ready(breaks: Sequence[Break], clocks: Ints, legs: Ints) -> Ints:
+    best = clocks + legs
+    for earlier, clock in enumerate(clocks):
+        ready = clock + legs
+        for taken, (opens, closes, duration) in enumerate(breaks[earlier:], earlier + 1):
+            clock = np.where(clock <= closes, np.maximum(clock, opens) + duration, NO_ROAD)
+            ready = np.maximum(ready + duration, clock)
+            best[taken] = np.minimum(best[taken], ready)
+    return best

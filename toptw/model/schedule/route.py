@@ -1,0 +1,162 @@
+"""The schedule of one route, and the first rule that it breaks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from toptw.model.arrays import Ints
+from toptw.model.problem import Plan, Problem
+from toptw.model.rules import UNLIMITED, Break, Rules
+from toptw.model.schedule.breaks import Day, Timing
+from toptw.model.schedule.windows import earliest_start
+from toptw.ticks import NO_ROAD
+
+
+class Visit(NamedTuple):
+    """`leg` is the travel that leads to it."""
+
+    stop: int
+    leg: int
+    arrival: int
+    start: int
+    departure: int
+
+
+class Pause(NamedTuple):
+    """A break as it is taken, after so many visits."""
+
+    after: int
+    start: int
+    end: int
+
+
+class Breach(NamedTuple):
+    """`rule` is "time", a key of a vehicle, or "limits" with the `name` of a resource."""
+
+    rule: str
+    excess: int = 0
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """One vehicle's day. It sets out no earlier than it must to be at its first stop in time."""
+
+    leaves: int
+    visits: list[Visit]
+    breaks: list[Pause]
+    finish: int
+    travel: int
+    breach: Breach | None
+
+    @property
+    def is_feasible(self) -> bool:
+        return self.breach is None
+
+
+def drive(problem: Problem, vehicle_type: int, route: Sequence[int]) -> Schedule:
+    """Serve each stop as early as the rules allow.
+
+    Plans edited by hand are shown too, so it drives on past a closed door or a missing road.
+    """
+    opens, rules = problem.shift_start.item(vehicle_type), problem.rules
+    if not len(route):
+        return Schedule(opens, [], [], opens, 0, None)
+    nodes = [problem.start[vehicle_type], *route, problem.end[vehicle_type]]
+    roads = problem.travel_of(vehicle_type)[nodes[:-1], nodes[1:]].tolist()
+    legs = [leg if leg < NO_ROAD else 0 for leg in roads]
+    timing, is_on_time = _without_breaks(problem, vehicle_type, route, legs)
+    breach = None if is_on_time and legs == roads else Breach("time")
+    if rules and rules.binds_time(vehicle_type) and not breach:
+        day = Day(problem, vehicle_type, route)
+        found = day.timing(rules.max_duration.item(vehicle_type))
+        if not found:
+            found = day.timing(UNLIMITED)
+            breach = Breach("max_duration" if found else "breaks")
+        timing = found or timing
+    if rules and not breach:
+        breach = _over_a_cap(rules, vehicle_type, route, sum(legs))
+    return laid_out(problem, vehicle_type, route, legs, timing, breach)
+
+
+def drive_plan(problem: Problem, plan: Plan) -> list[Schedule]:
+    return list(map(partial(drive, problem), problem.vehicle_type.tolist(), plan))
+
+
+def overdrawn(problem: Problem, plan: Plan) -> Breach | None:
+    """A limit of the whole plan that it exceeds."""
+    if not (rules := problem.rules):
+        return None
+    return _over_a_limit(rules, [stop for route in plan for stop in route], rules.plan_limits)
+
+
+def laid_out(
+    problem: Problem,
+    vehicle_type: int,
+    route: Sequence[int],
+    legs: list[int],
+    timing: Timing,
+    breach: Breach | None,
+) -> Schedule:
+    """Each break begins as soon as it may."""
+    breaks = problem.rules.breaks[vehicle_type] if problem.rules else ()
+    pauses = [Pause(0, one.opens, one.opens + one.duration) for one in breaks[: timing.taken[1]]]
+    leaves = clock = _sensible_leave(timing, legs[0], breaks)
+    pauses = [pause for pause in pauses if pause.end <= leaves]
+    visits = []
+    for position, leg in enumerate(legs):
+        arrival = clock + leg
+        for opens, _, duration in breaks[len(pauses) : timing.taken[position + 1]]:
+            pauses.append(Pause(position, start := max(clock, opens), clock := start + duration))
+            arrival += duration * (start < arrival)
+        if position < len(route):
+            stop, start = route[position], timing.starts[position]
+            visits.append(
+                Visit(stop, leg, arrival, start, clock := start + problem.service.item(stop))
+            )
+    return Schedule(leaves, visits, pauses, max(arrival, clock), sum(legs), breach)
+
+
+def _sensible_leave(timing: Timing, leg: int, breaks: Sequence[Break]) -> int:
+    """The latest that keeps the first start, with as many breaks as possible taken before."""
+    start, taken = timing.starts[0], timing.taken[1]
+    begin_by, latest = start, start - leg
+    for opens, closes, duration in reversed(breaks[:taken]):
+        if opens + duration <= min(latest, begin_by):
+            break
+        begin_by, latest = min(begin_by - duration, closes), latest - duration
+    return max(timing.leaves, min(latest, begin_by))
+
+
+def _without_breaks(
+    problem: Problem, vehicle_type: int, route: Sequence[int], legs: list[int]
+) -> tuple[Timing, bool]:
+    leaves = clock = problem.shift_start.item(vehicle_type)
+    starts, is_on_time = [], True
+    for stop, leg in zip(route, legs, strict=False):
+        start = earliest_start(problem, vehicle_type, stop, clock + leg)
+        is_on_time &= start is not None
+        starts.append(clock + leg if start is None else start)
+        clock = starts[-1] + problem.service.item(stop)
+    is_on_time &= clock + legs[-1] <= problem.shift_end.item(vehicle_type)
+    return Timing(leaves, starts, [0] * (len(route) + 2)), is_on_time
+
+
+def _over_a_cap(
+    rules: Rules, vehicle_type: int, route: Sequence[int], travel: int
+) -> Breach | None:
+    if (excess := len(route) - rules.max_stops.item(vehicle_type)) > 0:
+        return Breach("max_stops", excess)
+    if (excess := travel - rules.max_travel.item(vehicle_type)) > 0:
+        return Breach("max_travel", excess)
+    return _over_a_limit(rules, list(route), rules.route_limits[vehicle_type])
+
+
+def _over_a_limit(rules: Rules, stops: list[int], limits: Ints) -> Breach | None:
+    excess = rules.uses[stops].sum(axis=0) - limits
+    for resource in np.flatnonzero(excess > 0).tolist():
+        return Breach("limits", excess.item(resource), rules.resources[resource])
+    return None
