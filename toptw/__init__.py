@@ -1,25 +1,26 @@
 """A solver for the Team Orienteering Problem with Time Windows.
 
-Importing this package loads neither numba nor SCIP: the names that need them load on first use.
+Each name loads on first use, so that numba and SCIP load only if they are needed, and the command
+line takes charge of Ctrl-C before anything slow is imported.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from toptw.api.instance import Instance, generate, read
-from toptw.api.pool import RoutePool
-from toptw.api.result import Interrupted, Result
-from toptw.checking.checker import check
-from toptw.errors import InputError
-from toptw.explaining.reasons import explain
-from toptw.settings import Settings
 from toptw.version import VERSION
 
 if TYPE_CHECKING:
     from toptw.api.certifying import certify
+    from toptw.api.instance import Instance, generate, read
+    from toptw.api.pool import RoutePool
     from toptw.api.recombining import recombine
+    from toptw.api.result import Interrupted, Result
     from toptw.api.solving import solve
     from toptw.api.verifying import verify
+    from toptw.checking.checker import check
+    from toptw.errors import InputError
+    from toptw.explaining.reasons import explain
+    from toptw.settings import Settings
 
 __version__ = VERSION
 __all__ = [
@@ -40,7 +41,17 @@ __all__ = [
 ]
 
 _LAZY = {
+    "InputError": "toptw.errors",
+    "Instance": "toptw.api.instance",
+    "Interrupted": "toptw.api.result",
+    "Result": "toptw.api.result",
+    "RoutePool": "toptw.api.pool",
+    "Settings": "toptw.settings",
     "certify": "toptw.api.certifying",
+    "check": "toptw.checking.checker",
+    "explain": "toptw.explaining.reasons",
+    "generate": "toptw.api.instance",
+    "read": "toptw.api.instance",
     "recombine": "toptw.api.recombining",
     "solve": "toptw.api.solving",
     "verify": "toptw.api.verifying",

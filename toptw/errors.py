@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 from os import PathLike
+from unicodedata import category
 
 Where = tuple[str | int, ...]
 """The way to a value in nested data, such as ("stops", 3, "profit")."""
@@ -26,7 +27,13 @@ class InputError(ValueError):
         if self.line is not None:
             place.append(f"line {self.line}")
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in self.where)
-        return ": ".join(filter(None, [", ".join(place), key.removeprefix("."), self.cause]))
+        parts = [escaped(", ".join(place)), escaped(key.removeprefix("."))]
+        return ": ".join(filter(None, [*parts, "\n".join(map(escaped, self.cause.split("\n")))]))
+
+
+def escaped(text: str) -> str:
+    """Control and invisible characters spelt out, so that none acts on a terminal."""
+    return "".join(c if c.isprintable() or category(c) == "Zs" else repr(c)[1:-1] for c in text)
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

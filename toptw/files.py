@@ -133,5 +133,9 @@ def disk_errors(path: FilePath, action: str = "written") -> Iterator[None]:
     """Turns an OSError into an InputError that names the file."""
     try:
         yield
-    except OSError as error:
-        raise InputError(f"cannot be {action}: {error.strerror or error}", file=path) from None
+    except Exception as error:
+        # Where lxml is installed, workbooks are written through it, and it has its own error.
+        if not isinstance(error, OSError) and type(error).__name__ != "SerialisationError":
+            raise
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot be {action}: {cause}", file=path) from None

@@ -1,8 +1,10 @@
 """Numbers, times and lists as people read them."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from toptw.errors import escaped
 from toptw.ticks import TICKS, clock_text, to_units
 
 _MINUTE, _SECOND = TICKS, TICKS / 60
@@ -69,3 +71,15 @@ def one_line(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
+
+
+class _Escaping(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return "\n".join(map(escaped, super().format(record).split("\n")))
+
+
+def log_to_terminal() -> None:
+    """Warnings quote users' text, in which nothing may act on the terminal."""
+    handler = logging.StreamHandler()
+    handler.setFormatter(_Escaping("toptw: %(message)s"))
+    logging.basicConfig(handlers=[handler])

@@ -26,6 +26,8 @@ from toptw.ticks import TICKS, to_ticks, to_units
 
 _RESERVE = 0.93  # of the time limit; SCIP takes a moment to stop
 
+_LAST_WORDS = {".lp": b"\nEnd", ".mps": b"\nENDATA"}
+
 
 @dataclass(frozen=True)
 class PoolModel:
@@ -104,14 +106,17 @@ def recombine(
 def export_model(instance: Instance, pool: RoutePool, path: FilePath) -> None:
     """Write the whole pool's packing model as LP or MPS; its objective is the profit."""
     suffix = Path(path).suffix.lower()
-    if suffix not in (".lp", ".mps"):
+    if suffix not in _LAST_WORDS:
         raise InputError("the name must end in .lp or .mps", file=path)
     table = pool.checked_table(instance)
     model = PackingModel(instance.problem, table, np.arange(len(table)), unit=TICKS)
     with atomic_file(path) as file, tempfile.TemporaryDirectory() as folder:
         written = Path(folder, f"packing{suffix}")
         model.scip.writeProblem(str(written), verbose=False)
-        file.write(written.read_bytes())
+        content = written.read_bytes()
+        if not content[-100:].rstrip().endswith(_LAST_WORDS[suffix]):  # SCIP reports no error
+            raise OSError(f"its draft in {Path(folder).parent} was cut short; is that disk full?")
+        file.write(content)
 
 
 def _result(instance: Instance, pool: RoutePool, packer: PoolPacker, budget: Budget) -> Result:

@@ -1,9 +1,7 @@
 """The entry point: picks the command, and turns errors and signals into exit statuses."""
 
 import argparse
-import logging
 import os
-import signal
 import sys
 import time
 from collections.abc import Sequence
@@ -11,7 +9,7 @@ from difflib import get_close_matches
 from typing import NoReturn
 
 from toptw.budget import CLOCK
-from toptw.cli import bench, certify, check, explain, generate, pool, report, solve, verify
+from toptw.cli import bench, certify, check, explain, generate, pool, process, report, solve, verify
 from toptw.cli.status import BAD_INPUT, INTERRUPTED
 from toptw.errors import InputError
 from toptw.version import VERSION
@@ -50,13 +48,17 @@ def main(arguments: Sequence[str], seconds_spent: float = 0.0) -> int:
 
 
 def run() -> NoReturn:
-    for ending in (signal.SIGINT, signal.SIGTERM):  # a script's background job inherits no SIGINT
-        signal.signal(ending, signal.default_int_handler)
-    logging.basicConfig(format="toptw: %(message)s")
-    # Start-up is nearly all computing. The process's time would count numpy's idling threads too.
-    status = main(sys.argv[1:], time.thread_time())
+    process.prepare()
+    try:
+        # Start-up is nearly all computing. The process's time would count numpy's idle threads too.
+        status = main(sys.argv[1:], time.thread_time())
+    except BaseException:
+        if not process.was_signalled():  # a library that is loading turns Ctrl-C into any error
+            raise
+        status = INTERRUPTED
     if status == INTERRUPTED:
-        sys.stdout.flush()
+        if sys.stdout is not None:
+            sys.stdout.flush()
         os._exit(status)  # a compilation may still be running, and cannot be stopped
     sys.exit(status)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from toptw.errors import InputError
-from toptw.files import FilePath, atomic_file
+from toptw.files import FilePath, atomic_file, disk_errors
 from toptw.io.formats import geojson, json_result, timetable, timetable_table, timetable_xlsx
 from toptw.model.instance import Instance
 from toptw.plans.itinerary import itineraries
@@ -44,6 +44,7 @@ def save(instance: Instance | None, result: Result, path: FilePath) -> None:
     elif instance is None:
         raise InputError("a timetable needs the instance: give it to Result.load", file=path)
     else:
-        content = write(instance, result)
+        with disk_errors(path):  # a workbook is put together in temporary files
+            content = write(instance, result)
     with atomic_file(path) as file:
         file.write(content.encode() if isinstance(content, str) else content)

@@ -12,4 +12,4 @@ def unguarded(text: str) -> str:
 
 
 def _needs_guard(text: str) -> bool:
-    return text.lstrip("' ").startswith(_FORMULA_SIGNS)
+    return text.lstrip("' \n").startswith(_FORMULA_SIGNS)

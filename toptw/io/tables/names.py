@@ -26,6 +26,11 @@ class Names:
 
 
 def _loosely(name: str) -> str:
+    if not name.isprintable() or "\ufffd" in name:  # files lose these, or hold a mark instead
+        name = "".join(c for c in name if c.isprintable() or c in "\t\n\r\xa0").replace(
+            "\ufffd", ""
+        )
+    name = name.strip()
     if digits := re.fullmatch(r"(\d+)(?:[.,]0+)?", name):
         return digits[1].lstrip("0")
     return plain(name).casefold()
