@@ -2,7 +2,9 @@
 
 import csv
 import io
-from dataclasses import dataclass
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from toptw.errors import InputError, shown
@@ -10,30 +12,55 @@ from toptw.files import FilePath, read_text
 from toptw.limits import MAX_TOTAL_PROFIT, MAX_VEHICLES
 from toptw.model import fields
 from toptw.plans.result import Number
-from toptw.ticks import to_ticks, to_units
+from toptw.ticks import TICKS, to_ticks, to_units
 
 SHIPPED = Path(__file__).with_name("best_known.csv")
 GRID, ALL_VISITS = "grid", "all-visits"
 
-_NEEDED = ("instance", "vehicles", "best_known")
+_NEEDED = ("instance", "best_known")
+_COST_STEPS = 10  # beside `prize_total`, `best_known` is a cost in tenths, as PyVRP publishes it
 
 
 @dataclass(frozen=True)
 class Known:
-    """One row. `family` is empty where the table does not give it."""
+    """One row. `family` is empty where the table does not give it, and `vehicles` None.
+
+    `best_known` is always a profit. Where the table gives a cost, that is `prizes` less the profit.
+    """
 
     instance: str
-    vehicles: int
+    vehicles: int | None
     best_known: Number
     family: str
     set: str
     panel: bool
     thesis_record: Number | None
+    prizes: Number | None = None
+
+    @property
+    def key(self) -> tuple[str, int | None, str]:
+        return self.instance, self.vehicles, self.set
+
+
+def tables_beside(sources: Sequence[FilePath]) -> list[Known]:
+    """The shipped table, under the values of each `best_known.csv` that lies beside `sources`."""
+    table = {known.key: known for known in read_best_known()}
+    folders = (source if source.is_dir() else source.parent for source in map(Path, sources))
+    for path in dict.fromkeys(folder / SHIPPED.name for folder in folders):
+        try:
+            rows = read_best_known(path) if path.is_file() else []
+        except InputError as error:  # nobody asked for it, so it must not stop the campaign
+            logging.getLogger("toptw").warning("%s; going on without this table", error)
+            continue
+        for row in rows:
+            listed = table.get(row.key, row)
+            table[row.key] = replace(listed, best_known=row.best_known, prizes=row.prizes)
+    return list(table.values())
 
 
 def read_best_known(path: FilePath = SHIPPED) -> list[Known]:
     reader = csv.reader(io.StringIO(read_text(path), newline=""))
-    table: dict[tuple[str, int, str], Known] = {}
+    table: dict[tuple[str, int | None, str], Known] = {}
     try:
         header = [name.strip().lower() for name in next(reader, [])]
         if not set(_NEEDED) <= set(header):
@@ -44,8 +71,9 @@ def read_best_known(path: FilePath = SHIPPED) -> list[Known]:
             if len(cells) != len(header):
                 raise InputError(f"{len(cells)} fields under a header of {len(header)}")
             known = _parse_row(dict(zip(header, map(str.strip, cells), strict=True)))
-            if table.setdefault((known.instance, known.vehicles, known.set), known) is not known:
-                raise InputError(f"{known.instance} with {known.vehicles} vehicles stands twice")
+            if table.setdefault(known.key, known) is not known:
+                fleet = f" with {known.vehicles} vehicles" if known.vehicles else ""
+                raise InputError(f"{known.instance}{fleet} stands twice")
     except csv.Error as error:
         raise InputError(f"not valid CSV: {error}", file=path, line=reader.line_num) from None
     except InputError as error:
@@ -63,10 +91,17 @@ def _parse_row(row: dict[str, str]) -> Known:
 
     if (group := row.get("set") or GRID) not in (GRID, ALL_VISITS):
         raise InputError(f"expected {GRID} or {ALL_VISITS}, found {shown(group)}", ("set",))
+    best, prizes, vehicles = number("best_known"), None, None
+    if row.get("prize_total"):
+        prizes = number("prize_total")
+        best = to_units(round(prizes * TICKS) - round(best * TICKS) // _COST_STEPS)
+    if row.get("vehicles"):
+        vehicles = fields.whole(number("vehicles"), ("vehicles",), 1, MAX_VEHICLES)
     return Known(
         instance=fields.identifier(row["instance"], ("instance",)).lower(),
-        vehicles=fields.whole(number("vehicles"), ("vehicles",), 1, MAX_VEHICLES),
-        best_known=number("best_known"),
+        vehicles=vehicles,
+        best_known=best,
+        prizes=prizes,
         family=row.get("family", ""),
         set=group,
         panel=bool(row.get("panel") and number("panel")),

@@ -44,7 +44,12 @@ class Campaign:
         """The finished runs' rows, held against today's table."""
         cases = {run.key: run.case for run in runs if run.key in self.journal.rows}
         return [
-            replace(self.journal.rows[key], best_known=case.best_known, family=case.family)
+            replace(
+                self.journal.rows[key],
+                best_known=case.best_known,
+                prizes=case.prizes,
+                family=case.family,
+            )
             for key, case in cases.items()
         ]
 

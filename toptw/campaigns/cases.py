@@ -10,10 +10,10 @@ from pathlib import Path
 from toptw.api.instance import read
 from toptw.campaigns.best_known import ALL_VISITS, GRID, Known
 from toptw.errors import InputError, shown, suggestion
-from toptw.files import read_bytes, read_text, write_text
+from toptw.files import read_bytes, read_text, stem_of, write_text
 from toptw.plans.result import Number
 
-_SUFFIXES = (".txt", ".json", ".csv", ".xlsx")
+_SUFFIXES = (".txt", ".json", ".csv", ".xlsx", ".oplib", ".vrp")
 _SETS: dict[str, Callable[[Known], bool]] = {
     GRID: lambda known: known.set == GRID,
     ALL_VISITS: lambda known: known.set == ALL_VISITS,
@@ -24,20 +24,28 @@ _SETS: dict[str, Callable[[Known], bool]] = {
 
 @dataclass(frozen=True)
 class Case:
-    """`vehicles` is None for the fleet that the file itself gives."""
+    """`vehicles` is None for the fleet that the file itself gives.
 
-    path: Path
+    It travels to workers, so `file` is text: a pickled Path differs between versions of Python.
+    """
+
+    file: str
     vehicles: int | None
     family: str
     set: str = GRID
     best_known: Number | None = None
     thesis_record: Number | None = None
+    prizes: Number | None = None  # all of them, where gaps are those of the cost
     digest: str = ""  # of the file, so that a changed file is run again
+
+    @property
+    def path(self) -> Path:
+        return Path(self.file)
 
     @property
     def label(self) -> str:
         fleet = "" if self.vehicles is None else f":{self.vehicles}"
-        return self.path.stem + fleet + (":all" if self.set == ALL_VISITS else "")
+        return stem_of(self.file) + fleet + (":all" if self.set == ALL_VISITS else "")
 
     @property
     def file_stem(self) -> str:
@@ -47,7 +55,7 @@ class Case:
 def select_cases(
     sources: Sequence[str], selectors: Sequence[str], fleets: Sequence[int], table: list[Known]
 ) -> list[Case]:
-    """The cases that any selector names. Each file is read once, so that bad input shows now."""
+    """The cases that any selector names. Each is read once, so that bad input shows now."""
     files = _instance_files(sources)
     cases: dict[str, Case] = {}
     for selector in selectors or ["*"]:
@@ -68,7 +76,10 @@ def cut_cases(cases: Sequence[Case], stops: int, folder: Path) -> list[Case]:
     for whole, cut in paths.items():
         write_text(cut, _first_stops(whole, stops))
     return _checked(
-        [Case(paths[case.path], case.vehicles, f"{case.family}-{stops}") for case in cases]
+        [
+            Case(paths[case.path].as_posix(), case.vehicles, f"{case.family}-{stops}")
+            for case in cases
+        ]
     )
 
 
@@ -83,7 +94,7 @@ def _instance_files(sources: Sequence[str]) -> dict[str, Path]:
         elif not source.exists():
             raise InputError("there is no such file or folder", file=source)
         for path in found:
-            if (other := files.setdefault(path.stem.lower(), path)) != path:
+            if (other := files.setdefault(stem_of(path).lower(), path)) != path:
                 raise InputError(f"has the same name as {other}", file=path)
     return files
 
@@ -117,31 +128,34 @@ def _by_name(
         family = own[0].family if own else _family_of(name)
         if pattern in (name, family.lower()) or fnmatchcase(name, pattern):
             if not fleets:
-                yield from own or [Case(path, None, family)]
+                yield from own or [Case(path.as_posix(), None, family)]
             for count in fleets:
                 listed = (case for case in own if case.vehicles == count)
-                unlisted = Case(path, count, family)
+                unlisted = Case(path.as_posix(), count, family)
                 yield min(listed, key=lambda case: case.set != GRID, default=unlisted)
 
 
 def _case_of(known: Known, path: Path) -> Case:
     family = known.family or _family_of(known.instance)
-    return Case(path, known.vehicles, family, known.set, known.best_known, known.thesis_record)
+    values = known.best_known, known.thesis_record, known.prizes
+    return Case(path.as_posix(), known.vehicles, family, known.set, *values)
 
 
 def _family_of(name: str) -> str:
-    """A name without its last number: "city-3" and "city-4" are one family, as is "p4.2.*"."""
+    """A name without its last number: "city-3" and "city-4" are one family, as is "p4.2.*".
+
+    The sets made from TSPLIB's files have families by the generation of their scores.
+    """
+    if generation := re.search(r"(?<=[-_])gen\d(?=[-_])", name):
+        return generation[0]
     return re.sub(r"[-_. ]?\d+$|\.[a-z]$", "", name) or name
 
 
 def _checked(cases: list[Case]) -> list[Case]:
     digests = {}
     for path in dict.fromkeys(case.path for case in cases):
-        own = [case.vehicles for case in cases if case.path == path]
-        instance = read(path, None if None in own else own[0])
-        for count in own:
-            if count is not None:
-                instance.with_vehicles(count)
+        for count in dict.fromkeys(case.vehicles for case in cases if case.path == path):
+            read(path, count)
         digests[path] = hashlib.sha256(read_bytes(path)).hexdigest()[:16]
     return [replace(case, digest=digests[case.path]) for case in cases]
 

@@ -92,6 +92,7 @@ def _row_of(run: Run, instance: Instance, result: Result, measures: Measures) ->
         threads=run.threads,
         best_known=run.case.best_known,
         thesis_record=run.case.thesis_record,
+        prizes=run.case.prizes,
         worker=f"{platform.node()}:{os.getpid()}",
         measures=measures,
         **{name: getattr(result, name) for name in (*answer, *details)},

@@ -12,6 +12,7 @@ from toptw.files import FilePath, atomic_file, disk_errors
 
 ROWS_FILE = "runs.jsonl"
 _LONGEST_ROW_BYTES = 2**26
+_LOCKED_BYTE = 2**40  # far past the rows, since on Windows nobody else can read what is locked
 
 
 class Journal:
@@ -57,15 +58,21 @@ class Journal:
             file.write(content)
 
     def _lock(self) -> None:
-        if sys.platform != "win32":
-            import fcntl
+        """The system lifts the lock when the file is closed, also by a kill."""
+        try:
+            if sys.platform == "win32":
+                import msvcrt
 
-            try:
+                self._file.seek(_LOCKED_BYTE)
+                msvcrt.locking(self._file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
                 fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError("another campaign is running here", file=self.folder) from None
-            except OSError:
-                pass  # some network file systems have no locks
+        except (BlockingIOError, PermissionError):
+            raise InputError("another campaign is running here", file=self.folder) from None
+        except OSError:
+            pass  # some network file systems have no locks
 
 
 def read_rows(path: Path) -> tuple[dict[str, Row], int]:

@@ -1,6 +1,5 @@
 """Workers on this machine: one process each, which can be ended in the middle of a run."""
 
-import logging
 import multiprocessing
 import os
 import signal
@@ -15,6 +14,9 @@ from typing import Self
 
 from toptw.campaigns.execution import Files, Reply, execute
 from toptw.campaigns.runs import Run
+from toptw.wording import log_to_terminal
+
+_MOST_PER_WAIT = 61  # a limit of Windows
 
 
 def usable_cores() -> int:
@@ -47,7 +49,7 @@ class LocalWorkers:
             line.send((run, files))
 
     def collect(self, seconds: float) -> list[tuple[Run, Reply]]:
-        ready = wait(list(self._busy), seconds)
+        ready = _ready_among(list(self._busy), seconds)
         lines = [line for line in self._busy if line in ready]
         return [(self._busy.pop(line), self._receive(line)) for line in lines]
 
@@ -75,6 +77,13 @@ class LocalWorkers:
         return process.exitcode
 
 
+def _ready_among(lines: list[Connection], seconds: float) -> list[object]:
+    """Only the oldest runs are waited for; the next call finds any other that ends meanwhile."""
+    batches = [lines[at : at + _MOST_PER_WAIT] for at in range(0, len(lines), _MOST_PER_WAIT)]
+    ready: list[object] = [line for batch in batches for line in wait(batch, 0)]
+    return ready or [*wait(lines[:_MOST_PER_WAIT], seconds)]
+
+
 @contextmanager
 def _ctrl_c_held() -> Iterator[None]:
     """A new process inherits this, and so takes no Ctrl-C before it has learnt to ignore it."""
@@ -91,7 +100,7 @@ def _ctrl_c_held() -> Iterator[None]:
 
 def _serve(line: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # a run cut short must not become a row
-    logging.basicConfig(format="toptw: %(message)s")
+    log_to_terminal()
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:

@@ -42,10 +42,15 @@ class Row:
     history: list[dict[str, Any]]
     phases: dict[str, dict[str, Any]]
     settings: dict[str, Any]
+    prizes: float | None = None  # all of them, where the table's values are costs
 
     @property
     def ratio(self) -> float | None:
-        """Profit over best known. A run without a plan counts as no profit."""
+        """Profit over best known, or 1 less the gap of the cost. It is 0 without a plan."""
+        if self.prizes is not None and self.best_known is not None:
+            if not (best_cost := self.prizes - self.best_known):
+                return None
+            return 0 if self.profit is None else 1 - (self.best_known - self.profit) / best_cost
         return (self.profit or 0) / self.best_known if self.best_known else None
 
     @property
@@ -72,7 +77,10 @@ class Row:
         return reaches(self.profit, target)
 
     def as_line(self) -> bytes:
-        return json.dumps({"format": FORMAT} | asdict(self), allow_nan=False).encode() + b"\n"
+        row = {"format": FORMAT} | asdict(self)
+        if self.prizes is None:
+            del row["prizes"]  # so that release 1.0.0 can still open the folder
+        return json.dumps(row, allow_nan=False).encode() + b"\n"
 
 
 _KINDS = get_type_hints(Row)
@@ -85,6 +93,7 @@ def parse_row(line: bytes) -> Row:
         raise InputError("is not a row of a campaign") from None
     if isinstance(data, dict):
         json_text.require_format(data, FORMAT)
+        data.setdefault("prizes", None)
     given = fields.record(data, (), ("format", *_KINDS), ("format", *_KINDS))
     for name, kind in _KINDS.items():
         _require(given[name], kind, (name,))

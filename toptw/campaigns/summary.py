@@ -8,6 +8,7 @@ from toptw.campaigns.best_known import ALL_VISITS
 from toptw.campaigns.rows import Row
 from toptw.campaigns.tables import csv_text, grouped, markdown
 from toptw.files import write_text
+from toptw.wording import one_line
 
 Runs = list[Row]
 """The runs of one variant on one case."""
@@ -42,17 +43,17 @@ def summary(rows: Sequence[Row]) -> str:
         overview = [{"variant": variant} | _totals(cases) for variant, cases in variants.items()]
         parts.append(f"## Overall\n\n{markdown(overview)}")
     if remarks := list(dict.fromkeys(remark for row in rows for remark in _remarks(row))):
-        parts.append("".join(f"- {remark}\n" for remark in remarks))
+        parts.append("".join(f"- {one_line(remark)}\n" for remark in remarks))
     return "\n".join(parts)
 
 
 def _sections(variant: str, cases: list[Runs]) -> Iterator[str]:
     yield f"## {variant}\n"
-    if listed := [runs for runs in cases if runs[0].best_known]:
+    if listed := [runs for runs in cases if runs[0].ratio is not None]:
         yield f"Mean ratio to best known\n\n{_by_fleet(listed, lambda own: _ratio(own, fmean))}"
         if any(len(runs) > 1 for runs in listed):
             yield f"Best ratio to best known\n\n{_by_fleet(listed, lambda own: _ratio(own, max))}"
-    if unlisted := [runs for runs in cases if not runs[0].best_known]:
+    if unlisted := [runs for runs in cases if runs[0].ratio is None]:
         yield f"Mean profit where no value is known\n\n{_by_fleet(unlisted, _mean_profit)}"
     families = grouped(cases, lambda runs: runs[0].family)
     yield markdown([{"family": family} | _totals(own) for family, own in families.items()])
@@ -83,10 +84,10 @@ def _mean_profit(cases: list[Runs]) -> str:
 def _totals(cases: list[Runs]) -> Record:
     """Gaps are means over seeds, then over cases; a case counts as reached by its best run."""
     rows = [row for runs in cases for row in runs]
-    best = [max(runs, key=lambda row: row.profit or 0) for runs in cases]
+    best = [max(runs, key=lambda row: (row.profit is not None, row.profit)) for runs in cases]
     totals: Record = {"cases": len(cases), "runs": len(rows)}
-    if listed := [runs for runs in cases if runs[0].best_known]:
-        reached = sum(row.reaches(row.best_known) for row in best if row.best_known)
+    if listed := [runs for runs in cases if runs[0].ratio is not None]:
+        reached = sum(row.reaches(row.best_known) for row in best if row.ratio is not None)
         totals |= {
             "mean gap": f"{fmean(fmean(row.gap or 0 for row in runs) for runs in listed):.3%}",
             "at or above": f"{reached} of {len(listed)}",
@@ -123,6 +124,8 @@ def _proven_record(row: Row) -> Record:
 
 
 def _remarks(row: Row) -> Iterator[str]:
+    if row.prizes is not None:
+        yield "Where the table lists costs, gaps are those of the cost: all prizes less the profit"
     if row.is_above_table:
         yield f"{row.case}: {row.profit} is above the table's {row.best_known}"
     if row.is_rejected:

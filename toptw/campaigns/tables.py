@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from toptw.io.formats.formula_guard import guarded
+from toptw.wording import one_line
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
@@ -31,11 +32,14 @@ def markdown(records: Sequence[Mapping[str, object]]) -> str:
 
 
 def csv_text(records: Sequence[Mapping[str, object]]) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, _columns(records), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows({name: guarded(value) for name, value in each.items()} for each in records)
-    return text.getvalue()
+    names = _columns(records)
+    return "".join(map(_csv_line, [names, *(map(record.get, names) for record in records)]))
+
+
+def _csv_line(cells: Iterable[object]) -> str:
+    """The writer quotes only the characters of its own line ending, so it is given both."""
+    csv.writer(text := io.StringIO(), lineterminator="\r\n").writerow(map(guarded, cells))
+    return text.getvalue().removesuffix("\r\n") + "\n"
 
 
 def _columns(records: Sequence[Mapping[str, object]]) -> list[str]:
@@ -43,4 +47,4 @@ def _columns(records: Sequence[Mapping[str, object]]) -> list[str]:
 
 
 def _cell(value: object) -> str:
-    return "" if value is None else str(value).replace("|", "\\|")
+    return "" if value is None else one_line(str(value)).replace("|", "\\|")

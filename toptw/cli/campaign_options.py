@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from toptw.campaigns.best_known import SHIPPED, read_best_known
+from toptw.campaigns.best_known import read_best_known, tables_beside
 from toptw.campaigns.campaign import Campaign
 from toptw.campaigns.cases import Case, select_cases
 from toptw.campaigns.cluster import ClusterWorkers
@@ -14,6 +14,7 @@ from toptw.campaigns.journal import Journal
 from toptw.campaigns.local import LocalWorkers, usable_cores
 from toptw.cli.status import DONE, FAILED
 from toptw.cli.values import between
+from toptw.errors import escaped
 from toptw.wording import counted
 
 
@@ -46,9 +47,9 @@ def add_campaign_arguments(parser: ArgumentParser) -> None:
     )
     add(
         "--best-known",
-        default=SHIPPED,
         metavar="CSV",
-        help="a table with the columns instance, vehicles, best_known; default: the public cases",
+        help="a table with the columns instance, vehicles, best_known; default: the public TOPTW "
+        "cases, and a best_known.csv beside the files",
     )
     add("--seeds", type=between(int, 1, 10**5), default=1, metavar="N", help="seeds a case (1)")
     add("--first-seed", type=between(int, 0, 10**9), default=0, metavar="K", help="default 0")
@@ -63,7 +64,8 @@ def add_campaign_arguments(parser: ArgumentParser) -> None:
 
 
 def chosen_cases(options: Namespace) -> list[Case]:
-    table = read_best_known(options.best_known)
+    chosen = options.best_known
+    table = tables_beside(options.instances) if chosen is None else read_best_known(chosen)
     return select_cases(options.instances, options.cases, options.vehicles, table)
 
 
@@ -95,4 +97,4 @@ def exit_status(campaign: Campaign) -> int:
 
 
 def _say(line: str) -> None:
-    print(line, file=sys.stderr, flush=True)
+    print(escaped(line), file=sys.stderr, flush=True)
