@@ -74,23 +74,25 @@ def read(
     speed_kmh: float | None = None,
     matrix: FilePath | None = None,
     matrix_unit: str | None = None,
+    rounding: str | None = None,
     fleet: FilePath | None = None,
     days: Sequence[str] | None = None,
     shift: str | None = None,
     open_end: bool = False,
     must_finish_in_window: bool = False,
 ) -> Instance:
-    """An instance from JSON, a CSV or xlsx table, or a KU Leuven, Solomon or Chao file.
+    """An instance from JSON, a CSV or xlsx table, a benchmark file or another solver's file.
 
     `vehicles` sets the size of a fleet of one type. For JSON and tables, `speed_kmh` or the file
     `matrix` gives the travel times; `matrix_unit` is "seconds", "minutes" or "hours".
+    `rounding` is that of a VRPLIB file's distances: "round", "trunc", "dimacs", "exact" or "none".
 
     The rest is for tables alone. `fleet` is a table of vehicles, and `days` names one vehicle a
     day. `shift`, such as "08:00-17:00", replaces the depot's hours. With `open_end` routes finish
     at their last stop, and with `must_finish_in_window` a visit must end before the stop closes.
     """
     options = TableOptions(fleet, days, shift, open_end, must_finish_in_window)
-    travel = TravelOptions(speed_kmh, matrix, matrix_unit)
+    travel = TravelOptions(speed_kmh, matrix, matrix_unit, rounding)
     return as_public(Instance, read_instance(path, vehicles, options, travel))
 
 

@@ -30,7 +30,7 @@ class Result(result.Result):
         return Result(**vars(read_plan(path, instance)), instance=instance)
 
     def save(self, path: FilePath) -> None:
-        """Write it in the form of the file's ending: .json, .txt, .csv, .xlsx or .geojson."""
+        """Write it in the form of the file's ending: .json, .txt, .csv, .xlsx, .geojson or .sol."""
         writing.save(self.instance, self, path)
 
     def plot(self, instance: Instance | None = None) -> "Figure":

@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from toptw.api.instance import Instance, read
 from toptw.api.result import Result
 from toptw.io.tables.times import MINUTES_IN
+from toptw.model.tsplib_travel import ROUNDINGS
 
 
 def add_instance_arguments(parser: ArgumentParser) -> None:
@@ -13,7 +14,7 @@ def add_instance_arguments(parser: ArgumentParser) -> None:
         "instance", metavar="INSTANCE", help="a CSV or xlsx table, JSON, or a benchmark file"
     )
     parser.add_argument("-m", "--vehicles", type=int, metavar="N", help="the number of vehicles")
-    travel = parser.add_argument_group("travel times, for tables and JSON")
+    travel = parser.add_argument_group("travel times")
     travel.add_argument(
         "--speed", type=float, metavar="KMH", help="go straight between lat, lon at this speed"
     )
@@ -21,6 +22,7 @@ def add_instance_arguments(parser: ArgumentParser) -> None:
     travel.add_argument(
         "--matrix-unit", choices=MINUTES_IN, help="convert the matrix from this unit to minutes"
     )
+    travel.add_argument("--rounding", choices=ROUNDINGS, help="of a VRPLIB file's distances")
     fleet = parser.add_argument_group("the fleet, for tables")
     fleet.add_argument("--fleet", metavar="FILE", help="a table of vehicles")
     fleet.add_argument("--days", metavar="NAMES", help="one route a day, as in mon,tue,wed")
@@ -40,6 +42,7 @@ def read_instance(options: Namespace) -> Instance:
         speed_kmh=options.speed,
         matrix=options.matrix,
         matrix_unit=options.matrix_unit,
+        rounding=options.rounding,
         fleet=options.fleet,
         days=None if options.days is None else options.days.split(","),
         shift=options.shift,

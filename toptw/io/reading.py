@@ -1,39 +1,33 @@
 """Reads an instance or a plan, telling its format from its content."""
 
-from itertools import islice
-from types import ModuleType
 from typing import NamedTuple
 
 from toptw.errors import InputError
 from toptw.files import FilePath, decode, read_bytes
 from toptw.io.formats import (
-    chao,
     json_instance,
     json_result,
     json_text,
-    leuven,
     sheets,
-    solomon,
     table_instance,
     timetable_plan,
     workbook,
 )
-from toptw.io.formats.benchmark_text import lines_of
+from toptw.io.formats.benchmarks import layouts
 from toptw.io.formats.table_instance import TableOptions
 from toptw.io.formats.travel_options import travel_source
+from toptw.io.formats.tsplib import dialects, document, solution
+from toptw.io.formats.vroom import instance as vroom
 from toptw.io.tables.headings import STOPS, TIMETABLE
-from toptw.io.tables.sheet import TOP_ROWS
-from toptw.limits import MAX_STOPS
 from toptw.model.instance import Instance
 from toptw.plans.result import Result
-
-_MOST_LINES = MAX_STOPS + TOP_ROWS
 
 
 class TravelOptions(NamedTuple):
     speed_kmh: float | None
     matrix: FilePath | None
     matrix_unit: str | None
+    rounding: str | None = None
 
 
 def read_instance(
@@ -42,23 +36,28 @@ def read_instance(
     options: TableOptions,
     travel: TravelOptions,
 ) -> Instance:
-    speed_kmh, matrix, matrix_unit = travel
+    speed_kmh, matrix, matrix_unit, rounding = travel
     travel_for = travel_source(speed_kmh, matrix, matrix_unit)
     content = read_bytes(path)
     text = "" if workbook.is_workbook(content) else decode(content, path)
     if not (is_json := json_text.is_json(text)):
         sheets.limit_size(content, path)
+    is_tsplib = not is_json and document.recognises(text)
+    _refuse(rounding is not None and not is_tsplib, "rounding is for VRPLIB and OPLib files", path)
     if is_json:
         _refuse(options != TableOptions(), "fleet options are for tables; JSON has its own", path)
-        instance = json_instance.parse(text, path, travel_for)
-    elif layout := _benchmark_layout(text):
+        if vroom.recognises(text):
+            instance = vroom.parse(
+                text, path, travel_source(speed_kmh, matrix, matrix_unit or "seconds")
+            )
+        else:
+            instance = json_instance.parse(text, path, travel_for)
+    elif (layout := layouts.layout_of(text)) or is_tsplib:
         has_options = travel_for is not None or options != TableOptions()
         _refuse(has_options, "a benchmark file takes no option but the number of vehicles", path)
-        lines = list(islice(lines_of(text), _MOST_LINES + 1))
-        _refuse(len(lines) > _MOST_LINES, f"has more than the limit of {MAX_STOPS:,} stops", path)
-        instance = layout.parse(lines, path)
-        lacks_fleet = layout is leuven and vehicles is None
-        _refuse(lacks_fleet, "this format does not say how many vehicles: give -m", path)
+        if layout and not is_tsplib:
+            return layouts.parse(layout, text, path, vehicles)
+        instance = dialects.parse(text, path, rounding)
     else:
         found, in_minutes = sheets.sheets_in(content, path, STOPS), speed_kmh is not None
         instance = table_instance.parse(found, path, options, travel_for, matrix_unit, in_minutes)
@@ -66,22 +65,19 @@ def read_instance(
 
 
 def read_plan(path: FilePath, instance: Instance | None = None) -> Result:
-    """A JSON result, or a CSV or xlsx timetable; either may have been edited by hand.
+    """A JSON result, a CSV or xlsx timetable, or a .sol file; each may have been edited by hand.
 
     With `instance`, a timetable's ids are found even where a spreadsheet has made 7 of "007".
     """
     content = read_bytes(path)
-    if not workbook.is_workbook(content) and json_text.is_json(text := decode(content, path)):
+    text = "" if workbook.is_workbook(content) else decode(content, path)
+    if json_text.is_json(text):
         return json_result.parse(text, path)
     sheets.limit_size(content, path)
+    if solution.recognises(text):
+        return solution.parse(text, path, instance)
     found = sheets.sheets_in(content, path, TIMETABLE)
     return timetable_plan.parse(sheets.choose(found, path, ("timetable",), TIMETABLE), instance)
-
-
-def _benchmark_layout(text: str) -> ModuleType | None:
-    top = list(islice(lines_of(text), TOP_ROWS))
-    layouts = (chao, solomon, leuven) if top else ()
-    return next((layout for layout in layouts if layout.recognises(top)), None)
 
 
 def _refuse(is_wrong: bool, cause: str, path: FilePath) -> None:

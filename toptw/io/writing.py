@@ -6,6 +6,7 @@ from pathlib import Path
 from toptw.errors import InputError
 from toptw.files import FilePath, atomic_file, disk_errors
 from toptw.io.formats import geojson, json_result, timetable, timetable_table, timetable_xlsx
+from toptw.io.formats.tsplib import solution
 from toptw.model.instance import Instance
 from toptw.plans.itinerary import itineraries
 from toptw.plans.result import Result
@@ -22,6 +23,7 @@ _TIMETABLES: dict[str, Callable[[Instance, Result], str | bytes]] = {
     ".csv": _csv,
     ".xlsx": timetable_xlsx.dumps,
     ".geojson": geojson.dumps,
+    ".sol": solution.dumps,
 }
 ENDINGS = (".json", *_TIMETABLES)
 

@@ -21,6 +21,11 @@ def is_json(text: str) -> bool:
     return _BEGINNING.match(text) is not None
 
 
+def has_key(text: str, key: str) -> bool:
+    """At any depth. It tells formats apart without parsing."""
+    return re.search(rf'"{key}"\s*:', text) is not None
+
+
 @contextmanager
 def parsed(text: str, path: FilePath) -> Iterator[Any]:
     """The data in `text`. An InputError raised while it is in use gets the file and the line."""

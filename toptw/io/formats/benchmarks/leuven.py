@@ -8,7 +8,14 @@ from collections.abc import Sequence
 
 from toptw.errors import InputError
 from toptw.files import FilePath
-from toptw.io.formats.benchmark_text import Line, Record, build, numbers_in, truncated_travel
+from toptw.io.formats.benchmarks.text import (
+    Line,
+    Record,
+    build,
+    numbers_in,
+    require_count,
+    truncated_travel,
+)
 from toptw.io.tables.numbers import is_number
 from toptw.model.instance import Instance
 
@@ -24,12 +31,12 @@ def parse(lines: Sequence[Line], path: FilePath) -> Instance:
     """The file does not say how many vehicles there are; the instance has one."""
     header, rows = lines[0], [(line, _parse_row(line, path)) for line in lines[2:]]
     _, _, declared, _ = numbers_in(header, path)
-    if not rows or declared != len(rows) - 1:
-        cause = f"the header announces {declared} stops, but {max(0, len(rows) - 1)} follow"
-        raise InputError(cause, file=path, line=header.number)
+    if not rows:
+        raise InputError("expected a row for the depot", file=path, line=lines[-1].number)
+    require_count(declared, len(rows) - 1, "stops", header, path)
     line, depot = rows[0]
     travel = truncated_travel([record for _, record in rows])
-    return build(path, rows[:1], (line, {"shift": depot["windows"][0]}), rows[1:], travel)
+    return build(path, rows[:1], [(line, {"shift": depot["windows"][0]})], rows[1:], travel)
 
 
 def _parse_row(line: Line, path: FilePath) -> Record:

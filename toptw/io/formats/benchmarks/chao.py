@@ -9,9 +9,8 @@ from typing import Any
 
 from toptw.errors import InputError
 from toptw.files import FilePath
-from toptw.io.formats.benchmark_text import Line, Record, build, numbers_in
+from toptw.io.formats.benchmarks.text import Line, Record, build, numbers_in, whole
 from toptw.limits import MAX_VEHICLES
-from toptw.model import fields
 from toptw.model.instance import Instance
 from toptw.model.travel import Euclidean
 
@@ -24,16 +23,13 @@ def recognises(lines: Sequence[Line]) -> bool:
 
 def parse(lines: Sequence[Line], path: FilePath) -> Instance:
     declared, count, limit = (_header_value(lines, at, path) for at in range(len(_KEYS)))
-    try:
-        fields.whole(count, ("m",), 1, MAX_VEHICLES)
-    except InputError as error:
-        raise InputError(error.cause, error.where, path, lines[1].number) from None
+    whole(count, "m", MAX_VEHICLES, lines[1], path)
     rows = [(line, _parse_row(line, at, path)) for at, line in enumerate(lines[len(_KEYS) :])]
     if declared != len(rows) or len(rows) < 2:
         cause = f"the header announces {declared} points, {len(rows)} follow, and 2 are the least"
         raise InputError(cause, file=path, line=lines[0].number)
     vehicle = {"count": count, "end": rows[-1][1]["id"], "shift": [0, limit]}
-    return build(path, [rows[0], rows[-1]], (lines[2], vehicle), rows[1:-1], Euclidean())
+    return build(path, [rows[0], rows[-1]], [(lines[2], vehicle)], rows[1:-1], Euclidean())
 
 
 def _header_value(lines: Sequence[Line], at: int, path: FilePath) -> Any:

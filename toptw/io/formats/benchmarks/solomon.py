@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from toptw.errors import InputError
 from toptw.files import FilePath
-from toptw.io.formats.benchmark_text import Line, Record, build, numbers_in, truncated_travel
+from toptw.io.formats.benchmarks.text import Line, Record, build, numbers_in, truncated_travel
 from toptw.model.instance import Instance
 
 _ROW_FIELDS = 7
@@ -30,7 +30,7 @@ def parse(lines: Sequence[Line], path: FilePath) -> Instance:
     if fleet is not None and fleet < headings:
         vehicle["count"] = numbers_in(lines[fleet + 1], path)[0]
     travel = truncated_travel([record for _, record in rows])
-    return build(path, rows[:1], (line, vehicle), rows[1:], travel)
+    return build(path, rows[:1], [(line, vehicle)], rows[1:], travel)
 
 
 def _find(lines: Sequence[Line], *words: str) -> int | None:

@@ -1,0 +1,61 @@
+"""Sets that bring their own table of best-known values."""
+
+import csv
+
+import pytest
+
+from tests.campaigning import toptw, write_instances
+from tests.planning import written
+from tests.public import PUBLIC
+from toptw.campaigns.best_known import tables_beside
+from toptw.campaigns.cases import select_cases
+
+
+def bench(folder, *options):
+    out = folder.parent / "out"
+    assert toptw("bench", folder, "--iterations", 200, "--workers", 1, "-o", out, *options) == 0
+    with (out / "runs.csv").open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "set").mkdir()
+    return tmp_path / "set"
+
+
+def test_a_table_beside_the_files_keeps_what_the_shipped_one_adds(folder):
+    written(folder, "instance,vehicles,best_known\nc108,4,9999\n", "best_known.csv")
+    (row,) = (row for row in tables_beside([folder]) if row.key == ("c108", 4, "grid"))
+    assert (row.best_known, row.family, row.thesis_record) == (9999, "c1", 1140)
+
+
+def test_a_foreign_table_is_passed_over_with_a_warning(folder, caplog):
+    written(folder, "name;value\n", "best_known.csv")
+    assert len(tables_beside([folder / "town.txt"])) == 370
+    assert "best_known.csv, line 1: expected a header" in caplog.text
+
+
+def test_a_name_with_a_carriage_return_stays_in_its_cell(folder, capsys):
+    try:
+        write_instances(folder, 5, ["\r=1+1"])
+    except OSError:
+        pytest.skip("this file system allows no such name")
+    assert [row["case"] for row in bench(folder, "-m", 1)] == ["'\r=1+1:1"]
+    assert "\r" not in "".join(capsys.readouterr())
+
+
+@pytest.mark.parametrize(
+    ("name", "selector", "best"),
+    [
+        ("top-dang", "bier127_gen1_m3", 103),
+        ("oplib", "att48-gen1-50", 31),
+        ("pcvrptw", "C1_10_1", 1549.9),
+        ("mctopmtw", "MCTOPMTW-1-pr01", 308),
+    ],
+)
+def test_the_public_sets_find_their_values(name, selector, best):
+    if not (folder := PUBLIC / "benchmarks" / name).is_dir():
+        pytest.skip("no public files here")
+    (case,) = select_cases([folder], [selector], [], tables_beside([folder]))
+    assert case.best_known == best

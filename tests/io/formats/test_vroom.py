@@ -1,0 +1,93 @@
+import json
+
+import pytest
+
+import toptw
+from tests.planning import SAMPLES, sample_text, written
+from toptw.api.results import result_of
+
+pytestmark = pytest.mark.usefixtures("no_warnings")
+
+ON_A_MAP = {
+    "vehicles": [{"id": 1, "start": [8, 50]}, {"id": 2, "start": [8, 50], "end": [8, 50]}],
+    "jobs": [{"id": 1, "location": [8, 50.1], "priority": 1}],
+}
+
+
+def edited(folder, old, new):
+    assert old in sample_text("vroom.json")
+    return toptw.read(written(folder, sample_text("vroom.json").replace(old, new, 1), "in.json"))
+
+
+def test_priority_is_the_profit_and_times_stay_seconds():
+    instance = toptw.read(SAMPLES / "vroom.json")
+    result = result_of(instance, [[0], [2]])
+    assert (result.vehicles, result.routes, result.profit) == (["7", "8"], [["1"], ["3"]], 10)
+    assert result.travel == 100 + 110 + 2 * 400  # the bike starts at its job, at half speed
+    assert instance.stops[1].extra == {"description": "back door"}
+    assert instance.problem.serve_most
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "routes"),
+    [
+        ('"capacity": [5]', '"capacity": [3]', [["1", "3"], []]),
+        ('"max_tasks": 2', '"max_tasks": 1', [["1", "3"], []]),
+        ("900", "799", [[], ["3"]]),
+        ("[1000, 3000]", "[1000, 1500]", [["1"], []]),  # the break no longer fits in
+        ("[[1100, 1200], [2000, 2100]]", "[[1100, 1199]]", [["2"], []]),
+        ('"id": 3,', '"id": 3, "skills": [1],', [[], ["3"]]),
+    ],
+)
+def test_each_rule_binds(tmp_path, old, new, routes):
+    assert toptw.check(toptw.read(SAMPLES / "vroom.json"), routes)
+    assert not toptw.check(edited(tmp_path, old, new), routes)
+
+
+def test_a_speed_gives_whole_seconds(tmp_path):
+    instance = toptw.read(written(tmp_path, json.dumps(ON_A_MAP)), speed_kmh=36)
+    assert [result_of(instance, plan).travel for plan in ([[0], []], [[], [0]])] == [1112, 2224]
+    assert instance.stops[0].lat_lon == (50.1, 8)
+
+
+@pytest.mark.parametrize(
+    "matrix", ['{"code": "Ok", "durations": [[0, 700.4], [1000, 0]]}', "0,700\n1000,0\n"]
+)
+def test_a_saved_matrix_is_in_seconds(tmp_path, matrix):
+    path = written(tmp_path, json.dumps(ON_A_MAP))
+    instance = toptw.read(path, matrix=written(tmp_path, matrix, "matrix"))
+    assert result_of(instance, [[], [0]]).travel == 1700
+
+
+def test_keys_that_ask_for_nothing_may_stand(tmp_path):
+    idle = '{"id": 3, "setup": 0, "pickup": [0],'
+    usual = toptw.read(SAMPLES / "vroom.json").fingerprint
+    assert edited(tmp_path, '{"id": 3,', idle).fingerprint == usual
+    assert edited(tmp_path, '"jobs"', '"shipments": [], "jobs"').fingerprint == usual
+    assert edited(tmp_path, '"id": 7,', '"id": 7, "costs": {"fixed": 0},').fingerprint == usual
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"jobs"', '"shipments": [{}], "jobs"', "9: shipments: .* pickup and delivery"),
+        ('"id": 3,', '"id": 3, "pickup": [1],', r"13: jobs\[2\].pickup: .* not model"),
+        ('"id": 3,', '"id": 3, "setup": 30,', "13: .*setup: .* not model"),
+        ('"id": 3,', '"id": 3, "prio": 3,', "13: .*prio: unknown key; did you mean 'priority'"),
+        ('"id": 3,', '"id": 2,', "13: .*id: the id '2' is used twice"),
+        ('"id": 7,', '"id": 7, "costs": {"fixed": 9},', "3: .*costs: .* not model"),
+        ('"id": 7,', '"id": 7, "max_distance": 0,', "3: .*max_distance: .* not model"),
+        ('"service": 300', '"max_load": [0]', "5: .*max_load: .* not model"),
+        ("[[1000, 1500]]", "[[1, 2], [3, 4]]", "5: .*time_windows: .* several windows"),
+        ("[1100, 1200]", '["09:00", "10:00"]', "12: .*expected a number"),
+        ('"max_tasks": 2', '"max_tasks": -2', "4: .*max_tasks: expected a whole number"),
+        ('"delivery": [1]', '"delivery": [1, 1]', "13: .*delivery: has 2 amounts"),
+        ('"location_index": 1', '"location_index": 3', "10: .* needs an index below 3"),
+        ('"location_index": 1', '"location": [50, 120]', "10: .*lat and lon swapped"),
+        ('"profile": "bike"', '"profile": "van"', "6: .*'van' is not in 'matrices'"),
+        ("[110, 0, 150]", "[110, 0]", r"16: matrices.car.durations\[1\]: 2 entries for 3 rows"),
+    ],
+)
+def test_faults_are_named_with_their_line(tmp_path, old, new, message):
+    with pytest.raises(toptw.InputError, match=f"in.json, line {message}"):
+        edited(tmp_path, old, new)

@@ -1,0 +1,1 @@
+"""The TSPLIB family: OPLib's and VRPLIB's instances, and VRPLIB's solutions."""

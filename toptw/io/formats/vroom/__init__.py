@@ -1,0 +1,1 @@
+"""VROOM's JSON input. Its times are seconds, and stay so."""
