@@ -14,10 +14,11 @@ _signals: list[int] = []
 def prepare() -> None:
     for ending in (signal.SIGINT, signal.SIGTERM):  # a script's background job inherits no SIGINT
         signal.signal(ending, _interrupt)
-    _forgive_standard_error()
+    if sys.stderr in (sys.__stderr__, None):  # a caller's own stream is left alone
+        _forgive_standard_error()
+        # After a failed write, libraries fail again as they clean up, each with a traceback.
+        sys.unraisablehook = lambda _: None
     log_to_terminal()
-    # After a failed write, libraries fail again as they clean up, each with a traceback.
-    sys.unraisablehook = lambda _: None
 
 
 def was_signalled() -> bool:
