@@ -44,6 +44,12 @@ class Trip:
 
 def check(instance: Instance, result: GivenPlan) -> Verdict:
     """Check a result, or bare routes: one list of stop ids per vehicle."""
+    profit, violations = audit(instance, result)
+    return Verdict(to_units(profit), violations)
+
+
+def audit(instance: Instance, result: GivenPlan) -> tuple[int, list[str]]:
+    """The profit in ticks, and the violations."""
     assignment, known = assign(instance, result), instance.stop_index
     plan = [[known[stop] for stop in route if stop in known] for route in assignment.routes]
     trips = [drive(instance, vehicle, route) for vehicle, route in enumerate(plan)]
@@ -62,7 +68,7 @@ def check(instance: Instance, result: GivenPlan) -> Verdict:
         if not violations:
             violations += _faults_of_schedule(instance, assignment, result)
         violations += _false_claims(result, collected, cost)
-    return Verdict(to_units(collected - cost), violations)
+    return collected - cost, violations
 
 
 def require_feasible(instance: Instance, plan: Plan | Result) -> None:

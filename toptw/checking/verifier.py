@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from toptw.budget import Budget, run_interruptibly
-from toptw.checking.checker import check
+from toptw.checking.checker import audit
 from toptw.checking.route_search import RouteFamily, RouteSearch, Sets, holds, totals
 from toptw.model.arrays import Flags, Ints
 from toptw.model.instance import Instance
@@ -58,10 +58,8 @@ def _require(condition: object, reason: str) -> None:
 def _profit_of_plan(instance: Instance, certificate: Certificate) -> int | None:
     if certificate.routes is None:
         return None
-    verdict = check(instance, certificate.routes)
-    _require(verdict, f"its plan is not feasible: {'; '.join(verdict.violations[:3])}")
-    plan = [[instance.stop_index[stop] for stop in route] for route in certificate.routes]
-    profit = sum(instance.stops[stop].profit for route in plan for stop in route)
+    profit, violations = audit(instance, certificate.routes)
+    _require(not violations, f"its plan is not feasible: {'; '.join(violations[:3])}")
     _require(
         certificate.bound is not None and profit <= certificate.bound,
         "its own plan beats its bound",
@@ -110,8 +108,10 @@ class _Audit:
         self._problem, self._certificate = problem, certificate
         self._search = RouteSearch(problem, certificate.memory, budget.halt)
         step, bound = gcd(*problem.profit.tolist()) or 1, certificate.bound
-        self._target = 0 if bound is None else (bound // step + 1) * step
-        """The least profit that would beat the bound."""
+        self._target = (
+            0 if bound is None else max(0, ((bound - problem.base_profit) // step + 1) * step)
+        )
+        """The least that a plan must collect at its stops to beat the bound, even with no costs."""
         self._takes, self._in_reach = _least_times(problem)
 
     def check_tree(self) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from toptw.budget import Budget
 from toptw.exact.columns.master_columns import RESERVE
 from toptw.exact.pricing.walks import Walks, best_first
+from toptw.exact.relaxation import without_rules
 from toptw.exact.steps import StalledError, Steps
 from toptw.exact.tree.tree_search import TreeSearch
 from toptw.model.instance import Instance
@@ -27,8 +28,9 @@ class Prover:
     """Branch and price over all feasible routes. What it finds and proves goes to `incumbent`."""
 
     def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
-        self._problem, self.incumbent = problem, incumbent
-        self._search = TreeSearch(problem, incumbent)
+        self._whole, self._base = incumbent, problem.base_profit
+        problem, self.incumbent = without_rules(problem, incumbent)
+        self._problem, self._search = problem, TreeSearch(problem, self.incumbent)
         self._conflict: list[int] = []
         self._steps = _prove(problem, self._search, self._conflict)
         arcs = problem.type_count * problem.stop_count**2
@@ -67,7 +69,7 @@ class Prover:
 
     def certificate(self, instance: Instance) -> Certificate:
         """Of the bound and the plan as they now stand."""
-        search, names, best = self._search, instance.stop_ids, self.incumbent.complete
+        search, names, best = self._search, instance.stop_ids, self._whole.complete
         plan = best.plan() if best else None
         bound = max(search.bound, -1)
         tree = list(search.root.proof_of(bound))
@@ -77,7 +79,7 @@ class Prover:
         return Certificate(
             fingerprint=instance.fingerprint,
             vehicles=self._problem.count.tolist(),
-            bound=None if bound < 0 else bound,
+            bound=None if bound < 0 else bound + self._base,
             routes=None if plan is None else [[names[stop] for stop in route] for route in plan],
             unit=search.scale.unit,
             memory=search.memory.pairs[:longest],
@@ -89,7 +91,7 @@ class Prover:
         if (bound := search.bound) >= 0:
             self.incumbent.tighten(bound)
         else:
-            self.incumbent.conflict = list(self._conflict) or _blamed_stops(search)
+            self.incumbent.refute(list(self._conflict) or _blamed_stops(search))
 
 
 def _prove(problem: Problem, search: TreeSearch, conflict: list[int]) -> Steps[None]:

@@ -11,6 +11,7 @@ from toptw.model.arrays import Ints
 from toptw.model.problem import Plan, Problem
 from toptw.ticks import NO_ROAD
 
+_EXCHANGES_TRIED = 12  # windows alone find them, and another rule may forbid each
 _LONGEST_RUN = 8  # of dropped stops, unless the run reaches an end of its route
 
 
@@ -59,33 +60,49 @@ class Openings:
         ]
         self.best_position = cache(self._best_position)
 
+    def in_time(self, stop: int) -> list[Gap]:
+        """The gaps that drop nothing and in which `stop` keeps all windows."""
+        return self._fitting(self._positions, stop)
+
+    def with_stop(self, gap: Gap, stop: int) -> list[int]:
+        return _spliced(self._plan[gap.vehicle], gap, stop)
+
     def cheapest_exchange(self, stop: int) -> Plan | None:
         """The plan with `stop` in the place of the least profitable run that makes room for it."""
-        options = []
-        for gaps in self._exchanges:
+        for gap in self._fitting(self._exchanges, stop, _EXCHANGES_TRIED):
+            plan = list(self._plan)
+            dropped = plan[gap.vehicle][gap.first : gap.last]
+            plan[gap.vehicle] = self.with_stop(gap, stop)
+            if self._allows(plan, gap.vehicle):
+                for other in sorted(dropped, key=lambda other: -self._problem.profit[other]):
+                    self._put_back(plan, other, gap.vehicle)
+                return plan
+        return None
+
+    def _fitting(self, groups: list[_Gaps], stop: int, most: int | None = None) -> list[Gap]:
+        """The least loss first."""
+        found = []
+        for gaps in groups:
             if (misses := self._misses(gaps, stop)) is not None:
                 fitting = np.flatnonzero(misses[0] == 0)
-                options += [gaps.gaps[at] for at in fitting[np.argsort(gaps.loss[fitting])[:1]]]
-        if not options:
-            return None
-        gap, plan = min(options, key=lambda gap: gap.loss), list(self._plan)
-        dropped = plan[gap.vehicle][gap.first : gap.last]
-        plan[gap.vehicle] = _spliced(plan[gap.vehicle], gap, stop)
-        for other in sorted(dropped, key=lambda other: -self._problem.profit[other]):
-            self._put_back(plan, other, gap.vehicle)
-        return plan
+                found += [gaps.gaps[at] for at in fitting[np.argsort(gaps.loss[fitting])[:most]]]
+        return sorted(found, key=lambda gap: gap.loss)[:most]
+
+    def _allows(self, plan: Plan, changed: int) -> bool:
+        problem = self._problem
+        day = schedule.drive(problem, problem.vehicle_type[changed], plan[changed])
+        return day.is_feasible and not schedule.overdrawn(problem, plan)
 
     def _put_back(self, plan: Plan, stop: int, changed: int) -> None:
         """Into an untouched route if one has room, or else anywhere in the route it left."""
-        found = self.best_position(stop, changed)
+        found, route, options = self.best_position(stop, changed), plan[changed], []
         if found and not found.miss and plan[found.gap.vehicle] is self._plan[found.gap.vehicle]:
-            plan[found.gap.vehicle] = _spliced(plan[found.gap.vehicle], found.gap, stop)
-            return
-        route, vehicle_type = plan[changed], self._problem.vehicle_type[changed]
+            options.append((found.gap.vehicle, self.with_stop(found.gap, stop)))
         for at in range(len(route) + 1) if len(route) <= _LONGEST_RUN else ():
-            longer = [*route[:at], stop, *route[at:]]
-            if schedule.drive(self._problem, vehicle_type, longer).is_feasible:
-                plan[changed] = longer
+            options.append((changed, [*route[:at], stop, *route[at:]]))
+        for vehicle, longer in options:
+            if self._allows([*plan[:vehicle], longer, *plan[vehicle + 1 :]], vehicle):
+                plan[vehicle] = longer
                 return
 
     def _best_position(self, stop: int, avoided: int | None = None) -> Position | None:
@@ -105,10 +122,10 @@ class Openings:
         problem = self._problem
         if not (windows := problem.windows(gaps.vehicle_type, stop)):
             return None
-        arrival = gaps.leaves + problem.travel[:, stop].copy()[gaps.before]
+        arrival = gaps.leaves + problem.travel_of(gaps.vehicle_type)[:, stop].copy()[gaps.before]
         departure = schedule.departures(problem, gaps.vehicle_type, stop, arrival)
         lateness = np.maximum(arrival - windows[-1][1], 0)
-        delay = departure + problem.travel[stop][gaps.after] - gaps.due
+        delay = departure + problem.travel_of(gaps.vehicle_type)[stop][gaps.after] - gaps.due
         return np.maximum(lateness, delay), arrival, lateness
 
     def _gaps_of(self, vehicle: int, vehicle_type: int) -> Iterator[Gap]:
@@ -120,7 +137,7 @@ class Openings:
             *(visit.departure for visit in day.visits),
         ]
         due = schedule.latest_arrivals(problem, vehicle_type, route)
-        profits = np.cumsum([0, *problem.profit[route]]).tolist()
+        profits = np.cumsum([0, *problem.profit_for(vehicle_type)[route]]).tolist()
         required = np.cumsum([0, *problem.required[route]]).tolist()
         for first in range(len(route) + 1):
             reach = len(route) if first == 0 else min(len(route), first + _LONGEST_RUN)

@@ -58,7 +58,7 @@ class Reach:
 
     @cached_property
     def _earliest_arrivals(self) -> Ints:
-        travel, count = self._problem.travel, self._problem.stop_count
+        travel, count = self._problem.travel_of(self._vehicle_type), self._problem.stop_count
         arrivals = self._begins + travel[self._start, :count]
         settled = np.zeros(count, dtype=bool)
         for _ in range(count):
@@ -71,12 +71,16 @@ class Reach:
     @cached_property
     def _latest_departures(self) -> Ints:
         problem, count = self._problem, self._problem.stop_count
-        departures = self._ends - problem.travel[:count, self._end]
+        departures = self._ends - problem.travel_of(self._vehicle_type)[:count, self._end]
         settled = np.zeros(count, dtype=bool)
         for _ in range(count):
             stop = int(np.where(settled, -4 * NO_ROAD, departures).argmax())
             settled[stop] = True
             start = schedule.latest_start(problem, self._vehicle_type, stop, int(departures[stop]))
             if start is not None:
-                np.maximum(departures, start - problem.travel[:count, stop], out=departures)
+                np.maximum(
+                    departures,
+                    start - problem.travel_of(self._vehicle_type)[:count, stop],
+                    out=departures,
+                )
         return departures

@@ -8,11 +8,13 @@ from typing import Literal
 from toptw.checking.checker import require_feasible
 from toptw.errors import InputError, shown, suggestion
 from toptw.explaining import sentences
+from toptw.explaining.by_rule import in_this_plan, ruled_out, whatever_the_time
 from toptw.explaining.gaps import Openings
 from toptw.explaining.reach import Reach
 from toptw.limits import MAX_TIME
 from toptw.model import fields, schedule
 from toptw.model.instance import Instance
+from toptw.model.objective import profit_of
 from toptw.model.problem import Plan
 from toptw.plans.assignment import GivenPlan, assign
 from toptw.plans.result import Number
@@ -23,7 +25,17 @@ from toptw.wording import number
 TIME_LIMIT = 5.0
 _SHORTEST_SEARCH = 0.2
 
-Reason = Literal["served", "closed", "unreachable", "fits", "no room", "conflict", "no plan"]
+Reason = Literal[
+    "served",
+    "closed",
+    "unreachable",
+    "fits",
+    "no room",
+    "conflict",
+    "no plan",
+    "ruled out",
+    "does not pay",
+]
 
 
 @dataclass
@@ -45,6 +57,7 @@ class Explanation:
     adds: list[str] = field(default_factory=list)
     loss: Number | None = None
     proven: bool = False
+    rule: str | None = None  # the key of the rule that keeps it out, unless that is time
 
 
 class SearchCutShort(KeyboardInterrupt):
@@ -92,7 +105,9 @@ class _Explainer:
         self._vehicle_of = {stop: at for at, route in enumerate(self._plan) for stop in route}
         self._reaches = [Reach(problem, vehicle_type) for vehicle_type in range(problem.type_count)]
         has_repeats = len(self._vehicle_of) < sum(map(len, self._plan))
-        self.is_drivable = not has_repeats and all(day.is_feasible for day in self._days)
+        self.is_drivable = not (has_repeats or schedule.overdrawn(problem, self._plan)) and all(
+            day.is_feasible for day in self._days
+        )
         self._missing = set(problem.required.nonzero()[0].tolist()) - self._vehicle_of.keys()
         self._openings = Openings(problem, self._plan) if self.is_drivable else None
 
@@ -108,6 +123,9 @@ class _Explainer:
             start = self._days[vehicle].visits[self._plan[vehicle].index(stop)].start
             found.reason, name = "served", instance.vehicle_names[vehicle]
             found.statements.append(f"It is served by {name} at {instance.units.time(start)}.")
+        elif finding := ruled_out(instance, stop):
+            found.reason, found.rule = "ruled out", finding.rule
+            found.statements.append(finding.sentence)
         elif all(reach.obstacle(stop) for reach in self._reaches):
             obstacle = min(filter(None, (reach.obstacle(stop) for reach in self._reaches)))
             found.reason = "closed" if obstacle.cause == "closed" else "unreachable"
@@ -122,7 +140,13 @@ class _Explainer:
 
     def _try_positions(self, found: Explanation, stop: int, openings: Openings) -> None:
         instance = self._instance
-        if (position := openings.best_position(stop)) is None:
+        if (finding := in_this_plan(instance, self._plan, openings, stop)) and finding.gap:
+            vehicle, found.rule = instance.vehicle_names[finding.gap.vehicle], finding.rule
+            found.position, found.misses_by = {"vehicle": vehicle, "index": finding.gap.first}, 0
+            if not finding.rule:
+                found.reason = "fits" if finding.gain > 0 or not found.profit else "does not pay"
+            found.statements.append(finding.sentence)
+        elif (position := openings.best_position(stop)) is None:
             found.statements.append("No position in this plan has a road both to it and from it.")
         else:
             vehicle = instance.vehicle_names[position.gap.vehicle]
@@ -130,8 +154,19 @@ class _Explainer:
             found.misses_by = to_units(position.miss)
             found.reason = "no room" if position.miss else "fits"
             found.statements.append(sentences.of_position(instance, position))
+        self._name_other_rule(found, stop)
         if self._missing <= {stop} and (plan := openings.cheapest_exchange(stop)):
             self._offer(found, plan, is_proven=False)
+
+    def _name_other_rule(self, found: Explanation, stop: int) -> None:
+        """A limit that it would break anywhere says more than its best position does."""
+        if not (finding := whatever_the_time(self._instance, self._plan, stop)):
+            return
+        if finding.rule != "skills":
+            found.reason, found.rule, found.statements = "no room", finding.rule, [finding.sentence]
+        elif found.reason == "no room":
+            found.rule = found.rule or finding.rule
+            found.statements.insert(0, finding.sentence)
 
     def search_all(self, doubtful: list[Explanation], seconds: float) -> None:
         from toptw.solver.warm_up import load_kernels  # loads numba
@@ -147,7 +182,10 @@ class _Explainer:
         from toptw.solver.tasks import SolveTask
 
         instance, known = self._instance.requiring(found.stop), self._instance.stop_index
-        task, changed = SolveTask(instance.problem, Request(seconds)), found.routes or {}
+        task, changed = (
+            SolveTask(instance.problem, Request(seconds, minds_travel=False)),
+            found.routes or {},
+        )
         start = [
             [known[stop] for stop in changed[name]] if name in changed else route
             for name, route in zip(instance.vehicle_names, self._plan, strict=True)
@@ -164,14 +202,11 @@ class _Explainer:
 
     def _offer(self, found: Explanation, plan: Plan, is_proven: bool) -> None:
         """Keeps `plan` if it loses less than the one known: on a tie, the smaller change stays."""
-        ids, names, profit = (
-            self._instance.stop_ids,
-            self._instance.vehicle_names,
-            self._instance.problem.profit,
-        )
+        ids, names = self._instance.stop_ids, self._instance.vehicle_names
+        problem = self._instance.problem
         changed = [at for at, route in enumerate(plan) if route != self._plan[at]]
         old, new = ({stop for at in changed for stop in own[at]} for own in (self._plan, plan))
-        loss = to_units(int(profit[list(old)].sum() - profit[list(new)].sum()))
+        loss = to_units(profit_of(problem, self._plan) - profit_of(problem, plan))
         found.proven = is_proven
         if found.loss is None or loss < found.loss:
             found.routes = {names[at]: [ids[stop] for stop in plan[at]] for at in changed}

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from toptw.explaining.gaps import Position
+from toptw.explaining.gaps import Gap, Position
 from toptw.explaining.reach import Obstacle
 from toptw.model.instance import Instance
 from toptw.wording import listing, number
@@ -34,11 +34,15 @@ def of_obstacle(instance: Instance, stop: int, obstacle: Obstacle) -> str:
     return "No vehicle could finish after it: no road leads on to an end or a stop that is open."
 
 
-def of_position(instance: Instance, position: Position) -> str:
-    gap, units = position.gap, instance.units
+def of_gap(instance: Instance, gap: Gap) -> str:
     before, after = _name(instance, gap.before), _name(instance, gap.after)
     between = f"between {before} and {after}" if after else f"after {before}"
-    where = f"on {instance.vehicle_names[gap.vehicle]} {between}"
+    return f"on {instance.vehicle_names[gap.vehicle]} {between}"
+
+
+def of_position(instance: Instance, position: Position) -> str:
+    gap, units = position.gap, instance.units
+    where, after = of_gap(instance, gap), _name(instance, gap.after)
     if not position.miss:
         return f"It fits {where} without dropping anything."
     if position.is_closed:

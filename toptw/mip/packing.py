@@ -6,6 +6,7 @@ import numpy as np
 import pyscipopt
 
 from toptw.budget import Budget
+from toptw.mip.packing_lp import plan_limits
 from toptw.mip.running import optimize_within
 from toptw.model.arrays import Ints
 from toptw.model.problem import Problem
@@ -22,7 +23,10 @@ class Packing:
 
 
 class PackingModel:
-    """With `overlap`, chosen routes may share stops, each of which is counted once."""
+    """With `overlap`, chosen routes may share stops, each of which is counted once.
+
+    A stop brings the most that any vehicle gets for it, and a route pays the rest and its costs.
+    """
 
     def __init__(
         self,
@@ -41,7 +45,17 @@ class PackingModel:
             scip.addVar(f"served_{stop}", "B", lb=int(problem.required[stop]), obj=profit / unit)
             for stop, profit in enumerate(problem.profit.tolist())
         ]
-        self.used = {route: scip.addVar(f"route_{route}", "B") for route in columns.tolist()}
+        chosen = table.take(columns)
+        paid = (chosen.profit - chosen.sums(problem.profit)).tolist() if len(columns) else []
+        self.used = {
+            route: scip.addVar(f"route_{route}", "B", obj=own / unit)
+            for route, own in zip(columns.tolist(), paid, strict=True)
+        }
+        scip.addObjoffset(problem.base_profit / unit)
+        for number, (uses, limit) in enumerate(plan_limits(problem)):
+            users = np.flatnonzero(uses).tolist()
+            used = pyscipopt.quicksum(uses[stop] * self.served[stop] for stop in users)
+            scip.addCons(used <= limit, f"limit_{number}")
         visits = [
             scip.addCons(-served >= 0 if overlap else -served == 0, f"stop_{stop}")
             for stop, served in enumerate(self.served)
@@ -54,6 +68,12 @@ class PackingModel:
             scip.addConsCoeff(fleet[table.vehicle_type[route]], used, 1)
             for stop in table.stops_of(route).tolist():
                 scip.addConsCoeff(visits[stop], used, 1)
+
+    def forbid(self, routes: Ints) -> None:
+        """Rule out a packing that keeps a limit only within SCIP's tolerance."""
+        self.scip.freeTransform()
+        together = pyscipopt.quicksum(self.used[route] for route in routes.tolist())
+        self.scip.addCons(together <= len(routes) - 1)
 
     def solve(
         self, budget: Budget, *, least_profit: int | None, nodes: int | None = None

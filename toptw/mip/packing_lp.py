@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from toptw.budget import Budget
 from toptw.jit import kernel
 from toptw.model.arrays import Ints
-from toptw.model.objective import profit_step
+from toptw.model.objective import most_cost, profit_step
 from toptw.model.problem import Problem
 from toptw.pools.route_table import RouteTable
 
@@ -41,29 +41,50 @@ def profit_unit(problem: Problem) -> int:
     return max(profit_step(problem), int(problem.profit.max(initial=0)) // 10**6)
 
 
+def plan_limits(problem: Problem) -> list[tuple[Amounts, float]]:
+    """Each limit of the whole plan as a row over the stops, in small whole numbers if it can be."""
+    rows = []
+    for resource in problem.rules.plan_wide.tolist() if problem.rules else ():
+        assert problem.rules
+        uses, limit = problem.rules.uses[:, resource], problem.rules.plan_limits[resource]
+        step = max(1, int(np.gcd.reduce(uses)))
+        unit = max(step, int(uses.max()) // 10**6)
+        rows.append((uses / unit, float(limit // step * step / unit)))
+    return rows
+
+
 def relax(
     problem: Problem, table: RouteTable, overlap: bool, prices: Amounts | None, budget: Budget
 ) -> Relaxation:
     """`prices` from an earlier relaxation choose the first columns."""
-    unit, stops = profit_unit(problem), problem.stop_count
-    lp, entered = _empty_lp(problem, overlap, unit), np.zeros(len(table), bool)
-    if prices is None:
-        prices = problem.profit.astype(float) / 2
-    best = latest = _priced(problem, table, prices)
-    promising = _least(latest.loss, np.arange(len(table)), 2 * _COLUMNS_PER_PASS)
+    unit, stops, limits = profit_unit(problem), problem.stop_count, plan_limits(problem)
+    uses = np.array([own for own, _ in limits]).reshape(len(limits), stops)
+    most = np.array([limit for _, limit in limits])
+    lp, entered = _empty_lp(problem, overlap, unit, most), np.zeros(len(table), bool)
+
+    def priced(prices: Amounts, limit_prices: Amounts) -> tuple[Relaxation, Amounts]:
+        reduced = _reduced_profits(table, prices + limit_prices @ uses)
+        best = np.zeros(problem.type_count)
+        np.maximum.at(best, table.vehicle_type, reduced)
+        value = problem.base_profit + prices.sum() + limit_prices @ most + best @ problem.count
+        return Relaxation(value, prices, best[table.vehicle_type] - reduced), reduced
+
+    best, reduced = priced(problem.profit / 2 if prices is None else prices, 0 * most)
+    promising = _least(best.loss, np.arange(len(table)), 2 * _COLUMNS_PER_PASS)
     for _ in range(_MOST_PASSES):
         if len(promising) == 0 or budget.expired:
             break
-        _add_routes(lp, table, promising, stops, unit)
+        _add_routes(lp, problem, table, promising, uses, unit)
         entered[promising] = True
         lp.solve(dual=False)
-        duals = -unit * np.array(lp.getDual())
-        least = np.where(problem.required, -np.inf, 0)
-        latest = _priced(
-            problem, table, np.clip(duals[:stops], least, problem.profit if overlap else None)
+        stop_duals, fleet_duals, limit_duals = np.split(
+            -unit * np.array(lp.getDual()), [stops, stops + problem.type_count]
         )
+        least = np.where(problem.required, -np.inf, 0)
+        stop_prices = np.clip(stop_duals, least, problem.profit if overlap else None)
+        latest, reduced = priced(stop_prices, np.maximum(limit_duals, 0))
         best = min(latest, best, key=lambda relaxation: relaxation.value)
-        gain = _reduced_profits(problem, table, latest.prices) - duals[stops:][table.vehicle_type]
+        gain = reduced - fleet_duals[table.vehicle_type]
         wanted = np.flatnonzero((gain > _TOLERANCE * unit) & ~entered)
         promising = _least(-gain, wanted, _COLUMNS_PER_PASS)
     return best
@@ -73,15 +94,15 @@ def _least(values: Amounts, among: Ints, count: int) -> Ints:
     return among if len(among) <= count else among[np.argpartition(values[among], count)[:count]]
 
 
-def _empty_lp(problem: Problem, overlap: bool, unit: int) -> pyscipopt.LP:
-    """A row per stop, then per vehicle type. It minimises the negated profit."""
+def _empty_lp(problem: Problem, overlap: bool, unit: int, limits: Amounts) -> pyscipopt.LP:
+    """A row per stop, then per vehicle type, then per limit. It minimises the negated profit."""
     lp = pyscipopt.LP(sense="minimize")
     least = [1.0 if required else -lp.infinity() for required in problem.required]
-    least += [-lp.infinity()] * problem.type_count
-    most = [1.0] * problem.stop_count + problem.count.astype(float).tolist()
+    least += [-lp.infinity()] * (problem.type_count + len(limits))
+    most = [1.0] * problem.stop_count + problem.count.astype(float).tolist() + limits.tolist()
     lp.addRows([[] for _ in most], least, most)
     # Missing a required stop costs more than all profit, and a second visit what it had earned.
-    penalty = float(problem.profit.sum()) / unit + 1
+    penalty = float(problem.profit.sum() + most_cost(problem)) / unit + 1
     slacks = [(stop, 1.0, penalty) for stop in np.flatnonzero(problem.required).tolist()]
     if overlap:
         slacks += [(stop, -1.0, profit / unit) for stop, profit in enumerate(problem.profit)]
@@ -90,25 +111,25 @@ def _empty_lp(problem: Problem, overlap: bool, unit: int) -> pyscipopt.LP:
     return lp
 
 
-def _add_routes(lp: pyscipopt.LP, table: RouteTable, routes: Ints, stops: int, unit: int) -> None:
-    rows = ([*table.stops_of(r).tolist(), stops + int(table.vehicle_type[r])] for r in routes)
-    lp.addCols(
-        [[(row, 1.0) for row in own] for own in rows], (-table.profit[routes] / unit).tolist()
-    )
+def _add_routes(
+    lp: pyscipopt.LP, problem: Problem, table: RouteTable, routes: Ints, uses: Amounts, unit: int
+) -> None:
+    def entries(route: int) -> list[tuple[int, float]]:
+        stops, fleet_row = (
+            table.stops_of(route),
+            problem.stop_count + int(table.vehicle_type[route]),
+        )
+        amounts = uses[:, stops].sum(axis=1).tolist() if len(uses) else []
+        limits = enumerate(amounts, problem.stop_count + problem.type_count)
+        return [*((row, 1.0) for row in (*stops.tolist(), fleet_row)), *(e for e in limits if e[1])]
+
+    lp.addCols(list(map(entries, routes.tolist())), (-table.profit[routes] / unit).tolist())
 
 
-def _priced(problem: Problem, table: RouteTable, prices: Amounts) -> Relaxation:
-    reduced, best = _reduced_profits(problem, table, prices), np.zeros(problem.type_count)
-    np.maximum.at(best, table.vehicle_type, reduced)
-    return Relaxation(
-        prices.sum() + best @ problem.count, prices, best[table.vehicle_type] - reduced
-    )
-
-
-def _reduced_profits(problem: Problem, table: RouteTable, prices: Amounts) -> Amounts:
+def _reduced_profits(table: RouteTable, prices: Amounts) -> Amounts:
     sums = np.empty(len(table))
-    _sum_over_routes(table.offsets, table.stops, problem.profit - prices, sums)
-    return sums
+    _sum_over_routes(table.offsets, table.stops, prices, sums)
+    return table.profit - sums
 
 
 @kernel

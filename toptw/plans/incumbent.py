@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from typing import Literal
 
-from toptw.model.objective import Worth, profit_of, profit_step
+from toptw.model.objective import Worth, least_profit, profit_of, profit_step
 from toptw.model.problem import Plan, Problem
 from toptw.plans.solution import Solution, solution_of
 
@@ -20,6 +20,7 @@ class Incumbent:
         self.bound: int | None = None
         self.conflict: list[int] | None = None  # required stops proven not to fit together
         self._problem, self._worth, self._step = problem, Worth(problem), profit_step(problem)
+        self._least = least_profit(problem)
         self._listener, self._lock = listener, threading.Lock()
 
     @property
@@ -35,7 +36,7 @@ class Incumbent:
     @property
     def target(self) -> int:
         """The least profit of a better plan."""
-        return 0 if (profit := self.profit) is None else profit + self._step
+        return self._least if (profit := self.profit) is None else profit + self._step
 
     @property
     def is_settled(self) -> bool:
@@ -59,7 +60,10 @@ class Incumbent:
     def tighten(self, bound: int) -> None:
         """`bound` is proven for the plans that beat the best one."""
         with self._lock:
-            bound = max(bound, self.profit or 0)
+            bound = bound if self.profit is None else max(bound, self.profit)
             if self.bound is None or bound < self.bound:
                 self.bound = bound
                 self._listener("bound", "proof")
+
+    def refute(self, conflict: list[int]) -> None:
+        self.conflict = conflict

@@ -1,15 +1,32 @@
 """A plan as people follow it: what timetables, maps and reports all show."""
 
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from toptw.limits import MAX_TIME
 from toptw.model import schedule
 from toptw.model.instance import Instance
+from toptw.model.objective import route_cost
 from toptw.model.records import Place, Stop
-from toptw.model.schedule.route import Schedule
+from toptw.model.schedule.route import Pause, Schedule, Visit
 from toptw.plans.assignment import GivenPlan, assign
 from toptw.ticks import TICKS
-from toptw.wording import counted, exactly
+from toptw.wording import counted, exactly, listing
+
+
+class Leaving(NamedTuple):
+    place: Place
+    time: int
+
+
+class Ending(NamedTuple):
+    place: Place
+    time: int
+
+
+Entry = Leaving | Visit | Pause | Ending
 
 
 @dataclass(frozen=True)
@@ -31,24 +48,60 @@ class Itinerary(Schedule):
         return [self.start, *self.stops, *filter(None, [self.end])] if self.visits else []
 
     @property
+    def collected(self) -> int:
+        return sum(stop.profit_for(self.vehicle_type) for stop in self.stops)
+
+    @property
+    def cost(self) -> int:
+        route = [visit.stop for visit in self.visits]
+        return route_cost(self.instance.problem, self.vehicle_type, route)
+
+    @property
     def profit(self) -> int:
-        return sum(stop.profit for stop in self.stops)
+        return self.collected - self.cost
+
+    @property
+    def loads(self) -> dict[str, int]:
+        """What it uses of each thing that its vehicle limits."""
+        limits = self.instance.fleet[self.vehicle_type].rules.limits
+        return amounts_used(self.stops, limits)
+
+    def wait_before(self, visit: Visit) -> int:
+        """A break taken meanwhile is not waiting."""
+        rests = (min(one.end, visit.start) - max(one.start, visit.arrival) for one in self.breaks)
+        return visit.start - visit.arrival - sum(max(0, rest) for rest in rests)
+
+    def entries(self) -> Iterator[Entry]:
+        """The day in order: leaving, the visits, the breaks, and the end."""
+        if not self.visits:
+            return
+        early = [pause for pause in self.breaks if not pause.after and pause.end <= self.leaves]
+        yield from early
+        yield Leaving(self.start, self.leaves)
+        for position in range(len(self.visits) + 1):
+            yield from (pause for pause in self.breaks[len(early) :] if pause.after == position)
+            yield from self.visits[position : position + 1]
+        if self.end:
+            yield Ending(self.end, self.finish)
 
     @property
     def waiting(self) -> int:
-        return sum(visit.start - visit.arrival for visit in self.visits)
+        return sum(map(self.wait_before, self.visits))
 
     @property
     def last_leg(self) -> int:
-        return self.finish - self.visits[-1].departure
+        return self.travel - sum(visit.leg for visit in self.visits)
 
     def summary(self) -> str:
         units = self.instance.units
         if not self.visits:
             return "not used"
+        cost = f" after a cost of {exactly(self.cost)}" if self.cost else ""
+        loads = use_summary(self.loads, self.instance.fleet[self.vehicle_type].rules.limits)
         return (
-            f"{counted(len(self.visits), 'stop')}, profit {exactly(self.profit)}, "
+            f"{counted(len(self.visits), 'stop')}, profit {exactly(self.profit)}{cost}, "
             f"travel {units.length(self.travel)}, {units.span(self.leaves, self.finish)}"
+            + (f", {loads}" if loads else "")
         )
 
     def hours(self, stop: Stop) -> str:
@@ -94,3 +147,19 @@ def name_of(place: Place) -> str:
 
 def label_of(place: Place) -> str:
     return f"{place.id} {name_of(place)}".strip()
+
+
+def total_profit(instance: Instance, days: list[Itinerary]) -> int:
+    return instance.base_profit + sum(day.profit for day in days)
+
+
+def amounts_used(stops: Iterable[Stop], limits: Mapping[str, int]) -> dict[str, int]:
+    used = Counter[str]()
+    for stop in stops:
+        used.update(stop.uses)
+    return {name: used[name] for name in limits if used[name]}
+
+
+def use_summary(used: Mapping[str, int], limits: Mapping[str, int]) -> str:
+    """As in "580 of 600 kg"."""
+    return listing([f"{exactly(used[name])} of {exactly(limits[name])} {name}" for name in used], 4)

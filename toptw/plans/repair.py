@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from toptw.model import schedule
 from toptw.model.instance import Instance
 from toptw.model.problem import Plan, Problem
+from toptw.model.schedule.route import Breach
 from toptw.plans.assignment import GivenPlan, assign
 from toptw.wording import listing
 
@@ -46,20 +49,29 @@ def starting_plan(instance: Instance, start: GivenPlan) -> tuple[Plan, list[str]
     ):
         wanted, repeats = _first_visits((known[stop] for stop in route if stop in known), served)
         kept, vehicle_type = wanted, int(instance.problem.vehicle_type[vehicle])
-        if not schedule.drive(instance.problem, vehicle_type, wanted).is_feasible:
+        if schedule.drive(instance.problem, vehicle_type, wanted).breach == Breach("time"):
             kept = _best_subsequence(instance.problem, vehicle_type, wanted)
+        kept, broken = _within_rules(instance.problem, vehicle_type, kept)
         plan.append(kept)
         served.update(kept)
         closed = [stop for stop in wanted if not instance.problem.windows(vehicle_type, stop)]
-        unfit = [stop for stop in wanted if stop not in served and stop not in closed]
+        unfit = [stop for stop in wanted if stop not in served and stop not in (*closed, *broken)]
         for stops, cause in (
             (repeats, "already visited"),
             (closed, "closed to this vehicle"),
             (unfit, "cannot be served in time"),
+            *(
+                ([s for s in broken if broken[s] == rule], f"against its {rule}")
+                for rule in dict.fromkeys(broken.values())
+            ),
         ):
             if stops:
                 dropped = listing([instance.stop_ids[stop] for stop in stops])
                 notes.append(f"dropped {dropped} from the route of {name}: {cause}")
+    while breach := schedule.overdrawn(instance.problem, plan):
+        stop = _least_useful(instance.problem, [s for route in plan for s in route], breach)
+        plan = [[other for other in route if other != stop] for route in plan]
+        notes.append(f"dropped {instance.stop_ids[stop]}: over the plan's limit of {breach.name}")
     return plan, notes
 
 
@@ -72,6 +84,36 @@ def _first_visits(route: Iterable[int], served: set[int]) -> tuple[list[int], li
         else:
             first[stop] = None
     return list(first), repeats
+
+
+def _within_rules(
+    problem: Problem, vehicle_type: int, route: list[int]
+) -> tuple[list[int], dict[int, str]]:
+    """The route less the stops that it must give up, and the rule that each gave way to."""
+    broken = {}
+
+    def without(stop: int) -> list[int]:
+        return [other for other in route if other != stop]
+
+    while breach := schedule.drive(problem, vehicle_type, route).breach:
+        tried = route if len(route) <= 2 * _LOOK_BACK else ()
+        enough = [s for s in tried if schedule.drive(problem, vehicle_type, without(s)).is_feasible]
+        optional = [stop for stop in enough if not problem.required[stop]]
+        stop = _least_useful(problem, optional or route, breach)
+        broken[stop] = (
+            f"limit of {breach.name}" if breach.name else breach.rule.replace("time", "hours")
+        )
+        route = without(stop)
+    return route, broken
+
+
+def _least_useful(problem: Problem, stops: list[int], breach: Breach) -> int:
+    """The one with the least profit for what it uses; a required one only if there is no other."""
+    uses = np.ones(problem.stop_count, dtype=np.int64)
+    if problem.rules and breach.name:
+        uses = problem.rules.uses[:, problem.rules.resources.index(breach.name)]
+    users = (stop for stop in stops if uses[stop])
+    return min(users, key=lambda stop: (problem.required[stop], problem.profit[stop] / uses[stop]))
 
 
 def _best_subsequence(problem: Problem, vehicle_type: int, route: list[int]) -> list[int]:
@@ -99,7 +141,7 @@ def _extensions(
     problem: Problem, vehicle_type: int, beginnings: list[_Beginning], stop: int
 ) -> list[_Beginning]:
     """The ways to go on to `stop` that no other beats on both time and worth."""
-    is_required, profit = int(problem.required[stop]), int(problem.profit[stop])
+    is_required, profit = int(problem.required[stop]), int(problem.profit_for(vehicle_type)[stop])
     ways = []
     for one in beginnings:
         leaves = schedule.departure(problem, vehicle_type, one.node, one.leaves, stop)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from toptw.errors import InputError, shown, suggestion
-from toptw.model import fields
+from toptw.model import fields, schedule
 from toptw.model.arrays import Ints
 from toptw.model.instance import Instance
 from toptw.model.problem import Plan
@@ -49,6 +49,7 @@ class RoutePool:
     type_ids: tuple[str, ...]
     table: RouteTable
     best: Ints
+    base_profit: int = 0  # in ticks: what a plan collects besides its routes' profits
 
     @classmethod
     def empty(cls, instance: Instance) -> Self:
@@ -56,7 +57,14 @@ class RoutePool:
             tuple(vehicle_type.id for vehicle_type in instance.fleet),
             np.zeros(0, dtype=np.int64),
         )
-        return cls(instance.fingerprint, instance.stop_ids, type_ids, RouteTable.of([]), nothing)
+        return cls(
+            instance.fingerprint,
+            instance.stop_ids,
+            type_ids,
+            RouteTable.of([]),
+            nothing,
+            instance.base_profit,
+        )
 
     def __repr__(self) -> str:
         return f"<RoutePool: {len(self):,} routes, best plan {self.best_profit}>"
@@ -84,7 +92,7 @@ class RoutePool:
 
     @property
     def best_profit(self) -> int | float:
-        return to_units(self.table.profit[self.best].sum())
+        return to_units(self.base_profit + self.table.profit[self.best].sum())
 
     def filter(self, keep: Callable[[Route], object] | ArrayLike) -> Self:
         """The routes that pass a test, or that a mask marks, and those of the best plan."""
@@ -116,8 +124,8 @@ class RoutePool:
         begins = np.cumsum([0, *map(len, pools)])
         plans = [place[begin + pool.best] for begin, pool in zip(begins, pools, strict=False)]
 
-        def merit(plan: Ints) -> tuple[int, bool, int]:
-            return table.profit[plan].sum(), len(plan) > 0, -table.travel[plan].sum()
+        def merit(plan: Ints) -> tuple[bool, int, int]:
+            return len(plan) > 0, table.profit[plan].sum(), -table.travel[plan].sum()
 
         return replace(self, table=table, best=max(plans, key=merit))
 
@@ -142,15 +150,17 @@ class RoutePool:
         given.best = np.arange(len(given))
         if len(np.unique(given.table.stops)) < len(given.table.stops):
             raise InputError("the routes of the plan share a stop")
+        if breach := schedule.overdrawn(instance.problem, plan):
+            raise InputError(f"the plan uses more than its limit of {shown(breach.name)}")
         if given.best_plan(instance) is None:
             raise InputError("the plan leaves out a required stop")
-        given.table.solution_profit[:] = given.table.profit.sum()
+        given.table.solution_profit[:] = instance.base_profit + given.table.profit.sum()
         self._absorb(given)
 
     def best_routes(self, instance: Instance) -> Ints | None:
         """The positions of the best plan's most profitable routes that this fleet can drive.
 
-        None if they leave out a required stop. The pool may come from a larger fleet.
+        None if they lack a required stop or exceed a limit. A larger fleet may have made the pool.
         """
         problem, best = instance.problem, self.table.take(self.best)
         required = best.sums(problem.required.astype(np.int64))
@@ -161,7 +171,9 @@ class RoutePool:
                 for vehicle_type, n in enumerate(problem.count)
             ]
         )
-        return self.best[kept] if required[kept].sum() == problem.required.sum() else None
+        is_complete = required[kept].sum() == problem.required.sum()
+        is_overdrawn = schedule.overdrawn(problem, best.plan(kept, problem))
+        return self.best[kept] if is_complete and not is_overdrawn else None
 
     def best_plan(self, instance: Instance) -> Plan | None:
         routes = self.best_routes(instance)
@@ -213,7 +225,7 @@ class RoutePool:
 
     def _require_same_instance(self, other: "RoutePool") -> None:
         def identity(pool: RoutePool) -> object:
-            return pool.fingerprint, tuple(pool.stop_ids), len(pool.type_ids)
+            return pool.fingerprint, tuple(pool.stop_ids), len(pool.type_ids), pool.base_profit
 
         if identity(self) != identity(other):
             raise InputError("the pool belongs to another instance")

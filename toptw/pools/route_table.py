@@ -21,6 +21,8 @@ PHASES = (
     "proof",
     "given",
     "descent",
+    "feasibility",
+    "shortening",
 )
 """Where a route can come from. Pools store positions in this list, so it only ever grows."""
 

@@ -19,12 +19,17 @@ from toptw.ticks import NO_ROAD
 _SAMPLED_NODES = 128
 _EXCURSION_SHARES = (0.1, 0.8)  # of iterations, from no road missing to all
 _MARGIN_EXPONENT = 0.45
+_ROUNDING = 0.05  # of a typical trip: a smaller shortcut is put down to rounded distances
+_IDLING_SHARE = 0.02
+_TRIFLE = 1e-4  # of the least difference in worth
+_COST_HEAT = 1.0
+_TRAVEL_WEIGHT = 0.045  # a visit's time in travel costs this share of a stop's worth
 
 
 class Scales(NamedTuple):
-    stop_worth: float  # of a typical visited stop
-    visit_time: float  # that such a stop takes, with the travel to it
-    heat: float  # the unit of temperature: lower when the stops still left out are worth little
+    visit_time: float  # that a typical visit takes, with the travel to it
+    heat: float  # the unit of temperature, in worth
+    travel_weight: float  # worth per tick: shorter routes leave room for more stops
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +42,18 @@ class SearchSpace:
     @staticmethod
     def of(problem: Problem) -> "SearchSpace":
         nodes = _sampled_nodes(problem)
-        travel = problem.travel[np.ix_(nodes, nodes)]
-        missing = float((travel >= NO_ROAD).mean())
+        travels = problem.rules.travels if problem.rules else problem.travel[None]
+        travels, is_stop = travels[:, nodes[:, None], nodes], nodes < problem.stop_count
+        missing = float((travels >= NO_ROAD).mean())
         shortcut = (
-            float(NO_ROAD) if missing else _largest_shortcut(travel, nodes < problem.stop_count)
+            float(NO_ROAD) if missing else max(_largest_shortcut(own, is_stop) for own in travels)
         )
-        is_irregular = missing or shortcut > problem.service.min(initial=NO_ROAD)
+        # Where time counts, a way round helps only if it also saves the service on it.
+        is_time_all = not problem.rules and problem.profit.all()
+        least = (
+            problem.service.min(initial=NO_ROAD) if is_time_all else _ROUNDING * np.median(travels)
+        )
+        is_irregular = missing or shortcut > least
         share = float(np.interp(missing, (0, 1), _EXCURSION_SHARES)) if is_irregular else 0.0
         return SearchSpace(new_data(problem), Worth(problem).of_required, shortcut, share)
 
@@ -51,12 +62,22 @@ class SearchSpace:
         return self.data.stops.shape[1]
 
     @cached_property
+    def worth(self) -> Ints:
+        """Of each stop, to the vehicle that gets the most for it."""
+        return self.data.stops["worth"].max(axis=0)
+
+    @cached_property
+    def idling_share(self) -> float:
+        vehicles = self.data.vehicles
+        return _IDLING_SHARE * bool(vehicles["fixed_cost"].any() or vehicles["travel_cost"].any())
+
+    @cached_property
     def full_worth(self) -> int:
-        return int(self.data.stops["worth"][0].sum())
+        return int(self.worth.sum())
 
     @cached_property
     def candidates(self) -> CandidateFilter:
-        return new_filter(self.data, self.shortcut)
+        return new_filter(self.data, self.shortcut, self.required_worth)
 
     @cached_property
     def neighbours(self) -> Indices:
@@ -64,17 +85,29 @@ class SearchSpace:
 
     @cached_property
     def weights(self) -> Weights:
-        typical = self._typical_worth(self.data.stops["worth"][0])
+        typical = self._typical_worth(self.worth)
         return new_weights(self.data, self.candidates, typical, self.required_worth)
 
     def scales(self, solution: Solution) -> Scales:
-        stops = self.data.stops[0]
-        visited, others = stops[solution.visited], np.delete(stops["worth"], solution.visited)
-        stop_worth = self._typical_worth(visited["worth"])
-        busy = solution.travel + visited["service"].sum(dtype=float)
-        margin = self._typical_worth(others, stop_worth) / stop_worth
-        heat = stop_worth * min(1.0, margin) ** _MARGIN_EXPONENT
-        return Scales(stop_worth, max(1.0, busy / max(1, len(visited))), heat)
+        """It is cooler when the stops left out are worth little, but never cooler than costs."""
+        visited = solution.visited
+        visits, stop_worth = max(1, len(visited)), self._typical_worth(self.worth[visited])
+        busy = solution.travel + self.data.stops["service"][0, visited].sum(dtype=float)
+        visit_time = max(1.0, busy / visits)
+        cost = 0.0
+        if self.idling_share:
+            cost = max(0, int(self.worth[visited].sum()) - solution.worth) / visits
+        left_out = self._typical_worth(np.delete(self.worth, visited), 0 if cost else stop_worth)
+        margin = min(1.0, max(0.0, left_out - cost) / stop_worth)
+        heat = max(stop_worth * margin**_MARGIN_EXPONENT, _COST_HEAT * cost, 1e-9)
+        return Scales(
+            visit_time, heat, _TRAVEL_WEIGHT * stop_worth * (margin if cost else 1) / visit_time
+        )
+
+    def travel_scales(self, solution: Solution) -> Scales:
+        """For a search that gives up no worth, and whose unit of temperature is a typical leg."""
+        leg = max(1.0, solution.travel / (len(solution.visited) + 1))
+        return self.scales(solution)._replace(heat=_TRIFLE, travel_weight=_TRIFLE / leg)
 
     def _typical_worth(self, worth: np.ndarray, otherwise: float = 1.0) -> float:
         optional = worth[(worth > 0) & (worth < self.required_worth)]

@@ -4,9 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from toptw.budget import Halt
+from toptw.model.arrays import Ints
 from toptw.plans.solution import FlatPlan, Solution
 from toptw.search.anneal.annealing import Annealing, Scratch, anneal, new_scratch
+from toptw.search.anneal.ejection import Ejection, eject
 from toptw.search.local.tour_search import TourScratch, iterate_on_tours, new_tour_scratch
 from toptw.search.memory.route_store import RouteStore, clear, new_store
 from toptw.search.rng import Rng
@@ -14,7 +18,7 @@ from toptw.search.route.flat import new_flat, set_routes, snapshot
 from toptw.search.route.routes import new_routes
 from toptw.search.space import Scales, SearchSpace
 
-_TRAVEL_WEIGHT = 0.045  # a visit's time in travel costs this share of a stop's worth
+_NEVER_ENOUGH = 2**62
 _LOGGED_ROUTES = 4096
 _LOGGED_STOPS = 32 * _LOGGED_ROUTES
 
@@ -42,11 +46,13 @@ class Job:
     scales: Scales
     admit_from: int
     rng: Rng
+    enough: int = _NEVER_ENOUGH  # the worth at which it ends early
 
 
 @dataclass(frozen=True)
 class JobResult:
-    solution: Solution
+    solution: Solution  # the best that it met
+    last: Solution
     iterations: int
     log: RouteStore | None = None  # the routes met on the way; valid until the worker's next run
 
@@ -61,25 +67,26 @@ class Worker:
         self._routes = new_routes(space.data)
         self._log = new_store(_LOGGED_ROUTES, _LOGGED_STOPS)
 
-    def anneal(self, start: FlatPlan, job: Job, *, keep_last: bool = False) -> JobResult:
-        """Gives the best solution met, or with `keep_last` the one that it ended on."""
-        space, scales = self.space, job.scales
-        annealing = Annealing(
-            iterations=job.effort.iterations,
-            hot=job.effort.hot * scales.heat,
-            cold=job.effort.cold * scales.heat,
-            travel_weight=_TRAVEL_WEIGHT * scales.stop_worth / scales.visit_time,
-            visit_time=scales.visit_time,
-            excursion_share=space.excursion_share,
-            admit_from=job.admit_from,
-            full_worth=space.full_worth,
-        )
+    def anneal(self, start: FlatPlan, job: Job) -> JobResult:
+        space, annealing = self.space, self._annealing(job)
         best = self._begin(start)
         tables = (space.data, space.candidates, space.neighbours, space.weights)
         made = anneal(
             *tables, self._routes, self._scratch, annealing, best, self._log, job.rng, self.halt
         )
-        return self._result(None if keep_last else best, made)
+        return self._result(best, made)
+
+    def eject(self, start: FlatPlan, job: Job, penalties: Ints) -> JobResult:
+        """Seeks room for the required stops. It raises their `penalties` in place."""
+        space, best = self.space, self._begin(start)
+        ejection = Ejection(
+            required=np.flatnonzero(space.worth >= space.required_worth).astype(np.int32),
+            penalties=penalties,
+            annealing=self._annealing(job),
+        )
+        tables = (space.data, space.candidates, space.neighbours, space.weights)
+        made = eject(*tables, self._routes, self._scratch, ejection, best, job.rng, self.halt)
+        return self._result(best, made)
 
     def iterate_on_tours(self, start: FlatPlan, job: Job) -> JobResult:
         best = self._begin(start)
@@ -100,7 +107,21 @@ class Worker:
         set_routes(self.space.data, self._routes, start)
         return new_flat(self.space.data)
 
-    def _result(self, chosen: FlatPlan | None, iterations: int) -> JobResult:
-        if chosen is not None:
-            set_routes(self.space.data, self._routes, chosen)
-        return JobResult(snapshot(self.space.data, self._routes), iterations, self._log)
+    def _result(self, best: FlatPlan, iterations: int) -> JobResult:
+        last = snapshot(self.space.data, self._routes)
+        set_routes(self.space.data, self._routes, best)
+        return JobResult(snapshot(self.space.data, self._routes), last, iterations, self._log)
+
+    def _annealing(self, job: Job) -> Annealing:
+        space, scales = self.space, job.scales
+        return Annealing(
+            iterations=job.effort.iterations,
+            hot=job.effort.hot * scales.heat,
+            cold=job.effort.cold * scales.heat,
+            travel_weight=scales.travel_weight,
+            visit_time=scales.visit_time,
+            excursion_share=space.excursion_share,
+            idling_share=space.idling_share,
+            admit_from=job.admit_from,
+            enough=job.enough,
+        )

@@ -41,14 +41,18 @@ class CertifyTask(Task):
         self._search_first()
         if self.request.iterations is not None or self._method == "arc-flow":
             self._prove(None)
+            if self.request.iterations is None and not self._is_over:  # the proof cannot go on
+                self._search_again(self.request.threads)
         elif self.request.threads > 1:
             self._prove_beside_search()
         else:
             self._prove_between_searches()
         if self.incumbent.conflict is not None:
             self._prove(self._round_seconds)  # to name fewer stops
-        elif self.incumbent.best is not self._searched:  # the proof's stops are in any order
-            self._search_again(threads=1, iterations=0)
+        else:
+            iterations = self.request.iterations if self.incumbent.is_settled else 0
+            with self.budget.part() as budget:
+                self._search(replace(self.request, iterations=iterations), budget, None)
         compile_the_rest(self.request.settings)
 
     @property
@@ -62,18 +66,16 @@ class CertifyTask(Task):
         if self.request.iterations is not None:
             seconds = None if prover else _MOST_FIRST_SEARCH_SHARE * self.budget.remaining
         with self.budget.part(seconds) as budget:
-            self._search(self.request, budget, prover)
-        self._searched = self.incumbent.best
+            self._search(replace(self.request, minds_travel=False), budget, prover)
 
-    def _search_again(self, threads: int, iterations: int | None = None) -> None:
+    def _search_again(self, threads: int) -> None:
         self._rounds += 1
         self._round_seconds = min(2 * self._round_seconds, _LONGEST_ROUND)
         seed = (self.request.seed + self._rounds) % 2**64
-        request = replace(self.request, seed=seed, threads=threads, iterations=iterations)
+        request = replace(self.request, seed=seed, threads=threads, minds_travel=False)
         is_alone = self._prover.is_exhausted  # then nothing waits for the search's routes
         with self.budget.part(None if is_alone else self._round_seconds) as budget:
             self._search(request, budget, None)
-        self._searched = self.incumbent.best
 
     def _prove(self, seconds: float | None, until: Future[None] | None = None) -> None:
         routes = None if self._routes is self._handed_over else self._routes

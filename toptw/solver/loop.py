@@ -2,6 +2,7 @@
 
 from toptw.exact.prover import Prover
 from toptw.solver.phases.bounding import Bounder
+from toptw.solver.phases.feasibility import find_feasible
 from toptw.solver.phases.greedy import start_greedily
 from toptw.solver.phases.packing import Packer
 from toptw.solver.state import SearchState
@@ -12,15 +13,16 @@ def search(state: SearchState, prover: Prover | None) -> None:
     """Leaves the best plan, and any bound, with the incumbent."""
     start_greedily(state)
     packer, bounder = Packer(state), Bounder(state, prover) if prover else None
-    with state.workers:
-        strategy = choose_strategy(state)
-        strategy.restart(state.best)
-        while not state.finished:
-            strategy.multistart()
-            for intermediate in strategy.relink():
-                strategy.restart(intermediate)
-            if packed := packer.pack_if_due():
-                strategy.restart(packed)
-            if bounder:
-                bounder.bound_if_due()
-            strategy.end_cycle()
+    find_feasible(state, bounder)
+    strategy = choose_strategy(state)
+    strategy.restart(state.best)
+    while not state.finished:
+        strategy.multistart()
+        for intermediate in strategy.relink():
+            strategy.restart(intermediate)
+        if packed := packer.pack_if_due():
+            strategy.restart(packed)
+        if bounder:
+            bounder.bound_if_due()
+        strategy.end_cycle()
+    state.workers.drain()

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from toptw.budget import Budget
 from toptw.mip.packing import PackingModel
 from toptw.mip.packing_lp import Relaxation, profit_unit, relax
+from toptw.model import schedule
 from toptw.model.arrays import Ints
 from toptw.model.objective import profit_step
 from toptw.model.problem import Problem
@@ -37,17 +38,30 @@ class PoolPacker:
         return relaxation
 
     def profit_of(self, routes: Ints | None) -> int:
-        return 0 if routes is None else int(self._table.profit[routes].sum())
+        return (
+            0
+            if routes is None
+            else self._problem.base_profit + int(self._table.profit[routes].sum())
+        )
 
     def _solve(self, columns: Ints, budget: Budget) -> bool:
         model = PackingModel(self._problem, self._table, columns, unit=profit_unit(self._problem))
         if self._customise:
             self._customise(model)
         packing = model.solve(budget, least_profit=self._wanted())
+        while packing.routes is not None and self._is_overdrawn(packing.routes):
+            model.forbid(packing.routes)
+            packing = model.solve(budget, least_profit=self._wanted())
         self.columns, self.nodes = max(self.columns, len(columns)), self.nodes + packing.nodes
-        if packing.routes is not None and self.profit_of(packing.routes) >= (self._wanted() or 0):
+        is_first = self.chosen is None
+        if packing.routes is not None and (
+            is_first or self.profit_of(packing.routes) > self.profit_of(self.chosen)
+        ):
             self.chosen = packing.routes
         return packing.finished
+
+    def _is_overdrawn(self, routes: Ints) -> bool:
+        return bool(schedule.overdrawn(self._problem, self._table.plan(routes, self._problem)))
 
     def _wanted(self) -> int | None:
         """The least profit that would be an improvement."""

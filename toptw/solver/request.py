@@ -14,3 +14,4 @@ class Request:
     seed: int = 0
     threads: int = 1
     settings: Settings = field(default_factory=Settings)
+    minds_travel: bool = True  # whether a proven profit is followed by shortening travel

@@ -1,5 +1,6 @@
 """The state that the phases of one search share, and the steps that they all take."""
 
+from dataclasses import replace
 from functools import partial
 from math import inf
 
@@ -13,7 +14,7 @@ from toptw.search.memory.elite_set import EliteSet
 from toptw.search.memory.route_memory import RouteMemory
 from toptw.search.memory.route_store import RouteStore
 from toptw.search.rng import new_rng
-from toptw.search.space import SearchSpace
+from toptw.search.space import Scales, SearchSpace
 from toptw.search.starts.builder import StartBuilder
 from toptw.search.worker import Effort, Job, JobResult, LocalSearch
 from toptw.search.worker_pool import WorkerPool
@@ -35,7 +36,7 @@ class SearchState:
         self.memory = RouteMemory(self.settings.memory, self.space.data, self.rng)
         self.elites = EliteSet(self.settings.search.elites, problem.stop_count, alike=1.0)
         self.workers = WorkerPool(self.space, request.threads, budget.halt)
-        self._worth, self._iterations_made = Worth(problem), 0
+        self.worth, self._iterations_made = Worth(problem), 0
         self._iterations_left = inf if request.iterations is None else request.iterations
 
     @property
@@ -52,7 +53,11 @@ class SearchState:
 
     @property
     def finished(self) -> bool:
-        return self._iterations_left <= 0 or self.is_over
+        return self.is_spent or self.incumbent.is_settled
+
+    @property
+    def is_spent(self) -> bool:
+        return self._iterations_left <= 0 or self.budget.expired
 
     @property
     def is_over(self) -> bool:
@@ -72,14 +77,15 @@ class SearchState:
     ) -> None:
         """Have a worker run iterated local search from `start`."""
         if not self.finished:
-            work = partial(local_search, start=start.flat, job=self.new_job(effort))
+            job = replace(self.new_job(effort), enough=self.space.full_worth)
+            work = partial(local_search, start=start.flat, job=job)
             self.workers.submit(work, partial(self.receive, phase))
 
-    def new_job(self, effort: Effort) -> Job:
+    def new_job(self, effort: Effort, scales: Scales | None = None) -> Job:
         effort = effort.at_most(self._iterations_left)
         self._iterations_left -= effort.iterations
-        admit_from = self.memory.admit_from(self.best, self._worth)
-        return Job(effort, self.space.scales(self.best), admit_from, new_rng(self.rng))
+        admit_from = self.memory.admit_from(self.best, self.worth)
+        return Job(effort, scales or self.space.scales(self.best), admit_from, new_rng(self.rng))
 
     def receive(self, phase: str, result: JobResult, seconds: float) -> None:
         if result.log is not None:

@@ -12,6 +12,7 @@ from toptw.plans.events import Callback
 from toptw.pools.route_table import RouteTable
 from toptw.search.local.descent import descended
 from toptw.solver.loop import search
+from toptw.solver.phases.shortening import shorten_travel
 from toptw.solver.progress import Progress
 from toptw.solver.request import Request
 from toptw.solver.state import SearchState
@@ -70,7 +71,10 @@ class Task(ABC):
             state.adopt(self.incumbent.best, "proof")
         for plan in self._plans:
             state.adopt(state.builder.from_plan(plan), "given")
-        search(state, prover)
+        with state.workers:
+            search(state, prover)
+            if request.minds_travel and self.incumbent.is_settled:
+                shorten_travel(state)
         with self.progress.timing("descent"), Budget(self._descent_seconds()) as limit:
             state.adopt(descended(state.space.data, state.best, limit.halt), "descent")
         self.remembered = state.memory.final_table(state.builder.log_of(state.best))

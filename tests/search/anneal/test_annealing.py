@@ -7,12 +7,14 @@ import toptw
 from tests.search.kit import GO_ON, SEEDS, Case, callable_from_python
 from toptw.jit import COMPILED
 from toptw.model.objective import profit_of
-from toptw.search.anneal.insertion_cache import NONE, new_cache, scan_route
-from toptw.search.regions import Regions
+from toptw.search.anneal.insertion_cache import NONE, Criterion, new_cache
+from toptw.search.anneal.scan import scan_route
+from toptw.search.regions.lending import Regions
 from toptw.search.space import SearchSpace
 from toptw.search.starts.builder import StartBuilder
 from toptw.search.worker import Effort, Job, Worker
 
+ANY_COST = Criterion(waiting_weight=0.0, optimism=1e9, sets_out=True, worth_weight=0.0)
 ITERATIONS = 300 if COMPILED else 25
 
 
@@ -27,7 +29,7 @@ def test_the_screen_misses_no_insertion_that_fits():
         candidates, solution = case.space.candidates, case.random_solution()
         routes, cache = case.routes_of(solution), new_cache(case.data, candidates)
         for vehicle, route in enumerate(solution.plan()):
-            scan(case.data, candidates, routes, cache, vehicle, 0.0, 0.0, case.rng)
+            scan(case.data, candidates, routes, cache, vehicle, ANY_COST, 0.0, case.rng)
             for stop in set(range(case.problem.stop_count)) - set(solution.visited):
                 longer = ([*route[:at], stop, *route[at:]] for at in range(len(route) + 1))
                 fits = any(case.is_feasible(vehicle, stops) for stops in longer)
@@ -42,7 +44,9 @@ def test_the_screen_misses_no_insertion_that_fits():
 def test_the_scan_compiles_to_vector_instructions():
     case, scan = Case(0), callable_from_python(scan_route)
     candidates, routes = case.space.candidates, case.routes_of(case.random_solution())
-    scan(case.data, candidates, routes, new_cache(case.data, candidates), 0, 0.0, 0.0, case.rng)
+    scan(
+        case.data, candidates, routes, new_cache(case.data, candidates), 0, ANY_COST, 0.0, case.rng
+    )
     (code,) = scan.inspect_asm().values()
     assert all(flat in code for flat in ("addps", "maxps", "mulps"))
     assert not any(slow in code for slow in ("maskmov", "packss"))
@@ -96,7 +100,7 @@ def test_every_solution_and_logged_route_is_what_it_claims(search):
 
 
 def test_what_a_region_gains_the_whole_gains(monkeypatch):
-    monkeypatch.setattr("toptw.search.regions._VISITED", 6)  # so that routes are cut
+    monkeypatch.setattr("toptw.search.regions.lending._VISITED", 6)  # so that routes are cut
     for seed in SEEDS:
         case = Case(seed, most_stops=30)
         whole = case.random_solution()

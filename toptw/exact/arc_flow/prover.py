@@ -10,6 +10,7 @@ from pyscipopt import SCIP_EVENTTYPE
 from toptw.budget import Budget
 from toptw.errors import InputError
 from toptw.exact.arc_flow.model import ArcFlowModel
+from toptw.exact.relaxation import without_rules
 from toptw.mip.running import optimize_within
 from toptw.model import schedule
 from toptw.model.problem import Plan, Problem
@@ -30,7 +31,7 @@ class ArcFlowProver:
                 f"the arc-flow model is for up to {_MOST_ARCS:,} pairs of stops over all vehicle "
                 "types, or about 300 stops; use the default method"
             )
-        self._problem, self.incumbent = problem, incumbent
+        self._problem, self.incumbent = without_rules(problem, incumbent)
         self.is_exhausted = False
 
     def advance(
@@ -43,7 +44,8 @@ class ArcFlowProver:
         """Solve the model from scratch. A SCIP error leaves the bound as it was before."""
         self.incumbent.offer_unchecked([[] for _ in self._problem.vehicle_type])
         self.incumbent.tighten(int(self._problem.profit.sum()))
-        if self.incumbent.is_settled or self.is_exhausted or budget.expired:
+        self.is_exhausted |= self.incumbent.is_settled
+        if self.is_exhausted or budget.expired:
             return
         model = ArcFlowModel(self._problem)
         try:
@@ -98,6 +100,6 @@ class ArcFlowProver:
     def _tighten(self, objective: float, unit: int) -> None:
         bound = floor(max(objective, -1) + _ROUNDING) * unit
         if bound < 0 and self.incumbent.profit is None:
-            self.incumbent.conflict = np.flatnonzero(self._problem.required).tolist()
+            self.incumbent.refute(np.flatnonzero(self._problem.required).tolist())
         else:
             self.incumbent.tighten(bound)

@@ -41,6 +41,7 @@ _DAMAGE = (
 def write(file: BinaryIO, pool: RoutePool) -> None:
     header = {"format": FORMAT, "kind": _KIND, "ticks": TICKS, "phases": PHASES}
     header |= {key: getattr(pool, key) for key in ("fingerprint", "stop_ids", "type_ids")}
+    header |= {"base_profit": pool.base_profit} if pool.base_profit else {}
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         with archive.open(_HEADER, "w") as member:
             member.write(json.dumps(header).encode())
@@ -72,12 +73,13 @@ def _parse_header(text: str, path: FilePath) -> dict[str, Any]:
         if not isinstance(header, dict) or header.get("kind") != _KIND:
             raise InputError("is not a route pool")
         json_text.require_format(header, FORMAT)
-        fields.record(header, (), _KEYS, _KEYS)
+        fields.record(header, (), (*_KEYS, "base_profit"), _KEYS)
         phases = tuple(fields.items(header["phases"], ("phases",)))
         if header["ticks"] != TICKS or phases != PHASES[: len(phases)]:
             raise InputError("has ticks or phases that this toptw does not know")
         return {
             "fingerprint": fields.text(header["fingerprint"], ("fingerprint",)),
+            "base_profit": fields.whole(header.get("base_profit", 0), ("base_profit",), 0, 2**62),
             "stop_ids": _ids(header, "stop_ids", MAX_STOPS),
             "type_ids": _ids(header, "type_ids", MAX_VEHICLES),
         }

@@ -5,7 +5,19 @@ from textwrap import fill
 from unicodedata import combining, east_asian_width
 
 from toptw.model.instance import Instance
-from toptw.plans.itinerary import Itinerary, itineraries, label_of, left_out
+from toptw.model.schedule.route import Pause
+from toptw.plans.itinerary import (
+    Ending,
+    Entry,
+    Itinerary,
+    Leaving,
+    amounts_used,
+    itineraries,
+    label_of,
+    left_out,
+    total_profit,
+    use_summary,
+)
 from toptw.plans.result import Result
 from toptw.wording import counted, exactly, listing, number, one_line
 
@@ -56,7 +68,7 @@ def bound_summary(result: Result) -> str:
     if result.bound is None:
         return "none proven"
     if not (gap := result.gap):
-        return f"{number(result.bound, 6)}: no plan collects more"
+        return f"{number(result.bound, 6)}: no plan has more profit, though one may travel less"
     return f"{number(result.bound, 6)}, a gap of {number(100 * gap)}%"
 
 
@@ -81,35 +93,45 @@ def _figures(instance: Instance, result: Result, days: list[Itinerary]) -> Itera
     served = sum(len(day.visits) for day in days)
     waiting = units.length(sum(day.waiting for day in days))
     yield ["bound", bound_summary(result)]
+    if cost := sum(day.cost for day in days):
+        yield [
+            "cost",
+            f"{exactly(cost)}, against {exactly(total_profit(instance, days) + cost)} collected",
+        ]
+    if amounts := amounts_used((stop for day in days for stop in day.stops), instance.limits):
+        yield ["used", use_summary(amounts, instance.limits)]
     fleet = f"{used:,} of {counted(len(days), 'vehicle')}"
     yield ["served", f"{served:,} of {counted(len(instance.stops), 'stop')}, by {fleet}"]
     yield ["travel", f"{units.length(sum(day.travel for day in days))}, and {waiting} of waiting"]
 
 
 def _route(day: Itinerary) -> list[str]:
-    units = day.instance.units
     rows = [["stop", "arrive", "wait", "start", "leave", "profit", "open"]]
-    rows.append([label_of(day.start), "", "", "", units.column(day.leaves), "", ""])
-    for visit, stop in zip(day.visits, day.stops, strict=True):
-        wait = units.length(visit.start - visit.arrival) if visit.start > visit.arrival else ""
-        arrival, start, departure = map(units.column, (visit.arrival, visit.start, visit.departure))
-        profit = exactly(stop.profit)
-        rows.append(
-            [
-                label_of(stop) + " (required)" * stop.required,
-                arrival,
-                wait,
-                start,
-                departure,
-                profit,
-                day.hours(stop),
-            ]
-        )
-    if day.end is not None:
-        rows.append([label_of(day.end), units.column(day.finish), "", "", "", "", ""])
+    rows += (_row(day, entry) for entry in day.entries())
     if not any(row[-1] for row in rows[1:]):
         return _aligned([row[:-1] for row in rows])
     return _aligned(rows, last_is_text=True)
+
+
+def _row(day: Itinerary, entry: Entry) -> list[str]:
+    units = day.instance.units
+    match entry:
+        case Leaving(place, time):
+            return [label_of(place), "", "", "", units.column(time), "", ""]
+        case Ending(place, time):
+            return [label_of(place), units.column(time), "", "", "", "", ""]
+        case Pause(_, start, end):
+            return ["(break)", "", "", units.column(start), units.column(end), "", ""]
+    stop, wait = day.instance.stops[entry.stop], day.wait_before(entry)
+    return [
+        label_of(stop) + " (required)" * stop.required,
+        units.column(entry.arrival),
+        units.length(wait) if wait else "",
+        units.column(entry.start),
+        units.column(entry.departure),
+        exactly(stop.profit_for(day.vehicle_type)),
+        day.hours(stop),
+    ]
 
 
 def _aligned(rows: Sequence[Sequence[str]], left: int = 1, last_is_text: bool = False) -> list[str]:

@@ -8,10 +8,12 @@ from typing import NamedTuple
 from toptw.io.formats.formula_guard import guarded
 from toptw.model.instance import Instance
 from toptw.model.records import Place
-from toptw.plans.itinerary import Itinerary
+from toptw.model.schedule.route import Pause, Visit
+from toptw.plans.itinerary import Ending, Itinerary, Leaving
 from toptw.ticks import TICKS, clock_text, to_units
 
 DEPOT_KINDS = ("start", "end")
+_NOWHERE = Place("", None, None, {})
 _HEADINGS = (
     *("vehicle", "stop", "kind", "travel", "arrival", "wait", "start", "departure"),
     *("profit", "hours"),
@@ -28,7 +30,7 @@ Cell = str | int | float | Clock | None
 
 
 def timetable_rows(instance: Instance, days: list[Itinerary]) -> list[list[Cell]]:
-    """Headings, then each used vehicle's start, visits and end."""
+    """Headings, then each used vehicle's start, visits, breaks and end."""
     details = PlaceColumns(instance, taken=_HEADINGS)
     rows: list[list[Cell]] = [[*_HEADINGS, *details.headings]]
     for day in days:
@@ -79,12 +81,16 @@ def _lines(day: Itinerary) -> Iterator[tuple[Place, list[Cell]]]:
     def length(ticks: int) -> Cell:
         return round(to_units(ticks), 1) if uses_clock else to_units(ticks)
 
-    if not day.visits:
-        return
-    yield day.start, ["start", None, None, None, None, time(day.leaves), None, None]
-    for visit, stop in zip(day.visits, day.stops, strict=True):
-        before = [length(visit.leg), time(visit.arrival), length(visit.start - visit.arrival)]
-        stay = [time(visit.start), time(visit.departure), to_units(stop.profit)]
-        yield stop, ["visit", *before, *stay, day.hours(stop) or None]
-    if day.end is not None:
-        yield day.end, ["end", length(day.last_leg), time(day.finish), None, None, None, None, None]
+    for entry in day.entries():
+        match entry:
+            case Leaving(place, leaves):
+                yield place, ["start", None, None, None, None, time(leaves), None, None]
+            case Ending(place, finish):
+                yield place, ["end", length(day.last_leg), time(finish), *[None] * 5]
+            case Pause(_, start, end):
+                yield _NOWHERE, ["break", None, None, None, time(start), time(end), None, None]
+            case Visit(at, leg, arrival, start, departure):
+                stop = day.instance.stops[at]
+                before = [length(leg), time(arrival), length(day.wait_before(entry))]
+                stay = [time(start), time(departure), to_units(stop.profit_for(day.vehicle_type))]
+                yield stop, ["visit", *before, *stay, day.hours(stop) or None]

@@ -4,7 +4,16 @@ Outside the kernels and the independent checks, nothing else works out a time.
 """
 
 from toptw.model.schedule.many import drive_many
-from toptw.model.schedule.route import Breach, Pause, Schedule, Visit, drive, drive_plan, overdrawn
+from toptw.model.schedule.route import (
+    Breach,
+    Pause,
+    Schedule,
+    Visit,
+    drive,
+    drive_plan,
+    overdrawn,
+    overloaded,
+)
 from toptw.model.schedule.windows import (
     can_finish,
     departure,
@@ -29,4 +38,5 @@ __all__ = [
     "latest_arrivals",
     "latest_start",
     "overdrawn",
+    "overloaded",
 ]

@@ -48,13 +48,10 @@ def drive_many(problem: Problem, vehicle_types: Ints, offsets: Ints, stops: Indi
         part = _drive_in_step(problem, vehicle_types[block], routes)
         for column, values in zip(drives, part, strict=True):
             column[block] = values
-    if rules := problem.rules:
-        drives.feasible[drives.travel > rules.max_travel[vehicle_types]] = False
-        drives.feasible[lengths > rules.max_stops[vehicle_types]] = False
-        for uses, limits in zip(rules.uses.T, rules.route_limits.T, strict=True):
-            if limits.min() < UNLIMITED and len(lengths):
-                loads = np.add.reduceat(uses[stops], offsets[:-1])
-                drives.feasible[loads > limits[vehicle_types]] = False
+    if (rules := problem.rules) and len(lengths):
+        drives.feasible[:] &= _keep_caps(
+            problem, rules, vehicle_types, offsets, stops, drives.travel
+        )
         for vehicle_type in filter(rules.binds_time, np.unique(vehicle_types).tolist()):
             own = longest_first[(drives.feasible & (vehicle_types == vehicle_type))[longest_first]]
             if len(own):
@@ -84,6 +81,20 @@ def _drive_in_step(problem: Problem, types: Ints, routes: _Routes) -> Drives:
         profit[:count] += rules.profits[types[:count], stops] if rules else problem.profit[stops]
     feasible = drive_to(problem.end[types]) <= problem.shift_end[types]
     return Drives(feasible, profit - (rules.fixed_cost[types] if rules else 0), travel)
+
+
+def _keep_caps(
+    problem: Problem, rules: Rules, types: Ints, offsets: Ints, stops: Indices, travel: Ints
+) -> Flags:
+    def total(per_stop: Ints) -> Ints:
+        return np.add.reduceat(per_stop[stops], offsets[:-1])
+
+    kept = (travel <= rules.max_travel[types]) & (np.diff(offsets) <= rules.max_stops[types])
+    kept &= travel + total(problem.service) <= rules.max_duration[types]
+    for resource in np.flatnonzero(rules.uses[np.unique(stops)].any(axis=0)):
+        limits = np.minimum(rules.route_limits[types, resource], rules.plan_limits[resource])
+        kept &= total(rules.uses[:, resource]) <= limits
+    return kept
 
 
 def _fit_their_day(problem: Problem, rules: Rules, vehicle_type: int, routes: _Routes) -> Flags:

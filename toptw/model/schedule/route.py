@@ -78,12 +78,24 @@ def drive(problem: Problem, vehicle_type: int, route: Sequence[int]) -> Schedule
             breach = Breach("max_duration" if found else "breaks")
         timing = found or timing
     if rules and not breach:
-        breach = _over_a_cap(rules, vehicle_type, route, sum(legs))
+        excess = sum(legs) - rules.max_travel.item(vehicle_type)
+        breach = (
+            Breach("max_travel", excess) if excess > 0 else overloaded(problem, vehicle_type, route)
+        )
     return laid_out(problem, vehicle_type, route, legs, timing, breach)
 
 
 def drive_plan(problem: Problem, plan: Plan) -> list[Schedule]:
     return list(map(partial(drive, problem), problem.vehicle_type.tolist(), plan))
+
+
+def overloaded(problem: Problem, vehicle_type: int, route: Sequence[int]) -> Breach | None:
+    """A limit of the vehicle that these stops exceed in any order."""
+    if not (rules := problem.rules):
+        return None
+    if (excess := len(route) - rules.max_stops.item(vehicle_type)) > 0:
+        return Breach("max_stops", excess)
+    return _over_a_limit(rules, list(route), rules.route_limits[vehicle_type])
 
 
 def overdrawn(problem: Problem, plan: Plan) -> Breach | None:
@@ -143,16 +155,6 @@ def _without_breaks(
         clock = starts[-1] + problem.service.item(stop)
     is_on_time &= clock + legs[-1] <= problem.shift_end.item(vehicle_type)
     return Timing(leaves, starts, [0] * (len(route) + 2)), is_on_time
-
-
-def _over_a_cap(
-    rules: Rules, vehicle_type: int, route: Sequence[int], travel: int
-) -> Breach | None:
-    if (excess := len(route) - rules.max_stops.item(vehicle_type)) > 0:
-        return Breach("max_stops", excess)
-    if (excess := travel - rules.max_travel.item(vehicle_type)) > 0:
-        return Breach("max_travel", excess)
-    return _over_a_limit(rules, list(route), rules.route_limits[vehicle_type])
 
 
 def _over_a_limit(rules: Rules, stops: list[int], limits: Ints) -> Breach | None:

@@ -14,10 +14,11 @@ from toptw.search.anneal.recreate import recreate
 from toptw.search.anneal.ruin.excursion import take_excursion
 from toptw.search.anneal.ruin.strings import remove_strings
 from toptw.search.anneal.ruin.tails import swap_tails
-from toptw.search.anneal.undo_log import UndoLog, forget, new_undo_log, roll_back
+from toptw.search.anneal.undo_log import UndoLog, forget, new_undo_log, roll_back, touch
 from toptw.search.memory.route_store import RouteStore, record_route
-from toptw.search.rng import Rng, uniform
+from toptw.search.rng import Rng, below, uniform
 from toptw.search.route.data import ProblemData
+from toptw.search.route.editing import set_route
 from toptw.search.route.flat import flatten
 from toptw.search.route.routes import Routes
 from toptw.search.route.score import Score, is_better, score
@@ -33,11 +34,12 @@ class Annealing(NamedTuple):
     iterations: int
     hot: float
     cold: float
-    travel_weight: float  # worth per tick: shorter routes leave room for more stops
+    travel_weight: float
     visit_time: float
     excursion_share: float
+    idling_share: float  # of iterations that empty a route, which may not pay its costs
     admit_from: int  # the least worth of a solution whose routes are recorded
-    full_worth: int  # with this much, nothing is left to collect
+    enough: int  # with this much worth, nothing is left to collect
 
 
 class Scratch(NamedTuple):
@@ -73,21 +75,21 @@ def anneal(
     temperature = annealing.hot
     cooling = (annealing.cold / annealing.hot) ** (1 / max(1, annealing.iterations))
     for iteration in range(annealing.iterations):
-        if halt[0] or record.worth == annealing.full_worth:
+        if halt[0] or record.worth == annealing.enough:
             return iteration
         forget(undo)
-        _perturb(data, neighbours, routes, scratch, annealing, rng)
+        ruin(data, neighbours, routes, scratch, annealing, rng)
         criterion = draw_criterion(candidates, weights, routes, cache, annealing.visit_time, rng)
         recreate(data, candidates, routes, undo, cache, criterion, rng)
-        new, feasible = score(routes), _ends_in_time(routes)
+        new, feasible = score(routes), ends_in_time(routes)
         if feasible and is_better(new, record):
             record = new
             flatten(routes, best)
         temperature *= cooling
-        moved = feasible and _accepts(current, new, annealing.travel_weight, temperature, rng)
-        _expire_cache(undo, cache, moved)
+        moved = feasible and accepts(current, new, annealing.travel_weight, temperature, rng)
+        expire_cache(undo, cache, moved)
         if not moved:
-            roll_back(undo, routes)
+            roll_back(data, undo, routes)
             continue
         current = new
         if new.worth >= annealing.admit_from:
@@ -98,7 +100,7 @@ def anneal(
 
 
 @inlined
-def _perturb(
+def ruin(
     data: ProblemData,
     neighbours: Indices,
     routes: Routes,
@@ -111,6 +113,10 @@ def _perturb(
         swap_tails(data, routes, undo, splice, rng)
         if uniform(rng) < _TAIL_SWAP_ALONE:
             return
+    if annealing.idling_share and uniform(rng) < annealing.idling_share:
+        route = below(rng, len(routes.totals))
+        touch(undo, routes, route)
+        set_route(data, routes, route, splice.stops[0, :0])
     wanders = uniform(rng) < annealing.excursion_share
     if not wanders or uniform(rng) > _EXCURSION_ALONE:
         remove_strings(data, neighbours, routes, undo, splice, rng)
@@ -119,7 +125,7 @@ def _perturb(
 
 
 @inlined
-def _ends_in_time(routes: Routes) -> bool:
+def ends_in_time(routes: Routes) -> bool:
     """Only a region can fail this: its emptied segment of a route must still be driven."""
     for route in range(len(routes.totals)):
         end = routes.visits[route, routes.totals[route].length + 1]
@@ -129,9 +135,7 @@ def _ends_in_time(routes: Routes) -> bool:
 
 
 @inlined
-def _accepts(
-    current: Score, new: Score, travel_weight: float, temperature: float, rng: Rng
-) -> bool:
+def accepts(current: Score, new: Score, travel_weight: float, temperature: float, rng: Rng) -> bool:
     """An unchanged score nearly always means unchanged routes, whose scans are worth keeping."""
     if new.worth == current.worth and new.travel == current.travel:
         return False
@@ -140,7 +144,7 @@ def _accepts(
 
 
 @inlined
-def _expire_cache(undo: UndoLog, cache: InsertionCache, moved: bool) -> None:
+def expire_cache(undo: UndoLog, cache: InsertionCache, moved: bool) -> None:
     for route in range(len(undo.touched)):
         if undo.touched[route]:
             cache.states[route].current = False

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.jit import inlined
-from toptw.search.anneal.candidate_filter import CandidateFilter
-from toptw.search.anneal.insertion_cache import NONE, InsertionCache
-from toptw.search.anneal.lanes import WIDTH, load, store
+from toptw.search.anneal.candidate_filter import SERVICE, CandidateFilter, RuleFilter
+from toptw.search.anneal.insertion_cache import BASE, NONE, WEIGHT, Criterion, InsertionCache
+from toptw.search.anneal.lanes import WIDTH, load, spread, store
 from toptw.search.arrays import Floats, aligned_floats
 from toptw.search.rng import Rng, below, uniform
 from toptw.search.route.data import ProblemData
@@ -21,13 +21,10 @@ _NOISE_DRAWS = 2048
 _REQUIRED_WEIGHT = 1e-9
 _MOST_WAITING_WEIGHT = 1.1
 _MOST_OFFSET = 2.5  # in visit times
-
-
-class Criterion(NamedTuple):
-    """Stops rank by (travel + service + waiting_weight * waiting + offset) * weight."""
-
-    waiting_weight: float
-    offset: float
+_MOST_BURDEN = 2.0
+_MOST_WORTH_WEIGHT = 3.0  # in visit times
+_OPTIMIST_SHARE, _OPTIMISM_EXPONENT = 0.4, 1.5
+_SETTING_OUT_SHARE = 0.15
 
 
 class Weights(NamedTuple):
@@ -42,10 +39,10 @@ def new_weights(
 ) -> Weights:
     """`unit` is the worth of a typical stop."""
     count, width = len(candidates.stop_in), candidates.columns.shape[1]
-    worth = data.stops["worth"][0, candidates.stop_in]
+    worth = data.stops["worth"].max(axis=0)[candidates.stop_in]
     exponents = np.linspace(*_EXPONENTS, _LEVELS)[:, None]
     own = np.clip(worth / unit, 1e-4, 1e2) ** -exponents
-    own[:, worth == required_worth] = _REQUIRED_WEIGHT
+    own[:, worth >= required_worth] = _REQUIRED_WEIGHT
     own[:, worth == 0] = np.inf
     by_worth = aligned_floats(_LEVELS, width, np.inf)
     by_worth[:, :count] = own
@@ -61,18 +58,45 @@ def draw_criterion(
     visit_time: float,
     rng: Rng,
 ) -> Criterion:
-    """Also draws the weights. `visit_time` is the time that a typical visit takes, with travel."""
-    width = cache.weight.shape[1]
+    """Also ranks the stops in the cache. `visit_time` is the time of a visit with its travel."""
+    width = cache.rank.shape[1]
     level, spread_level = below(rng, len(weights.by_worth)), below(rng, len(weights.noise))
     first_draw = below(rng, weights.noise.shape[1] - width)
     for column in range(0, width, WIDTH):
         noise = load(weights.noise, spread_level, first_draw + column)
-        store(cache.weight, 0, column, load(weights.by_worth, level, column) * noise)
+        store(cache.rank, WEIGHT, column, load(weights.by_worth, level, column) * noise)
     for route in range(len(routes.totals)):
         for position in range(1, routes.totals[route].length + 1):
-            cache.weight[0, candidates.column_of[routes.visits[route, position].node]] = NONE
+            cache.rank[WEIGHT, candidates.column_of[routes.visits[route, position].node]] = NONE
+    waiting_weight = _MOST_WAITING_WEIGHT * uniform(rng)
+    offset = spread(_MOST_OFFSET * visit_time * uniform(rng) ** 2)
+    for column in range(0, width, WIDTH):
+        store(cache.rank, BASE, column, load(candidates.columns, SERVICE, column) + offset)
+    return _for_rules(candidates.rules, routes, cache, waiting_weight, visit_time, rng)
+
+
+@inlined
+def _for_rules(
+    rules: RuleFilter | None,
+    routes: Routes,
+    cache: InsertionCache,
+    waiting_weight: float,
+    visit_time: float,
+    rng: Rng,
+) -> Criterion:
+    if rules is None:
+        return Criterion(waiting_weight, 1.0, True, 0.0)
+    visits = 1
+    for totals in routes.totals:
+        visits += totals.length
+    burden_weight = spread(_MOST_BURDEN * visits * visit_time * uniform(rng) ** 2)
+    for column in range(0, cache.rank.shape[1], WIDTH):
+        burden = load(rules.burden, 0, column) * burden_weight
+        store(cache.rank, BASE, column, load(cache.rank, BASE, column) + burden)
+    optimism = 1 / uniform(rng) ** _OPTIMISM_EXPONENT if uniform(rng) < _OPTIMIST_SHARE else 1.0
+    sets_out = uniform(rng) < _SETTING_OUT_SHARE
     return Criterion(
-        _MOST_WAITING_WEIGHT * uniform(rng), _MOST_OFFSET * visit_time * uniform(rng) ** 2
+        waiting_weight, optimism, sets_out, _MOST_WORTH_WEIGHT * visit_time * uniform(rng)
     )
 
 

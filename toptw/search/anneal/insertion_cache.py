@@ -1,35 +1,41 @@
-"""The insertion scan: every stop's cheapest position in each route, sixteen stops at a time."""
+"""Every stop's cheapest position in each route, and what ranks the stops."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from toptw.jit import inlined, inner
+from toptw.jit import inlined
 from toptw.search.anneal.candidate_filter import (
-    CLOSES,
-    CLOSURE_ENDS,
-    CLOSURE_STARTS,
-    GENEROSITY,
-    HOURS_ROWS,
-    OPENS,
-    SERVICE,
     CandidateFilter,
 )
-from toptw.search.anneal.lanes import WIDTH, choose, larger, load, smaller, spread, store
+from toptw.search.anneal.lanes import WIDTH, load, store
 from toptw.search.arrays import Floats, Records, aligned_floats, record_type
-from toptw.search.rng import Rng, uniform
 from toptw.search.route.data import ProblemData, stop_count
 from toptw.search.route.routes import Routes
 
 NONE = np.inf
 """The cost of a stop that does not fit."""
 
+WEIGHT, BASE = range(2)
+
 _ARC_BASE = 2048  # above the stops of any filter, yet arcs stay exact in a float
-_FEW_STOPS = 2
 
 # A route's row is `current` if nothing changed since its scan. It is `kept` if the spare row holds
 # a scan of the route as the last accepted solution has it. `misses` counts stale entries tried.
 _STATE = record_type(current=np.bool_, kept=np.bool_, misses=np.int32)
+
+
+class Criterion(NamedTuple):
+    """Stops rank by (travel + waiting_weight * waiting + base) * weight.
+
+    The rest matters only with rules. Some stops pay only together, so a stop may cost `optimism`
+    times its worth, and now and then a vehicle sets out whatever its fixed cost.
+    """
+
+    waiting_weight: float
+    optimism: float
+    sets_out: bool
+    worth_weight: float  # in ticks: what it adds when another vehicle would get twice as much
 
 
 class InsertionCache(NamedTuple):
@@ -37,14 +43,21 @@ class InsertionCache(NamedTuple):
 
     cost: Floats  # [row, column]: added travel, and a share of the waiting
     arc: Floats  # [row, column]: the arc that the stop would break
-    weight: Floats  # [0, column]: multiplies the cost; infinite for a stop that may not be inserted
+    rank: Floats  # [WEIGHT or BASE, column]; the weight is NONE if the stop may not be inserted
+    surcharge: Floats  # [row, column], with rules: added to the cost, and NONE if one forbids it
     states: Records  # [route]
 
 
 def new_cache(data: ProblemData, candidates: CandidateFilter) -> InsertionCache:
     routes, width = len(data.vehicles), candidates.columns.shape[1]
     cost, arc = aligned_floats(2 * routes, width), aligned_floats(2 * routes, width)
-    return InsertionCache(cost, arc, aligned_floats(1, width), np.zeros(routes, _STATE))
+    return InsertionCache(
+        cost,
+        arc,
+        aligned_floats(2, width),
+        aligned_floats(2 * routes * bool(data.rules), width),
+        np.zeros(routes, _STATE),
+    )
 
 
 @inlined
@@ -62,69 +75,9 @@ def position_of(data: ProblemData, routes: Routes, arc: int) -> int:
 
 
 @inlined
-def scan_position(
-    data: ProblemData,
-    candidates: CandidateFilter,
-    routes: Routes,
-    cache: InsertionCache,
-    route: int,
-    position: int,
-    waiting_weight: float,
-) -> None:
-    """Enter the place after `position` for every stop that fits there more cheaply."""
-    before, after = routes.visits[route, position], routes.visits[route, position + 1]
-    latest = after.latest * GENEROSITY
-    room = np.float32(latest - before.departs - after.leg + candidates.shortcut)
-    hours = data.vehicles[route].vehicle_type * HOURS_ROWS
-    origin, target = before.node, after.node
-    leaves, due, old_leg = spread(before.departs), spread(latest), spread(after.leg)
-    arc, patience = spread(arc_after(data, routes, route, position)), spread(waiting_weight)
-    for column in range(0, cache.cost.shape[1], WIDTH):
-        if candidates.columns[SERVICE, column] > room:
-            break
-        there, back = (
-            load(candidates.outbound, origin, column),
-            load(candidates.inbound, target, column),
-        )
-        arrival = leaves + there
-        start = larger(arrival, load(candidates.hours, hours + OPENS, column))
-        if candidates.has_closures:
-            past = load(candidates.hours, hours + CLOSURE_STARTS, column) < start
-            reopening = larger(start, load(candidates.hours, hours + CLOSURE_ENDS, column))
-            start = choose(past, reopening, start)
-        rejoins = start + load(candidates.columns, SERVICE, column) + back
-        # One comparison for both limits: without AVX-512, joining masks is slow.
-        overdue = larger(start - load(candidates.hours, hours + CLOSES, column), rejoins - due)
-        added = there + back - old_leg + patience * (start - arrival)
-        cost = choose(overdue <= spread(0), added, spread(NONE))
-        known, known_arc = load(cache.cost, route, column), load(cache.arc, route, column)
-        store(cache.cost, route, column, smaller(cost, known))
-        store(cache.arc, route, column, choose(cost < known, arc, known_arc))
-
-
-@inner
-def scan_route(
-    data: ProblemData,
-    candidates: CandidateFilter,
-    routes: Routes,
-    cache: InsertionCache,
-    route: int,
-    waiting_weight: float,
-    blink: float,
-    rng: Rng,
-) -> None:
-    """Each position is overlooked with the probability `blink`, except in a nearly empty route."""
-    for column in range(0, cache.cost.shape[1], WIDTH):
-        store(cache.cost, route, column, spread(NONE))
-    size = routes.totals[route].length
-    for position in range(size + 1):
-        if size <= _FEW_STOPS or uniform(rng) > blink:
-            scan_position(data, candidates, routes, cache, route, position, waiting_weight)
-    cache.states[route].current, cache.states[route].misses = True, 0
-
-
-@inlined
 def copy_row(cache: InsertionCache, source: int, target: int) -> None:
     for column in range(0, cache.cost.shape[1], WIDTH):
         store(cache.cost, target, column, load(cache.cost, source, column))
         store(cache.arc, target, column, load(cache.arc, source, column))
+        if len(cache.surcharge):
+            store(cache.surcharge, target, column, load(cache.surcharge, source, column))

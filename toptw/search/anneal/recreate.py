@@ -1,18 +1,20 @@
 """Recreate: insert the most attractive unvisited stop, again and again, until none fits."""
 
 from toptw.jit import inlined, inner
-from toptw.search.anneal.candidate_filter import NUMBER, SERVICE, CandidateFilter
-from toptw.search.anneal.criterion import Criterion
+from toptw.search.anneal.candidate_filter import NUMBER, CandidateFilter
 from toptw.search.anneal.insertion_cache import (
+    BASE,
     NONE,
+    WEIGHT,
+    Criterion,
     InsertionCache,
     arc_after,
     copy_row,
     position_of,
-    scan_position,
-    scan_route,
 )
 from toptw.search.anneal.lanes import WIDTH, choose, larger, least, load, smaller, spread
+from toptw.search.anneal.rule_filter import EVERY_STOP, bar_from_plan, depends_on_criterion
+from toptw.search.anneal.scan import scan_around, scan_route
 from toptw.search.anneal.undo_log import UndoLog, touch
 from toptw.search.rng import Rng
 from toptw.search.route.data import LATE, ProblemData
@@ -35,10 +37,10 @@ def recreate(
     rng: Rng,
 ) -> None:
     """Cached insertions go stale as routes fill, so each is checked; misses bring a rescan."""
-    waiting = criterion.waiting_weight
-    _bring_up_to_date(data, candidates, routes, undo, cache, waiting, rng)
+    bar_from_plan(candidates.rules, data, routes, cache, EVERY_STOP)
+    _bring_up_to_date(data, candidates, routes, undo, cache, criterion, rng)
     while True:
-        column = _most_attractive(candidates, cache, criterion.offset)
+        column = _most_attractive(candidates, cache)
         if column == _NO_COLUMN:
             return
         stop, route = candidates.stop_in[column], _cheapest_route(cache, column)
@@ -48,9 +50,8 @@ def recreate(
         if intact and can_insert(data, routes, route, position, stop):
             touch(undo, routes, route)
             insert_after(data, routes, route, position, stop)
-            cache.weight[0, column], state.current = NONE, False
-            for beside in range(position, position + 2):
-                scan_position(data, candidates, routes, cache, route, beside, waiting)
+            cache.rank[WEIGHT, column], state.current = NONE, False
+            scan_around(data, candidates, routes, cache, stop, criterion)
         elif state.current:  # the filter was too generous, as with a closure that it does not know
             added, position = cheapest_position(data, routes, route, stop)
             cache.cost[route, column] = NONE if added == LATE else added
@@ -59,7 +60,7 @@ def recreate(
             cache.cost[route, column] = NONE
             state.misses += 1
             if state.misses == _MISSES_BEFORE_RESCAN:
-                scan_route(data, candidates, routes, cache, route, waiting, _BLINK, rng)
+                scan_route(data, candidates, routes, cache, route, criterion, _BLINK, rng)
 
 
 @inlined
@@ -69,14 +70,15 @@ def _bring_up_to_date(
     routes: Routes,
     undo: UndoLog,
     cache: InsertionCache,
-    waiting: float,
+    criterion: Criterion,
     rng: Rng,
 ) -> None:
     count = len(cache.states)
     for route in range(count):
         state, touched = cache.states[route], undo.touched[route]
-        if touched or not (state.current or state.kept):
-            scan_route(data, candidates, routes, cache, route, waiting, _BLINK * touched, rng)
+        is_stale = touched or depends_on_criterion(data.rules, data, routes, route)
+        if is_stale or not (state.current or state.kept):
+            scan_route(data, candidates, routes, cache, route, criterion, _BLINK * touched, rng)
             if not touched:
                 copy_row(cache, route, count + route)
                 state.kept = True
@@ -86,14 +88,14 @@ def _bring_up_to_date(
 
 
 @inlined
-def _most_attractive(candidates: CandidateFilter, cache: InsertionCache, offset: float) -> int:
+def _most_attractive(candidates: CandidateFilter, cache: InsertionCache) -> int:
     best, best_column = spread(NONE), spread(NONE)
     for column in range(0, cache.cost.shape[1], WIDTH):
         cost = load(cache.cost, 0, column)
         for route in range(1, len(cache.states)):
             cost = smaller(cost, load(cache.cost, route, column))
-        cost = larger(cost + load(candidates.columns, SERVICE, column) + spread(offset), spread(1))
-        rank = cost * load(cache.weight, 0, column)
+        cost = larger(cost + load(cache.rank, BASE, column), spread(1))
+        rank = cost * load(cache.rank, WEIGHT, column)
         best_column = choose(rank < best, load(candidates.columns, NUMBER, column), best_column)
         best = smaller(rank, best)
     lowest = least(best)

@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 from toptw.jit import inlined, inner
 from toptw.search.arrays import Records
 from toptw.search.route.data import ProblemData
-from toptw.search.route.routes import Routes, new_routes, release
+from toptw.search.route.editing import place_at, release
+from toptw.search.route.routes import Routes, new_routes
+from toptw.search.route.rules import add_load
 
 
 class UndoLog(NamedTuple):
@@ -18,7 +20,7 @@ class UndoLog(NamedTuple):
 
 
 def new_undo_log(data: ProblemData) -> UndoLog:
-    visits, totals, _ = new_routes(data)
+    visits, totals, *_ = new_routes(data)
     return UndoLog(visits, totals, np.zeros(len(totals), np.bool_))
 
 
@@ -39,14 +41,15 @@ def forget(undo: UndoLog) -> None:
 
 
 @inner
-def roll_back(undo: UndoLog, routes: Routes) -> None:
+def roll_back(data: ProblemData, undo: UndoLog, routes: Routes) -> None:
     for route in range(len(undo.touched)):
         if undo.touched[route]:
-            release(routes, route)
+            release(data, routes, route)
             routes.totals[route] = undo.totals[route]
             size = routes.totals[route].length
             for position in range(size + 2):
                 routes.visits[route, position] = undo.visits[route, position]
             for position in range(1, size + 1):
-                place = routes.places[routes.visits[route, position].node]
-                place.route, place.position = route, position
+                stop = routes.visits[route, position].node
+                place_at(routes, stop, route, position)
+                add_load(data.rules, routes, route, stop, 1)

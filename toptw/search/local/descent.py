@@ -1,4 +1,4 @@
-"""Local search: apply improving moves from seven neighbourhoods until there is none."""
+"""Local search: apply improving moves until there is none."""
 
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from toptw.search.local.moves.exchange import find_exchange
 from toptw.search.local.moves.insert import find_insertion
 from toptw.search.local.moves.relocate import find_relocation, find_relocation_between
 from toptw.search.local.moves.replace import find_replacement
+from toptw.search.local.moves.stay_home import find_idling
 from toptw.search.local.moves.swap import find_swap, find_swap_between
 from toptw.search.local.moves.two_opt import find_reversal
 from toptw.search.local.moves.two_opt_star import find_tail_swap
@@ -68,6 +69,8 @@ def _find_within(data: ProblemData, routes: Routes, splice: Splice, route: int) 
         gain = find_insertion(data, routes, splice, route)
     if not improves(gain):
         gain = find_replacement(data, routes, splice, route)
+    if not improves(gain):
+        gain = find_idling(data, routes, splice, route)
     return gain
 
 

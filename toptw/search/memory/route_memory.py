@@ -66,7 +66,7 @@ class RouteMemory:
         positions = np.array([(keys == key).argmax() for key in wanted["key"]], dtype=np.int64)
         for position, new in zip(positions, wanted, strict=True):
             old = store.entries[position]
-            old.travel = new.travel
+            old.travel, old.profit = new.travel, new.profit
             store.stops[old.offset :][: new.length] = best.stops[new.offset :][: new.length]
         return RouteTable(
             **{name: own.copy() for name, own in vars(self.table()).items()}

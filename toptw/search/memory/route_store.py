@@ -62,7 +62,7 @@ def record_route(
         data.vehicles[route].vehicle_type,
         iteration,
     )
-    new.profit, new.travel, new.solution_profit = totals.profit, totals.travel, 0
+    new.profit, new.travel, new.solution_profit = totals.profit, totals.travel, data.base_profit
     for other in range(len(routes.totals)):
         new.solution_profit += routes.totals[other].profit
     _admit(store)
@@ -111,7 +111,7 @@ def _admit(store: RouteStore) -> None:
     old = store.entries[store.slots[slot] - 1]
     old.solution_profit = max(old.solution_profit, new.solution_profit)
     if new.travel < old.travel and new.length == old.length:
-        old.travel = new.travel
+        old.travel, old.profit = new.travel, new.profit
         for position in range(new.length):
             store.stops[old.offset + position] = store.stops[new.offset + position]
 

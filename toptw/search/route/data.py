@@ -1,13 +1,14 @@
 """The problem as kernels read it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from toptw.jit import inlined
-from toptw.model.arrays import Ints
+from toptw.model.arrays import Ints, ints
 from toptw.model.objective import Worth
 from toptw.model.problem import Problem
+from toptw.model.rules import Rules
 from toptw.search.arrays import Record, Records, record_type, unsigned
 from toptw.ticks import NO_ROAD
 
@@ -28,18 +29,37 @@ STOP = record_type(
     closures=np.int32,
 )
 WINDOW = record_type(opens=np.int64, closes=np.int64)
+BREAK = record_type(opens=np.int64, closes=np.int64, duration=np.int64)
+_CAPS = ("max_duration", "max_travel", "max_stops", "fixed_cost", "travel_cost")
 VEHICLE = record_type(
-    vehicle_type=np.int64, start=np.int64, end=np.int64, leaves=np.int64, due=np.int64
+    **dict.fromkeys(("vehicle_type", "start", "end", "leaves", "due"), np.int64),
+    # The rest is read only where there are rules.
+    **dict.fromkeys(("first_row", "first_break", "end_break", *_CAPS), np.int64),
 )
 
 
-class ProblemData(NamedTuple):
-    """Times are ticks from the start of the earliest shift."""
+class RuleData(NamedTuple):
+    breaks: Records
+    uses: Ints  # [stop, resource]
+    route_limits: Ints  # [route, resource]
+    plan_limits: Ints  # [resource]
+    cost_step: int  # so many ticks of cost take `step_worth` from a route's worth
+    step_worth: int
 
-    travel: Ints  # [node, node]
+
+class ProblemData(NamedTuple):
+    """Times are ticks from the start of the earliest shift.
+
+    A kernel that begins with `if rules is None` is compiled without the rest for such a problem.
+    So rules cost nothing where none is used.
+    """
+
+    travel: Ints  # [a vehicle's first row + node, node]
     stops: Records  # [vehicle type, stop]
     windows: Records
     vehicles: Records
+    base_profit: int
+    rules: Any  # a RuleData or None
 
 
 def new_data(problem: Problem) -> ProblemData:
@@ -54,8 +74,9 @@ def new_data(problem: Problem) -> ProblemData:
     stops["opens"] = np.where(count, windows["opens"][first], 0)
     stops["closes"] = np.where(count, windows["closes"][first + count - 1], NEVER)
     stops["first_window"], stops["closures"] = first, np.maximum(count - 1, 0)
-    stops["service"], stops["profit"] = problem.service, problem.profit
-    stops["worth"] = Worth(problem).of_stop
+    worth, rules = Worth(problem), problem.rules
+    stops["service"], stops["worth"] = problem.service, worth.of_stop
+    stops["profit"] = rules.profits if rules else problem.profit
 
     vehicle_types = problem.vehicle_type
     vehicles = np.zeros(len(vehicle_types), VEHICLE)
@@ -63,7 +84,32 @@ def new_data(problem: Problem) -> ProblemData:
     vehicles["start"], vehicles["end"] = problem.start[vehicle_types], problem.end[vehicle_types]
     vehicles["leaves"] = problem.shift_start[vehicle_types] - origin
     vehicles["due"] = problem.shift_end[vehicle_types] - origin
-    return ProblemData(problem.travel, stops, windows, vehicles)
+    data = ProblemData(problem.travel, stops, windows, vehicles, problem.base_profit, None)
+    return _with_rules(data, rules, worth, origin) if rules else data
+
+
+def _with_rules(data: ProblemData, rules: Rules, worth: Worth, origin: int) -> ProblemData:
+    vehicles, nodes = data.vehicles, len(data.travel)
+    types, counts = vehicles["vehicle_type"], ints(map(len, rules.breaks))
+    for cap in _CAPS:
+        vehicles[cap] = getattr(rules, cap)[types]
+    vehicles["first_row"] = rules.profile[types] * nodes
+    vehicles["first_break"], vehicles["end_break"] = (
+        (counts.cumsum() - counts)[types],
+        counts.cumsum()[types],
+    )
+    shifted = [
+        (b.opens - origin, b.closes - origin, b.duration) for own in rules.breaks for b in own
+    ]
+    rule_data = RuleData(
+        breaks=np.array(shifted, BREAK),
+        uses=rules.uses,
+        route_limits=rules.route_limits[types],
+        plan_limits=rules.plan_limits,
+        cost_step=worth.step,
+        step_worth=worth.per_step,
+    )
+    return data._replace(travel=rules.travels.reshape(-1, nodes), rules=rule_data)
 
 
 @inlined

@@ -5,7 +5,9 @@ import numpy as np
 from toptw.jit import kernel
 from toptw.plans.solution import FlatPlan, Solution
 from toptw.search.route.data import ProblemData
-from toptw.search.route.routes import UNVISITED, Routes, set_route
+from toptw.search.route.editing import set_route
+from toptw.search.route.routes import UNVISITED, Routes
+from toptw.search.route.rules import unload
 from toptw.search.route.score import score
 
 
@@ -18,7 +20,8 @@ def new_flat(data: ProblemData) -> FlatPlan:
 
 def snapshot(data: ProblemData, routes: Routes) -> Solution:
     flat = new_flat(data)
-    return Solution(flat, *flatten(routes, flat))
+    worth, profit, travel = flatten(routes, flat)
+    return Solution(flat, worth, data.base_profit + profit, travel)
 
 
 @kernel
@@ -37,9 +40,11 @@ def flatten(routes: Routes, flat: FlatPlan) -> tuple[int, int, float]:
 
 @kernel
 def set_routes(data: ProblemData, routes: Routes, flat: FlatPlan) -> None:
-    """Stops that are doubled or late are dropped."""
+    """Stops that are doubled, late or against a rule are dropped."""
     for stop in range(len(routes.places)):
         routes.places[stop].route = UNVISITED
+    for route in range(len(routes.totals)):
+        unload(data.rules, routes, route)
     for route in range(len(routes.totals)):
         routes.totals[route].length = 0
         first, end = flat.offsets[route], flat.offsets[route + 1]

@@ -2,21 +2,17 @@
 
 from toptw.jit import inlined, inner
 from toptw.search.route.data import LATE, ProblemData, stop_on
-from toptw.search.route.routes import (
-    Routes,
-    can_rejoin,
-    place_at,
-    pull_latest_arrivals,
-    push_departures,
-    serve_after,
-)
+from toptw.search.route.editing import place_at, pull_latest_arrivals, push_departures
+from toptw.search.route.routes import Routes, can_rejoin, serve_after
+from toptw.search.route.rules import add_load, allows_insertion, can_carry, charge
 from toptw.search.route.timing import leg
 
 
 @inlined
 def can_insert(data: ProblemData, routes: Routes, route: int, position: int, stop: int) -> bool:
     clock = serve_after(data, routes, route, position, stop)
-    return can_rejoin(data, routes, route, position + 1, stop, clock)
+    is_in_time = can_rejoin(data, routes, route, position + 1, stop, clock)
+    return is_in_time and allows_insertion(data.rules, data, routes, route, position, stop)
 
 
 @inlined
@@ -30,14 +26,15 @@ def cheapest_position(data: ProblemData, routes: Routes, route: int, stop: int) 
     """The least detour by which `stop` fits, or LATE, and the position that it would follow."""
     hours = stop_on(data, route, stop)
     least, best = LATE, 0
+    if not can_carry(data.rules, routes, route, stop):
+        return least, best
     for position in range(routes.totals[route].length + 1):
         ready = max(routes.visits[route, position].departs, hours.opens)
         if ready > hours.closes:
             break
-        has_room = ready + hours.service <= routes.visits[route, position + 1].latest
-        if has_room and can_insert(data, routes, route, position, stop):
+        if ready + hours.service <= routes.visits[route, position + 1].latest:
             added = detour(data, routes, route, position, stop)
-            if added < least:
+            if added < least and can_insert(data, routes, route, position, stop):
                 least, best = added, position
     return least, best
 
@@ -61,3 +58,5 @@ def insert_after(data: ProblemData, routes: Routes, route: int, position: int, s
     place_at(routes, stop, route, position + 1)
     push_departures(data, routes, route, position + 1)
     pull_latest_arrivals(data, routes, route, position + 1)
+    add_load(data.rules, routes, route, stop, 1)
+    charge(data.rules, data, routes, route)

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.jit import inlined, inner
-from toptw.model.arrays import Indices
+from toptw.model.arrays import Indices, Ints
 from toptw.search.arrays import Records, record_type
 from toptw.search.route.data import LATE, ProblemData, stop_on
-from toptw.search.route.routes import Routes, release, set_route
+from toptw.search.route.editing import release, set_route
+from toptw.search.route.routes import Routes
+from toptw.search.route.rules import REFUSED, begin_exchange, exchange, price
 from toptw.search.route.score import Gain
 from toptw.search.route.timing import can_finish, leg, serve
 
@@ -21,12 +23,16 @@ class Splice(NamedTuple):
     stops: Indices  # [part, position]
     parts: Records
     in_use: Indices  # one entry: how many parts
+    plan_loads: Ints  # [resource], scratch
 
 
 def new_splice(data: ProblemData) -> Splice:
     room = 2 * data.stops.shape[1]  # a splice of two solutions may name each stop twice
     return Splice(
-        np.zeros((_PARTS, room), np.int32), np.zeros(_PARTS, _PART), np.zeros(1, np.int32)
+        np.zeros((_PARTS, room), np.int32),
+        np.zeros(_PARTS, _PART),
+        np.zeros(1, np.int32),
+        np.zeros(len(data.rules.plan_limits) if data.rules else 0, np.int64),
     )
 
 
@@ -70,11 +76,12 @@ def add_tail(splice: Splice, routes: Routes, route: int, first: int) -> None:
 @inner
 def evaluate(data: ProblemData, routes: Routes, splice: Splice) -> Gain:
     """Drive the new routes. Every move is judged here, so none needs to know a rule."""
-    worth = saved = 0
+    worth, saved, is_within_limits = 0, 0, True
+    begin_exchange(data.rules, routes, splice.plan_loads)
     for part in range(splice.in_use[0]):
-        route = splice.parts[part].route
+        route, stops = splice.parts[part].route, splice.stops[part, : splice.parts[part].length]
         here, clock = data.vehicles[route].start, data.vehicles[route].leaves
-        for stop in splice.stops[part, : splice.parts[part].length]:
+        for stop in stops:
             clock = serve(data, route, here, clock, stop)
             if clock == LATE:
                 return INFEASIBLE
@@ -82,16 +89,20 @@ def evaluate(data: ProblemData, routes: Routes, splice: Splice) -> Gain:
             here, saved = stop, saved - leg(data, route, here, stop)
         if not can_finish(data, route, here, clock):
             return INFEASIBLE
-        worth -= routes.totals[route].worth
+        cost = price(data.rules, data, routes, route, stops)
+        if cost == REFUSED:
+            return INFEASIBLE
+        is_within_limits = exchange(data.rules, routes, route, splice.plan_loads)
+        worth -= cost + routes.totals[route].worth
         saved += routes.totals[route].travel - leg(data, route, here, data.vehicles[route].end)
-    return Gain(worth, saved)
+    return Gain(worth, saved) if is_within_limits else INFEASIBLE
 
 
 @inner
 def commit(data: ProblemData, routes: Routes, splice: Splice) -> None:
-    """Stops that are doubled or late are dropped."""
+    """Stops that are doubled, late or against a rule are dropped."""
     for part in range(1, splice.in_use[0]):
-        release(routes, splice.parts[part].route)
+        release(data, routes, splice.parts[part].route)
     for part in range(splice.in_use[0]):
         size = splice.parts[part].length
         set_route(data, routes, splice.parts[part].route, splice.stops[part, :size])

@@ -4,13 +4,21 @@ import numpy as np
 
 from toptw.jit import inlined
 from toptw.search.arrays import unsigned
-from toptw.search.route.data import LATE, NEVER, ProblemData, stop_on
+from toptw.search.route.data import LATE, NEVER, ProblemData, RuleData, stop_on
 
 
 @inlined
 def leg(data: ProblemData, route: int, origin: int, target: int) -> int:
     """The travel time of the vehicle of `route`."""
-    return data.travel[unsigned(origin), unsigned(target)]
+    return data.travel[unsigned(row_of(data.rules, data, route, origin)), unsigned(target)]
+
+
+@inlined
+def row_of(rules: RuleData | None, data: ProblemData, route: int, node: int) -> int:
+    """Where the travel times from `node` lie for the vehicle of `route`."""
+    if rules is None:
+        return node
+    return data.vehicles[unsigned(route)].first_row + node
 
 
 @inlined

@@ -36,7 +36,7 @@ class StartBuilder:
         self.nothing = new_flat(data)
 
     def from_plan(self, plan: Plan) -> Solution:
-        """Stops that are doubled or late are dropped."""
+        """Stops that are doubled, late or against a rule are dropped."""
         set_routes(self._data, self._routes, flat_plan(plan))
         return self._snapshot()
 

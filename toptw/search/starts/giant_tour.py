@@ -11,6 +11,7 @@ from toptw.search.rng import Rng, below, shuffle
 from toptw.search.route.data import ProblemData, stop_count, stop_on
 from toptw.search.route.flat import new_flat, set_routes
 from toptw.search.route.routes import Routes, is_visited
+from toptw.search.route.rules import REFUSED, price
 from toptw.search.route.timing import can_finish, serve
 
 _MOST_KICKS = 4
@@ -71,14 +72,14 @@ def split(data: ProblemData, routes: Routes, tour: Indices, splitter: Splitter) 
     best, chosen = splitter
     for vehicle in range(len(data.vehicles) - 1, -1, -1):
         for first in range(len(tour) - 1, -1, -1):
-            worth, _ = _best_segment(data, tour, best, vehicle, first)
+            worth, _ = _best_segment(data, routes, tour, best, vehicle, first)
             best[vehicle, first] = max(worth, best[vehicle, first + 1])
     first = size = 0
     for vehicle in range(len(data.vehicles)):
-        worth, end = _best_segment(data, tour, best, vehicle, first)
+        worth, end = _best_segment(data, routes, tour, best, vehicle, first)
         while worth < best[vehicle, first]:
             first += 1
-            worth, end = _best_segment(data, tour, best, vehicle, first)
+            worth, end = _best_segment(data, routes, tour, best, vehicle, first)
         for stop in tour[first:end]:
             chosen.stops[size] = stop
             size += 1
@@ -88,7 +89,7 @@ def split(data: ProblemData, routes: Routes, tour: Indices, splitter: Splitter) 
 
 @inner
 def _best_segment(
-    data: ProblemData, tour: Indices, best: Ints, route: int, first: int
+    data: ProblemData, routes: Routes, tour: Indices, best: Ints, route: int, first: int
 ) -> tuple[int, int]:
     """The most worth if this vehicle's segment, perhaps empty, begins at `first`; and its end."""
     vehicle = data.vehicles[route]
@@ -105,5 +106,9 @@ def _best_segment(
         worth += stop_on(data, route, stop).worth
         total = worth + best[route + 1, position + 1]
         if total > most and can_finish(data, route, here, clock):
-            most, best_end = total, position + 1
+            cost = price(data.rules, data, routes, route, tour[first : position + 1])
+            if cost == REFUSED:  # a longer segment would hardly do better
+                break
+            if total - cost > most:
+                most, best_end = total - cost, position + 1
     return most, best_end

@@ -4,16 +4,17 @@ import numpy as np
 
 from toptw.jit import kernel
 from toptw.model.arrays import Indices
-from toptw.search.route.data import LATE, ProblemData
+from toptw.search.route.data import LATE, ProblemData, stop_on
 from toptw.search.route.insertion import cheapest_position, insert_after
 from toptw.search.route.routes import Routes, is_visited
+from toptw.search.route.rules import worth_of_travel
 
 
 def greedy_order(data: ProblemData) -> Indices:
-    stops = data.stops[0]
+    stops, worth = data.stops[0], data.stops["worth"].max(axis=0)
     cost = stops["service"] + stops["service"].sum(dtype=float) / max(1, len(stops)) + 1
-    order = np.argsort(-stops["worth"] / cost, kind="stable").astype(np.int32)
-    return order[stops["worth"][order] > 0]
+    order = np.argsort(-worth / cost, kind="stable").astype(np.int32)
+    return order[worth[order] > 0]
 
 
 @kernel
@@ -24,7 +25,10 @@ def insert_in_order(data: ProblemData, routes: Routes, order: Indices) -> None:
         least, best_route, best_position = LATE, 0, 0
         for route in range(len(routes.totals)):
             added, position = cheapest_position(data, routes, route, stop)
-            if added < least:
+            pays = (
+                added * worth_of_travel(data.rules, data, route) < stop_on(data, route, stop).worth
+            )
+            if added < least and pays:
                 least, best_route, best_position = added, route, position
         if least < LATE:
             insert_after(data, routes, best_route, best_position, stop)

@@ -8,8 +8,9 @@ from toptw.jit import inlined, kernel
 from toptw.model.arrays import Indices
 from toptw.plans.solution import FlatPlan
 from toptw.search.route.data import ProblemData
+from toptw.search.route.editing import set_route
 from toptw.search.route.flat import new_flat, set_routes
-from toptw.search.route.routes import UNVISITED, Routes, is_visited, set_route
+from toptw.search.route.routes import UNVISITED, Routes, is_visited
 
 
 class Pairing(NamedTuple):

@@ -6,7 +6,8 @@ from toptw.search.arrays import Record
 from toptw.search.memory.route_store import RouteStore
 from toptw.search.rng import Rng, below
 from toptw.search.route.data import ProblemData, stop_on
-from toptw.search.route.routes import Routes, is_visited, set_route
+from toptw.search.route.editing import set_route
+from toptw.search.route.routes import Routes, is_visited
 
 
 @kernel
@@ -38,4 +39,4 @@ def _merit(
     for stop in store.stops[entry.offset : entry.offset + entry.length]:
         if not is_visited(routes, stop):
             free += stop_on(data, route, stop).worth
-    return (1.0 + entry.solution_profit) * free
+    return (1.0 + max(entry.solution_profit, 0)) * free

@@ -5,8 +5,9 @@ from numpy.typing import NDArray
 
 from toptw.jit import inlined, inner, kernel
 from toptw.search.route.data import LATE, ProblemData, stop_count
+from toptw.search.route.editing import release
 from toptw.search.route.insertion import can_insert, cheapest_position, insert_after
-from toptw.search.route.routes import Routes, is_visited, release
+from toptw.search.route.routes import Routes, is_visited
 from toptw.search.route.splice import (
     INFEASIBLE,
     Splice,
@@ -93,7 +94,7 @@ def _misplacement(routes: Routes, guide: Routes, route: int, position: int) -> i
 @inlined
 def _jump(data: ProblemData, routes: Routes, guide: Routes, splice: Splice) -> None:
     for route in range(len(routes.totals)):
-        release(routes, route)
+        release(data, routes, route)
     for route in range(len(routes.totals)):
         begin(splice, route)
         add_tail(splice, guide, route, 1)

@@ -3,7 +3,6 @@
 from math import inf
 
 from toptw.exact.prover import Prover
-from toptw.plans.solution import Solution
 from toptw.solver.state import SearchState
 
 _SECONDS_PER_ITERATION = 5e-6  # stands in for the clock under an iteration limit
@@ -22,7 +21,6 @@ class Bounder:
         self._next_turn = 0.0 if self._share else inf
         self._advance = _ADVANCE_IF_FEW if state.problem.stop_count <= _FEW_STOPS else _ADVANCE
         self._spent = 0.0
-        self._to_beat: Solution | None = None
         prover.advance(None, state.budget, work=0)  # for the bound that needs no search
 
     def bound_if_due(self) -> None:
@@ -38,15 +36,9 @@ class Bounder:
         self._next_turn = inf if now >= last else min(_TURN_GROWTH * earned, last)
         allowed = max(0.0, self._share * earned - self._spent)
         seconds, work = (None, int(allowed * _WORK_PER_SECOND)) if iterations else (allowed, None)
+        before = state.best
         with state.progress.timing("proof"), state.budget.part(seconds) as budget:
             self._prover.advance(state.memory.table(), budget, work)
             self._spent += allowed if iterations else budget.elapsed
-        self._share_plan()
-
-    def _share_plan(self) -> None:
-        """The plan that the proof has to beat joins the elites, whoever found it."""
-        best = self._state.incumbent.complete
-        if best and (self._to_beat is None or best.profit > self._to_beat.profit):
-            self._to_beat = best
-        if self._to_beat:
-            self._state.adopt(self._to_beat, "proof")
+        if state.best is not before:
+            state.adopt(state.best, "proof")

@@ -6,5 +6,7 @@ from toptw.solver.state import SearchState
 def start_greedily(state: SearchState) -> None:
     with state.progress.timing("greedy"):
         state.adopt(state.builder.greedy(), "greedy")
-    if not state.problem.required.any():  # a path from the empty plan rebuilds its guide
-        state.elites.offer(state.builder.from_plan([[] for _ in state.problem.vehicle_type]))
+    if not state.problem.required.any():  # with costs, staying at home may be better
+        state.incumbent.offer(
+            state.builder.from_plan([[] for _ in state.problem.vehicle_type]), "greedy"
+        )

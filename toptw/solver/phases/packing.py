@@ -7,7 +7,7 @@ import numpy as np
 
 from toptw.budget import Budget
 from toptw.mip.packing import Packing, PackingModel
-from toptw.mip.packing_lp import Amounts, profit_unit, relax
+from toptw.mip.packing_lp import Amounts, plan_limits, profit_unit, relax
 from toptw.model.objective import profit_step
 from toptw.plans.events import PackingReport
 from toptw.plans.solution import Solution
@@ -66,7 +66,8 @@ class Packer:
         return max(0.0, _TIME_SHARE * self._state.budget.elapsed - self._spent)
 
     def _pack(self, budget: Budget) -> tuple[Solution | None, PackingReport]:
-        state, problem, overlap = self._state, self._state.problem, self._settings.overlap
+        state, problem = self._state, self._state.problem
+        overlap = self._settings.overlap and not plan_limits(problem)  # each visit would use them
         memory, known = state.memory.table(), state.incumbent.profit
         best_first = np.argsort(-memory.solution_profit, kind="stable")
         table = memory.take(best_first[: _CANDIDATES_PER_COLUMN * self._settings.columns])

@@ -43,7 +43,7 @@ class EpochStrategy:
     def multistart(self) -> None:
         state = self._state
         if self._is_opening or len(state.elites.solutions) < 2 or not self._relinking:
-            self._improve(state.builder.random(), self._start, "multistart")
+            self._improve(self._new_start(), self._start, "multistart")
         if self._uses_memory and state.elites.solutions and not self._is_opening:
             self._improve(elite_with_remembered_routes(state), self._restart, "multistart")
 
@@ -64,6 +64,14 @@ class EpochStrategy:
         elites.shrink_to(round(self._most_elites - thinned))
         while self._veterans and late >= _VETERANS_JOIN_AT:
             elites.offer(self._veterans.pop())
+
+    def _new_start(self) -> Solution:
+        """Where random starts end without some required stop, the best plan is heated instead."""
+        state = self._state
+        all_complete = all(state.worth.is_complete(one.worth) for one in state.elites.solutions)
+        return (
+            state.builder.random() if all_complete or not state.incumbent.complete else state.best
+        )
 
     def _begin_epoch(self) -> None:
         state, expected = self._state, self._state.expected_iterations()

@@ -1,20 +1,18 @@
-"""A large instance is searched a region at a time, which keeps an iteration cheap.
-
-A region is one segment each of a few neighbouring routes, and the unvisited stops that would suit
-them. Each segment becomes a vehicle that leaves when the route's head does and is due when its tail
-must begin, so whatever fits the region fits the whole.
-"""
-
-from dataclasses import dataclass, replace
+"""Chooses regions, lends them out, and takes them back."""
 
 import numpy as np
 
 from toptw.jit import kernel
 from toptw.model.arrays import Indices, Ints
+from toptw.model.rules import UNLIMITED
 from toptw.plans.solution import FlatPlan, Solution, flat_plan
-from toptw.search.route.data import VEHICLE, ProblemData, stop_on
+from toptw.search.regions.region import Region
+from toptw.search.regions.segments import amounts_used, has_a_day, vehicles_for
+from toptw.search.route.data import ProblemData, stop_on
+from toptw.search.route.editing import release, set_route
 from toptw.search.route.flat import set_routes, snapshot
-from toptw.search.route.routes import UNVISITED, Routes, Segment, new_routes, release, set_route
+from toptw.search.route.routes import UNVISITED, Routes, Segment, new_routes
+from toptw.search.route.rules import PLAN
 from toptw.search.route.timing import leg
 from toptw.search.space import SearchSpace
 
@@ -32,29 +30,6 @@ _NOISE = 0.3
 _MISSING_SEED_SHARE, _VISITED_SEED_SHARE = 0.5, 0.8
 
 
-@dataclass(frozen=True)
-class Region:
-    segments: list[Segment]
-    stops: Ints  # those of the segments in their order, then the unvisited ones
-    vehicles: np.ndarray
-
-    def start(self) -> FlatPlan:
-        offsets = np.cumsum([0, *(s.last - s.first + 1 for s in self.segments)], dtype=np.int32)
-        return FlatPlan(np.arange(offsets[-1], dtype=np.int32), offsets)
-
-    def space(self, whole: SearchSpace) -> SearchSpace:
-        """Its nodes are its stops, then the segments' starts, then their ends."""
-        count, own = len(self.vehicles), self.vehicles.copy()
-        nodes = np.concatenate([self.stops, own["start"], own["end"]])
-        vehicle_types, own["vehicle_type"] = np.unique(own["vehicle_type"], return_inverse=True)
-        own["start"] = len(self.stops) + np.arange(count)
-        own["end"] = own["start"] + count
-        travel = np.empty((len(nodes), len(nodes)), np.int64)
-        _gather(whole.data.travel, nodes, travel)
-        stops = whole.data.stops[np.ix_(vehicle_types, self.stops)]
-        return replace(whole, data=ProblemData(travel, stops, whole.data.windows, own))
-
-
 class Regions:
     """Lends out regions of one solution that do not overlap, and takes them back changed."""
 
@@ -65,6 +40,8 @@ class Regions:
         self._routes = new_routes(self._data)
         self._lent_routes = np.zeros(len(self._data.vehicles), bool)
         self._lent_stops = np.zeros(space.stop_count, bool)
+        self._lent_limits: dict[int, Ints] = {}  # spare amounts, by a region's first route
+        self._keeps_days_whole = bool(space.data.rules) and any(map(has_a_day, space.data.vehicles))
         set_routes(self._data, self._routes, start.flat)
 
     def lend(self) -> Region | None:
@@ -77,17 +54,13 @@ class Regions:
         segments = self._segments_near(self._seed(), most_routes)
         most_unvisited = self._most_unvisited(len(segments) / max(1, in_use))
         visits = self._routes.visits
-        vehicles = np.zeros(len(segments), VEHICLE)
-        for vehicle, (route, first, last) in zip(vehicles, segments, strict=True):
-            before, after = visits[route, first - 1], visits[route, last + 1]
-            vehicle.vehicle_type = self._data.vehicles[route].vehicle_type
-            vehicle.start, vehicle.leaves = before.node, before.departs
-            vehicle.end, vehicle.due = after.node, after.latest
         visited = [visits["node"][route, first : last + 1] for route, first, last in segments]
         stops = np.concatenate([*visited, self._suitable_stops(segments)[:most_unvisited]])
-        if len(stops) == 0:
+        if len(stops) == 0 or not segments:
             return None
-        self._set_lent(region := Region(segments, stops, vehicles), True)
+        vehicles, limits = vehicles_for(self._data, self._routes, segments)
+        region = Region(segments, stops, vehicles, limits, self._share_of_limits(segments))
+        self._set_lent(region, True)
         return region
 
     def take_back(self, region: Region, changed: Solution) -> Solution:
@@ -97,13 +70,30 @@ class Regions:
             for (route, first, last), own in zip(region.segments, changed.plan(), strict=True)
         ]
         numbers = np.array([segment.route for segment in region.segments], np.int32)
+        before = [nodes[route, 1 : sizes[route] + 1].tolist() for route in numbers]
         _replace_routes(self._data, self._routes, numbers, flat_plan(plan))
+        if sizes[numbers].sum() < sum(map(len, plan)):  # a segment knows its day only roughly
+            _replace_routes(self._data, self._routes, numbers, flat_plan(before))
+        del self._lent_limits[region.segments[0].route]
         self._set_lent(region, False)
         return snapshot(self._data, self._routes)
 
     def _set_lent(self, region: Region, lent: bool) -> None:
         self._lent_routes[[segment.route for segment in region.segments]] = lent
         self._lent_stops[region.stops] = lent
+
+    def _share_of_limits(self, segments: list[Segment]) -> Ints:
+        """What the segments use of the plan's limits, and all that is spare and not lent out."""
+        own = spare = np.zeros(0, np.int64)
+        if rules := self._data.rules:
+            own = np.sum([amounts_used(rules, self._routes, one) for one in segments], axis=0)
+            spare = (
+                rules.plan_limits - self._routes.usage.loads[PLAN] - sum(self._lent_limits.values())
+            )
+            spare = np.where(rules.plan_limits < UNLIMITED, spare, 0)
+            own = np.where(rules.plan_limits < UNLIMITED, own, UNLIMITED)
+        self._lent_limits[segments[0].route] = spare
+        return own + spare
 
     def _most_routes(self, in_use: int) -> int:
         if self._threads == 1:
@@ -119,7 +109,7 @@ class Regions:
     def _seed(self) -> int:
         """A visited stop, or now and then any other: first of all a required one."""
         visited = self._routes.places["route"] != UNVISITED
-        missing = ~visited & (self._data.stops["worth"][0] == self._space.required_worth)
+        missing = ~visited & (self._space.worth >= self._space.required_worth)
         if missing.any() and self._rng.random() < _MISSING_SEED_SHARE:
             return int(self._rng.choice(np.flatnonzero(missing)))
         if visited.any() and self._rng.random() < _VISITED_SEED_SHARE:
@@ -137,7 +127,7 @@ class Regions:
         segments = [Segment(int(self._rng.choice(idle)), 1, 0)] if len(idle) else []
         room = _VISITED
         sharers = int(self._rng.integers(2, 5))  # long routes share the room, two to four of them
-        longest = room // min(max(1, len(met)), sharers)
+        longest = room if self._keeps_days_whole else room // min(max(1, len(met)), sharers)
         for route, position in met:
             length = min(sizes[route], longest)
             if length > room:
@@ -152,7 +142,7 @@ class Regions:
         cost = np.full(len(self._lent_stops), np.inf)
         for segment in segments:
             _lower_costs(self._data, self._routes, segment, cost)
-        worth = self._data.stops["worth"][0]
+        worth = self._space.worth
         free = np.flatnonzero((self._routes.places["route"] == UNVISITED) & ~self._lent_stops)
         rank = (
             (cost[free] + 1)
@@ -176,15 +166,8 @@ def _lower_costs(data: ProblemData, routes: Routes, segment: Segment, cost: np.n
 
 
 @kernel
-def _gather(travel: Ints, nodes: Ints, part: Ints) -> None:
-    for row in range(len(nodes)):
-        for column in range(len(nodes)):
-            part[row, column] = travel[nodes[row], nodes[column]]
-
-
-@kernel
 def _replace_routes(data: ProblemData, routes: Routes, numbers: Indices, flat: FlatPlan) -> None:
     for route in numbers:
-        release(routes, route)
+        release(data, routes, route)
     for at in range(len(numbers)):
         set_route(data, routes, numbers[at], flat.stops[flat.offsets[at] : flat.offsets[at + 1]])

@@ -1,0 +1,165 @@
+"""The search for a plan that serves every required stop.
+
+A missing stop is forced in, and those in its way are ejected. Each stop's penalty grows while it is
+missing, so the stops that are hard to place come to keep their place, and easy ones give way. That
+follows the ejection search of Nagata and Bräysy, and the absence counters of Christiaens and Vanden
+Berghe.
+"""
+
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+
+from toptw.budget import Halt
+from toptw.jit import inlined, inner, kernel
+from toptw.model.arrays import Indices, Ints
+from toptw.plans.solution import FlatPlan
+from toptw.search.anneal.annealing import Annealing, Scratch, ends_in_time, expire_cache, ruin
+from toptw.search.anneal.candidate_filter import CandidateFilter
+from toptw.search.anneal.criterion import Weights, draw_criterion
+from toptw.search.anneal.insertion_cache import NONE, WEIGHT, InsertionCache
+from toptw.search.anneal.recreate import recreate
+from toptw.search.anneal.undo_log import UndoLog, forget, roll_back, touch
+from toptw.search.rng import Rng, below, uniform
+from toptw.search.route.data import LATE, ProblemData
+from toptw.search.route.flat import flatten
+from toptw.search.route.routes import (
+    UNVISITED,
+    Routes,
+    Segment,
+    can_rejoin,
+    is_visited,
+    serve_after,
+)
+from toptw.search.route.score import is_better, score
+from toptw.search.route.splice import Splice, add, add_head, add_tail, begin, commit
+
+_FORCING_SHARE = 0.5
+_FORCING_ALONE = 0.3  # otherwise strings are removed as well
+_NOISE = 1.0
+_ORDER_NOISE = 4.0
+
+
+class Ejection(NamedTuple):
+    required: Indices
+    penalties: Ints  # [stop]
+    annealing: Annealing
+
+
+@kernel
+def eject(
+    data: ProblemData,
+    candidates: CandidateFilter,
+    neighbours: Indices,
+    weights: Weights,
+    routes: Routes,
+    scratch: Scratch,
+    ejection: Ejection,
+    best: FlatPlan,
+    rng: Rng,
+    halt: Halt,
+) -> int:
+    """Leaves the last solution in `routes` and the best in `best`. Returns the iterations made."""
+    (undo, cache, splice), annealing = scratch, ejection.annealing
+    for state in cache.states:
+        state.current = state.kept = False
+    current = record = score(routes)
+    flatten(routes, best)
+    for iteration in range(annealing.iterations):
+        missing, penalty, chosen = _raise_penalties(routes, ejection, rng)
+        if halt[0] or missing == 0:
+            return iteration
+        forget(undo)
+        is_forced = uniform(rng) < _FORCING_SHARE
+        if not is_forced or uniform(rng) > _FORCING_ALONE:
+            ruin(data, neighbours, routes, scratch, annealing, rng)
+        if is_forced and not is_visited(routes, chosen):
+            _force_in(data, routes, undo, splice, ejection.penalties, chosen, rng)
+        criterion = draw_criterion(candidates, weights, routes, cache, annealing.visit_time, rng)
+        _put_hard_stops_first(candidates, routes, cache, ejection, rng)
+        recreate(data, candidates, routes, undo, cache, criterion, rng)
+        new, (now_missing, new_penalty) = score(routes), _missing(routes, ejection)
+        moved = now_missing < missing or new_penalty < penalty
+        if new_penalty == penalty and new.travel != current.travel:
+            longer = (new.travel - current.travel) * annealing.travel_weight
+            moved = longer < -annealing.hot * log(uniform(rng))
+        moved &= ends_in_time(routes)
+        expire_cache(undo, cache, moved)
+        if not moved:
+            roll_back(data, undo, routes)
+            continue
+        current = new
+        if is_better(new, record):
+            record = new
+            flatten(routes, best)
+    return annealing.iterations
+
+
+@inlined
+def _raise_penalties(routes: Routes, ejection: Ejection, rng: Rng) -> tuple[int, int, int]:
+    """How many stops are missing, the sum of their penalties, and one of them at random."""
+    missing = penalty = chosen = 0
+    for stop in ejection.required:
+        if not is_visited(routes, stop):
+            ejection.penalties[stop] += 1
+            missing, penalty = missing + 1, penalty + ejection.penalties[stop]
+            chosen = stop if below(rng, missing) == 0 else chosen
+    return missing, penalty, chosen
+
+
+@inlined
+def _missing(routes: Routes, ejection: Ejection) -> tuple[int, int]:
+    missing = penalty = 0
+    for stop in ejection.required:
+        if not is_visited(routes, stop):
+            missing, penalty = missing + 1, penalty + ejection.penalties[stop]
+    return missing, penalty
+
+
+@inlined
+def _put_hard_stops_first(
+    candidates: CandidateFilter, routes: Routes, cache: InsertionCache, ejection: Ejection, rng: Rng
+) -> None:
+    """Optional stops wait until a plan has been found."""
+    for column in range(cache.rank.shape[1]):
+        cache.rank[WEIGHT, column] = NONE
+    by_penalty, spread = uniform(rng), _ORDER_NOISE * uniform(rng)
+    for stop in ejection.required:
+        if not is_visited(routes, stop):
+            weight = uniform(rng) ** spread / (1 + ejection.penalties[stop]) ** by_penalty
+            cache.rank[WEIGHT, candidates.column_of[stop]] = weight
+
+
+@inner
+def _force_in(
+    data: ProblemData,
+    routes: Routes,
+    undo: UndoLog,
+    splice: Splice,
+    penalties: Ints,
+    stop: int,
+    rng: Rng,
+) -> None:
+    """In place of the segment with the least penalty that makes room for it in time."""
+    least, best = np.inf, Segment(UNVISITED, 0, 0)
+    for route in range(len(routes.totals)):
+        size = routes.totals[route].length
+        for first in range(1, size + 2):
+            clock = serve_after(data, routes, route, first - 1, stop)
+            last, penalty = first - 1, 1.0
+            while clock < LATE and last <= size and penalty < least:
+                if can_rejoin(data, routes, route, last + 1, stop, clock):
+                    penalty *= 1 + _NOISE * uniform(rng)
+                    if penalty < least:
+                        least, best = penalty, Segment(route, first, last)
+                    break
+                last += 1
+                penalty += 1 + penalties[routes.visits[route, last].node] if last <= size else 0
+    if best.route != UNVISITED:
+        touch(undo, routes, best.route)
+        begin(splice, best.route)
+        add_head(splice, routes, best.route, best.first - 1)
+        add(splice, stop)
+        add_tail(splice, routes, best.route, best.last + 1)
+        commit(data, routes, splice)

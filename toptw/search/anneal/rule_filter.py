@@ -1,0 +1,171 @@
+"""Keeps the scan from proposing what a rule forbids. It only saves time: `can_insert` decides."""
+
+from typing import NamedTuple
+
+from toptw.jit import inlined, inner
+from toptw.model.rules import UNLIMITED
+from toptw.search.anneal.candidate_filter import GENEROSITY, RuleFilter
+from toptw.search.anneal.insertion_cache import NONE, WEIGHT, Criterion, InsertionCache
+from toptw.search.anneal.lanes import WIDTH, Lanes, choose, load, smaller, spread, store
+from toptw.search.arrays import Floats
+from toptw.search.route.data import ProblemData, RuleData
+from toptw.search.route.day import Slot, binds_time, fill_times, widest_slot
+from toptw.search.route.routes import Routes
+from toptw.search.route.rules import PLAN, copy_stops, worth_of_cost, worth_of_travel
+
+EVERY_STOP = -1
+_FREE_TRAVEL = 1e18  # ticks that a unit of worth pays for, where travel costs nothing
+
+
+class Allowance(NamedTuple):
+    """The most that the legs to and from a new stop may take."""
+
+    with_service: float
+    by_the_cap: float
+    old_leg: float
+    per_worth: float  # more than the old leg, for each unit of the stop's worth
+
+
+@inlined
+def prepare_slots(rules: RuleData | None, data: ProblemData, routes: Routes, route: int) -> int:
+    """For `slot_after`, until the next test of a route. Returns the time that it has to spare."""
+    if rules is None:
+        return 0
+    if not binds_time(data.vehicles[route]):
+        return UNLIMITED
+    copy_stops(routes, route, routes.totals[route].length)
+    stops = routes.usage.stops[: routes.totals[route].length]
+    return fill_times(rules, data, routes.usage, route, stops)
+
+
+@inlined
+def slot_after(
+    rules: RuleData | None, data: ProblemData, routes: Routes, route: int, position: int, spare: int
+) -> Slot:
+    before, after = routes.visits[route, position], routes.visits[route, position + 1]
+    if rules is not None:  # noqa: SIM102 (numba drops only a plain test)
+        if binds_time(data.vehicles[route]):
+            return widest_slot(
+                rules, data.vehicles[route], routes.usage, position, spare + after.leg
+            )
+    return Slot(before.departs, after.latest, after.latest - before.departs)
+
+
+@inlined
+def allowance(
+    rules: RuleData | None,
+    data: ProblemData,
+    routes: Routes,
+    route: int,
+    old_leg: int,
+    slot: Slot,
+    optimism: float,
+) -> Allowance:
+    if rules is None:
+        return Allowance(0.0, 0.0, 0.0, 0.0)
+    by_the_cap = data.vehicles[route].max_travel - routes.totals[route].travel + old_leg
+    rate = worth_of_travel(rules, data, route)
+    per_worth = optimism / rate if rate else _FREE_TRAVEL
+    return Allowance(slot.room * GENEROSITY, by_the_cap * GENEROSITY, float(old_leg), per_worth)
+
+
+@inlined
+def surcharge(
+    rules: RuleFilter | None,
+    cache: InsertionCache,
+    allowed: Allowance,
+    vehicle_type: int,
+    route: int,
+    column: int,
+    legs: Lanes,
+    service: Lanes,
+    cost: Lanes,
+) -> Lanes:
+    if rules is None:
+        return cost
+    paid = spread(allowed.old_leg) + load(rules.worth, vehicle_type, column) * spread(
+        allowed.per_worth
+    )
+    most = smaller(
+        smaller(paid, spread(allowed.by_the_cap)), spread(allowed.with_service) - service
+    )
+    return choose(legs <= most, cost + load(cache.surcharge, route, column), spread(NONE))
+
+
+@inlined
+def reset_surcharges(
+    rules: RuleFilter | None,
+    data: ProblemData,
+    routes: Routes,
+    cache: InsertionCache,
+    route: int,
+    criterion: Criterion,
+) -> None:
+    """A stop is steered to the vehicles that get the most for it, and away from an unused one."""
+    if rules is None:
+        return
+    vehicle, fixed = data.vehicles[route], 0.0
+    if routes.totals[route].length == 0:
+        fixed = worth_of_cost(data.rules, max(0, vehicle.fixed_cost))
+    least = spread(0.0 if criterion.sets_out else fixed)
+    opening = spread(criterion.worth_weight if fixed else 0.0)
+    for column in range(0, cache.cost.shape[1], WIDTH):
+        own = load(rules.worth, vehicle.vehicle_type, column)
+        added = load(rules.shortfall, vehicle.vehicle_type, column) * spread(criterion.worth_weight)
+        store(cache.surcharge, route, column, choose(least <= own, added + opening, spread(NONE)))
+
+
+@inlined
+def bar_from_route(
+    rules: RuleFilter | None,
+    data: ProblemData,
+    routes: Routes,
+    cache: InsertionCache,
+    route: int,
+    stop: int,
+) -> None:
+    """Bar the stops for which the route has no room, now that it serves `stop` or EVERY_STOP."""
+    if rules is None:
+        return
+    limits = data.rules
+    if routes.totals[route].length >= data.vehicles[route].max_stops:
+        for column in range(0, cache.cost.shape[1], WIDTH):
+            store(cache.surcharge, route, column, spread(NONE))
+            store(cache.cost, route, column, spread(NONE))
+    for resource in range(len(rules.peaks)):
+        room = limits.route_limits[route, resource] - routes.usage.loads[route, resource]
+        if room < rules.peaks[resource] and (stop == EVERY_STOP or limits.uses[stop, resource]):
+            _bar(cache.surcharge, route, rules.amounts, resource, room)
+            _bar(cache.cost, route, rules.amounts, resource, room)
+
+
+@inlined
+def bar_from_plan(
+    rules: RuleFilter | None, data: ProblemData, routes: Routes, cache: InsertionCache, stop: int
+) -> None:
+    if rules is None:
+        return
+    limits = data.rules
+    for resource in range(len(rules.peaks)):
+        room = limits.plan_limits[resource] - routes.usage.loads[PLAN, resource]
+        if room < rules.peaks[resource] and (stop == EVERY_STOP or limits.uses[stop, resource]):
+            _bar(cache.rank, WEIGHT, rules.amounts, resource, room)
+
+
+@inlined
+def depends_on_criterion(
+    rules: RuleData | None, data: ProblemData, routes: Routes, route: int
+) -> bool:
+    """Whether a scan of the route from another iteration will not do."""
+    if rules is None:
+        return False
+    vehicle = data.vehicles[route]
+    return routes.totals[route].length == 0 and (vehicle.fixed_cost > 0 or vehicle.travel_cost > 0)
+
+
+@inner
+def _bar(table: Floats, row: int, amounts: Floats, resource: int, room: int) -> None:
+    most = spread(room * GENEROSITY)
+    for column in range(0, table.shape[1], WIDTH):
+        fits = load(amounts, resource, column) <= most
+        store(table, row, column, choose(fits, load(table, row, column), spread(NONE)))

@@ -1,0 +1,13 @@
+"""Leave a vehicle at home, when its route costs more than it brings."""
+
+from toptw.jit import inner
+from toptw.search.route.data import ProblemData
+from toptw.search.route.routes import Routes
+from toptw.search.route.score import Gain
+from toptw.search.route.splice import Splice, begin, evaluate
+
+
+@inner
+def find_idling(data: ProblemData, routes: Routes, splice: Splice, route: int) -> Gain:
+    begin(splice, route)
+    return evaluate(data, routes, splice)

@@ -1,0 +1,97 @@
+"""One long search from one solution, made in steps: on the whole instance, or region by region."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from toptw.model.arrays import Ints
+from toptw.plans.solution import FlatPlan, Solution
+from toptw.search.regions.lending import Regions
+from toptw.search.regions.region import Region
+from toptw.search.space import Scales
+from toptw.search.worker import Effort, Job, JobResult, Worker
+from toptw.solver.state import SearchState
+
+
+class Part(NamedTuple):
+    """What a job works on: which of the threads' chains, and which of the instance's stops."""
+
+    chain: int
+    stops: Ints
+
+
+Step = Callable[[Worker, FlatPlan, Job, Part], JobResult]
+
+MOST_STOPS_SEARCHED_WHOLE = 400
+_ITERATIONS_IN_A_REGION, _ITERATIONS_ON_THE_WHOLE = 1500, 4000
+_NO_ADMISSION = 2**62  # a region's segments are not whole routes
+
+
+def anneal_step(worker: Worker, start: FlatPlan, job: Job, part: Part) -> JobResult:
+    return worker.anneal(start, job)
+
+
+class WholeChain:
+    """Each thread has a chain of its own."""
+
+    iterations = _ITERATIONS_ON_THE_WHOLE
+
+    def __init__(self, state: SearchState, start: Solution, phase: str) -> None:
+        self._state, self._phase = state, phase
+        self._solutions = [start] * state.request.threads
+
+    def step(self, search: Step, effort: Effort, scales: Scales | None, keep_last: bool) -> None:
+        """It goes on from the solution that it ended on, or else from the best that it met."""
+        state, stops = self._state, np.arange(self._state.problem.stop_count)
+        for at, solution in enumerate(self._solutions):
+            job = state.new_job(effort, scales)
+            work = partial(_call, search, solution.flat, job, Part(at, stops))
+            state.workers.submit(work, partial(self._receive, at, keep_last))
+        state.workers.drain()
+
+    def _receive(self, at: int, keep_last: bool, result: JobResult, seconds: float) -> None:
+        self._solutions[at] = result.last if keep_last else result.solution
+        self._state.receive(self._phase, result, seconds)
+
+
+class RegionChain:
+    iterations = _ITERATIONS_IN_A_REGION
+
+    def __init__(self, state: SearchState, start: Solution, phase: str) -> None:
+        self._state, self._phase = state, phase
+        state.workers.drain()
+        self._regions = Regions(state.space, start, state.rng, state.request.threads)
+
+    def step(self, search: Step, effort: Effort, scales: Scales | None, keep_last: bool) -> None:
+        state = self._state
+        if (region := self._regions.lend()) is None:
+            state.workers.collect_oldest()
+            return
+        job = replace(state.new_job(effort, scales), admit_from=_NO_ADMISSION)
+        work = partial(_call_in_region, search, region, job)
+        state.workers.submit(work, partial(self._receive, region, keep_last))
+
+    def _receive(self, region: Region, keep_last: bool, result: JobResult, seconds: float) -> None:
+        whole = self._regions.take_back(region, result.last if keep_last else result.solution)
+        self._state.receive(self._phase, JobResult(whole, whole, result.iterations), seconds)
+
+
+def _call(search: Step, start: FlatPlan, job: Job, part: Part, worker: Worker) -> JobResult:
+    return search(worker, start, job, part)
+
+
+def _call_in_region(search: Step, region: Region, job: Job, worker: Worker) -> JobResult:
+    return search(
+        Worker(region.space(worker.space), worker.halt), region.start(), job, Part(0, region.stops)
+    )
+
+
+def new_chain(
+    state: SearchState, phase: str, most_whole: int = MOST_STOPS_SEARCHED_WHOLE
+) -> WholeChain | RegionChain:
+    """From the best solution."""
+    is_large = state.problem.stop_count > most_whole
+    return (RegionChain if is_large else WholeChain)(state, state.best, phase)

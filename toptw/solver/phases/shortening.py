@@ -1,0 +1,51 @@
+"""Once the profit is proven, the time that is left goes to shortening travel, until that stalls."""
+
+from dataclasses import replace
+from math import ceil
+
+from toptw.model.objective import rank
+from toptw.search.space import Scales
+from toptw.search.worker import Effort
+from toptw.solver.phases.chains import anneal_step, new_chain
+from toptw.solver.state import SearchState
+
+_FIRST_ITERATIONS_PER_VISIT, _LEAST_ITERATIONS = 100, 4000
+_GROWTH = 2
+_PATIENCE = 2  # rounds
+_NEGLIGIBLE = 2e-4  # of the travel
+_HOT, _COLD = 1.0, 0.02  # in typical legs
+_KEEP_BEST_FROM = 0.9
+_DETOUR = Effort(iterations=0, hot=0.3, cold=0.05)
+
+
+def shorten_travel(state: SearchState) -> None:
+    """In rounds of annealing, each longer than the one before."""
+    if not state.incumbent.complete or not len(state.best.visited) + state.problem.serve_most:
+        return
+    length = max(_LEAST_ITERATIONS, _FIRST_ITERATIONS_PER_VISIT * len(state.best.visited))
+    fruitless = 0
+    while fruitless < _PATIENCE and not state.is_spent:
+        before = state.best
+        if state.best.worth < state.space.full_worth:  # other stops may bring as much
+            _anneal(state, replace(_DETOUR, iterations=length // 2), None)
+        _anneal(state, Effort(length, _HOT, _COLD), state.space.travel_scales(state.best))
+        has_gained = state.best.rank > rank(before.worth, (1 - _NEGLIGIBLE) * before.travel)
+        fruitless, length = 0 if has_gained else fruitless + 1, _GROWTH * length
+
+
+def _anneal(state: SearchState, effort: Effort, scales: Scales | None) -> None:
+    """A round that the limit would cut short cools faster instead."""
+    chain, began, made = new_chain(state, "shortening"), state.share_done, 0
+    steps = ceil(effort.iterations / chain.iterations)
+
+    def heat(share: float) -> float:
+        return effort.hot * (effort.cold / effort.hot) ** min(1.0, share)
+
+    while made < steps and not state.is_spent:
+        share = max(made / steps, (state.share_done - began) / (1 - began))
+        step = Effort(
+            min(chain.iterations, effort.iterations), heat(share), heat(share + 1 / steps)
+        )
+        chain.step(anneal_step, step, scales, keep_last=share + 1 / steps < _KEEP_BEST_FROM)
+        made += 1
+    state.workers.drain()
