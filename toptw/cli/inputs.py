@@ -18,7 +18,9 @@ def add_instance_arguments(parser: ArgumentParser) -> None:
     travel.add_argument(
         "--speed", type=float, metavar="KMH", help="go straight between lat, lon at this speed"
     )
-    travel.add_argument("--matrix", metavar="FILE", help="a table of times, or an OSRM table reply")
+    travel.add_argument(
+        "--matrix", metavar="FILE", help="a table of times, or a routing service's reply"
+    )
     travel.add_argument(
         "--matrix-unit", choices=MINUTES_IN, help="convert the matrix from this unit to minutes"
     )

@@ -7,6 +7,7 @@ from toptw.files import FilePath, decode, read_bytes
 from toptw.io.formats import (
     json_instance,
     json_result,
+    json_size,
     json_text,
     sheets,
     table_instance,
@@ -46,6 +47,7 @@ def read_instance(
     _refuse(rounding is not None and not is_tsplib, "rounding is for VRPLIB and OPLib files", path)
     if is_json:
         _refuse(options != TableOptions(), "fleet options are for tables; JSON has its own", path)
+        json_size.limit_instance(text, path)
         if vroom.recognises(text):
             instance = vroom.parse(
                 text, path, travel_source(speed_kmh, matrix, matrix_unit or "seconds")
