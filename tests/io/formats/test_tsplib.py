@@ -169,6 +169,7 @@ def test_a_bad_solution_is_refused(tmp_path, text, message):
         ("DIMENSION : 5", "DIMENSION : 6", "8: NODE_COORD_SECTION: .* number 6 is missing"),
         ("VEHICLES : 1", "VEHICLES : 1\n2", "5: expected `KEY : value`"),
         ("CAPACITY : 10", "CAPACITY : 10 5", "5: CAPACITY: expected 1 value, found 2"),
+        ("3 6 1", "3" + " 6" * 101, "11: NODE_COORD_SECTION: a row has more than 100 values"),
         ("3 6 1", "2 6 1", "11: NODE_COORD_SECTION: the number 2 stands twice"),
         ("2 0 10", "2 20 10", "22: TIME_WINDOW_SECTION: .* ends before it starts"),
         ("4 12", "4 -12", "30: PRIZE_SECTION: -12 is not between"),

@@ -14,11 +14,13 @@ from toptw.ticks import to_ticks
 from toptw.wording import counted
 
 MOST_NODES = MAX_STOPS + MAX_DEPOTS
+MOST_VALUES = 100  # in a row, such as the dimensions of a demand
 
 _SIGN = re.compile(r"^[ \t]*(?:DIMENSION[ \t]*:|(?i:[a-z_]+_section)[ \t:]*$)", re.MULTILINE)
 _HEADING = re.compile(r"^[^\S\n]*+([A-Za-z]\w*+)[^\S\n]*+:?(.*)", re.MULTILINE)
 _TOP_CHARACTERS = 2**16
 _MOST_HEADINGS = 1000
+_PIECE = re.compile(r"\S.{0,65535}\S*")
 
 
 def recognises(text: str) -> bool:
@@ -80,15 +82,24 @@ class Document:
             raise self.error(key, error.cause, row.line) from None
         return row.values
 
-    def lines(self, key: str, most_fields: int = MOST_NODES + 1) -> Iterator[Line]:
+    def lines(self, key: str) -> Iterator[Line]:
         entry = self.entry(key)
-        for line in lines_of(entry.body, most_fields):
+        for line in lines_of(entry.body, MOST_NODES + 1):
             yield Line(entry.line.number + line.number - 1, line.fields)
 
-    def rows(self, key: str, count: int) -> list[Row]:
+    def stream(self, key: str) -> Iterator[Line]:
+        """A section in which lines mean nothing. A very long one comes in several pieces."""
+        entry = self.entry(key)
+        for number, content in enumerate(entry.body.split("\n"), entry.line.number):
+            for piece in _PIECE.finditer(content.partition("#")[0]):
+                yield Line(number, piece[0].split())
+
+    def rows(self, key: str, count: int, widest: int = MOST_VALUES) -> list[Row]:
         """A section with a row for each number from 1 to `count`, in that order."""
         rows: dict[int, Row] = {}
         for line in islice(self.lines(key), count + 1):
+            if len(line.fields) > widest + 1:
+                raise self.error(key, f"a row has more than {widest:,} values", line)
             number, *values = numbers_in(line, self.path)
             number = whole(number, key, count, line, self.path)
             if rows.setdefault(number, Row(line, values)).line is not line:

@@ -108,8 +108,10 @@ def _square(document: Document, size: int) -> NDArray[np.float64]:
 
 def _weights(document: Document, count: int) -> NDArray[np.float64]:
     """One stream of numbers, however it is broken into lines."""
+    if len(document.entry(_WEIGHTS).body) < count:
+        raise document.error(_WEIGHTS, f"has far fewer than the {count:,} numbers expected")
     parts, found = [np.zeros(0)], 0
-    for line in document.lines(_WEIGHTS, most_fields=count):
+    for line in document.stream(_WEIGHTS):
         if (found := found + len(line.fields)) > count:
             raise document.error(_WEIGHTS, f"has more than the {count:,} numbers expected", line)
         try:

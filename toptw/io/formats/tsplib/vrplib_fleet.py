@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from toptw.io.formats.benchmarks.text import Line, Record
-from toptw.io.formats.tsplib.document import Document, Row
+from toptw.io.formats.tsplib.document import MOST_NODES, MOST_VALUES, Document, Row
 from toptw.limits import MAX_TIME, MAX_TOTAL_PROFIT, MAX_VEHICLES
 
 _NUMBERS = {
@@ -53,7 +53,7 @@ def _rows_of(document: Document, rule: str, count: int) -> list[Row]:
         return [document.row(rule)] * count if rule in document else []
     if rule in document:
         raise document.error(section, f"stands beside {rule}; give one of them")
-    return document.rows(section, count)
+    return document.rows(section, count, MOST_NODES if rule == _CLIENTS else MOST_VALUES)
 
 
 def _vehicle(
