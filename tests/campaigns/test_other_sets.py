@@ -4,8 +4,8 @@ import csv
 
 import pytest
 
-from tests.campaigning import toptw, write_instances
-from tests.planning import written
+from tests.campaigning import rows_in, toptw, write_instances
+from tests.planning import sample_text, written
 from tests.public import PUBLIC
 from toptw.campaigns.best_known import tables_beside
 from toptw.campaigns.cases import select_cases
@@ -22,6 +22,24 @@ def bench(folder, *options):
 def folder(tmp_path):
     (tmp_path / "set").mkdir()
     return tmp_path / "set"
+
+
+def test_a_table_beside_the_files_is_used(folder):
+    written(folder, sample_text("orienteering.oplib"), "five-gen2-50.oplib")
+    written(folder, sample_text("tourist.txt"), "Tourist-2.txt")
+    table = "instance,best_known,vehicles\nfive-gen2-50,40,\nTourist-2,30,2\n"
+    written(folder, table, "best_known.csv")
+    rows = {row["case"]: (row["family"], row["profit"], row["ratio"]) for row in bench(folder)}
+    assert rows == {"five-gen2-50": ("gen2", "20", "0.5"), "Tourist-2:2": ("tourist", "30", "1.0")}
+
+
+def test_costs_in_tenths_give_the_gap_of_the_cost(folder):
+    written(folder, sample_text("prizes.vrp"), "prizes.vrp")
+    written(folder, "instance,best_known,prize_total\nprizes,200,52\n", "best_known.csv")
+    (row,) = bench(folder)
+    assert (row["profit"], row["best_known"]) == ("24.6", "32")
+    assert float(row["gap"]) == pytest.approx((27.4 - 20) / 20)
+    assert bench(folder) == [row] and len(rows_in(folder.parent / "out")) == 1
 
 
 def test_a_table_beside_the_files_keeps_what_the_shipped_one_adds(folder):

@@ -28,6 +28,11 @@ def test_priority_is_the_profit_and_times_stay_seconds():
     assert instance.problem.serve_most
 
 
+def test_a_job_of_no_priority_is_served_where_there_is_room():
+    result = toptw.solve(toptw.read(SAMPLES / "vroom.json"), iterations=200)
+    assert (result.profit, result.unvisited, result.travel) == (10, ["2"], 460)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "routes"),
     [
@@ -60,7 +65,7 @@ def test_a_saved_matrix_is_in_seconds(tmp_path, matrix):
 
 
 def test_keys_that_ask_for_nothing_may_stand(tmp_path):
-    idle = '{"id": 3, "setup": 0, "pickup": [0],'
+    idle = '{"id": 3, "setup": 0, "pickup": [0], "skills": null,'
     usual = toptw.read(SAMPLES / "vroom.json").fingerprint
     assert edited(tmp_path, '{"id": 3,', idle).fingerprint == usual
     assert edited(tmp_path, '"jobs"', '"shipments": [], "jobs"').fingerprint == usual

@@ -26,6 +26,8 @@ def record(
     value: object, where: Where, known: Collection[str], needed: Collection[str] = ()
 ) -> Mapping[str, Any]:
     """A key that is not modelled may stand only with a value that asks for nothing."""
+    if isinstance(value, dict):  # programs write null for what they leave out
+        value = {key: entry for key, entry in value.items() if entry is not None}
     given = fields.record(value, where, (*known, *_NOT_MODELLED), needed)
     for key, what in _NOT_MODELLED.items():
         if key in given and not _is_idle(key, given[key]):
