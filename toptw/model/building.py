@@ -12,6 +12,7 @@ from toptw.model.problem import Problem
 from toptw.model.records import Place, Stop, VehicleType, may_serve
 from toptw.model.rule_building import build_rules
 from toptw.model.travel import Travel, is_same_travel
+from toptw.model.window_count import fewest_windows
 from toptw.ticks import DAY, TICKS
 
 
@@ -29,6 +30,7 @@ def build_problem(
     first_depot, anywhere = len(stops), len(stops) + len(depots)
     endless = Interval(0, DAY if uses_clock else MAX_TIME * TICKS)
     shifts = [vehicle.shift or endless for vehicle in fleet]
+    limit_windows(fewest_windows(stops, fleet, shifts, must_finish_in_window))
     window_index, windows = _start_windows(stops, fleet, shifts, must_finish_in_window)
     times, profile = _travel_times(stops, depots, travels)
     return Problem(
