@@ -28,12 +28,18 @@ class InputError(ValueError):
             place.append(f"line {self.line}")
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in self.where)
         parts = [escaped(", ".join(place)), escaped(key.removeprefix("."))]
-        return ": ".join(filter(None, [*parts, "\n".join(map(escaped, self.cause.split("\n")))]))
+        return ": ".join(filter(None, [*parts, escaped_lines(self.cause)]))
 
 
 def escaped(text: str) -> str:
     """Control and invisible characters spelt out, so that none acts on a terminal."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() or category(c) == "Zs" else repr(c)[1:-1] for c in text)
+
+
+def escaped_lines(text: str) -> str:
+    return "\n".join(map(escaped, text.split("\n")))
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from toptw.errors import escaped
+from toptw.errors import escaped_lines
 from toptw.ticks import TICKS, clock_text, to_units
 
 _MINUTE, _SECOND = TICKS, TICKS / 60
@@ -75,7 +75,7 @@ def one_line(text: str) -> str:
 
 class _Escaping(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        return "\n".join(map(escaped, super().format(record).split("\n")))
+        return escaped_lines(super().format(record))
 
 
 def log_to_terminal() -> None:

@@ -86,6 +86,16 @@ def test_control_characters_are_shown_escaped(tmp_path):
     assert "\\x1b[2J.json was made for another instance" in warned.stderr
 
 
+@pytest.mark.parametrize("options", [[], ["--json"]])
+def test_no_control_character_reaches_standard_output(tmp_path, options):
+    name = "é\x1b[2J\x9b\x7f\u202e"
+    stops = [{"id": name, "x": 1, "y": 1, "profit": 5, "uses": {name: 1}}]
+    path = instance_file(tmp_path, "", stops=stops, vehicles=[{"limits": {name: 2}}])
+    shown = run("solve", path, "--iterations", 9, *options).stdout
+    assert "[2J" in shown and shown.replace("\n", "").isprintable()
+    assert not options or json.loads(shown)["routes"] == [[name]]
+
+
 @pytest.mark.parametrize("ending", ["csv", "xlsx"])
 def test_odd_ids_read_back(tmp_path, ending):
     ids = ["\u200ba", "b\x1bc", " d1 ", "e\r\nf", "\ufeff=g", "h\u200b", "\ti", "j\0", "\x1fk"]

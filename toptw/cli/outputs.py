@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import re
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -10,7 +11,7 @@ from pathlib import Path
 from toptw.api.instance import Instance
 from toptw.api.result import Result
 from toptw.cli.status import DONE, FAILED
-from toptw.errors import InputError
+from toptw.errors import InputError, escaped_lines
 from toptw.files import is_same_file, require_writable
 from toptw.io import writing
 from toptw.io.formats import json_result, timetable
@@ -70,6 +71,7 @@ def show(text: str) -> None:
     """Print whatever the terminal's encoding, and stay quiet if the reader has left."""
     if sys.stdout is None:
         return
+    text = escaped_lines(text)
     encoding = sys.stdout.encoding or "utf-8"
     try:
         sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
@@ -83,7 +85,10 @@ def show(text: str) -> None:
 
 
 def show_json(text: str) -> None:
-    """Where the output is not UTF-8, other characters than ASCII go as JSON's own escapes."""
-    if not text.isascii() and "utf" not in str(getattr(sys.stdout, "encoding", "")).lower():
-        text = "".join(c if c.isascii() else json.dumps(c)[1:-1] for c in text)
-    show(text)
+    """What the terminal cannot show, or would act on, goes as JSON's own escapes."""
+    is_utf = "utf" in str(getattr(sys.stdout, "encoding", "")).lower()
+
+    def spelt(match: re.Match[str]) -> str:
+        return match[0] if is_utf and match[0].isprintable() else json.dumps(match[0])[1:-1]
+
+    show(re.sub("[^\n -~]", spelt, text))
