@@ -73,6 +73,10 @@ def one_line(text: str) -> str:
     return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
 
 
+def warn(doubt: object) -> None:
+    logging.getLogger("toptw").warning("%s", doubt)
+
+
 class _Escaping(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         return escaped_lines(super().format(record))

@@ -43,7 +43,7 @@ def test_checking_a_table_loads_no_heavy_library():
     arguments = ["check", SAMPLES / "stops.csv", SAMPLES / "timetable.csv", "--speed", "9"]
     done = subprocess.run([sys.executable, "-c", code, *arguments], cwd=ROOT, capture_output=True)
     loaded = set(done.stdout.decode().split())
-    assert "toptw.io.tables.stops" in loaded
+    assert "toptw.io.tables.records.stops" in loaded
     assert not loaded & {"numba", "pyscipopt", "openpyxl", "matplotlib", "pandas"}
 
 

@@ -1,17 +1,33 @@
 """`Instance`, and the ways to get one."""
 
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
 from typing import Any
 
 from toptw.api.extending import as_public
-from toptw.files import FilePath
-from toptw.io.formats.table_instance import TableOptions
-from toptw.io.reading import TravelOptions, read_instance
-from toptw.io.tables.assembly import Assembly
-from toptw.io.tables.frames import has_columns, sheet_of
+from toptw.errors import InputError
+from toptw.files import FilePath, write_text
+from toptw.io.formats import json_instance, table_instance
+from toptw.io.formats.json_leniency import tidied
+from toptw.io.formats.json_records import records_of
+from toptw.io.formats.options import Options
+from toptw.io.formats.sources import Source
+from toptw.io.reading import read_instance
+from toptw.io.tables.frames import has_columns
 from toptw.model import generator
 from toptw.model import instance as model
+
+
+def _unless_a_fleet_is_given(init: Callable[..., None]) -> Callable[..., None]:
+    """`vehicles` has no default, but `fleet` or `days` may stand in its place."""
+
+    @wraps(init)
+    def checked(self: object, **keywords: Any) -> None:
+        if any(keywords.get(key) is not None for key in ("fleet", "days")):
+            keywords.setdefault("vehicles", None)
+        init(self, **keywords)
+
+    return checked
 
 
 class Instance(model.Instance):
@@ -21,10 +37,12 @@ class Instance(model.Instance):
     table: its depot is the row whose `type` is "depot", or else the first, and the depot's hours
     are the shift. A table is a list of records, a mapping of arrays or a data frame.
 
-    `vehicles` may also be a table, or a number of vehicles based at the first depot. `travel` may
-    also be a data frame labelled by ids, or a square array in the order of the table's rows.
+    `vehicles` may also be a table, or a number of vehicles based at the first depot; `fleet` or
+    `days` may stand in its place. `travel` may also be a data frame labelled by ids, or a square
+    array in the order of the table's rows. The other keywords are those of `read`.
     """
 
+    @_unless_a_fleet_is_given
     def __init__(
         self,
         *,
@@ -38,62 +56,100 @@ class Instance(model.Instance):
         limits: Mapping[str, float] | None = None,
         base_profit: float = 0,
         serve_most: bool = False,
+        speed_kmh: float | None = None,
+        matrix: Any = None,
+        matrix_unit: str | None = None,
+        fleet: Any = None,
+        days: str | Sequence[str] | None = None,
+        shift: str | Sequence[str | float] | None = None,
+        open_end: bool = False,
+        columns: Mapping[str, str | Sequence[str]] | None = None,
+        depot: str | Sequence[float] | None = None,
+        encoding: str | None = None,
     ) -> None:
-        build = partial(
-            super().__init__,
-            travel=travel,
-            must_finish_in_window=must_finish_in_window,
-            name=name,
-            format=format,
+        own = {"name": name, "format": format, "base_profit": base_profit, "serve_most": serve_most}
+        own = tidied(own | {"must_finish_in_window": must_finish_in_window})
+        options = Options(
+            speed_kmh=speed_kmh,
+            matrix=matrix,
+            matrix_unit=matrix_unit,
+            fleet=fleet,
+            days=days,
+            shift=shift,
+            open_end=open_end,
+            columns=columns,
+            depot=depot,
             limits=limits,
-            base_profit=base_profit,
-            serve_most=serve_most,
+            encoding=encoding,
         )
-        if depots is not None and not (has_columns(stops) or has_columns(vehicles)):
-            build(stops=stops, vehicles=vehicles, depots=depots)
-            return
-        tables = Assembly(
-            sheet_of(stops, "stops"),
-            sheet_of(vehicles, "vehicles") if has_columns(vehicles) else vehicles,
-            depots=depots,
-            in_minutes=isinstance(travel, Mapping) and "speed_kmh" in travel,
-        )
-        with tables.locating_errors():
-            build(
-                stops=tables.stops,
-                vehicles=tables.vehicles,
-                depots=tables.depots,
-                order=tables.order,
-            )
+        given = {"stops": stops, "vehicles": vehicles, "depots": depots, "travel": travel}
+        has_tables = depots is None or any(map(has_columns, (stops, vehicles, depots)))
+        if has_tables or options.given("fleet", "days", "shift", "open_end", "columns", "depot"):
+            given |= tidied({"vehicles": vehicles, "depots": depots})
+            built = table_instance.from_python(**given, options=options, **own).instance
+        else:
+            built = json_instance.build(given | tidied(given) | own, options)
+        vars(self).update(vars(built))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of the JSON instance format, from which `Instance(**keys)` makes it again."""
+        return {"format": model.FORMAT, **records_of(self)}
+
+    def save(self, path: FilePath) -> None:
+        """As a JSON instance, which `read` gives back with the same fingerprint."""
+        if str(path).lower().endswith((".csv", ".xlsx")):
+            raise InputError("an instance is saved as JSON; end the name in .json", file=path)
+        write_text(path, json_instance.dumps(records_of(self)))
 
 
 def read(
-    path: FilePath,
+    path: Source,
     vehicles: int | None = None,
     *,
     speed_kmh: float | None = None,
-    matrix: FilePath | None = None,
+    matrix: Any = None,
     matrix_unit: str | None = None,
     rounding: str | None = None,
-    fleet: FilePath | None = None,
-    days: Sequence[str] | None = None,
-    shift: str | None = None,
+    fleet: Any = None,
+    days: str | Sequence[str] | None = None,
+    shift: str | Sequence[str | float] | None = None,
     open_end: bool = False,
     must_finish_in_window: bool = False,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    depot: str | Sequence[float] | None = None,
+    limits: Mapping[str, float] | None = None,
+    encoding: str | None = None,
 ) -> Instance:
     """An instance from JSON, a CSV or xlsx table, a benchmark file or another solver's file.
 
-    `vehicles` sets the size of a fleet of one type. For JSON and tables, `speed_kmh` or the file
-    `matrix` gives the travel times; `matrix_unit` is "seconds", "minutes" or "hours".
+    `path` may also be an open file or a buffer; `matrix` and `fleet` may be those or data frames.
+    `encoding` is that of text that is not Unicode. `vehicles` sets the size of a fleet of one type.
     `rounding` is that of a VRPLIB file's distances: "round", "trunc", "dimacs", "exact" or "none".
 
-    The rest is for tables alone. `fleet` is a table of vehicles, and `days` names one vehicle a
-    day. `shift`, such as "08:00-17:00", replaces the depot's hours. With `open_end` routes finish
-    at their last stop, and with `must_finish_in_window` a visit must end before the stop closes.
+    For JSON and tables, `speed_kmh` or `matrix` gives the travel times; `matrix_unit` is "seconds",
+    "minutes" or "hours". `limits` caps what the whole plan uses, as in {"eur": 400}.
+
+    The rest is for tables alone. `fleet` is a table of vehicles, which work on each of `days`.
+    `shift`, such as "08:00-17:00", replaces the depot's hours. With `open_end` routes finish at
+    their last stop, and with `must_finish_in_window` a visit must end before the stop closes.
+    `columns` names headings, as in {"profit": "Umsatz"}. `depot` is an id or two coordinates.
     """
-    options = TableOptions(fleet, days, shift, open_end, must_finish_in_window)
-    travel = TravelOptions(speed_kmh, matrix, matrix_unit, rounding)
-    return as_public(Instance, read_instance(path, vehicles, options, travel))
+    options = Options(
+        speed_kmh=speed_kmh,
+        matrix=matrix,
+        matrix_unit=matrix_unit,
+        rounding=rounding,
+        fleet=fleet,
+        days=days,
+        shift=shift,
+        open_end=open_end,
+        must_finish_in_window=must_finish_in_window,
+        columns=columns,
+        depot=depot,
+        limits=limits,
+        encoding=encoding,
+    )
+    return as_public(Instance, read_instance(path, vehicles, options).instance)
 
 
 def generate(stops: int, *, seed: int = 0, vehicles: int | None = None) -> Instance:

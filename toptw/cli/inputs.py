@@ -3,9 +3,14 @@
 import logging
 from argparse import ArgumentParser, Namespace
 
-from toptw.api.instance import Instance, read
+from toptw.api.extending import as_public
+from toptw.api.instance import Instance
 from toptw.api.result import Result
-from toptw.io.tables.times import MINUTES_IN
+from toptw.errors import InputError, shown
+from toptw.io import reading
+from toptw.io.formats.account import Account
+from toptw.io.formats.options import Options
+from toptw.io.tables.cells.units import MINUTES_IN
 from toptw.model.tsplib_travel import ROUNDINGS
 
 
@@ -14,6 +19,13 @@ def add_instance_arguments(parser: ArgumentParser) -> None:
         "instance", metavar="INSTANCE", help="a CSV or xlsx table, JSON, or a benchmark file"
     )
     parser.add_argument("-m", "--vehicles", type=int, metavar="N", help="the number of vehicles")
+    parser.add_argument("--encoding", metavar="NAME", help="of text files, such as cp1250 or cp932")
+    parser.add_argument(
+        "--limit",
+        action="append",
+        metavar="NAME=AMOUNT",
+        help="the most that the whole plan may use, as in eur=400; may be repeated",
+    )
     travel = parser.add_argument_group("travel times")
     travel.add_argument(
         "--speed", type=float, metavar="KMH", help="go straight between lat, lon at this speed"
@@ -25,9 +37,16 @@ def add_instance_arguments(parser: ArgumentParser) -> None:
         "--matrix-unit", choices=MINUTES_IN, help="convert the matrix from this unit to minutes"
     )
     travel.add_argument("--rounding", choices=ROUNDINGS, help="of a VRPLIB file's distances")
-    fleet = parser.add_argument_group("the fleet, for tables")
+    fleet = parser.add_argument_group("for tables")
+    fleet.add_argument(
+        "--column",
+        action="append",
+        metavar="NAME=HEADING",
+        help="what a heading stands for, as in profit=Umsatz; may be repeated",
+    )
+    fleet.add_argument("--depot", metavar="PLACE", help="an id, or coordinates such as 52.1,5.8")
     fleet.add_argument("--fleet", metavar="FILE", help="a table of vehicles")
-    fleet.add_argument("--days", metavar="NAMES", help="one route a day, as in mon,tue,wed")
+    fleet.add_argument("--days", metavar="NAMES", help="one route a day, as in mon,tue or mon-fri")
     fleet.add_argument("--shift", metavar="FROM-TO", help="default: the depot's hours")
     fleet.add_argument("--open-end", action="store_true", help="routes end at their last stop")
     fleet.add_argument(
@@ -38,19 +57,38 @@ def add_instance_arguments(parser: ArgumentParser) -> None:
 
 
 def read_instance(options: Namespace) -> Instance:
-    return read(
-        options.instance,
-        options.vehicles,
+    return read_with_account(options)[0]
+
+
+def read_with_account(options: Namespace) -> tuple[Instance, Account]:
+    limits = _pairs(options.limit, "--limit", "eur=400")
+    given = Options(
         speed_kmh=options.speed,
         matrix=options.matrix,
         matrix_unit=options.matrix_unit,
         rounding=options.rounding,
         fleet=options.fleet,
-        days=None if options.days is None else options.days.split(","),
+        days=options.days,
         shift=options.shift,
         open_end=options.open_end,
         must_finish_in_window=options.must_finish_in_window,
+        columns=_pairs(options.column, "--column", "profit=Umsatz"),
+        depot=options.depot,
+        limits=limits and {name: amounts[-1] for name, amounts in limits.items()},
+        encoding=options.encoding,
     )
+    instance, account = reading.read_instance(options.instance, options.vehicles, given)
+    return as_public(Instance, instance), account
+
+
+def _pairs(texts: list[str] | None, flag: str, example: str) -> dict[str, list[str]] | None:
+    pairs: dict[str, list[str]] = {}
+    for text in texts or ():
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value:
+            raise InputError(f"expected a pair such as {example}, found {shown(text)}", (flag,))
+        pairs.setdefault(name, []).append(value)
+    return pairs or None
 
 
 def add_plan_arguments(parser: ArgumentParser) -> None:

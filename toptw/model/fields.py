@@ -1,5 +1,6 @@
 """Checks on the shape of users' nested data. Each error says where the value stands."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from numbers import Integral
 from typing import Any
@@ -8,6 +9,8 @@ from unicodedata import normalize
 import numpy as np
 
 from toptw.errors import InputError, Where, shown, suggestion
+
+_NUMBER = re.compile(r"\s*[+-]?(\d{1,30}(\.\d{0,30})?|\.\d{1,30})([eE][+-]?\d{1,3})?\s*", re.ASCII)
 
 
 def record(
@@ -50,6 +53,20 @@ def text(value: object, where: Where) -> str:
     if not isinstance(value, str) or value.encode(errors="replace").decode() != value:
         raise InputError(f"expected text, found {shown(value)}", where)
     return str(value)
+
+
+def number_in(value: Any) -> Any:
+    """The number that text such as "4.5" spells. Anything else stays as it is."""
+    if not isinstance(value, str) or not _NUMBER.fullmatch(value):
+        return value
+    return int(value) if value.strip().lstrip("+-").isdigit() else float(value)
+
+
+def is_missing(value: object) -> bool:
+    """NaN, a masked entry, or pandas' own marks, which are told by name to spare its import."""
+    if isinstance(value, float | np.floating | np.timedelta64):
+        return bool(np.isnan(value))
+    return value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType")
 
 
 def flag(value: object, where: Where) -> bool:

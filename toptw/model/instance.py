@@ -25,6 +25,7 @@ from toptw.model.building import build_problem, limit_windows
 from toptw.model.objective import most_cost
 from toptw.model.plausibility import (
     doubts_about_breaks,
+    doubts_about_gaps,
     doubts_about_matrix,
     doubts_about_positions,
     doubts_about_rules,
@@ -206,6 +207,9 @@ class Instance:
         yield from doubts_about_positions(places)
         yield from doubts_about_rules(self.stops, self.fleet, self.limits)
         yield from doubts_about_breaks(self.problem, self.fleet)
+        for travel in {id(travel): travel for travel in self.travels}.values():
+            if isinstance(travel, Matrix):
+                yield from doubts_about_gaps(travel, self.stops)
         if isinstance(self.travel, Matrix):
             yield from doubts_about_matrix(self.problem, places, self.units.in_minutes)
 

@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike, NDArray
 from toptw.errors import shown
 from toptw.model.problem import Problem
 from toptw.model.records import Place, Stop, VehicleType
-from toptw.model.travel import EARTH_RADIUS_KM
+from toptw.model.travel import EARTH_RADIUS_KM, Matrix
 from toptw.ticks import NO_ROAD, TICKS
 from toptw.wording import listing
 
 _INHABITED_LATITUDES = (-60, 80)
-_STRAY_KM = 300
+_STRAY_KM, _FARTHEST_KM = 100, 2000
 _PLAUSIBLE_KMH = (1.8, 400)  # as the crow flies: from a slow walk to a fast train
 _SAMPLE = 60
 
@@ -34,11 +34,48 @@ def doubts_about_positions(places: Sequence[Place]) -> Iterator[str]:
     centre = np.median(points, axis=0)
     if not _INHABITED_LATITUDES[0] <= centre[0] <= _INHABITED_LATITUDES[1]:
         yield f"the stops lie near a pole, at latitude {centre[0]:.0f}; are lat and lon swapped?"
+    for is_stray, doubt in _strays(points):
+        if names := [located[at].id for at in np.flatnonzero(is_stray)]:
+            yield f"{doubt.format(listing(names))}, far from all the other places"
+
+
+def _strays(points: NDArray[np.float64]) -> Iterator[tuple[NDArray[np.bool_], str]]:
+    """Each place comes with its likeliest cause alone."""
+    is_zero = ~points.any(axis=1)  # where geocoders put what they cannot find
+    if is_zero.all():
+        return
+    others = points[~is_zero]
+    centre = others[np.argsort(kilometres(others, np.median(others, axis=0)))[0]]
     away = kilometres(points, centre)
-    near = max(_STRAY_KM, 5 * float(np.median(away)))
-    is_swapped = (away > near) & (kilometres(points[:, ::-1], centre) < away / 5)
-    if names := [located[at].id for at in np.flatnonzero(is_swapped)]:
-        yield f"lat and lon look swapped for {listing(names)}, far from all the other places"
+    typical = float(np.median(away[~is_zero])) if len(others) > 2 else 0
+    is_left = away > max(_STRAY_KM, 5 * typical)
+    for is_cause, doubt in (
+        (is_zero, "the position of {} is 0, 0"),
+        (kilometres(points[:, ::-1], centre) < away / 5, "lat and lon look swapped for {}"),
+        (kilometres(points * (1, -1), centre) < away / 5, "the sign of lon looks wrong for {}"),
+        (kilometres(points * (-1, 1), centre) < away / 5, "the sign of lat looks wrong for {}"),
+        (away > max(_FARTHEST_KM, 50 * typical), "check the position of {}"),
+    ):
+        yield is_left & is_cause, doubt
+        is_left = is_left & ~is_cause
+
+
+def doubts_about_gaps(matrix: Matrix, stops: Sequence[Stop]) -> Iterator[str]:
+    """Half a matrix, or a column without a row, is seldom meant."""
+    sample = np.unique(np.linspace(0, len(matrix.times) - 1, _SAMPLE).astype(int))
+    times, pairs = matrix.times[np.ix_(sample, sample)], len(sample) * (len(sample) - 1) // 2
+    for is_gap, doubt in (
+        (times == NO_ROAD, "empty, and empty means no road"),
+        (times == 0, "0, and 0 means no time at all"),
+    ):
+        if pairs >= 3 and (is_gap != is_gap.T).sum() >= 2 * 0.8 * pairs:
+            yield f"half of the travel matrix is {doubt}; fill in both directions"
+            return
+    is_road = matrix.times != NO_ROAD
+    np.fill_diagonal(is_road, False)
+    is_unreached = is_road.any(axis=1) & ~is_road.any(axis=0)
+    if names := [shown(stop.id) for stop in stops if is_unreached[matrix.row_of[stop.id]]]:
+        yield f"no road leads to {listing(names)}: its column in the travel matrix is empty"
 
 
 def doubts_about_matrix(

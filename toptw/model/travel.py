@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from toptw.ticks import NO_ROAD, TICKS, to_ticks
 EARTH_RADIUS_KM = 6371
 _BLOCK_CELLS = 12_000  # rows are measured a cache-sized block at a time
 _FLOAT_NOISE = 1e-3  # in ticks: an excess this small comes from binary floats, not from the user
+_MINUTE = np.timedelta64(60, "s")
 
 Ticks = NDArray[np.int64]
 
@@ -87,11 +89,7 @@ def parse_travel(value: Any, places: Sequence[tuple[Where, Place]], order: list[
 
     `order` gives the ids of a matrix that has none of its own.
     """
-    if hasattr(value, "columns") and hasattr(value, "index"):
-        value = _matrix_of_frame(value, order)
-    elif isinstance(value, list | tuple | np.ndarray):
-        value = parse_matrix(order, value)
-    travel = value if isinstance(value, Travel) else _parse_rule(value)
+    travel = parse_given_travel(value, order)
     for where, place in places:
         if isinstance(travel, Matrix) and place.id not in travel.row_of:
             raise InputError(f"the travel matrix has no row for {shown(place.id)}", where)
@@ -105,6 +103,15 @@ def parse_travel(value: Any, places: Sequence[tuple[Where, Place]], order: list[
             )
             raise InputError(f"{lacking} or a travel matrix", where)
     return travel
+
+
+def parse_given_travel(value: Any, order: list[str], scale: float = 1) -> Travel:
+    """`scale` turns a matrix's entries into the instance's unit."""
+    if hasattr(value, "columns") and hasattr(value, "index"):
+        return _matrix_of_frame(value, order, scale)
+    if isinstance(value, list | tuple | np.ndarray):
+        return parse_matrix(order, value, scale)
+    return value if isinstance(value, Travel) else _parse_rule(value, scale)
 
 
 def parse_own_travel(
@@ -129,14 +136,14 @@ def is_same_travel(one: Travel, other: Travel) -> bool:
     return one == other
 
 
-def _parse_rule(value: object) -> Travel:
+def _parse_rule(value: object, scale: float) -> Travel:
     if value is None:
         return Euclidean()
     given = fields.record(value, ("travel",), ("speed_kmh", "ids", "matrix"))
     if given.keys() == {"speed_kmh"}:
         return parse_speed(given["speed_kmh"], ("travel", "speed_kmh"))
     if given.keys() == {"ids", "matrix"}:
-        return parse_matrix(given["ids"], given["matrix"])
+        return parse_matrix(given["ids"], given["matrix"], scale)
     raise InputError("give either 'speed_kmh', or 'ids' and 'matrix'", ("travel",))
 
 
@@ -146,14 +153,14 @@ def parse_speed(value: Any, where: Where) -> GreatCircle:
     return GreatCircle(float(value))
 
 
-def _matrix_of_frame(frame: Any, order: list[str]) -> Matrix:
+def _matrix_of_frame(frame: Any, order: list[str], scale: float) -> Matrix:
     rows, columns = ([str(label) for label in axis] for axis in (frame.index, frame.columns))
     if sorted(rows) != sorted(columns):
         raise InputError("its rows and its columns must have the same ids", ("travel",))
     is_unlabelled = rows == [str(at) for at in range(len(order))] and set(rows) != set(order)
     column_of = {name: at for at, name in enumerate(columns)}
     times = frame.to_numpy()[:, [column_of[name] for name in rows]]
-    return parse_matrix(order if is_unlabelled else rows, times)
+    return parse_matrix(order if is_unlabelled else rows, times, scale)
 
 
 def parse_matrix(ids: object, matrix: object, scale: float = 1) -> Matrix:
@@ -176,17 +183,31 @@ def parse_matrix(ids: object, matrix: object, scale: float = 1) -> Matrix:
 
 
 def parse_row(cells: Any, where: Where, scale: float) -> Ticks:
-    """None is no road; so are NaN and infinity in a numeric array, which cannot hold None."""
-    if isinstance(cells, np.ndarray) and cells.ndim == 1 and cells.dtype.kind in "fiu":
-        values = np.where(np.isposinf(cells), np.nan, cells.astype(float))
+    """None, NaN, infinity and whatever else numpy and pandas have for "missing" are no road."""
+    if isinstance(cells, np.ndarray) and cells.ndim == 1 and cells.dtype.kind in "fium":
+        numbers = cells / _MINUTE / scale if cells.dtype.kind == "m" else cells.astype(float)
+        values = np.asarray(np.ma.filled(numbers, np.nan))
     else:
-        for column, cell in enumerate(cells):
-            if cell is not None and not (type(cell) in (int, float) and 0 <= cell <= MAX_TIME):
-                to_ticks(cell, (*where, column), most=MAX_TIME)
-        values = np.array(cells, dtype=float)
+        odd = {
+            column: _entry(cell, (*where, column), scale)
+            for column, cell in enumerate(cells)
+            if cell is not None and not (type(cell) in (int, float) and 0 <= cell <= MAX_TIME)
+        }
+        values = np.array([odd.get(*each) for each in enumerate(cells)] if odd else cells, float)
+    values = np.where(np.isposinf(values), np.nan, values)
     for column in np.flatnonzero((values < 0) | (values > MAX_TIME)).tolist():
         to_ticks(float(values[column]), (*where, column), most=MAX_TIME)
     return np.where(np.isnan(values), NO_ROAD, _round_up(np.nan_to_num(values) * (scale * TICKS)))
+
+
+def _entry(cell: Any, where: Where, scale: float) -> float:
+    """A timedelta gives minutes, whatever the scale."""
+    if fields.is_missing(cell) or (isinstance(cell, float) and cell == np.inf):
+        return np.nan
+    if isinstance(cell, timedelta | np.timedelta64):
+        return float(np.timedelta64(cell, "us") / _MINUTE / scale)
+    to_ticks(number := fields.number_in(cell), where, most=MAX_TIME)
+    return float(number)
 
 
 def _round_up(ticks: NDArray[np.float64]) -> Ticks:

@@ -37,7 +37,7 @@ def test_a_speed_overrides_the_files_own_travel():
     ("old", "new", "message"),
     [
         ('"service": 60', '"servce": 60', r"line 12: stops\[1\].servce: .* did you mean 'service'"),
-        ('"profit": 2,', '"profit": "2",', r"line 14: stops\[2\].profit: expected a number"),
+        ('"profit": 2,', '"profit": "two",', r"line 14: stops\[2\].profit: expected a number"),
         ('"profit": 2,', '"profit": NaN,', "line 14: .* nan is not between"),
         ('"profit": 2,', '"profit": 1e13,', "line 14: .* not between 0 and 1,000,000,000,000"),
         ('"profit": 2,', '"profit": 2, "profit": 3,', "line 14: the key 'profit' stands twice"),

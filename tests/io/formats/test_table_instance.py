@@ -78,7 +78,7 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(tmp_path, form):
         (CLEAN.replace("12.25", "12,25"), "line 5: 11 cells under 10 headings"),
         (CLEAN.replace("ring", '"ring'), "line 3: a quote opens here"),
         (CLEAN.replace("13:30", "13.30"), "line 4: column 'open': 13.3 may be hours or minutes"),
-        (CLEAN.replace("13:30", "2026-05-01 13:30"), "line 4: column 'open': expected a time"),
+        (CLEAN.replace("13:30", "2026-05-01"), "line 4: column 'open': expected a time"),
         (CLEAN.replace("09:00", "0900"), "line 3: column 'open': expected a time"),
         ("\n" * 2**21, "limit of 1,048,576 lines"),
         (CLEAN.replace("13:30", "25:30"), "line 4: column 'open': .* 00:00 to 24:00"),

@@ -3,9 +3,11 @@ import datetime as dt
 import pytest
 
 from toptw import InputError
-from toptw.io.tables.numbers import parse_number
+from toptw.io.tables.cells.durations import parse_duration
+from toptw.io.tables.cells.hours import parse_hours
+from toptw.io.tables.cells.numbers import parse_number
+from toptw.io.tables.cells.times import parse_time
 from toptw.io.tables.sheet import clean
-from toptw.io.tables.times import parse_duration, parse_hours, parse_time
 
 
 @pytest.mark.parametrize(
@@ -48,7 +50,7 @@ def test_what_is_not_clearly_a_number_is_refused(text):
         ("12:05 pm", "12:05:00"),
         (dt.time(8, 59, 59, 999_000), "09:00:00"),
         (dt.datetime(1899, 12, 30, 9, 15), "09:15:00"),
-        (dt.datetime(1900, 1, 1), "24:00:00"),
+        (dt.datetime(1900, 1, 1, 10), "10:00:00"),
         (dt.timedelta(days=1), "24:00:00"),
         ("540", 540),
     ],

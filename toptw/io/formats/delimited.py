@@ -2,21 +2,24 @@
 
 import csv
 import re
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import islice
+from io import StringIO
+from itertools import chain, islice
 
 from toptw.errors import InputError
 from toptw.files import FilePath
-from toptw.io.tables.headings import Vocabulary
+from toptw.io.tables.columns.table import header_of
+from toptw.io.tables.columns.vocabulary import Vocabulary
 from toptw.io.tables.sheet import TOP_ROWS, Row, Sheet, clean
-from toptw.io.tables.table import header_of
 from toptw.limits import MAX_DEPOTS, MAX_STOPS
 
 _SEPARATORS = "\t;|, "  # on a tie the first wins: commas and spaces also stand inside cells
 _DECLARATION = re.compile(r'"?sep=([^\r\n"])"?[\r\n]', re.IGNORECASE)
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+_LINE_END = re.compile(r"\r\n?|\n")
 _MOST_CELLS = 2 * (MAX_STOPS + MAX_DEPOTS)
 _SAMPLE_CHARACTERS = 2**20
 
@@ -30,6 +33,7 @@ def sheet_of(text: str, path: FilePath, vocabulary: Vocabulary) -> Sheet:
         lambda: islice(_rows(text, separator, path), bool(declared), None),
         file=path,
         has_semicolons=separator == ";",
+        raw=lambda: islice(_raw_rows(text, separator, path), bool(declared), None),
     )
 
 
@@ -52,10 +56,30 @@ def _rows(text: str, separator: str, path: FilePath) -> Iterator[Row]:
         for cells in reader:
             if reader.line_num > line and width and _is_runaway(cells, separator, width):
                 raise InputError("a quote opens here and is not closed", file=path, line=line)
-            yield Row(line, [cell.strip() if cell.isascii() else clean(cell) for cell in cells])
+            is_ascii = text.isascii() or "".join(cells).isascii()
+            yield Row(line, list(map(str.strip if is_ascii else clean, cells)))
             line, width = reader.line_num + 1, max(width, len(cells))
     except csv.Error as error:
         raise InputError(f"not valid CSV: {error}", file=path, line=line) from None
+
+
+def _raw_rows(text: str, separator: str, path: FilePath) -> Iterator[list[str]]:
+    """The same rows with no step in Python for each, as a million legs need."""
+    lines = chain.from_iterable(_blocks(text, separator, path))
+    try:
+        yield from csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    except csv.Error:
+        deque(_rows(text, separator, path), 0)  # which names the line
+
+
+def _blocks(text: str, separator: str, path: FilePath) -> Iterator[StringIO]:
+    start = 0
+    while start < len(text):
+        end = found.end() if (found := _LINE_END.search(text, start + _MOST_CELLS)) else len(text)
+        if end - start > 2 * _MOST_CELLS and text.count(separator, start, end) > 2 * _MOST_CELLS:
+            raise InputError(f"more than {_MOST_CELLS:,} cells in a row", file=path)
+        yield StringIO(text[start:end], newline="")
+        start = end
 
 
 def _lines(text: str, separator: str, path: FilePath) -> Iterator[str]:

@@ -1,14 +1,22 @@
 """The JSON instance format."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from toptw.errors import InputError
 from toptw.files import FilePath, stem_of
 from toptw.io.formats import json_text
-from toptw.io.formats.travel_options import TravelSource
+from toptw.io.formats.json_leniency import tidied
+from toptw.io.formats.options import Options
+from toptw.io.formats.travel_options import open_travel, question_matrix_unit, travel_source
+from toptw.io.tables.doubtful_hours import doubts_about_hours
+from toptw.io.tables.matrices.given import GivenTravel
+from toptw.io.tables.records.plan_limits import given_limits
+from toptw.io.tables.timing import has_clock_time
 from toptw.model import fields
 from toptw.model.instance import FORMAT, Instance
 from toptw.model.records import places_of
+from toptw.wording import warn
 
 _NEEDED = ("depots", "vehicles", "stops")
 _KEYS = (
@@ -23,21 +31,64 @@ _KEYS = (
 )
 
 
-def parse(text: str, path: FilePath, travel_for: TravelSource | None = None) -> Instance:
-    """`travel_for` overrides the file's own `travel`."""
+def parse(text: str, path: FilePath, options: Options) -> Instance:
     with json_text.parsed(text, path) as data:
-        if isinstance(data, dict):
+        if isinstance(data := tidied(data), dict):
             json_text.require_format(data, FORMAT)
             if "routes" in data and "stops" not in data:
                 raise InputError("this is a plan, not an instance; the instance comes first")
         given = {"name": stem_of(path), **fields.record(data, (), _KEYS, _NEEDED)}
-        for key in ("depots", "stops"):  # Instance would take other shapes for tables
-            fields.items(given[key], (key,))
-        if isinstance(given["vehicles"], dict):
-            fields.items(given["vehicles"], ("vehicles",))
-        if travel_for is not None:
-            given["travel"] = travel_for(places_of(given["depots"], given["stops"]))
-        return Instance(**given)
+        return build(given, options, lambda error: json_text.located(error, text, path))
+
+
+def build(
+    given: dict[str, Any],
+    options: Options,
+    located: Callable[[InputError], InputError] = lambda e: e,
+) -> Instance:
+    """From tidied keys. The options' travel replaces the `travel` among them; their limits add."""
+    given = given | _travel(given, options)
+    if options.limits is not None and isinstance(own := given.get("limits", {}), Mapping):
+        given["limits"] = {**own, **given_limits(options.limits)}
+    instance = Instance(**given)
+    if instance.units.in_minutes:
+        for doubt, where in doubts_about_hours(instance, given["stops"], given["vehicles"]):
+            warn(located(InputError(doubt, where)))
+    return instance
+
+
+def _travel(given: Mapping[str, Any], options: Options) -> dict[str, Any]:
+    """The keys `travel` and `vehicles`, with each matrix in the instance's unit."""
+    opened: dict[int, tuple[GivenTravel, object]] = {}
+
+    def read(value: Any, travel: GivenTravel | None = None) -> Any:
+        if not travel and (value is None or not (options.matrix_unit or hasattr(value, "columns"))):
+            return value
+        if id(value) not in opened:
+            travel = travel or open_travel(value, options)
+            places = places_of(given["depots"], given["stops"])
+            converts = travel.needs_minutes or (travel.unit and _has_clock_times(given))
+            opened[id(value)] = travel, travel(places) if converts else travel.read(places, 1)
+        return opened[id(value)][1]
+
+    changed = {"travel": read(given.get("travel"), travel_source(options))}
+    if isinstance(vehicles := given["vehicles"], list):
+        changed["vehicles"] = [
+            one | {"travel": read(one["travel"])}
+            if isinstance(one, dict) and "travel" in one
+            else one
+            for one in vehicles
+        ]
+    question_matrix_unit(options, [travel for travel, _ in opened.values()])
+    return changed
+
+
+def _has_clock_times(given: Mapping[str, Any]) -> bool:
+    vehicles = given["vehicles"] if isinstance(given["vehicles"], list) else ()
+    shifts = [vehicle.get("shift") for vehicle in vehicles if isinstance(vehicle, Mapping)]
+    return has_clock_time(shifts) or has_clock_time(
+        [stop.get("windows") for stop in given["stops"]]
+    )
 
 
 def dumps(records: dict[str, Any]) -> str:

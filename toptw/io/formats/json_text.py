@@ -32,9 +32,14 @@ def parsed(text: str, path: FilePath) -> Iterator[Any]:
     try:
         yield _parse(text)
     except InputError as error:
-        if error.file is None:
-            error.file, error.line = path, error.line or _line_of(text, error.where)
+        located(error, text, path)
         raise
+
+
+def located(error: InputError, text: str, path: FilePath) -> InputError:
+    if error.file is None:
+        error.file, error.line = path, error.line or _line_of(text, error.where)
+    return error
 
 
 def require_format(data: Any, newest: int) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from toptw.errors import InputError, Where
 from toptw.files import FilePath
 from toptw.io.formats import json_text, matrix_replies
-from toptw.io.tables.times import MINUTES_IN
+from toptw.io.tables.cells.units import MINUTES_IN
 from toptw.model import fields
 from toptw.model.records import Place
 from toptw.model.travel import Matrix, parse_matrix
@@ -22,6 +22,8 @@ def parse(text: str, path: FilePath, places: Sequence[Place], unit: str | None) 
             own_ids = fields.record(data, (), ("ids", "matrix")).get("ids", ids)
             return _matrix(own_ids, data["matrix"], ("matrix",), unit or "minutes")
         reply = matrix_replies.reply_in(data)
+        if "ids" in data:
+            return _matrix(data["ids"], reply.seconds, reply.where, unit or "seconds")
         matrix = _matrix(ids, reply.seconds, reply.where, unit or "seconds")
         for doubt in matrix_replies.doubts_about(data, reply.service, places):
             logging.getLogger("toptw").warning("%s: %s", path, doubt)

@@ -1,56 +1,106 @@
-"""Finds the wanted table in a CSV file or a workbook."""
+"""Finds the wanted tables in a CSV file or a workbook, and accounts for the other sheets."""
 
-import logging
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from itertools import islice
 
 from toptw.errors import InputError, shown
-from toptw.files import FilePath, decode
+from toptw.files import FilePath
 from toptw.io.formats import delimited, workbook
-from toptw.io.tables.headings import Vocabulary, words
-from toptw.io.tables.sheet import Sheet
-from toptw.io.tables.table import header_of
+from toptw.io.formats.sources import Loaded
+from toptw.io.tables.cells.text import key_of
+from toptw.io.tables.columns.headings import heading_of
+from toptw.io.tables.columns.table import header_of
+from toptw.io.tables.columns.vocabulary import Vocabulary
+from toptw.io.tables.sheet import TOP_ROWS, Sheet, is_blank
 from toptw.limits import MAX_LINES, MAX_TABLE_BYTES
+from toptw.wording import warn
 
 STOP_SHEETS = ("stops", "customers", "sights", "visits")
-FLEET_SHEETS = ("fleet", "vehicles", "vans", "days")
-MATRIX_SHEETS = ("matrix", "travel", "traveltimes", "travelmatrix")
+FLEET_SHEETS: tuple[str, ...] = (
+    "fleet",
+    "vehicles",
+    "vans",
+    "days",
+    "drivers",
+    "technicians",
+    "crews",
+    "trucks",
+)
+FLEET_SHEETS += ("shifts", "roster", "fahrzeuge")
+MATRIX_SHEETS: tuple[str, ...] = (
+    "matrix",
+    "travel",
+    "traveltimes",
+    "travelmatrix",
+    "traveltime",
+    "timematrix",
+)
+MATRIX_SHEETS += ("traveltimematrix", "drivetimes", "drivingtimes", "legs", "fahrzeiten")
+DEPOT_SHEETS = ("depots", "depot")
+LIMIT_SHEETS = ("limits", "limit")
+_PROSE_SHEETS = ("notes", "readme", "info", "instructions", "help", "about", "legend")
 
 
-def sheets_in(content: bytes, path: FilePath, vocabulary: Vocabulary) -> list[Sheet]:
-    if workbook.is_workbook(content):
-        return workbook.sheets_of(content, path)
-    return [delimited.sheet_of(decode(content, path), path, vocabulary)]
+def sheets_in(file: Loaded, vocabulary: Vocabulary) -> list[Sheet]:
+    if workbook.is_workbook(file.content):
+        return workbook.sheets_of(file.content, file.path)
+    return [delimited.sheet_of(file.text, file.path, vocabulary)]
 
 
-def limit_size(content: bytes, path: FilePath) -> None:
-    if len(content) > MAX_TABLE_BYTES:
+def limit_size(file: Loaded) -> None:
+    if len(file.content) > MAX_TABLE_BYTES:
         cause = f"larger than the limit of {MAX_TABLE_BYTES >> 20} MB for this format"
-        raise InputError(cause, file=path)
-    if (
-        not workbook.is_workbook(content)
-        and max(content.count(b"\n"), content.count(b"\r")) > MAX_LINES
-    ):
-        raise InputError(f"has more than the limit of {MAX_LINES:,} lines", file=path)
+        raise InputError(cause, file=file.path)
+    if max(file.text.count("\n"), file.text.count("\r")) > MAX_LINES:
+        raise InputError(f"has more than the limit of {MAX_LINES:,} lines", file=file.path)
 
 
-def named(sheets: list[Sheet], names: Collection[str]) -> Sheet | None:
-    return next((sheet for sheet in sheets if "".join(words(sheet.name)) in names), None)
+def named(sheets: Sequence[Sheet], names: Sequence[str]) -> Sheet | None:
+    """The visible sheet with the earliest of `names`, which a unit may follow."""
+    by_key = {_key(sheet): sheet for sheet in reversed(sheets) if _has_rows(sheet)}
+    return next((by_key[name] for name in names if name in by_key), None)
 
 
 def choose(
-    sheets: list[Sheet], path: FilePath, names: Collection[str], vocabulary: Vocabulary
+    sheets: Sequence[Sheet], path: FilePath, names: Sequence[str], vocabulary: Vocabulary
 ) -> Sheet:
     """The sheet that has one of `names`, or else the one whose header fits best."""
     if sheet := named(sheets, names):
         return sheet
-    sheets = [sheet for sheet in sheets if any(True for _ in sheet.rows())]
-    if not sheets:
+    if not (sheets := list(filter(_has_rows, sheets))):
         raise InputError("is empty", file=path)
     fits = [header_of(sheet.rows(), vocabulary)[0] for sheet in sheets]
     best = sheets[fits.index(max(fits))]
     if fits.count(max(fits)) > 1:
-        logging.getLogger("toptw").warning(
-            "%s: reading the sheet %s; to choose another, name it %r",
-            *(path, shown(best.name), next(iter(names))),
-        )
+        cause = f"reading the sheet {shown(best.name)}; to choose another, name it {names[0]!r}"
+        warn(InputError(cause, file=path))
     return best
+
+
+def account_for(sheets: Sequence[Sheet], used: Collection[Sheet | None]) -> None:
+    """Sheets of prose, and hidden ones of other names than ours, are passed over in silence."""
+    ours = (*STOP_SHEETS, *FLEET_SHEETS, *MATRIX_SHEETS, *DEPOT_SHEETS, *LIMIT_SHEETS)
+    for sheet in sheets:
+        is_ours = _key(sheet) in ours
+        if sheet in used or _key(sheet) in _PROSE_SHEETS:
+            continue
+        if sheet.is_hidden and is_ours:
+            warn(sheet.error("is hidden, and not used"))
+        elif is_ours and _has_rows(sheet):
+            warn(sheet.error("is not used, as an option or another sheet takes its place"))
+        elif not sheet.is_hidden and _holds_a_table(sheet):
+            names = "stops, fleet, depots, matrix and limits"
+            warn(sheet.error(f"is not used; the sheets that count are named {names}"))
+
+
+def _key(sheet: Sheet) -> str:
+    return "".join(heading_of(sheet.name).stem) or key_of(sheet.name)
+
+
+def _has_rows(sheet: Sheet) -> bool:
+    return not sheet.is_hidden and any(True for _ in sheet.rows())
+
+
+def _holds_a_table(sheet: Sheet) -> bool:
+    widths = [sum(not is_blank(c) for c in row.cells) for row in islice(sheet.rows(), TOP_ROWS)]
+    return sum(width > 1 for width in widths) > 1

@@ -1,93 +1,144 @@
-"""An instance from a table of stops, with its fleet from options or a second table."""
+"""An instance from tables: those of a file, those that options name, or data frames."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import partial
+from numbers import Integral
+from pathlib import Path
 from typing import Any
 
 from toptw.errors import InputError
-from toptw.files import FilePath, read_bytes, stem_of
-from toptw.io.formats import matrix_table, sheets
-from toptw.io.formats.travel_options import TravelSource
-from toptw.io.tables.assembly import Assembly
-from toptw.io.tables.headings import FLEET, STOPS
-from toptw.io.tables.sheet import Sheet
-from toptw.io.tables.times import parse_hours
-from toptw.model.hours import parse_interval
-from toptw.model.instance import Instance
-from toptw.model.records import Place, places_of
+from toptw.files import FilePath, stem_of
+from toptw.io.formats import sheets
+from toptw.io.formats.account import Reading, account_of
+from toptw.io.formats.options import Options
+from toptw.io.formats.sources import Loaded, is_source, load
+from toptw.io.formats.travel_options import (
+    open_matrix,
+    open_travel,
+    question_matrix_unit,
+    travel_source,
+)
+from toptw.io.tables.columns.known import FLEET, STOPS
+from toptw.io.tables.columns.mapping import ColumnMap
+from toptw.io.tables.columns.table import Table
+from toptw.io.tables.frames import has_columns, sheet_of
+from toptw.io.tables.matrices.given import GivenTravel
+from toptw.io.tables.records.assembly import Assembly, Parts
+from toptw.io.tables.records.plan_limits import given_limits, limits_in_sheet
+from toptw.io.tables.sheet import Sheet, as_text
+from toptw.limits import MAX_DEPOTS, MAX_STOPS, MAX_VEHICLES
 
 
-@dataclass(frozen=True)
-class TableOptions:
-    """What a table cannot say itself. The fields are described at `toptw.read`."""
-
-    fleet: FilePath | None = None
-    days: Sequence[str] | None = None
-    shift: str | None = None
-    open_end: bool = False
-    must_finish_in_window: bool = False
+def parse(file: Loaded, vehicles: int | None, options: Options) -> Reading:
+    found = sheets.sheets_in(file, ColumnMap(options.columns).applied_to(STOPS))
+    return from_sheets(found, file.path, vehicles, options)
 
 
-def parse(
-    found: list[Sheet],
-    path: FilePath,
-    options: TableOptions,
-    travel_for: TravelSource | None,
-    matrix_unit: str | None,
-    in_minutes: bool,
-) -> Instance:
+def from_sheets(
+    found: Sequence[Sheet], path: FilePath, vehicles: int | None, options: Options
+) -> Reading:
     """Options beat the workbook's own sheets for the fleet and the matrix."""
-    fleet_sheet = sheets.named(found, sheets.FLEET_SHEETS) if len(found) > 1 else None
-    matrix_sheet = sheets.named(found, sheets.MATRIX_SHEETS) if len(found) > 1 else None
-    others = [sheet for sheet in found if sheet not in (fleet_sheet, matrix_sheet)]
-    tables = Assembly(
-        sheets.choose(others, path, sheets.STOP_SHEETS, STOPS),
-        _fleet(options, fleet_sheet),
-        defaults=_vehicle_defaults(options),
-        in_minutes=in_minutes or ":" in (options.shift or ""),
-    )
-    with tables.locating_errors():
-        travel = None
-        if travel_for is not None:
-            travel = travel_for(_places(tables))
-        elif matrix_sheet is not None:
-            ids = [place.id for place in _places(tables)]
-            travel = matrix_table.parse(matrix_sheet, ids, matrix_unit)
-        return Instance(
-            name=stem_of(path),
-            depots=tables.depots,
-            vehicles=tables.vehicles,
-            stops=tables.stops,
+    roles = (sheets.FLEET_SHEETS, sheets.MATRIX_SHEETS, sheets.DEPOT_SHEETS, sheets.LIMIT_SHEETS)
+    has_several = sum(not sheet.is_hidden for sheet in found) > 1
+    special = [sheets.named(found, names) if has_several else None for names in roles]
+    fleet, matrix, depots, limits = special
+    others = [sheet for sheet in found if sheet not in special]
+    vocabulary = ColumnMap(options.columns).applied_to(STOPS)
+    stops = sheets.choose(others, path, sheets.STOP_SHEETS, vocabulary)
+    tables = _Tables(options, found)
+    if options.fleet is not None:
+        fleet = tables.given_fleet()
+    travel = travel_source(options)
+    if travel is None and matrix is not None:
+        travel = tables.open(matrix)
+    # A number is that of each day's vehicles, and else the size of a fleet of one type.
+    count = vehicles if options.days is not None and fleet is None else None
+    own_limits = limits_in_sheet(limits) if limits else {}
+    own_fleet = fleet or (1 if count is None else count)
+    keywords = {"name": stem_of(path), "must_finish_in_window": options.must_finish_in_window}
+    reading = tables.read(stops, own_fleet, depots, travel, own_limits, **keywords)
+    sheets.account_for(found, [stops, fleet, depots, limits, *tables.opened])
+    return reading if count is not None else reading.with_vehicles(vehicles)
+
+
+def from_python(
+    stops: Any, vehicles: Any, depots: Any, travel: Any, options: Options, **keywords: Any
+) -> Reading:
+    """Each table is a list of records, a mapping of columns, an array or a frame."""
+    tables = _Tables(options, ())
+    if options.fleet is not None and not isinstance(vehicles, Integral | None):
+        raise InputError("give vehicles or a fleet table, not both")
+    if options.fleet is not None:
+        fleet = tables.given_fleet()
+    elif has_columns(vehicles):
+        fleet = sheet_of(vehicles, "vehicles")
+    else:
+        fleet = 1 if vehicles is None and options.days is not None else vehicles
+    given = travel_source(options) or (None if travel is None else open_travel(travel, options))
+    depots = sheet_of(depots, "depots") if has_columns(depots) else depots
+    reading = tables.read(sheet_of(stops, "stops"), fleet, depots, given, {}, **keywords)
+    return reading if options.fleet is None or vehicles == 1 else reading.with_vehicles(vehicles)
+
+
+class _Tables:
+    """`book` has the sheets that a vehicle may name as its matrix."""
+
+    def __init__(self, options: Options, book: Sequence[Sheet]) -> None:
+        self._options, self._book, self._columns = options, list(book), ColumnMap(options.columns)
+        self.opened: list[Sheet] = []
+
+    def given_fleet(self) -> Any:
+        if not is_source(source := self._options.fleet):
+            return sheet_of(source, "fleet")
+        sheets.limit_size(file := load(source, self._options.encoding))
+        vocabulary = self._columns.applied_to(FLEET)
+        self._book[:0] = found = sheets.sheets_in(file, vocabulary)
+        return sheets.choose(found, file.path, sheets.FLEET_SHEETS, vocabulary)
+
+    def open(self, sheet: Sheet) -> GivenTravel:
+        self.opened.append(sheet)
+        return open_matrix(sheet, self._options)
+
+    def read(
+        self,
+        stops: Sheet,
+        fleet: Any,
+        depots: Any,
+        travel: GivenTravel | None,
+        limits: dict[str, Any],
+        **keywords: Any,
+    ) -> Reading:
+        options = self._options
+        parts = Parts(
+            stops=self._table(stops, STOPS, MAX_STOPS + MAX_DEPOTS),
+            fleet=self._table(fleet, FLEET, MAX_VEHICLES),
+            depots=self._table(depots, STOPS, MAX_DEPOTS),
             travel=travel,
-            must_finish_in_window=options.must_finish_in_window,
+            open_travel=partial(self._own_travel, fleet),
+            limits=limits | given_limits(options.limits),
+            days=options.days,
+            shift=options.shift,
+            depot=options.depot,
+            open_end=options.open_end,
+            require_mapped=self._columns.require_found,
         )
+        assembly = Assembly(parts)
+        instance = assembly.instance(**keywords)
+        question_matrix_unit(options, assembly.travels)
+        return Reading(instance, account_of(assembly))
 
+    def _table(self, given: Any, vocabulary: Any, most_rows: int) -> Any:
+        if not isinstance(given, Sheet):
+            return given
+        table = Table(given, self._columns.applied_to(vocabulary), most_rows)
+        table.trim(keep=[as_text(self._options.depot)])
+        return table
 
-def _fleet(options: TableOptions, own_sheet: Sheet | None) -> object:
-    if options.fleet is not None and options.days is not None:
-        raise InputError("give a fleet table or days, not both")
-    if options.days is not None:
-        days = options.days.split(",") if isinstance(options.days, str) else options.days
-        return [{"id": str(day).strip()} for day in days]
-    if options.fleet is None:
-        return own_sheet or 1
-    sheets.limit_size(content := read_bytes(options.fleet), options.fleet)
-    found = sheets.sheets_in(content, options.fleet, FLEET)
-    return sheets.choose(found, options.fleet, sheets.FLEET_SHEETS, FLEET)
-
-
-def _vehicle_defaults(options: TableOptions) -> dict[str, Any]:
-    defaults: dict[str, Any] = {"end": None} if options.open_end else {}
-    if options.shift is not None:
-        try:
-            (defaults["shift"],) = parse_hours(options.shift)
-        except (ValueError, TypeError):
-            raise InputError("expected one span, such as 08:00-17:00", ("shift",)) from None
-        parse_interval(defaults["shift"], ("shift",))
-    return defaults
-
-
-def _places(tables: Assembly) -> list[Place]:
-    """In the order of the table's rows, where a depot need not come first."""
-    by_id = {place.id: place for place in places_of(tables.depots, tables.stops)}
-    return [by_id[name] for name in tables.order or ()]
+    def _own_travel(self, fleet: Any, cell: Any) -> GivenTravel:
+        """Text names a sheet, or a file in the folder of the fleet table."""
+        if not isinstance(cell, str):
+            return open_matrix(cell, self._options)
+        for sheet in self._book:
+            if sheet.name.casefold() == cell.casefold():
+                return self.open(sheet)
+        return open_matrix(Path(fleet.file or "").parent / cell, self._options)

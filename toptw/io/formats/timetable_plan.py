@@ -2,10 +2,10 @@
 
 from toptw.io.formats.formula_guard import unguarded
 from toptw.io.formats.timetable_table import DEPOT_KINDS
-from toptw.io.tables.headings import TIMETABLE
+from toptw.io.tables.columns.known import TIMETABLE
+from toptw.io.tables.columns.table import Table
 from toptw.io.tables.names import Names
 from toptw.io.tables.sheet import Sheet, as_text
-from toptw.io.tables.table import Table
 from toptw.limits import MAX_STOPS, MAX_VEHICLES
 from toptw.model.instance import Instance
 from toptw.plans.result import Result, bare_result
@@ -13,13 +13,13 @@ from toptw.plans.result import Result, bare_result
 
 def parse(sheet: Sheet, instance: Instance | None) -> Result:
     table = Table(sheet, TIMETABLE, 2 * (MAX_STOPS + MAX_VEHICLES))
-    table.require("vehicle", "stop")
+    columns = table.require("vehicle"), table.require("stop"), table.take("kind")
     depots = {depot.id for depot in instance.depots} if instance else set()
     places = Names((*instance.stop_ids, *depots) if instance else ())
     vehicles = Names(instance.vehicle_names if instance else ())
     routes: dict[str, list[str]] = {}
-    for row in table.rows:
-        vehicle, stop, kind = (as_text(table.cell(row, name)) for name in TIMETABLE)
+    for row in range(len(table.rows)):
+        vehicle, stop, kind = (as_text(column.texts.get(row, "")) for column in columns)
         vehicle, stop = _resolved(vehicle, vehicles), _resolved(stop, places)
         # A copy of a depot's row, with a stop's id typed over it, is a visit.
         if not stop or stop in depots or (kind.lower() in DEPOT_KINDS and stop not in places):

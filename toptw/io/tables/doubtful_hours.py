@@ -1,42 +1,128 @@
-"""Hours that are valid in minutes, but were probably meant otherwise."""
+"""Hours that are valid, but were probably meant otherwise."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
-from toptw.io.tables.sheet import Row
+from toptw.errors import Where
+from toptw.limits import MAX_TIME
+from toptw.model.fields import number_in
+from toptw.model.hours import parse_interval
+from toptw.model.instance import Instance
+from toptw.ticks import TICKS, clock_text
 
-_DAY_HOURS, _DAY_MINUTES = 24, 1440
-_NOON, _EARLIEST_AFTERNOON_CLOSE = "12:00:00", "03:00:00"
-
-
-def doubt_about(hours: Iterable[tuple[Row | None, Any]]) -> tuple[str, Row | None] | None:
-    """The first doubt about these rows' `windows`, and its row."""
-    spans = [(row, span) for row, windows in hours for span in _spans(windows)]
-    numeric = [(row, span) for row, span in spans if all(map(_is_number, span))]
-    times = [time for _, span in numeric for time in span]
-    look_like_hours = 0 < max(times, default=0) <= _DAY_HOURS
-    lack_colons = max(times, default=0) > _DAY_MINUTES and all(map(_could_lack_a_colon, times))
-    if look_like_hours or lack_colons:
-        row, (opens, closes) = numeric[0]
-        advice = "if it means hours, write times such as 09:30"
-        return f"{opens} to {closes} is read as minutes after midnight; {advice}", row
-    for row, (opens, closes) in spans:
-        are_clock_times = isinstance(opens, str) and isinstance(closes, str)
-        if are_clock_times and _EARLIEST_AFTERNOON_CLOSE <= closes < opens <= _NOON:
-            advice = "if it ends in the afternoon, write PM or use 24-hour times"
-            return f"{opens[:5]} to {closes[:5]} is read as running past midnight; {advice}", row
-    return None
+_HOUR, _NOON, _DAY = 60, 720, 1440
+_EARLIEST_COLONLESS = 500  # 300 is more likely minutes than three at night
+_USE_PM = "if it is in the afternoon, write PM or use 24-hour times"
 
 
-def _spans(windows: object) -> Iterator[list[Any]]:
-    for own in windows.values() if isinstance(windows, Mapping) else [windows]:
-        if isinstance(own, list):
-            yield from (span for span in own if isinstance(span, list) and len(span) == 2)
+class _Span(NamedTuple):
+    """In minutes. `numbers` are the ends that were given as numbers, other than "no limit"."""
+
+    where: Where
+    opens: float
+    closes: float
+    is_clock: bool
+    numbers: tuple[float, ...]
+    previous_closes: float  # of the window before it in its list
+
+    def __str__(self) -> str:
+        if not self.is_clock:
+            return " to ".join(f"{number:g}" for number in self.numbers)
+        return f"{clock_text(self.opens)} to {clock_text(self.closes % _DAY)}"
 
 
-def _is_number(time: object) -> bool:
-    return isinstance(time, int | float)
+def doubts_about_hours(
+    instance: Instance, stops: Sequence[Any], vehicles: Any
+) -> Iterator[tuple[str, Where]]:
+    """For an instance in minutes, with the records that it was made from. One of each kind."""
+    spans = list(_spans(stops, vehicles if isinstance(vehicles, list | tuple) else ()))
+    problem = instance.problem
+    ends = zip(problem.shift_start.tolist(), problem.shift_end.tolist(), strict=True)
+    shifts = {(opens / TICKS, closes / TICKS) for opens, closes in ends}
+    for section in ("stops", "vehicles"):
+        numeric = [span for span in spans if span.numbers and span.where[0] == section]
+        if span := _misread_number(numeric, shifts):
+            given = " to ".join(f"{number:g}" for number in span.numbers)
+            advice = "if it means hours, write times such as 09:30"
+            yield f"{given} is read as minutes after midnight; {advice}", span.where
+            break
+    clocks = [span for span in spans if span.is_clock and not span.numbers]
+    for doubt, is_doubtful in (
+        (f"is read as running past midnight; {_USE_PM}", _ends_in_the_afternoon),
+        (f"is read as lying at night; {_USE_PM}", lambda span: _lacks_pm(span, shifts)),
+        ("lasts an instant; all day is 00:00 to 24:00", lambda span: span.closes == 0),
+    ):
+        if span := next(filter(is_doubtful, clocks), None):
+            yield f"{span} {doubt}", span.where
 
 
-def _could_lack_a_colon(time: float) -> bool:
-    return 0 <= time <= 2400 and time % 100 in (0, 15, 30, 45)
+def _spans(stops: Sequence[Any], vehicles: Sequence[Any]) -> Iterator[_Span]:
+    seen = set()
+    for where, windows in _lists(stops, vehicles):
+        previous = 0.0
+        for pair in windows:
+            if (key := (where[0], *pair, previous)) not in seen:
+                seen.add(key)
+                opens, closes, is_clock = parse_interval(pair, ())
+                ends = map(number_in, pair)
+                numbers = tuple(e for e in ends if not isinstance(e, str) and 0 < e < MAX_TIME)
+                yield _Span(where, opens / TICKS, closes / TICKS, is_clock, numbers, previous)
+            if len(windows) > 1:
+                previous = parse_interval(pair, ()).closes / TICKS
+
+
+def _lists(stops: Sequence[Any], vehicles: Sequence[Any]) -> Iterator[tuple[Where, Any]]:
+    """Lists that many stops or vehicles share come once."""
+    seen: set[int] = {id(None)}
+    for at, stop in enumerate(stops):
+        windows = stop.get("windows")
+        own = windows.values() if isinstance(windows, Mapping) else [windows]
+        for key, hours in dict(zip(map(id, own), own, strict=True)).items():
+            if key not in seen:
+                seen.add(key)
+                yield ("stops", at, "windows"), hours
+    for at, vehicle in enumerate(vehicles):
+        if vehicle.get("shift") is not None:
+            yield ("vehicles", at, "shift"), [vehicle["shift"]]
+
+
+def _misread_number(spans: list[_Span], shifts: set[tuple[float, float]]) -> _Span | None:
+    """As 9 to 17 would be, or 900 to 1700."""
+    numbers = [number for span in spans for number in span.numbers]
+    is_short_day = all(closes <= 24 for _, closes in shifts)
+    if not numbers or (max(numbers) <= 24 and (is_short_day or spans[0].where[0] == "stops")):
+        return next(iter(spans), None)
+    for span in spans:
+        is_early = len(span.numbers) == 2 and span.closes <= 24
+        if is_early and all(span.closes < opens for opens, _ in shifts):
+            return span
+    if not all(n <= 2400 and n % 100 < _HOUR and n % 1 == 0 for n in numbers):
+        return None
+    if mixed := [span for span in spans if span.is_clock and min(span.numbers) >= 100]:
+        return mixed[0]
+    as_clock = [number // 100 * _HOUR + number % 100 for number in numbers]
+    fit, fit_as_clock = (sum(_in_shift(n, n, shifts) for n in ns) for ns in (numbers, as_clock))
+    is_rounder = all(n % 15 == 0 for n in as_clock) and any(n % 15 for n in numbers)
+    is_late = max(numbers) > _DAY and all(n % 5 == 0 for n in as_clock)
+    is_likely = min(numbers) >= _EARLIEST_COLONLESS and (is_rounder or fit_as_clock > fit)
+    return spans[0] if is_late or is_likely else None
+
+
+def _ends_in_the_afternoon(span: _Span) -> bool:
+    closes = span.closes - _DAY
+    return closes >= _HOUR and span.opens < min(_NOON + _HOUR, closes + _NOON)
+
+
+def _lacks_pm(span: _Span, shifts: set[tuple[float, float]]) -> bool:
+    if not _HOUR <= span.opens <= span.closes < _NOON or span.where[0] != "stops":
+        return False
+    if span.closes < span.previous_closes <= min(span.opens + _NOON, _NOON + 2 * _HOUR):
+        return True
+    is_useless = span.opens < 7 * _HOUR and not _in_shift(span.opens, span.closes, shifts)
+    return is_useless and _in_shift(span.opens + _NOON, span.closes + _NOON - 1, shifts)
+
+
+def _in_shift(opens: float, closes: float, shifts: set[tuple[float, float]]) -> bool:
+    return any(
+        opens + day <= end and start <= closes + day for start, end in shifts for day in (0, _DAY)
+    )

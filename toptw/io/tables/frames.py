@@ -1,6 +1,7 @@
 """Tables that Python programs hold: records, columns of arrays, or a data frame."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,6 @@ from toptw.model import fields
 
 _MOST_ROWS = MAX_STOPS + MAX_DEPOTS
 _HEADER_LINE = -1
-_MISSING = ("NAType", "NaTType")  # pandas' own, told by name so that pandas need not be imported
 
 
 def has_columns(value: object) -> bool:
@@ -22,35 +22,69 @@ def has_columns(value: object) -> bool:
     return isinstance(value, Mapping) or hasattr(value, "columns")
 
 
-def sheet_of(value: Any, name: str) -> Sheet:
-    columns = _columns(value, name) if has_columns(value) else _transposed(value, name)
+def sheet_of(value: Any, name: str, most_rows: int = _MOST_ROWS) -> Sheet:
+    columns = _columns(value, name, most_rows) if has_columns(value) else _transposed(value, name)
     if len({len(cells) for cells in columns.values()}) > 1:
         lengths = ", ".join(f"{key} has {len(cells)}" for key, cells in columns.items())
         raise InputError(f"the columns differ in length: {lengths}", (name,))
-    rows = [Row(_HEADER_LINE, [str(key) for key in columns])]
-    rows += [
-        Row(at, [_cell(cell) for cell in cells])
-        for at, cells in enumerate(zip(*columns.values(), strict=True))
-    ]
-    return Sheet(lambda: rows, name=name)
+    header = [_title(key) for key in columns]
+
+    def rows() -> Iterator[Row]:
+        yield Row(_HEADER_LINE, header)
+        for at, cells in enumerate(zip(*columns.values(), strict=True)):
+            yield Row(at, [_cell(cell) for cell in cells])
+
+    def raw() -> Iterator[Any]:
+        plain = (
+            c if set(map(type, c)) <= {str, int, float} else map(_cell, c) for c in columns.values()
+        )
+        return chain([header], zip(*plain, strict=True))
+
+    return Sheet(rows, name=name, raw=raw)
 
 
-def _columns(value: Any, name: str) -> dict[Any, Any]:
-    if getattr(getattr(value, "index", None), "name", None) is not None:
-        value = value.reset_index(drop=value.index.name in value.columns)
+def _columns(value: Any, name: str, most_rows: int) -> dict[Any, Any]:
     keys: Iterable[Any] = getattr(value, "columns", value)
     if isinstance(value, np.ndarray):
         keys = value.dtype.names or ()
-    columns = {}
+    own = {}
     for key in keys:
-        if key in columns:
+        if key in own:
             raise InputError(f"the column {shown(key)} stands twice", (name,))
-        cells = value[key]
+        own[key] = value[key]
+    if len(own) > (MAX_COLUMNS if most_rows == _MOST_ROWS else _MOST_ROWS + 1):
+        raise InputError(f"more than {MAX_COLUMNS:,} columns", (name,))
+    columns = {}
+    for key, cells in (_index_columns(value, own) | own).items():
         cells = cells.to_list() if hasattr(cells, "to_list") else cells
-        if isinstance(cells, range) and cells.stop - cells.start <= _MOST_ROWS:
+        if isinstance(cells, range) and cells.stop - cells.start <= most_rows:
             cells = list(cells)
-        columns[key] = fields.items(cells, (name, str(key)), _MOST_ROWS)
+        columns[key] = fields.items(cells, (name, str(key)), most_rows)
     return columns
+
+
+def _index_columns(frame: Any, own: Mapping[Any, Any]) -> dict[Any, Any]:
+    """The levels of a frame's index, unless they only number its rows.
+
+    Text without a name becomes a column without a heading, which may hold the ids.
+    """
+    index = getattr(frame, "index", None)
+    if index is None or not hasattr(index, "nlevels"):
+        return {}
+    levels = [index.get_level_values(level) for level in range(index.nlevels)]
+    columns = {level.name: level for level in levels if level.name not in (None, *own)}
+    unnamed = [level for level in levels if level.name is None]
+    texts = [level for level in unnamed if any(isinstance(label, str) for label in level[:10])]
+    if texts or len(unnamed) > 1:
+        keys = [level for level in texts if level.is_unique][:1] or unnamed
+        columns = {"": ["-".join(map(str, labels)) for labels in zip(*keys, strict=True)]} | columns
+    return columns
+
+
+def _title(key: object) -> str:
+    """A frame's headings may have several levels."""
+    parts = key if isinstance(key, tuple) else (key,)
+    return " ".join(str(part) for part in parts if part != "")
 
 
 def _transposed(value: object, name: str) -> dict[Any, Any]:
@@ -65,10 +99,12 @@ def _transposed(value: object, name: str) -> dict[Any, Any]:
 
 
 def _cell(value: Any) -> Any:
+    if type(value) not in (str, int) and fields.is_missing(value):
+        return ""
     if isinstance(value, np.float32 | np.float16):
         value = float(str(value))  # 0.1 stays 0.1
     if isinstance(value, np.timedelta64 | np.datetime64):
         value = value.astype(f"{value.dtype.kind}8[us]")
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
-    return "" if type(value).__name__ in _MISSING else clean(value)
+    return clean(value)

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from toptw.io.tables.numbers import plain
+from toptw.io.tables.cells.text import plain
 from toptw.io.tables.sheet import as_text
 
 

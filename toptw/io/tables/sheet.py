@@ -2,8 +2,8 @@
 
 import datetime as dt
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from math import isnan
 from typing import Any, NamedTuple
 
@@ -14,8 +14,12 @@ TOP_ROWS = 50
 """A header is looked for in this many rows."""
 
 _INVISIBLE = " \ufeff\u200b"
-_DAY_ZEROS = (dt.date(1899, 12, 30), dt.date(1899, 12, 31), dt.date(1904, 1, 1))
-_DAY_ONE = dt.date(1900, 1, 1)
+# Spreadsheets, pandas and strptime put a bare time of day on one of these.
+_NO_DATES = ("1899-12-30", "1899-12-31", "1900-01-01", "1904-01-01", "1970-01-01")
+
+
+class Midnight(str):
+    """A date that came as a date and time. Among times it is 00:00 of that day."""
 
 
 class Row(NamedTuple):
@@ -23,17 +27,23 @@ class Row(NamedTuple):
     cells: list[Any]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
     """`read` starts over on each visit, so that a large matrix need never be held as text.
 
     Without a `file` the data came from Python: `name` is its argument, and lines are positions.
+    `raw` is a quicker `read`, with no line numbers and with cells that are not yet cleaned.
+    `merged` has, by line, the first and last column of each cell that spans several.
     """
 
     read: Callable[[], Iterable[Row]]
     file: FilePath | None = None
     name: str = ""
     has_semicolons: bool = False
+    raw: Callable[[], Iterable[Sequence[Any]]] | None = None
+    merged: Mapping[int, list[tuple[int, int]]] = field(default_factory=dict)
+    hidden_lines: frozenset[int] = frozenset()
+    is_hidden: bool = False
 
     def rows(self) -> Iterator[Row]:
         """The rows that hold something, less their empty last cells."""
@@ -42,7 +52,7 @@ class Sheet:
             while width and is_blank(cells[width - 1]):
                 width -= 1
             if width:
-                yield Row(line, cells[:width])
+                yield Row(line, cells if width == len(cells) else cells[:width])
 
     def error(self, cause: str, line: int | None = None, heading: str = "") -> InputError:
         if self.file is None:
@@ -63,18 +73,28 @@ def clean(value: Any) -> Any:
         return text if text.isascii() else unicodedata.normalize("NFC", text.strip(_INVISIBLE))
     if value is None or (isinstance(value, float) and isnan(value)):
         return ""
-    if isinstance(value, dt.datetime) and value.date() in (*_DAY_ZEROS, _DAY_ONE):
-        # A spreadsheet stores a time of day, and 24:00 above all, on the first days it knows.
-        midnight = dt.datetime.combine(value.date(), dt.time(), value.tzinfo)
-        value = value - midnight + dt.timedelta(days=value.date() == _DAY_ONE)
+    if isinstance(value, dt.datetime):
+        date = "" if str(value.date()) in _NO_DATES else str(value.date())
+        is_bare_date = date and value.time() == dt.time() and not value.tzinfo
+        time = f"{_time_text(value.time())}{_zone_text(value)}"
+        return Midnight(date) if is_bare_date else f"{date} {time}".strip()
     if isinstance(value, dt.time):
-        value = dt.datetime.combine(dt.date.min, value, None) - dt.datetime.min
+        return _time_text(value) + _zone_text(value)
     if isinstance(value, dt.timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
-    if isinstance(value, dt.date):
-        return str(value).removesuffix(" 00:00:00")
-    return value
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return str(value) if isinstance(value, dt.date) else value
+
+
+def _time_text(time: dt.time) -> str:
+    since_midnight = dt.datetime.combine(dt.date.min, time, None) - dt.datetime.min
+    return str(clean(since_midnight)).removesuffix(":00")
+
+
+def _zone_text(value: dt.time | dt.datetime) -> str:
+    if value.tzinfo is None:
+        return ""
+    return f" [{value.tzinfo}]" if value.utcoffset() is None else f" UTC{value:%z}"
 
 
 def as_text(cell: object) -> str:

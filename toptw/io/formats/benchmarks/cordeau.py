@@ -20,7 +20,7 @@ from toptw.io.formats.benchmarks.text import (
     truncated_travel,
     whole,
 )
-from toptw.io.tables.numbers import is_number, parse_number
+from toptw.io.tables.cells.numbers import is_number, parse_number
 from toptw.limits import MAX_DEPOTS, MAX_VEHICLES
 from toptw.model.instance import Instance
 

@@ -16,7 +16,7 @@ from toptw.io.formats.benchmarks.text import (
     require_count,
     truncated_travel,
 )
-from toptw.io.tables.numbers import is_number
+from toptw.io.tables.cells.numbers import is_number
 from toptw.model.instance import Instance
 
 _HEADER_FIELDS = 4

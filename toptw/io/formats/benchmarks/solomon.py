@@ -4,6 +4,7 @@ After a name, `NUMBER CAPACITY` and a line of headings, each row is
 `id x y demand ready due service`. The first row is the depot; its window is the shift.
 """
 
+import re
 from collections.abc import Sequence
 
 from toptw.errors import InputError
@@ -13,10 +14,17 @@ from toptw.model.instance import Instance
 
 _ROW_FIELDS = 7
 _HEADER_LINES = 10
+_HEADINGS = re.compile(r"cust no\.(?: x\S* y\S* demand ready\D* due\D* service(?:\W?time)?)?")
+_COUNT = re.compile(r"\b(?:number(?: of vehicles)?|vehicles?) ?[:=]? ?(\d{1,9})\b")
 
 
 def recognises(lines: Sequence[Line]) -> bool:
-    return _find(lines, "cust", "no.") is not None or _find(lines, "number", "capacity") is not None
+    """A table may begin with "Cust No." too, but goes on in another way."""
+    if (at := _find(lines, "cust", "no.")) is not None:
+        headings = " ".join(lines[at].fields).lower()
+        has_fleet = any(line.fields[0].lower() in ("vehicle", "number") for line in lines[:at])
+        return has_fleet or _HEADINGS.fullmatch(headings) is not None
+    return _find(lines, "number", "capacity") is not None
 
 
 def parse(lines: Sequence[Line], path: FilePath) -> Instance:
@@ -27,8 +35,11 @@ def parse(lines: Sequence[Line], path: FilePath) -> Instance:
     rows = [(line, _parse_row(line, path)) for line in lines[headings + 1 :]]
     line, depot = rows[0]
     vehicle = {"shift": depot["windows"][0]}
-    if fleet is not None and fleet < headings:
+    if fleet is not None and fleet < headings and len(lines[fleet].fields) == 2:
         vehicle["count"] = numbers_in(lines[fleet + 1], path)[0]
+    else:
+        stated = (_COUNT.search(" ".join(line.fields).lower()) for line in lines[:headings])
+        vehicle["count"] = next((int(found[1]) for found in stated if found), 1)
     travel = truncated_travel([record for _, record in rows])
     return build(path, rows[:1], [(line, vehicle)], rows[1:], travel)
 

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from toptw.errors import InputError
 from toptw.files import FilePath, stem_of
-from toptw.io.tables.numbers import parse_number, plain
+from toptw.io.tables.cells.numbers import parse_number
+from toptw.io.tables.cells.text import plain
 from toptw.model import fields
 from toptw.model.instance import Instance
 from toptw.model.travel import Euclidean, Travel

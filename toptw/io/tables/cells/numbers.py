@@ -1,14 +1,20 @@
 """Numbers as people type them: with either decimal mark, grouped digits, or a currency."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
 from toptw.errors import InputError, shown
+from toptw.io.tables.cells.text import LONGEST, plain
+from toptw.io.tables.cells.units import CURRENCIES, CURRENCY_SIGNS
 
-_CURRENCY = r"(?:[$€£¥₹]|usd|eur|gbp|chf)"
-_MONEY = re.compile(rf"^([+-]?){_CURRENCY} ?| ?{_CURRENCY}$")
+_CURRENCY = (
+    rf"[a-z]{{0,2}} ?[$¥]|[€£₹₩₽₺₪₴]|{'|'.join(CURRENCIES)}|euros?|dollars?|zł|kč|円|元"
+    r"|(?:kr|s?fr|rs|ft)\.?"
+)
+_MONEY = re.compile(
+    rf"([+-]?)(?:({_CURRENCY}) ?)?([+-]?[\d.,' \u2019e]+?)([.,]--?)? ?({_CURRENCY})?"
+)
 _SPACED_GROUPS = re.compile(r"[+-]?\d{1,3}(?:[ '\u2019]\d{3})+(?:[.,]\d*)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?", re.ASCII)
@@ -17,20 +23,23 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
 }
 _OTHER = {".": ",", ",": "."}
-_LONGEST = 100
-
-
-def plain(text: str) -> str:
-    """Lower case, single spaces, and ASCII in place of wide digits and typographic dashes."""
-    if not text.isascii():
-        text = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text))
-    return " ".join(text.lower().split())
 
 
 def decimal_marks(cells: Iterable[object]) -> set[str]:
     """The decimal marks that these cells show beyond doubt."""
     texts = {cell for cell in cells if isinstance(cell, str)}
     return {mark for text in texts if (mark := _mark_in(_bare(text)))}
+
+
+def is_either_way(cell: object) -> bool:
+    """Whether the cell's one mark may be for decimals or for thousands, as in "1.250"."""
+    return isinstance(cell, str) and _EITHER_WAY.fullmatch(_bare(cell)) is not None
+
+
+def currency_of(cell: object) -> str | None:
+    money = _money(cell) if isinstance(cell, str) else None
+    name = money and (money[2] or money[5])
+    return name and CURRENCY_SIGNS.get(name[-1], name.rstrip(".")[:3])
 
 
 def parse_number(cell: Any, mark: str | None = None) -> Any:
@@ -40,10 +49,12 @@ def parse_number(cell: Any, mark: str | None = None) -> Any:
     """
     if not isinstance(cell, str):
         return cell
-    if cell.isdecimal() and len(cell) <= _LONGEST:
+    if cell.isdecimal() and len(cell) <= LONGEST:
         return int(cell)
     text = _bare(cell)
     if _EITHER_WAY.fullmatch(text):
+        if mark is None and currency_of(cell):
+            mark = _OTHER[text[-4]]  # money has no third decimal
         if mark is None:
             whole = re.sub("[.,]", "", text)
             raise InputError(
@@ -68,10 +79,16 @@ def is_number(cell: object) -> bool:
         return False
 
 
+def _money(cell: str) -> re.Match[str] | None:
+    return _MONEY.fullmatch(plain(cell)) if len(cell) <= LONGEST else None
+
+
 def _bare(cell: str) -> str:
-    if len(cell) > _LONGEST:
+    if len(cell) > LONGEST:
         return ""
-    text = _MONEY.sub(r"\1", plain(cell))
+    text = plain(cell)
+    if money := _money(cell):
+        text = money[1] + money[3] + (f"{money[4][0]}00" if money[4] else "")  # "12,-" is 12,00
     return re.sub("[ '\u2019]", "", text) if _SPACED_GROUPS.fullmatch(text) else text
 
 

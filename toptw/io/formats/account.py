@@ -1,0 +1,68 @@
+"""What was understood of an instance's input."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from toptw.io.tables.columns.column import Column
+from toptw.io.tables.columns.table import Table
+from toptw.io.tables.columns.vocabulary import Trust
+from toptw.io.tables.records.assembly import Assembly
+from toptw.model.instance import Instance
+
+
+class ColumnAccount(NamedTuple):
+    """`role` is None for a column that plays no part in planning."""
+
+    heading: str
+    role: str | None
+    unit: str | None
+    is_carried: bool
+    is_renamed: bool
+
+
+class TableAccount(NamedTuple):
+    kind: str
+    source: str
+    header_line: int | None
+    columns: tuple[ColumnAccount, ...]
+
+
+@dataclass(frozen=True)
+class Account:
+    """`unit` is that of the instance's times, if anything states one."""
+
+    format: str
+    unit: str | None = None
+    tables: tuple[TableAccount, ...] = ()
+
+
+class Reading(NamedTuple):
+    instance: Instance
+    account: Account
+
+    def with_vehicles(self, count: int | None) -> "Reading":
+        return self if count is None else Reading(self.instance.with_vehicles(count), self.account)
+
+
+def account_of(assembly: Assembly) -> Account:
+    tables = tuple(_table_account(kind, table) for kind, table in assembly.tables)
+    return Account("table", assembly.timing.unit, tables)
+
+
+def _table_account(kind: str, table: Table) -> TableAccount:
+    sheet, carries = table.sheet, kind in ("stops", "depots")
+    source = f"{sheet.file}, sheet {sheet.name!r}" if sheet.file and sheet.name else sheet.file
+    return TableAccount(
+        kind,
+        str(source or sheet.name),
+        table.header.line if sheet.file else None,
+        tuple(_column_account(c, carries) for c in table.columns if c.title or c.texts),
+    )
+
+
+def _column_account(column: Column, carries: bool) -> ColumnAccount:
+    role = None if column.role == "unused" else column.role
+    unit = column.heading.form or column.unit if column.holds_times or role == "time" else None
+    is_own = column.meaning is not None and column.meaning.trust in (Trust.EXACT, Trust.OWN)
+    is_carried = carries and column.is_carried and bool(column.title)
+    return ColumnAccount(column.label, role, unit, is_carried, bool(role) and not is_own)

@@ -1,0 +1,1 @@
+"""Parsers of single cells: numbers, times, days, hours and positions as people type them."""

@@ -1,0 +1,107 @@
+"""Weekdays, ranges of them, and dates."""
+
+import datetime as dt
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from toptw.io.tables.cells.text import LONGEST, key_of, parse_names, plain, words
+from toptw.io.tables.sheet import as_text
+
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+DATE = r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./-]\d\d?[./-]\d{4}|\d\d?/\d\d?/\d\d"
+
+_ENGLISH = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_OTHER_NAMES = (
+    "mondays montag lundi lunes maandag lunedi lun",
+    "tuesdays dienstag di mardi martes dinsdag martedi",
+    "wednesdays weds mittwoch mi mercredi miercoles woensdag mercoledi mer wo",
+    "thursdays donnerstag do jeudi jueves donderdag giovedi jeu",
+    "fridays freitag vendredi viernes vrijdag venerdi ven vr",
+    "saturdays samstag samedi sabado zaterdag sabato za",
+    "sundays sonntag so dimanche domingo zondag domenica dim zo",
+)
+_NAMES = {name[:size]: (day,) for day, name in enumerate(_ENGLISH) for size in range(2, 10)}
+_NAMES |= {name: (day,) for day, names in enumerate(_OTHER_NAMES) for name in names.split()}
+_SETS: dict[str, tuple[int, ...]] = {
+    **_NAMES,
+    **dict.fromkeys(("weekdays", "weekday", "workdays", "werktags"), (0, 1, 2, 3, 4)),
+    **dict.fromkeys(("weekend", "weekends", "wochenende"), (5, 6)),
+    **dict.fromkeys(("daily", "everyday", "taglich"), tuple(range(7))),
+}
+_UNTIL = ("to", "through", "thru", "bis")
+
+
+class Day(NamedTuple):
+    """A weekday, a date, or a name of the user's own such as "day 1"."""
+
+    name: str
+    key: str
+    weekday: int | None
+    ordinal: int | None = None  # of a date
+
+    @property
+    def is_weekday(self) -> bool:
+        return self.key in WEEKDAYS
+
+    def matches(self, other: "Day") -> bool:
+        """A date matches its weekday too."""
+        if self.is_weekday or other.is_weekday:
+            return self.weekday == other.weekday
+        return self.key == other.key
+
+
+@lru_cache(maxsize=4096)
+def weekdays_in(text: str) -> tuple[int, ...]:
+    """From "Tue", "Mo-Fr", "Sat & Sun" or "weekdays"; Monday is 0. Other text gives none."""
+    days: list[int] = []
+    is_range = False
+    for word in words(plain(text[:LONGEST]).replace("-", " to ")):
+        if word in _UNTIL and days and not is_range:
+            is_range = True
+        elif word in _NAMES and is_range:
+            last, is_range = days[-1], False
+            days += [(last + step + 1) % 7 for step in range((_NAMES[word][0] - last) % 7)]
+        elif word in _SETS:
+            days += _SETS[word]
+        elif word != "and":
+            return ()
+    return () if is_range else tuple(dict.fromkeys(days))
+
+
+def is_date(cell: object) -> bool:
+    return isinstance(cell, str) and re.match(rf"(?:{DATE})(?![\d./-])", cell) is not None
+
+
+def day_named(name: str) -> Day:
+    if len(weekdays := weekdays_in(name)) == 1:
+        return Day(name, WEEKDAYS[weekdays[0]], weekdays[0])
+    if date := _date(name):
+        return Day(name, date.isoformat(), date.weekday(), date.toordinal())
+    return Day(name, name if is_date(name) else key_of(name) or name, None)
+
+
+def parse_days(cell: object) -> list[Day]:
+    """A list of days, in which a range stands for each of its days."""
+    text, days = as_text(cell), list[str]()
+    for name in re.split(" *[,;] *", text) if is_date(text) else parse_names(cell):
+        weekdays = weekdays_in(name)
+        days += [WEEKDAYS[day] for day in weekdays] if len(weekdays) > 1 else [name]
+    return [day_named(name) for name in days]
+
+
+def _date(text: str) -> dt.date | None:
+    """None also where the day and the month could be either way round."""
+    if not re.fullmatch(DATE, text, re.ASCII):
+        return None
+    first, second, third = map(int, re.split("[./-]", text))
+    if first > 31:
+        first, third = third, first
+    elif "." not in text and first <= 12:
+        if second <= 12 and first != second:
+            return None
+        first, second = second, first
+    try:
+        return dt.date(third + 2000 * (third < 100), second, first)
+    except ValueError:
+        return None

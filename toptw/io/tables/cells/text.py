@@ -1,0 +1,65 @@
+"""Words in cells: yes and no, lists of names, and the ways to say "nothing"."""
+
+import re
+import unicodedata
+
+from toptw.errors import InputError, shown
+from toptw.io.tables.sheet import as_text
+
+LONGEST = 100
+"""No number, time or heading has more characters."""
+
+_YES = {"1", "1.0", "true", "t", "yes", "y", "x", "✓", "✔", "required", "must", "mandatory"}
+_NO = {"0", "0.0", "false", "f", "no", "n", "-", "optional"}
+_YES |= {"ja", "j", "wahr", "oui", "vrai", "si", "sí", "verdadero"}  # as spreadsheets translate
+_NO |= {"nein", "nee", "falsch", "non", "faux", "falso"}
+_PLACEHOLDERS = {"-", "--", "n/a", "n.a.", "na", "#n/a", "<na>", "nan", "nat", "null", "none"}
+_PLACEHOLDERS |= {"nil", "\\n", "(null)", "(none)", "(blank)", "(empty)", "undefined", "k.a."}
+_ACCENTS = re.compile("[\u0300-\u036f]")
+
+
+def plain(text: str) -> str:
+    """Lower case, single spaces, and ASCII in place of wide digits and typographic dashes."""
+    if not text.isascii():
+        text = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text))
+    return " ".join(text.lower().split())
+
+
+def words(text: str) -> list[str]:
+    """Runs of letters or of digits, in lower case and without accents."""
+    text = plain(text[:LONGEST])
+    if not text.isascii():
+        bare = _ACCENTS.sub("", unicodedata.normalize("NFD", text))
+        text = unicodedata.normalize("NFC", bare)
+    return re.findall(r"\bm3\b|(?<=_)m3\b|[^\W\d_]+|\d+", text)
+
+
+def key_of(text: str) -> str:
+    """What all spellings of a name share."""
+    return "".join(words(text))
+
+
+def is_placeholder(cell: object) -> bool:
+    return isinstance(cell, str) and len(cell) < 10 and plain(cell) in _PLACEHOLDERS
+
+
+def flag(cell: object) -> bool | None:
+    """None if the cell says neither yes nor no."""
+    text = plain(as_text(cell)).rstrip(".")
+    return True if text in _YES else False if text in _NO else None
+
+
+def parse_flag(cell: object) -> bool:
+    if (answer := flag(cell)) is None:
+        raise InputError(f"expected yes or no, found {shown(cell)}")
+    return answer
+
+
+def parse_names(cell: object) -> list[str]:
+    """A list, also as Python or JSON print one."""
+    if isinstance(cell, list | tuple | set | frozenset):
+        return [as_text(name) for name in cell]
+    text = as_text(cell)
+    if text[:1] + text[-1:] in ("[]", "{}"):
+        text = re.sub("['\"]", "", text[1:-1])
+    return [name for part in re.split(r"[,;|/\n]", text) if (name := part.strip())]

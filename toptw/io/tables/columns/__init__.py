@@ -1,0 +1,1 @@
+"""Finds the header of a table, tells what its headings mean, and accounts for every column."""

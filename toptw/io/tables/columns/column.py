@@ -1,0 +1,114 @@
+"""One column of a table: its cells, what they were taken for, and errors that point at them."""
+
+from collections.abc import Callable
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+from toptw.errors import InputError
+from toptw.io.tables.cells.numbers import decimal_marks
+from toptw.io.tables.cells.text import is_placeholder
+from toptw.io.tables.columns.vocabulary import Vocabulary
+from toptw.io.tables.sheet import Row, Sheet, as_text
+from toptw.wording import warn
+
+_SAMPLE = 200
+
+
+class Column:
+    """Rows are counted from 0 under the header. A column that a table lacks is false, and empty.
+
+    `role` is what the column was taken for; it is None while nothing has taken it.
+    """
+
+    def __init__(
+        self, sheet: Sheet, header: Row, rows: list[Row], at: int | None, vocabulary: Vocabulary
+    ) -> None:
+        self._sheet, self._header, self._rows, self.at = sheet, header, rows, at
+        self.title = "" if at is None else as_text(header.cells[at])
+        self.heading, self.meaning = vocabulary.heading(self.title), vocabulary.meaning(self.title)
+        self.is_mapped = vocabulary.renamed(self.title) is not None
+        self.role: str | None = None
+        self.is_carried = True
+        self.holds_times = False
+        self.unit = self.heading.unit
+        self.marks_elsewhere: Callable[[], set[str]] = set
+        self._parsed: dict[tuple[Any, ...], Any] = {}
+
+    def __bool__(self) -> bool:
+        return self.at is not None
+
+    def means(self, *names: str) -> bool:
+        return self.meaning is not None and self.meaning.name in names
+
+    def take(self, role: str, *, timed: bool = False, carried: bool = False) -> "Column":
+        """A `carried` column also goes with its stops into the outputs."""
+        self.role, self.holds_times, self.is_carried = role, timed, carried
+        return self
+
+    def release(self) -> None:
+        self.role, self.holds_times, self.is_carried = None, False, True
+
+    @cached_property
+    def texts(self) -> dict[int, Any]:
+        """The cells that are not empty, by row."""
+        if (at := self.at) is None:
+            return {}
+        return {
+            number: cell
+            for number, (_, cells) in enumerate(self._rows)
+            if at < len(cells) and (not isinstance(cell := cells[at], str) or cell)
+        }
+
+    @cached_property
+    def cells(self) -> dict[int, Any]:
+        """The same, less those that only say "n/a"."""
+        return {row: cell for row, cell in self.texts.items() if not is_placeholder(cell)}
+
+    @cached_property
+    def distinct(self) -> list[Any]:
+        unique = {cell if isinstance(cell, str) else row: cell for row, cell in self.cells.items()}
+        return list(unique.values())
+
+    def mostly(self, fits: Callable[[Any], object]) -> bool:
+        """A few slips do not change what a column is."""
+        sample = list(islice(self.cells.values(), _SAMPLE))
+        return bool(sample) and 2 * sum(bool(fits(cell)) for cell in sample) >= len(sample)
+
+    def read(self, row: int, parser: Callable[..., Any], *more: Any) -> Any:
+        """None for an empty cell. Equal texts are parsed once, and share their value."""
+        if (cell := self.cells.get(row)) is None:
+            return None
+        try:
+            if not isinstance(cell, str):
+                return parser(cell, *more)
+            if (key := (cell, parser, *more)) not in self._parsed:
+                self._parsed[key] = parser(cell, *more)
+            return self._parsed[key]
+        except InputError as error:
+            cause = str(error) if error.file else error.cause  # a cell may name another file
+            raise self.error(cause, row) from None
+
+    @cached_property
+    def own_marks(self) -> set[str]:
+        return decimal_marks(self.distinct)
+
+    @cached_property
+    def mark(self) -> str | None:
+        """How to read "1,234": as the column's other cells show, or else as the table's do."""
+        marks = self.own_marks or self.marks_elsewhere()
+        if not marks and not self._sheet.has_semicolons:
+            has_commas = any(isinstance(cell, str) and "," in cell for cell in self.distinct)
+            marks = set() if has_commas else {"."}
+        return next(iter(marks)) if len(marks) == 1 else None
+
+    def error(self, cause: str, row: int | None = None) -> InputError:
+        line = self._header.line if row is None else self._rows[row].line
+        return self._sheet.error(cause, line, self.label if self else "")
+
+    def warn(self, cause: str, row: int | None = None) -> None:
+        warn(self.error(cause, row))
+
+    @property
+    def label(self) -> str:
+        return self.title or f"column {(self.at or 0) + 1}"

@@ -1,0 +1,232 @@
+"""The columns that we know in each kind of table, and what people call them."""
+
+from toptw.io.tables.cells.durations import is_duration
+from toptw.io.tables.cells.hours import is_hours
+from toptw.io.tables.cells.numbers import is_number
+from toptw.io.tables.cells.positions import is_position
+from toptw.io.tables.cells.text import flag
+from toptw.io.tables.cells.times import clock, stamp_of
+from toptw.io.tables.columns.vocabulary import Term, Vocabulary
+
+
+def is_time(cell: object) -> bool:
+    return bool(clock(stamp_of(cell).time)) or is_number(cell)
+
+
+def _is_flag(cell: object) -> bool:
+    return flag(cell) is not None
+
+
+def _is_degrees(cell: object) -> bool:
+    return is_number(cell) or "°" in str(cell)
+
+
+def _anything(_: object) -> bool:
+    return True
+
+
+def _joined(firsts: str, seconds: str) -> str:
+    """Each pair of words, in either order."""
+    return " ".join(f"{a}{b} {b}{a}" for a in firsts.split() for b in seconds.split())
+
+
+_OPEN = "opens opening opentime openingtime opensat openfrom from earliest starttime"
+_CLOSE = "closes closing closetime closingtime closesat openuntil until to latest endtime"
+_FROM, _TO = "from start begin earliest open", "to until till end finish latest close"
+_OPEN_ABROAD = "von ab beginn offnet oeffnet ouverture debut apertura desde inicio vanaf"
+_CLOSE_ABROAD = "bis ende schliesst schließt fermeture fin cierre hasta chiusura tot"
+_SPANS = "time arrival window timewindow tw slot timeslot hours available availability service"
+_SHIFTS = "time shift work working workday day duty hours available availability"
+_LABELS = "id name node location"
+_MOST = "max maximum limit cap"
+_COORDINATES = {
+    "x": Term(is_number, "xcoord xcoordinate coordx easting", "xpos posx"),
+    "y": Term(is_number, "ycoord ycoordinate coordy northing", "ypos posy"),
+    "lat": Term(_is_degrees, "latitude", "breitengrad breite latitud latitudine breedtegraad"),
+    "lon": Term(
+        _is_degrees,
+        "lng long longitude",
+        "langengrad laengengrad lange longitud longitudine lengtegraad",
+    ),
+    "position": Term(
+        is_position,
+        likely="coordinates coordinate coords coord latlon latlng latlong latitudelongitude lonlat "
+        "lnglat longlat longitudelatitude gps geo geometry geom wkt point geopoint geolocation "
+        "geocode koordinaten coordonnees coordenadas xy",
+    ),
+}
+
+STOPS = Vocabulary(
+    "stops",
+    {
+        "id": Term(
+            _anything,
+            "stopid customerid clientid siteid locationid placeid jobid nodeid custno customerno "
+            "customernumber code ref reference stop name customername customer client site sight "
+            "attraction poi place location job node label no nr number",
+            "accountid orderid taskid storeid kundennummer kundennr accountname account company "
+            "companyname store shop title kunde klant cliente nom nombre naam bezeichnung",
+            ranked=True,
+        ),
+        **_COORDINATES,
+        "profit": Term(
+            is_number,
+            "score prize reward value revenue points benefit",
+            "sales turnover margin worth income dealvalue dealsize opportunityvalue annualrevenue "
+            "utility umsatz gewinn wert ertrag punkte omzet winst valeur valor valore beneficio",
+            "rating priority demand",
+        ),
+        "service": Term(
+            is_duration,
+            "servicetime serviceduration duration visitduration visittime visitlength stay "
+            "dwell dwelltime timeonsite",
+            "visit minutes worktime workduration onsite onsitetime stoptime jobtime tasktime "
+            "joblength staytime lengthofstay timeneeded timerequired timespent handlingtime "
+            "unloadingtime meetinglength appointmentlength dauer besuchsdauer servicezeit "
+            "standzeit aufenthalt duree duracion durata duur",
+        ),
+        "open": Term(
+            is_time,
+            f"{_OPEN} start ready readytime earlieststart earliesttime twstart twopen twearly "
+            "windowstart windowopen timewindowstart",
+            f"begin notbefore arriveafter {_joined(_FROM, _SPANS)} earliestarrivaltime "
+            f"earlieststarttime {_OPEN_ABROAD}",
+        ),
+        "close": Term(
+            is_time,
+            f"{_CLOSE} end due duedate duetime deadline lateststart latesttime twend twclose "
+            "twlate windowend windowclose timewindowend",
+            f"finish till notafter arriveby arrivebefore dueby {_joined(_TO, _SPANS)} "
+            f"latestarrivaltime lateststarttime {_CLOSE_ABROAD}",
+        ),
+        "windows": Term(
+            is_hours,
+            "window hours openinghours openhours openingtimes timewindow timewindows availability",
+            "businesshours operatinghours workinghours hoursofoperation slot timeslot times "
+            "arrivalwindow servicewindow offnungszeiten oeffnungszeiten zeitfenster horaires "
+            "horario orari openingstijden",
+        ),
+        "required": Term(
+            _is_flag,
+            "mandatory must mustvisit mustsee compulsory isrequired",
+            "mustdo mustserve mustgo obligatory essential pflicht obligatoire obligatorio",
+        ),
+        "vehicles": Term(
+            _anything,
+            "vehicle allowedvehicles",
+            "technician technicians tech driver drivers assignedto assigned assignee engineer rep "
+            "salesrep crew team van truck vehicleid vehicletype assignedvehicle assigneddriver "
+            "assignedtechnician resource employee worker fahrer fahrzeug techniker",
+        ),
+        "day": Term(
+            _anything,
+            likely="days weekday weekdays dayofweek date alloweddays opendays servicedate "
+            "serviceday servicedays scheduleddate tag wochentag datum jour dia",
+        ),
+        "skills": Term(
+            _anything,
+            likely="skill requiredskills requiredskill skillsrequired skillrequired skillsneeded "
+            "requires needs qualification qualifications certification certifications",
+        ),
+        "uses": Term(_anything),
+        "type": Term(_anything, "kind role", "typ art locationtype nodetype", ranked=True),
+        "depot": Term(_is_flag, likely="warehouse base home hub"),
+    },
+)
+FLEET = Vocabulary(
+    "fleet",
+    {
+        "id": Term(
+            _anything,
+            "vehicleid vehicle name van truck driver technician crew type vehicletype",
+            "vehiclename drivername driverid technicianname tech engineer rep salesrep employee "
+            "person worker team resource fahrer fahrzeug techniker mitarbeiter",
+            ranked=True,
+        ),
+        "day": Term(_anything, "weekday", "days weekdays workdays workingdays date tag datum"),
+        "count": Term(is_number, "quantity qty vehicles", "numberofvehicles anzahl", "number"),
+        "start": Term(_anything, "startdepot depot base home startlocation startsat", "homebase"),
+        "end": Term(_anything, "enddepot finish endlocation endsat"),
+        **_COORDINATES,
+        "shift": Term(
+            is_hours,
+            "hours workinghours",
+            "workhours shifthours shifttime timewindow window availability arbeitszeit schicht",
+        ),
+        "open": Term(
+            is_time, f"{_OPEN} shiftstart", f"begin {_joined(_FROM, _SHIFTS)} {_OPEN_ABROAD}"
+        ),
+        "close": Term(
+            is_time, f"{_CLOSE} shiftend", f"till {_joined(_TO, _SHIFTS)} {_CLOSE_ABROAD}"
+        ),
+        "max_duration": Term(
+            is_duration,
+            likely=_joined(
+                _MOST,
+                "duration hours minutes time work worktime workhours working workingtime shift "
+                "shiftlength shiftduration routeduration routetime duty dutytime hoursperday",
+            ),
+        ),
+        "max_travel": Term(
+            is_duration,
+            likely=_joined(_MOST, "travel traveltime drive drivetime driving drivingtime"),
+        ),
+        "max_distance": Term(is_number, likely=f"range {_joined(_MOST, 'distance km miles')}"),
+        "max_stops": Term(
+            is_number,
+            likely=_joined(_MOST, "stops stop visits visit jobs job tasks orders calls customers")
+            + " maxstopsperday maxvisitsperday maxjobsperday stopsperday visitsperday",
+        ),
+        "skills": Term(
+            _anything, likely="skill qualification qualifications certification certifications"
+        ),
+        "limits": Term(lambda cell: not is_number(cell)),
+        "fixed_cost": Term(
+            is_number,
+            likely="fixedcosts fixed costperday dailycost daycost dayrate dailyrate costperroute "
+            "costperuse costfixed vehiclecost fixkosten",
+        ),
+        "travel_cost": Term(
+            is_number,
+            likely="travelcosts variablecost drivingcost costper costperkm costpermile costkm "
+            "kmcost distancecost costperdistance travelcostper travelcostperkm travelcostpermile "
+            "drivingcostper perkm permile rateperkm ratepermile eurkm eurperkm",
+        ),
+        "speed": Term(is_number, likely="speedkmh speedkm speedkph speedmph kmh geschwindigkeit"),
+        "matrix": Term(_anything, likely="travel travelmatrix traveltimes matrixfile"),
+    },
+)
+LEGS = Vocabulary(
+    "legs",
+    {
+        "from": Term(
+            _anything,
+            "origin fromid source originid",
+            f"start src orig von {_joined('from origin source start', _LABELS)} "
+            "fromplace startpoint",
+            ranked=True,
+        ),
+        "to": Term(
+            _anything,
+            "destination toid target destinationid",
+            f"end dest dst nach {_joined('to destination dest target end', _LABELS)} "
+            "toplace endpoint",
+            ranked=True,
+        ),
+        "time": Term(
+            is_duration,
+            "traveltime duration travel minutes seconds hours",
+            "drivetime drivingtime drive driving travelduration triptime walktime walkingtime "
+            "min mins sec secs fahrzeit zeit dauer minuten",
+            ranked=True,
+        ),
+    },
+)
+TIMETABLE = Vocabulary(
+    "plan",
+    {
+        "vehicle": Term(_anything, "route van day driver"),
+        "stop": Term(_anything, "stopid id customer"),
+        "kind": Term(_anything, "kind"),
+    },
+)

@@ -1,0 +1,1 @@
+"""Travel times in tables, frames and arrays."""

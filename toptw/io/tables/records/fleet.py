@@ -1,0 +1,181 @@
+"""The table of vehicles, or of days."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+from toptw.io.tables.cells.days import WEEKDAYS, Day, day_named, parse_days
+from toptw.io.tables.cells.hours import Week
+from toptw.io.tables.cells.numbers import is_number, parse_number
+from toptw.io.tables.cells.times import clock, epoch_stamp, stamp_of
+from toptw.io.tables.columns.column import Column
+from toptw.io.tables.columns.table import Table
+from toptw.io.tables.columns.vocabulary import Trust
+from toptw.io.tables.matrices.given import GivenTravel
+from toptw.io.tables.names import Names
+from toptw.io.tables.records.amounts import Limit, limits_in, parse_amount, parse_named_amounts
+from toptw.io.tables.records.homes import Homes
+from toptw.io.tables.records.opening import CLOSED, Opening, RowHours
+from toptw.io.tables.records.own_travel import OwnTravel
+from toptw.io.tables.records.roster import days_in_names, rostered
+from toptw.io.tables.records.skills import Skills
+from toptw.io.tables.records.vehicle import Record, Vehicle
+from toptw.io.tables.records.vehicle_rules import VehicleRules
+from toptw.io.tables.sheet import as_text
+from toptw.io.tables.timing import Timing
+
+_LARGEST_LIKELY_COUNT = 20
+
+
+class FleetTable:
+    """`times` and `travels` bear on the unit of time, `limits` and `skills` on the stops."""
+
+    times: Sequence[Any] = ()  # all are in its columns
+
+    def __init__(
+        self, table: Table, days: Sequence[Day], open_travel: Callable[[Any], GivenTravel]
+    ) -> None:
+        self.table, self._days = table, days
+        *upper, last = table.rows
+        if upper and len(last.cells) == 1 and all(len(row.cells) > 1 for row in upper):
+            table.warn("this row is taken as a vehicle; delete it if it is a note", len(upper))
+        _find_times_under_start_and_end(table)
+        self._opening = Opening(table, "shift", (), open_ended=True)
+        self._id, self._day = table.take("id"), table.take("day")
+        self._aliases = [column.take("alias") for column in table.free() if column.means("id")]
+        self._count = _count_column(table)
+        self._homes, self._rules = Homes(table), VehicleRules(table)
+        self._travel = OwnTravel(table, open_travel)
+        self._skills = table.take("skills")
+        self._listed_limits, self._limits = limits_in(table)
+        self.skills, self.has_speeds = self._skills.distinct, self._travel.has_speeds
+
+    @property
+    def travels(self) -> list[GivenTravel]:
+        return self._travel.all()
+
+    @property
+    def limits(self) -> list[Limit]:
+        listed = (
+            self._listed_limits.read(r, parse_named_amounts) for r in self._listed_limits.cells
+        )
+        return [*self._limits, *(Limit.named(name) for own in listed for name in own)]
+
+    @property
+    def has_weekdays(self) -> bool:
+        rows = range(len(self.table.rows))
+        days = [day for row in rows for day in self._day.read(row, parse_days) or self._days]
+        days += filter(None, days_in_names([self._name(row) for row in rows]))
+        return any(day.weekday is not None for day in days) or self._opening.speaks_of_days
+
+    @property
+    def names(self) -> set[str]:
+        """All that the stops' headings and cells may call its vehicles and days."""
+        names = {as_text(c) for column in (self._id, *self._aliases) for c in column.texts.values()}
+        for row in range(len(self.table.rows)):
+            days = [day.name for day in self._day.read(row, parse_days) or self._days]
+            names.update(days, (f"{self._name(row)}-{day}" for day in days))
+        return names
+
+    def vehicles(self, timing: Timing) -> list[Vehicle]:
+        """Each with its count and its shift, of which an end may be missing."""
+        rows = range(len(self.table.rows))
+        hours = [self._opening.of(row, timing) for row in rows]
+        named_days = days_in_names([self._name(row) for row in rows])
+        has_dates = len({given.day for given in hours} - {None}) > 1 or bool(self._days)
+        listed = []
+        for row, given in enumerate(hours):
+            days = self._day.read(row, parse_days) or self._days_of(given, has_dates)
+            aliases = tuple(as_text(c.texts[row]) for c in self._aliases if row in c.texts)
+            listed += [
+                Vehicle(self._name(row), day, aliases, row) for day in days or [named_days[row]]
+            ]
+        working = []
+        for vehicle in rostered(listed, self._days):
+            row = vehicle.row
+            vehicle.day = vehicle.day or hours[row].day
+            shift = self._opening.hours(row, hours[row], self._opening.profile(vehicle))
+            if shift == CLOSED and vehicle.day:
+                continue
+            if shift is not None and (not isinstance(shift, list | tuple) or len(shift) != 1):
+                advice = "give a pause in a column 'break'"
+                raise self.table.error(
+                    f"a shift is one span, such as 08:00-17:00; {advice}", row, "shift"
+                )
+            vehicle.record["shift"] = shift and shift[0]
+            if row in self._count.cells:
+                vehicle.record["count"] = self._count.read(row, parse_number)
+            working.append(vehicle)
+        return working
+
+    def drop_speeds(self) -> None:
+        self._travel.drop_speeds()
+
+    def take_limits(self, used: Collection[str]) -> None:
+        self._limits = [limit for limit in self._limits if limit.name in used]
+        for name, _, column in self._limits:
+            if column:
+                column.take(f"limit on {name}")
+
+    def equip(
+        self, vehicle: Vehicle, timing: Timing, skills: Skills, common: GivenTravel | None
+    ) -> None:
+        """Adds the rules of its working day. `common` is the travel of those without their own."""
+        row, own = vehicle.row, self._travel.of(vehicle.row)
+        limits = dict(self._listed_limits.read(row, parse_named_amounts) or {})
+        for name, _, column in self._limits:
+            if column and row in column.cells:
+                limits[name] = column.read(row, parse_amount, column.mark)
+        vehicle.record |= self._rules.of(row, timing, own or common)
+        vehicle.record |= {"id": vehicle.name, "travel": own, "limits": limits}
+        vehicle.record["skills"] = skills.of(self._skills.cells.get(row))
+
+    def place(
+        self, vehicle: Vehicle, depots: Names, axes: tuple[str, ...], *, open_end: bool
+    ) -> None:
+        self._homes.place(vehicle, depots, axes, open_end=open_end)
+
+    def homes_with_rows(self) -> list[tuple[Record, Table, int]]:
+        return [(depot, self.table, row) for depot, row in self._homes.depots.values()]
+
+    @property
+    def has_homes(self) -> bool:
+        return all(map(self._homes.has_start, range(len(self.table.rows))))
+
+    def _name(self, row: int) -> str:
+        return as_text(self._id.texts.get(row, ""))
+
+    def _days_of(self, given: RowHours, has_dates: bool) -> list[Day]:
+        """The days that a row's hours speak of. Weekdays there give way to those of --days."""
+        if given.day and has_dates:
+            return [given.day]
+        weekdays = {day for owner in self._opening.own for day in owner.weekdays}
+        if isinstance(given.common, Week):
+            weekdays = set(range(len(WEEKDAYS)))
+        return [] if self._days else [day_named(WEEKDAYS[day]) for day in sorted(weekdays)]
+
+
+def _find_times_under_start_and_end(table: Table) -> None:
+    """These headings name depots, unless they hold times of day."""
+    for depot, time in (("start", "open"), ("end", "close")):
+        if not any(column.means(time) for column in table.columns):
+            for column in table.columns:
+                if column.meaning and column.means(depot) and any(map(_is_clock, column.distinct)):
+                    column.meaning = column.meaning._replace(name=time)
+
+
+def _is_clock(cell: Any) -> bool:
+    return bool(clock(stamp_of(cell).time) or epoch_stamp(cell, in_seconds_too=True))
+
+
+def _count_column(table: Table) -> Column:
+    """A `Number` may be how many there are, or what each is called."""
+    column = table.take("count")
+    if not column.meaning or column.meaning.trust != Trust.WEAK or not column.cells:
+        return column
+    numbers = [parse_number(cell, "any") for cell in column.cells.values() if is_number(cell)]
+    are_names = len(set(numbers)) == len(numbers) > 1 and min(numbers) > _LARGEST_LIKELY_COUNT
+    if are_names or not numbers:
+        column.take("unused").warn("is not taken as a count; if it is one, call it 'count'")
+        return table.nothing
+    column.warn("is taken as the count of vehicles of each kind; if it is a name, call it 'id'")
+    return column

@@ -1,0 +1,76 @@
+"""A fleet that comes as a number, or as the records of the JSON format. It acts as a FleetTable."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from numbers import Integral
+from typing import Any
+
+from toptw.errors import InputError, shown
+from toptw.io.tables.cells.days import Day
+from toptw.io.tables.matrices.given import GivenTravel
+from toptw.io.tables.names import Names
+from toptw.io.tables.records.amounts import Limit
+from toptw.io.tables.records.roster import days_in_names, rostered
+from toptw.io.tables.records.skills import Skills
+from toptw.io.tables.records.vehicle import Vehicle
+from toptw.io.tables.sheet import as_text
+from toptw.io.tables.timing import Timing
+from toptw.limits import MAX_VEHICLES
+from toptw.model import fields
+
+
+class ListedFleet:
+    has_homes = has_speeds = False
+
+    def __init__(
+        self, fleet: object, days: Sequence[Day], open_travel: Callable[[Any], GivenTravel]
+    ) -> None:
+        records = _records(fleet)
+        names = [as_text(record.get("id", "" if days else "vehicle")) for record in records]
+        self._vehicles = [
+            Vehicle(name, day, row=at, record=records[at])
+            for at, (name, day) in enumerate(zip(names, days_in_names(names), strict=True))
+        ]
+        if days:
+            self._vehicles = rostered(self._vehicles, days)
+            for vehicle in self._vehicles:
+                vehicle.record["id"] = vehicle.name
+        self.names = {*names, *(v.name for v in self._vehicles), *(day.name for day in days)} - {""}
+        self.has_weekdays = any(vehicle.weekday is not None for vehicle in self._vehicles)
+        self.times = [record.get(key) for record in records for key in ("shift", "breaks")]
+        speeds = (record.get("travel") for record in records)
+        self.travels = [
+            open_travel(t) for t in speeds if isinstance(t, Mapping) and "speed_kmh" in t
+        ]
+        self.skills = [own for r in records if isinstance(own := r.get("skills"), list | tuple)]
+        limits = (own for r in records if isinstance(own := r.get("limits"), Mapping))
+        self.limits = [Limit.named(str(name)) for own in limits for name in own]
+
+    def vehicles(self, timing: Timing) -> list[Vehicle]:
+        return self._vehicles
+
+    def equip(self, vehicle: Vehicle, timing: Timing, skills: Skills, common: object) -> None:
+        if isinstance(own := vehicle.record.get("skills"), list | tuple):
+            vehicle.record["skills"] = skills.of(own)
+
+    def place(self, vehicle: Vehicle, depots: Names, axes: object, *, open_end: bool) -> None:
+        if open_end:
+            vehicle.record.setdefault("end", None)
+
+    def homes_with_rows(self) -> list[Any]:
+        return []
+
+    def drop_speeds(self) -> None:
+        """A record's speed is meant, so the instance may refuse it."""
+
+    def take_limits(self, used: Collection[str]) -> None:
+        """The instance warns of a record's limit that no stop uses."""
+
+
+def _records(fleet: object) -> list[dict[str, Any]]:
+    if isinstance(fleet, Integral):
+        return [{"count": fields.whole(fleet, ("vehicles",), 1, MAX_VEHICLES)}]
+    records = fields.items(fleet, ("vehicles",), MAX_VEHICLES)
+    for at, record in enumerate(records):
+        if not isinstance(record, Mapping):
+            raise InputError(f"expected named fields, found {shown(record)}", ("vehicles", at))
+    return [dict(record) for record in records]

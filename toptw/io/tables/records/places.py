@@ -1,0 +1,79 @@
+"""A table with a row for each place, be it a stop or a depot."""
+
+from collections.abc import Collection, Mapping
+from functools import cached_property
+
+from toptw.io.tables.cells.numbers import is_number
+from toptw.io.tables.cells.text import plain
+from toptw.io.tables.columns.column import Column
+from toptw.io.tables.columns.table import Table
+from toptw.io.tables.columns.vocabulary import Trust
+from toptw.io.tables.records.opening import Opening
+from toptw.io.tables.records.positions import Positions
+from toptw.io.tables.records.vehicle import Record
+from toptw.io.tables.sheet import as_text
+from toptw.model import fields
+
+_ROLES = ("depot", "stop", "customer")
+
+
+class Places:
+    """`names` are those of the vehicles and days, which may have hours of their own."""
+
+    def __init__(self, table: Table, names: Collection[str]) -> None:
+        self.table = table
+        self.opening = Opening(table, "windows", names)
+        self._id = _id_column(table)
+        self.positions = Positions(table)
+        self.kind = table.take("type")
+        self.kind.is_carried = any(plain(as_text(c)) not in _ROLES for c in self.kind.distinct)
+
+    @cached_property
+    def ids(self) -> list[str]:
+        rows = range(len(self.table.rows))
+        if not self._id:
+            if self.table.sheet.file:
+                self.table.warn("there is no column 'id', so the rows are numbered from 0")
+            return [str(row) for row in rows]
+        for row in rows:
+            if row not in self._id.texts:
+                raise self._id.error("is empty", row)
+        self._id.cells = self._id.texts  # a place may be called "NA"
+        return [self._id.read(row, _parse_id) for row in rows]
+
+    def record(self, row: int) -> Record:
+        extra: Record = {}
+        for column in self._carried:
+            if (cell := column.texts.get(row)) is None:
+                continue
+            if column.title == "extra" and isinstance(cell, Mapping):
+                extra |= cell
+            else:
+                is_double = column.title in extra
+                extra[f"{column.title} ({(column.at or 0) + 1})" if is_double else column.title] = (
+                    as_text(cell)
+                )
+        return {"id": self.ids[row], **self.positions.of(row), "extra": extra}
+
+    @cached_property
+    def _carried(self) -> list[Column]:
+        carried = [column for column in self.table.columns if column.is_carried and column.title]
+        return sorted(carried, key=lambda column: column is self.kind)
+
+
+def _id_column(table: Table) -> Column:
+    """For want of a known heading, a guess must tell all rows apart. An index has no heading."""
+    column, first = table.take("id"), table.columns[0]
+    if column.meaning and (column.meaning.trust < Trust.LIKELY or _is_key(column, table)):
+        return column
+    column.release()
+    is_index = first.heading.name in ((), ("unnamed", "0")) and not first.mostly(is_number)
+    return first.take("id") if is_index and _is_key(first, table) else table.nothing
+
+
+def _is_key(column: Column, table: Table) -> bool:
+    return len({as_text(cell) for cell in column.texts.values()}) == len(table.rows)
+
+
+def _parse_id(cell: object) -> str:
+    return fields.text(as_text(cell), ())

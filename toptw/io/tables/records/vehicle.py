@@ -1,0 +1,100 @@
+"""A vehicle on one day, and the columns that are meant for some vehicles or days alone."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from toptw.io.tables.cells.days import WEEKDAYS, Day, weekdays_in
+from toptw.io.tables.cells.text import key_of
+from toptw.io.tables.columns.column import Column
+from toptw.io.tables.columns.headings import Heading
+from toptw.io.tables.columns.known import FLEET, STOPS
+from toptw.io.tables.columns.table import Table
+from toptw.io.tables.columns.vocabulary import Trust
+
+Record = dict[str, Any]
+
+
+@dataclass
+class Vehicle:
+    """`aliases` are the other names that it answers to, such as "van" for "van-mon"."""
+
+    name: str
+    day: Day | None = None
+    aliases: tuple[str, ...] = ()
+    row: int = 0
+    record: Record = field(default_factory=dict)
+
+    @property
+    def weekday(self) -> int | None:
+        return self.day.weekday if self.day else None
+
+
+class Owner(NamedTuple):
+    """Whom a column is for: the vehicles of a name, or those of some weekdays."""
+
+    key: str
+    weekdays: tuple[int, ...] = ()
+
+    def __str__(self) -> str:
+        return self.key or ", ".join(WEEKDAYS[day] for day in self.weekdays)
+
+
+def owners_of(vehicle: Vehicle, owners: Collection[Owner]) -> tuple[Owner, ...]:
+    """The nearest first: its name, its day, and then ranges of days."""
+    names = (vehicle.name, *vehicle.aliases, vehicle.day.name if vehicle.day else "")
+    named = [owner for name in names if (owner := Owner(key_of(name))) in owners]
+    daily = [owner for owner in owners if vehicle.weekday in owner.weekdays]
+    return (*named, *sorted(daily, key=lambda owner: len(owner.weekdays)))
+
+
+def owned_columns(
+    table: Table, parts: Mapping[str, Callable[[Any], object]], names: Iterable[str]
+) -> dict[Owner, dict[str, Column]]:
+    """Takes columns such as "open_mon", "Profit (van)" and "close 2".
+
+    `parts` gives the names to look for, with a test of their cells. A heading that is nothing but
+    an owner stands for "windows".
+    """
+    keys = {key_of(name) for name in names} - {""}
+    groups: dict[Owner, dict[str, Column]] = {}
+    for column in table.free():
+        for part, owner, is_sure in _readings(column, keys):
+            if part in parts and (is_sure or column.mostly(parts[part])):
+                if groups.setdefault(owner, {}).setdefault(part, column) is not column:
+                    raise column.error(f"gives the same as an earlier column, for {owner}")
+                column.heading = _without_owner(column.heading, keys)
+                column.take(f"{part} for {owner}", timed=part != "profit")
+                break
+    return groups
+
+
+def _readings(column: Column, keys: Collection[str]) -> Iterable[tuple[str, Owner, bool]]:
+    heading = column.heading
+    is_known = column.meaning is not None and column.meaning.trust <= Trust.SURE
+    if not is_known and (owner := _owner(heading.name, keys)):
+        is_plain = len(owner.weekdays) == 1 and len(heading.name[0]) > 2
+        yield "windows", owner, is_plain
+    for words in dict.fromkeys([heading.words] if is_known else [heading.stem, heading.words]):
+        for cut in range(1, len(words)):
+            for name, rest in ((words[:cut], words[cut:]), (words[cut:], words[:cut])):
+                if is_known and name != heading.name:
+                    continue
+                meaning = STOPS.look_up(Heading(name)) or FLEET.look_up(Heading(name))
+                is_numbered = len(rest) == 1 and len(rest[0]) == 1 and rest[0] in "123456789"
+                owner = _owner(rest, keys) or (Owner(rest[0]) if is_numbered else None)
+                if meaning and owner and (meaning.name != "profit" or _owner(rest, keys)):
+                    part = "windows" if meaning.name == "shift" else meaning.name
+                    yield part, owner, meaning.trust <= Trust.SURE
+
+
+def _owner(words: tuple[str, ...], keys: Collection[str]) -> Owner | None:
+    key, weekdays = "".join(words), weekdays_in(" ".join(words))
+    if weekdays and (len(key) > 2 or key not in keys):
+        return Owner("", weekdays)
+    return Owner(key) if key in keys else None
+
+
+def _without_owner(heading: Heading, keys: Collection[str]) -> Heading:
+    """In "open (Mon)", the remark is no unit."""
+    return heading._replace(remark=()) if _owner(heading.remark, keys) else heading

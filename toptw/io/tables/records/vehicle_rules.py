@@ -1,0 +1,60 @@
+"""A fleet table's rules for the working day: breaks, caps and costs."""
+
+from typing import Any
+
+from toptw.io.tables.cells.durations import scaled
+from toptw.io.tables.cells.numbers import is_number, parse_number
+from toptw.io.tables.cells.units import KM_PER_MILE, LENGTH_UNITS
+from toptw.io.tables.columns.column import Column
+from toptw.io.tables.columns.table import Table
+from toptw.io.tables.matrices.given import GivenTravel
+from toptw.io.tables.records.breaks import Breaks
+from toptw.io.tables.records.vehicle import Record
+from toptw.io.tables.timing import Timing
+
+
+class VehicleRules:
+    def __init__(self, table: Table) -> None:
+        self._breaks = Breaks(table)
+        self._lengths = {key: table.take(key, timed=True) for key in ("max_duration", "max_travel")}
+        self._numbers = {key: table.take(key) for key in ("max_stops", "fixed_cost")}
+        self._travel_cost, self._max_distance = map(table.take, ("travel_cost", "max_distance"))
+        self._travel_cost.holds_times = self._travel_cost.unit is not None
+
+    def of(self, row: int, timing: Timing, travel: GivenTravel | None) -> Record:
+        """Distances become times at the speed of `travel`; in the plane the two are the same."""
+        pace = 1 if travel is None else travel.speed_kmh and 60 / travel.speed_kmh
+        record: Record = {"breaks": self._breaks.of(row, timing)}
+        record |= {key: timing.duration(column, row) for key, column in self._lengths.items()}
+        record |= {key: _number(column, row) for key, column in self._numbers.items()}
+        cost = self._travel_cost
+        is_by_distance = _km_in(cost) or "distance" in cost.heading.words
+        per = _time_for(cost, row, pace) if is_by_distance else timing.scale(cost.unit)
+        record["travel_cost"] = scaled(_number(cost, row), 1 / per) if per else None
+        if time := _time_for(self._max_distance, row, pace):
+            caps: tuple[Any, Any] = (
+                record.get("max_travel"),
+                scaled(_number(self._max_distance, row), time),
+            )
+            record["max_travel"] = min(filter(is_number, caps), default=caps[1])
+        return {key: value for key, value in record.items() if value is not None}
+
+
+def _number(column: Column, row: int) -> Any:
+    return column.read(row, parse_number, column.mark)
+
+
+def _km_in(column: Column) -> float | None:
+    sizes = {"km": 1, "miles": KM_PER_MILE, "metres": 0.001}
+    return next((sizes[LENGTH_UNITS[w]] for w in column.heading.words if w in LENGTH_UNITS), None)
+
+
+def _time_for(column: Column, row: int, pace: float | None) -> float | None:
+    """The time that one of the column's units of distance takes."""
+    if row not in column.cells or column.role == "unused":
+        return None
+    if pace is None:
+        cause = "is not used in planning: a travel matrix has no distances; give it by time"
+        column.take("unused").warn(cause)
+        return None
+    return pace * (_km_in(column) or 1)
