@@ -1,5 +1,7 @@
 """What the tests of tables, timetables and reports share."""
 
+import math
+import random
 from pathlib import Path
 
 import toptw
@@ -39,3 +41,52 @@ def hostile_plan():
         travel={"speed_kmh": 30},
     )
     return instance, result_of(instance, [[0, 1, 2, 4]])
+
+
+def working_day():
+    """Every leg takes 10 minutes. The van serves boiler and meter, and pauses between them."""
+    ids = ["yard", "boiler", "meter", "tank"]
+    places = [{"id": name, "lat": 52 + n / 50, "lon": 5 + n % 2 / 20} for n, name in enumerate(ids)]
+    van = {"id": "van", "shift": ["08:00", "17:00"], "limits": {"kg": 60}, "max_duration": 300}
+    van |= {"breaks": [{"window": ["09:15", "09:20"], "duration": 30}], "max_stops": 4}
+    van |= {"fixed_cost": 100, "travel_cost": 0.5}
+    contact = {"name": "Café, Nord; 1", "Phone": "+31 (0)20 555-0100", "note": "ring\ntwice"}
+    instance = toptw.Instance(
+        name="Monday's jobs",
+        depots=places[:1],
+        vehicles=[van, {"id": "bike", "shift": ["08:00", "09:00"]}],
+        stops=[
+            places[1] | {"profit": 50, "service": 60, "uses": {"kg": 40, "eur": 90}},
+            places[2] | {"profit": {"van": 30, "bike": 45}, "service": 20, "extra": contact},
+            places[3] | {"profit": 9, "uses": {"eur": 500}},
+        ],
+        travel={"matrix": [[10 * (a != b) for b in ids] for a in ids], "ids": ids},
+        limits={"eur": 400},
+        base_profit=7,
+    )
+    return instance, result_of(instance, [[0, 1], []])
+
+
+def field_day(vehicles, stops_each=9):
+    """A fleet with lunches and loads, and stops with as much text as a CRM gives them."""
+    rng = random.Random(vehicles)
+    rules = {"breaks": [{"window": ["11:30", "13:30"], "duration": 30}], "limits": {"kg": 900}}
+    stops = []
+    for n in range(vehicles * (stops_each + 1)):
+        angle, reach = 6.28 * (n + rng.uniform(-3, 3)) / vehicles / stops_each, rng.uniform(3, 9)
+        extra = {"name": f"Van der Berg Installations {n}", "phone": f"+31 20 555 {n:04}"}
+        extra |= {"address": f"Burgemeester de Withstraat {n}, 3732 EK De Bilt"}
+        stops.append(
+            {"id": f"C{n:04}", "profit": rng.randint(20, 300), "service": 10, "extra": extra}
+            | {"lat": 52 + reach * math.sin(angle) / 150, "lon": 5 + reach * math.cos(angle) / 90}
+            | {"uses": {"kg": 20}, "windows": [["09:00", "12:00"], ["13:00", "22:00"]]}
+        )
+    instance = toptw.Instance(
+        name="Field day",
+        depots=[{"id": "Workshop", "lat": 52, "lon": 5}],
+        vehicles=[{"id": "van", "count": vehicles, "shift": ["08:00", "23:00"]} | rules],
+        stops=stops,
+        travel={"speed_kmh": 14},
+    )
+    plan = [list(range(at * stops_each, (at + 1) * stops_each)) for at in range(vehicles)]
+    return instance, result_of(instance, plan)

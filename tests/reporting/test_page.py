@@ -1,49 +1,17 @@
-import os
 import re
-import shutil
-import subprocess
 from dataclasses import replace
-from html.parser import HTMLParser
 
 import pytest
 
 import toptw
 from tests import oracle
-from tests.planning import HOSTILE, SAMPLES, hostile_plan, two_days
+from tests.browsing import Page, chromium, needs_chromium, printed_pages, too_wide_for_a_phone
+from tests.planning import HOSTILE, SAMPLES, field_day, hostile_plan, two_days, working_day
 from toptw.api.results import result_of, result_without_plan
 from toptw.io.reading import read_plan
 from toptw.plans.repair import starting_plan
 from toptw.plans.result import bare_result
-from toptw.reporting.page import report
-
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-needs_chromium = pytest.mark.skipif(CHROMIUM is None, reason="no chromium on PATH")
-
-
-class Page(HTMLParser):
-    def __init__(self, text):
-        super().__init__()
-        self.elements, self.text = [], ""
-        self.feed(text)
-
-    def handle_starttag(self, tag, attributes):
-        self.elements.append({"tag": tag, **dict(attributes)})
-
-    def handle_data(self, data):
-        self.text += data
-
-    def having(self, key, value):
-        return [element for element in self.elements if element.get(key) == value]
-
-
-def chromium(tmp_path, text, action):
-    (page := tmp_path / "page.html").write_text(text, encoding="utf-8")
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking "
-    flags += "disable-component-update disable-sync"
-    flags += " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = [CHROMIUM, *(f"--{flag}" for flag in flags.split()), action]
-    command += [f"--user-data-dir={tmp_path / 'profile'}", page.as_uri()]
-    return subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
+from toptw.reporting.pages.report import report
 
 
 def test_the_page_shows_routes_reasons_and_progress():
@@ -60,7 +28,7 @@ def test_the_area_of_a_skipped_stop_shows_its_profit():
     stops = {"x": [0, 1, 2], "y": [0, 1, 0], "profit": [0, 16, 4]}
     instance = toptw.Instance(stops=stops, vehicles=1)
     discs = Page(report(instance, result_of(instance, [[]]))).having("class", "skipped")
-    assert [float(disc["r"]) for disc in discs] == [14, 7]
+    assert [float(disc["r"]) for disc in discs] == [14, 7] * 2  # on the wide and the narrow map
 
 
 def test_no_route_is_drawn_over_the_markers_of_another():
@@ -86,7 +54,7 @@ def test_any_instance_can_be_drawn(seed):
     routes = [[instance.stop_ids[stop] for stop in route] for route in plan]
     page = Page(report(instance, bare_result(routes, [])))
     discs = page.having("tag", "circle")
-    assert len(discs) == len(instance.stops) + sum(map(len, plan))
+    assert len(discs) == 2 * (len(instance.stops) + sum(map(len, plan)))
     assert all(0 < float(disc["cx"]) < 1040 and 0 < float(disc["cy"]) < 560 for disc in discs)
 
 
@@ -105,6 +73,43 @@ def test_it_prints_one_route_to_a_page(tmp_path):
     stops = {"x": places, "y": [n % 7 for n in places], "profit": [min(n, 1) for n in places]}
     instance, numbers = toptw.Instance(stops=stops, vehicles=len(lengths)), iter(places)
     result = result_of(instance, [[next(numbers) for _ in range(n)] for n in lengths])
-    chromium(tmp_path, report(instance, result), f"--print-to-pdf={tmp_path / 'page.pdf'}")
-    pages = re.findall(rb"/Type\s*/Page\b", (tmp_path / "page.pdf").read_bytes())
-    assert len(pages) == 1 + len(lengths)
+    assert printed_pages(tmp_path, report(instance, result)) == 1 + len(lengths)
+
+
+@needs_chromium
+@pytest.mark.parametrize(("vehicles", "stops_each", "front"), [(3, 24, 1), (40, 9, 2)])
+def test_routes_with_much_text_print_on_a_page_each(tmp_path, vehicles, stops_each, front):
+    text = report(*field_day(vehicles, stops_each), explanations=[])
+    assert printed_pages(tmp_path, text) == front + vehicles
+
+
+@needs_chromium
+def test_it_fits_a_phone(tmp_path):
+    assert too_wide_for_a_phone(tmp_path, report(*field_day(3))) == []
+
+
+def test_each_of_many_routes_has_its_own_colour():
+    routes = Page(report(*field_day(40, 1), explanations=[])).having("class", "route")
+    assert len({route["color"] for route in routes}) == 40
+
+
+def test_the_rules_of_the_working_day_show():
+    page = Page(report(*working_day()))
+    for shown in (
+        "Profit-28after a cost of 115",
+        "Collected87of 111 on offer, with a base of 7",
+        "Break, 30 min09:1509:45",
+        "working time 2 h 20 of 5 h 00stops 2 of 4kg 40 of 60",
+        "eur 90 of 400",
+        "meter Café, Nord; 1: profit 30, van at 09:50",
+        "09:5009:5010:1030",
+        "ruled outlimits",
+    ):
+        assert shown in page.text
+    assert len(page.having("title", "Break, 09:15-09:45")) == 3
+
+
+def test_a_load_over_its_limit_is_marked():
+    instance, result = working_day()
+    assert not Page(report(instance, result)).having("class", "over")
+    assert Page(report(instance, bare_result([["tank"]], []))).having("class", "over")

@@ -1,12 +1,15 @@
 """Checks on the arguments that the public functions share."""
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 
 from toptw.api.pool import RoutePool
 from toptw.errors import InputError, shown
 from toptw.limits import MAX_THREADS, MAX_TIME
 from toptw.model import fields
 from toptw.model.instance import Instance
+from toptw.plans.events import Callback
+from toptw.reporting.progress_bar import progress_bar
 from toptw.settings import Settings
 from toptw.solver.request import Request
 from toptw.ticks import to_ticks
@@ -33,6 +36,14 @@ def checked_request(
         threads=fields.whole(threads, ("threads",), 1, MAX_THREADS),
         settings=Settings.preset(preset).changed(changes),
     )
+
+
+def watching(
+    request: Request, callback: Callback | None, progress: bool
+) -> AbstractContextManager[Callback | None]:
+    """The callback for a run, with the progress bar if it is wanted."""
+    is_shown = fields.flag(progress, ("progress",))
+    return progress_bar(request, callback) if is_shown else nullcontext(callback)
 
 
 def require_inputs(instance: object, pool: object) -> None:

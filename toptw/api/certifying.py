@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import get_args
 
-from toptw.api.arguments import checked_request, require_inputs
+from toptw.api.arguments import checked_request, require_inputs, watching
 from toptw.api.instance import Instance
 from toptw.api.pool import RoutePool
 from toptw.api.result import Result
@@ -27,6 +27,7 @@ def certify(
     start: Result | Sequence[Sequence[str]] | None = None,
     pool: RoutePool | None = None,
     callback: Callback | None = None,
+    progress: bool = False,
     method: Method = "branch-and-price",
 ) -> Result:
     """Find the best plan and prove it optimal, or else prove a bound in the time given.
@@ -40,4 +41,5 @@ def certify(
     require_inputs(instance, pool)
     time_limit = CERTIFY_SECONDS if time_limit is None else time_limit
     request = checked_request(time_limit, iterations, seed, threads, preset, settings)
-    return run_task(instance, CertifyTask(instance.problem, request, callback, method), start, pool)
+    with watching(request, callback, progress) as tell:
+        return run_task(instance, CertifyTask(instance.problem, request, tell, method), start, pool)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from toptw.api.arguments import checked_request, require_inputs
+from toptw.api.arguments import checked_request, require_inputs, watching
 from toptw.api.instance import Instance
 from toptw.api.pool import RoutePool
 from toptw.api.result import Result
@@ -27,6 +27,7 @@ def solve(
     start: Result | Sequence[Sequence[str]] | None = None,
     pool: RoutePool | None = None,
     callback: Callback | None = None,
+    progress: bool = False,
 ) -> Result:
     """Find the plan that collects the most profit.
 
@@ -39,4 +40,5 @@ def solve(
     if time_limit is None and iterations is None:
         time_limit = min(max(1.0, (len(instance.stops) / _SMALL) ** 2), _LONGEST_DEFAULT)
     request = checked_request(time_limit, iterations, seed, threads, preset, settings)
-    return run_task(instance, SolveTask(instance.problem, request, callback), start, pool)
+    with watching(request, callback, progress) as tell:
+        return run_task(instance, SolveTask(instance.problem, request, tell), start, pool)

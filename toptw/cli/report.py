@@ -6,7 +6,7 @@ from toptw.cli.explain import add_time_limit, reasons_for
 from toptw.cli.inputs import add_plan_arguments, read_instance_and_plan
 from toptw.cli.outputs import require_outputs
 from toptw.files import write_text
-from toptw.reporting.page import report
+from toptw.reporting.pages.report import report
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -1,5 +1,6 @@
 """Find the plan that collects the most profit."""
 
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -12,7 +13,6 @@ from toptw.api.result import Interrupted, Result
 from toptw.budget import CLOCK
 from toptw.cli.inputs import add_instance_arguments, read_instance
 from toptw.cli.outputs import add_result_arguments, emit_result, prepare_output
-from toptw.cli.progress import ProgressLine
 from toptw.cli.status import INTERRUPTED
 from toptw.cli.values import key_and_value
 from toptw.errors import InputError
@@ -51,9 +51,7 @@ def run_solver(options: Namespace, instance: Instance, solver: Callable[..., Res
     prepare_output(options, instance)
     keywords, interrupted = _search_keywords(options, instance), False
     try:
-        with ProgressLine() as progress:
-            limit = _time_left(options)
-            result = solver(instance, time_limit=limit, callback=progress, **keywords)
+        result = solver(instance, time_limit=_time_left(options), **keywords)
     except Interrupted as interruption:
         result, interrupted = interruption.result, True
     with ExitStack() as afterwards:  # each file is written even if another fails
@@ -70,6 +68,7 @@ def _search_keywords(options: Namespace, instance: Instance) -> dict[str, Any]:
         "iterations": options.iterations,
         "seed": options.seed,
         "threads": options.threads,
+        "progress": sys.stderr.isatty(),
         "settings": Settings.preset(options.preset).changed(dict(map(key_and_value, options.set))),
         "start": Result.load(options.start, instance) if options.start else None,
         "pool": _read_pool(options.pool, instance) if options.pool else None,

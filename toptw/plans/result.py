@@ -77,10 +77,15 @@ class Result:
     @property
     def gap(self) -> float | None:
         """The share of the bound that the plan may still be missing."""
-        if self.profit is None or self.bound is None:
-            return None
-        scale = max(abs(self.bound), abs(self.profit))
-        return (self.bound - self.profit) / scale if scale else 0.0
+        return gap_between(self.profit, self.bound)
+
+
+def gap_between(profit: Number | None, bound: Number | None) -> float | None:
+    """Either may be negative, so the larger in size is the scale."""
+    if profit is None or bound is None:
+        return None
+    scale = max(abs(bound), abs(profit))
+    return (bound - profit) / scale if scale else 0.0
 
 
 def bare_result(routes: list[list[str]], vehicles: list[str]) -> Result:

@@ -23,7 +23,7 @@ from toptw.io import writing
 from toptw.io.formats import timetable
 from toptw.io.reading import read_plan
 from toptw.plans.repair import starting_plan
-from toptw.reporting.page import report
+from toptw.reporting.pages.report import report
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

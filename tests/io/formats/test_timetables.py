@@ -6,7 +6,15 @@ from dataclasses import replace
 import pytest
 
 import toptw
-from tests.planning import HOSTILE, SAMPLES, hostile_plan, sample_text, two_days, written
+from tests.planning import (
+    HOSTILE,
+    SAMPLES,
+    hostile_plan,
+    sample_text,
+    two_days,
+    working_day,
+    written,
+)
 from toptw.api.results import result_without_plan
 from toptw.io import writing
 from toptw.io.formats import timetable
@@ -104,3 +112,21 @@ def test_geojson_has_longitude_first(tmp_path):
     places = {feature["properties"].get("id"): feature["properties"] for feature in features}
     assert (places["café"]["start"], places["café"]["note"]) == ("09:16", "cash only")
     assert places["concert"]["kind"] == "left out"
+
+
+def test_geojson_has_the_working_day(tmp_path):
+    writing.save(*working_day(), tmp_path / "plan.geojson")
+    features = json.loads((tmp_path / "plan.geojson").read_bytes())["features"]
+    route, *places = (feature["properties"] for feature in features)
+    assert (route["profit"], route["collected"], route["cost"]) == (-35, 80, 115)
+    assert (route["breaks"], route["loads"]) == ([{"start": "09:15", "end": "09:45"}], {"kg": 40})
+    assert [place["profit"] for place in places if place["kind"] == "visit"] == [50, 30]
+
+
+def test_a_workbook_sums_up_the_working_day(tmp_path):
+    openpyxl = pytest.importorskip("openpyxl")
+    writing.save(*working_day(), path := tmp_path / "plan.xlsx")
+    summary = dict(openpyxl.load_workbook(path)["Summary"].values)
+    amounts = [summary[key] for key in ("profit", "collected", "cost", "base profit", "eur used")]
+    assert amounts == [-28, 87, 115, 7, "90 of 400"]
+    assert summary["van"].endswith("40 of 60 kg, working time 2 h 20 of 5 h 00, stops 2 of 4")

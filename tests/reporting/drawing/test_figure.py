@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import toptw
-from tests.planning import SAMPLES, hostile_plan, two_days
+from tests.planning import SAMPLES, hostile_plan, two_days, working_day
 from toptw.reporting.drawing.layout import layout_of
 
 
@@ -32,3 +32,9 @@ def test_without_coordinates_the_map_keeps_the_travel_times():
     ).position
     drawn = np.array([position[str(at)] for at in range(90)])
     assert np.allclose(np.linalg.norm(drawn[:, None] - drawn, axis=2), times, atol=1e-3)
+
+
+def test_the_title_has_the_profit_of_the_whole_plan():
+    pytest.importorskip("matplotlib")
+    title = working_day()[1].plot().axes[0].get_title()
+    assert title == "Monday's jobs: profit -28 after a cost of 115"

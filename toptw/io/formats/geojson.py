@@ -41,26 +41,33 @@ def _route(day: Itinerary, colour: str) -> Feature:
         "vehicle": day.vehicle,
         "stops": [stop.id for stop in day.stops],
         "profit": to_units(day.profit),
+        "collected": to_units(day.collected),
+        "cost": to_units(day.cost),
         "travel": to_units(day.travel),
+        "leaves": _time(day, day.leaves),
+        "finishes": _time(day, day.finish),
+        "breaks": [{"start": _time(day, b.start), "end": _time(day, b.end)} for b in day.breaks],
+        "loads": {name: to_units(amount) for name, amount in day.loads.items()},
         "stroke": colour,
     }
     return _feature("LineString", [_position(place) for place in day.path], properties)
 
 
-def _visits(day: Itinerary) -> Iterator[Feature]:
-    def time(ticks: int) -> object:
-        return as_plain(Clock(ticks / TICKS)) if day.instance.uses_clock else to_units(ticks)
+def _time(day: Itinerary, ticks: int) -> object:
+    return as_plain(Clock(ticks / TICKS)) if day.instance.uses_clock else to_units(ticks)
 
+
+def _visits(day: Itinerary) -> Iterator[Feature]:
     for order, (visit, stop) in enumerate(zip(day.visits, day.stops, strict=True), 1):
         yield _point(
             stop,
             kind="visit",
             vehicle=day.vehicle,
             order=order,
-            arrival=time(visit.arrival),
-            start=time(visit.start),
-            departure=time(visit.departure),
-            profit=to_units(stop.profit),
+            arrival=_time(day, visit.arrival),
+            start=_time(day, visit.start),
+            departure=_time(day, visit.departure),
+            profit=to_units(stop.profit_for(day.vehicle_type)),
         )
 
 

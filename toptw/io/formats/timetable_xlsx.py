@@ -1,6 +1,7 @@
 """A timetable as an xlsx workbook."""
 
 import re
+from collections.abc import Iterator
 from io import BytesIO
 from typing import Any
 
@@ -8,8 +9,9 @@ from toptw.extras import optional
 from toptw.io.formats.timetable import bound_summary, no_plan_message
 from toptw.io.formats.timetable_table import Cell, Clock, PlaceColumns, as_plain, timetable_rows
 from toptw.model.instance import Instance
-from toptw.plans.itinerary import itineraries, left_out
+from toptw.plans.itinerary import Itinerary, itineraries, left_out, total_profit
 from toptw.plans.result import Result
+from toptw.plans.usage import plan_usage, route_usage
 from toptw.ticks import to_units
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -29,15 +31,31 @@ def dumps(instance: Instance, result: Result) -> bytes:
     skipped: list[list[Cell]] = [["stop", "profit", *details.headings]]
     skipped += [[s.id, to_units(s.profit), *details.cells(s)] for s in left_out(instance, days)]
     _add_sheet(book, "Left out", skipped)
-    summary: list[list[Cell]] = [["instance", instance.name], ["status", result.status]]
-    if result.profit is None:
-        summary.append(["why", no_plan_message(result)])
-    else:
-        summary += [["profit", result.profit], ["bound", bound_summary(result)]]
-        summary += [[day.vehicle, day.summary()] for day in days]
-    _add_sheet(book, "Summary", summary)
+    _add_sheet(book, "Summary", list(_summary(instance, result, days)))
     book.save(content := BytesIO())
     return content.getvalue()
+
+
+def _summary(instance: Instance, result: Result, days: list[Itinerary]) -> Iterator[list[Cell]]:
+    yield ["instance", instance.name]
+    yield ["status", result.status]
+    if result.profit is None and not any(day.visits for day in days):
+        yield ["why", no_plan_message(result)]
+        return
+    profit, cost = total_profit(instance, days), sum(day.cost for day in days)
+    yield ["profit", to_units(profit)]
+    yield ["bound", bound_summary(result)]
+    if cost:
+        yield ["collected", to_units(profit + cost)]
+        yield ["cost", to_units(cost)]
+    if instance.base_profit:
+        yield ["base profit", to_units(instance.base_profit)]
+    for usage in plan_usage(instance, days):
+        yield [f"{usage.name} used", usage.text(instance)]
+    for day in days:
+        caps = (one for one in route_usage(day) if day.visits and one.rule != "limits")
+        parts = [day.summary(), *(f"{one.name} {one.text(instance)}" for one in caps)]
+        yield [day.vehicle, ", ".join(parts)]
 
 
 def _add_sheet(book: Any, title: str, rows: list[list[Cell]]) -> None:

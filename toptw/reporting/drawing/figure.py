@@ -7,7 +7,7 @@ from toptw.errors import InputError
 from toptw.extras import optional
 from toptw.model.instance import Instance
 from toptw.model.records import Place
-from toptw.plans.itinerary import itineraries, left_out
+from toptw.plans.itinerary import itineraries, left_out, total_profit
 from toptw.plans.result import Result
 from toptw.plans.style import INK, LEFT_OUT, marker_scale, profit_scale, route_colour
 from toptw.reporting.drawing.layout import layout_of
@@ -62,7 +62,9 @@ def _draw(axes: Any, instance: Instance, result: Result) -> None:
     box.set_frame_on(False)
     for text in box.get_texts():
         text.set_parse_math(False)
-    profit = exactly(sum(day.profit for day in days))
+    profit = exactly(total_profit(instance, days))
+    if cost := sum(day.cost for day in days):
+        profit += f" after a cost of {exactly(cost)}"
     axes.set_title(f"{one_line(instance.name or 'Plan')}: profit {profit}", parse_math=False)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_xlabel("sketched from the travel times" if layout.unit is None else layout.unit)

@@ -1,11 +1,11 @@
-"""Bars along a time axis: opening hours, travel, waiting and visits."""
+"""Bars along a time axis: opening hours, travel, waiting, visits and breaks."""
 
 from collections.abc import Iterator
 
-from toptw.model.schedule.route import Visit
-from toptw.plans.itinerary import Itinerary, label_of
+from toptw.model.schedule.route import Pause, Visit
+from toptw.plans.itinerary import Entry, Itinerary, Leaving, label_of
 from toptw.plans.style import route_colour
-from toptw.reporting.markup import Markup, round_step, tag
+from toptw.reporting.pages.markup import Markup, round_step, tag
 from toptw.ticks import TICKS
 
 _CLOCK_STEPS = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)  # minutes
@@ -16,7 +16,8 @@ class Axis:
 
     def __init__(self, days: list[Itinerary], marks: int) -> None:
         instance = days[0].instance
-        self._units, self._first = instance.units, min(day.leaves for day in days)
+        self._units = instance.units
+        self._first = min(min([day.leaves, *(one.start for one in day.breaks)]) for day in days)
         used = max(max(day.finish for day in days) - self._first, 1)
         shifts = (
             max(int(instance.problem.shift_end[day.vehicle_type]) for day in days) - self._first
@@ -46,26 +47,47 @@ class Axis:
 
 
 def day_bars(axis: Axis, day: Itinerary) -> Iterator[Markup | None]:
-    shift_end = int(day.instance.problem.shift_end[day.vehicle_type])
-    yield axis.bar("window", day.leaves, shift_end)
+    problem = day.instance.problem
+    opens, closes = (at.item(day.vehicle_type) for at in (problem.shift_start, problem.shift_end))
+    yield axis.bar("window", opens, closes)
     yield axis.bar("travel", day.leaves, day.finish)
     for visit in day.visits:
         yield from _stay(axis, day, visit)
+    yield from (_pause(axis, day, pause) for pause in day.breaks)
 
 
-def visit_bars(axis: Axis, day: Itinerary, visit: Visit) -> Iterator[Markup | None]:
-    instance = day.instance
-    margin = instance.stops[visit.stop].service * instance.must_finish_in_window
-    for opens, closes in instance.problem.windows(day.vehicle_type, visit.stop):
-        yield axis.bar("window", opens, closes + margin)
-    yield axis.bar("travel", visit.arrival - visit.leg, visit.arrival)
-    yield from _stay(axis, day, visit)
+def entry_bars(axis: Axis, day: Itinerary, entry: Entry) -> Iterator[Markup | None]:
+    """A break on the way, or in the wait, lies over the bars of the place that it leads to."""
+    if isinstance(entry, Leaving):
+        return
+    if isinstance(entry, Pause):
+        yield _pause(axis, day, entry)
+        return
+    instance, done = day.instance, len(day.visits)
+    if isinstance(entry, Visit):
+        done = day.visits.index(entry)
+        margin = instance.stops[entry.stop].service * instance.must_finish_in_window
+        for opens, closes in instance.problem.windows(day.vehicle_type, entry.stop):
+            yield axis.bar("window", opens, closes + margin)
+    sets_out = day.visits[done - 1].departure if done else day.leaves
+    yield axis.bar("travel", sets_out, entry.arrival if isinstance(entry, Visit) else entry.time)
+    if isinstance(entry, Visit):
+        yield from _stay(axis, day, entry)
+    meanwhile = (one for one in day.breaks if one.after == done and one.end > sets_out)
+    yield from (_pause(axis, day, pause) for pause in meanwhile)
 
 
-def key(background: str) -> Markup:
+def key(background: str, days: list[Itinerary]) -> Markup:
     kinds = {"window": background, "travel": "travel", "wait": "waiting", "visit": "visit"}
+    if any(day.breaks for day in days):
+        kinds["break"] = "break"
     entries = (tag("span", tag("i", class_=kind), name) for kind, name in kinds.items())
     return tag("p", entries, class_="key")
+
+
+def _pause(axis: Axis, day: Itinerary, pause: Pause) -> Markup | None:
+    title = f"Break, {day.instance.units.span(pause.start, pause.end)}"
+    return axis.bar("break", pause.start, pause.end, title)
 
 
 def _stay(axis: Axis, day: Itinerary, visit: Visit) -> Iterator[Markup | None]:

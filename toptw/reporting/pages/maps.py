@@ -7,7 +7,7 @@ from toptw.model.records import Place, Stop
 from toptw.plans.itinerary import Itinerary, label_of, name_of
 from toptw.plans.style import marker_scale, profit_scale, route_colour
 from toptw.reporting.drawing.layout import Layout
-from toptw.reporting.markup import Markup, round_step, tag
+from toptw.reporting.pages.markup import Markup, round_step, tag
 from toptw.wording import exactly, number
 
 _MARGIN = 34
@@ -16,6 +16,7 @@ _MOST_LABELLED = 40
 _LABEL_LENGTH = 22
 _LETTER_WIDTH, _LINE_HEIGHT = 6.3, 13
 _MARKER = 9.5
+_NARROW = (380, 330)  # a phone has a picture of its own, since a wide one would shrink past reading
 
 
 class _Frame:
@@ -56,27 +57,30 @@ class _Frame:
 
 
 def plan_map(
-    instance: Instance, layout: Layout, days: list[Itinerary], skipped: list[Stop]
+    instance: Instance, layout: Layout, days: list[Itinerary], skipped: list[Stop], is_narrow: bool
 ) -> Markup:
     places = (*instance.depots, *instance.stops)
-    frame, size = _Frame(layout, places, 760, 560), marker_scale(len(instance.stops))
+    frame = _Frame(layout, places, *(_NARROW if is_narrow else (760, 560)))
+    crowding = len(instance.stops) * (3 if is_narrow else 1)
+    size = marker_scale(crowding)
     highest = max((stop.profit for stop in instance.stops), default=0)
     discs = (
-        _disc(frame, stop, 14 * size * profit_scale(stop.profit, highest), "left out", "skipped")
+        _disc(frame, stop, 14 * size * profit_scale(stop.profit, highest), None, "left out")
         for stop in skipped
     )
-    is_numbered = len(instance.stops) <= _MOST_NUMBERED
+    is_numbered = crowding <= _MOST_NUMBERED
     used = [(at, day) for at, day in enumerate(days) if day.visits]
     # All lines lie below all markers, so that no route hides another's numbers.
     layers = [(at, _line(frame, day, size)) for at, day in used]
     layers += [(at, _markers(frame, day, size, is_numbered)) for at, day in used]
     routes = (tag("a", _coloured(at, layer), href=f"#route-{at + 1}") for at, layer in layers)
-    labels = _labels(frame, places) if len(places) <= _MOST_LABELLED else None
+    labels = _labels(frame, places) if crowding <= _MOST_LABELLED else None
     return frame.picture("Map of the plan", discs, routes, _depots(frame, instance.depots), labels)
 
 
-def route_map(layout: Layout, day: Itinerary, vehicle: int) -> Markup:
-    frame, is_short = _Frame(layout, day.path, 1040, 380), len(day.visits) <= _MOST_NUMBERED
+def route_map(layout: Layout, day: Itinerary, vehicle: int, is_narrow: bool) -> Markup:
+    frame = _Frame(layout, day.path, *(_NARROW if is_narrow else (1040, 380)))
+    is_short = len(day.visits) <= _MOST_NUMBERED
     depots = [place for place in (day.start, day.end) if place]
     places = list({place.id: place for place in day.path}.values())
     size = 1.0 if is_short else 0.6
@@ -101,17 +105,18 @@ def _markers(frame: _Frame, day: Itinerary, size: float, is_numbered: bool) -> M
     parts = []
     for order, (visit, stop) in enumerate(zip(day.visits, day.stops, strict=True), 1):
         when = f"{day.vehicle} at {day.instance.units.time(visit.start)}"
-        parts.append(_disc(frame, stop, _MARKER if is_numbered else 1 + 6 * size, when, None))
+        parts.append(_disc(frame, stop, _MARKER if is_numbered else 1 + 6 * size, day, when))
         if is_numbered:
             x, y = frame.at(stop)
             parts.append(tag("text", order, x=x, y=y + 3.7))
     return tag("g", parts)
 
 
-def _disc(frame: _Frame, stop: Stop, radius: float, remark: str, class_: str | None) -> Markup:
+def _disc(frame: _Frame, stop: Stop, radius: float, day: Itinerary | None, remark: str) -> Markup:
     x, y = frame.at(stop)
-    title = tag("title", f"{label_of(stop)}: profit {exactly(stop.profit)}, {remark}")
-    return tag("circle", title, cx=x, cy=y, r=radius, class_=class_)
+    profit = stop.profit_for(day.vehicle_type) if day else stop.profit
+    title = tag("title", f"{label_of(stop)}: profit {exactly(profit)}, {remark}")
+    return tag("circle", title, cx=x, cy=y, r=radius, class_=None if day else "skipped")
 
 
 def _depots(frame: _Frame, depots: Sequence[Place]) -> Iterator[Markup]:

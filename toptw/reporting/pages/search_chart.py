@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import ceil, floor
 
 from toptw.plans.result import Result
-from toptw.reporting.markup import Markup, round_step, tag
+from toptw.reporting.pages.markup import Markup, round_step, tag
 from toptw.wording import number
 
 _WIDTH, _HEIGHT = 520, 230

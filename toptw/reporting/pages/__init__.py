@@ -1,0 +1,1 @@
+"""HTML that has no script and loads nothing, so that it works offline."""
