@@ -3,6 +3,7 @@
 from toptw.errors import InputError
 from toptw.files import FilePath
 from toptw.io.formats import (
+    geojson_points,
     json_instance,
     json_result,
     json_size,
@@ -31,8 +32,10 @@ def read_instance(source: Source, vehicles: int | None, options: Options) -> Rea
     if options.rounding is not None and not is_tsplib:
         raise InputError("rounding is for VRPLIB and OPLib files", file=path)
     if is_json:
-        options.refuse(FOR_TABLES, "fleet options are for tables; JSON has its own", path)
         json_size.limit_instance(text, path)
+        if geojson_points.recognises(text):
+            return geojson_points.parse(text, path, vehicles, options)
+        options.refuse(FOR_TABLES, "fleet options are for tables; JSON has its own", path)
         if vroom.recognises(text):
             options.refuse(("limits",), "VROOM's jobs use nothing that a plan could limit", path)
             travel = travel_source(options)
@@ -65,5 +68,6 @@ def read_plan(path: FilePath, instance: Instance | None = None) -> Result:
     sheets.limit_size(file)
     if solution.recognises(text):
         return solution.parse(text, path, instance)
+    sheets.limit_rows(file, ("timetable",), timetable_plan.MOST_ROWS)
     found = sheets.sheets_in(file, TIMETABLE)
     return timetable_plan.parse(sheets.choose(found, path, ("timetable",), TIMETABLE), instance)

@@ -73,6 +73,7 @@ READERS = {
     SAMPLES / "orienteering.oplib": reader(),
     SAMPLES / "prizes.vrp": reader(),
     SAMPLES / "vroom.json": reader(),
+    SAMPLES / "points.geojson": reader(speed_kmh=40),
     SAMPLES / "fleet.vrp": reader(),
     SAMPLES / "prizes.sol": use_plan,
     SAMPLES / "stops.csv": reader(speed_kmh=40),
@@ -101,7 +102,7 @@ def damaged(path, rng):
     content = path.read_bytes()
     if rng.random() < 0.3:
         return mutated(content, rng)
-    if path.suffix == ".json":
+    if path.suffix.endswith("json"):
         return json.dumps(with_another_value(json.loads(content), rng))
     parts = re.split(r"([,\n])" if path.suffix == ".csv" else r"(\s+)", content.decode())
     for _ in range(rng.choice([1, 1, 2, 4])):

@@ -3,11 +3,11 @@
 import csv
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from io import StringIO
-from itertools import chain, islice
+from itertools import chain, islice, tee
 
 from toptw.errors import InputError
 from toptw.files import FilePath
@@ -15,6 +15,7 @@ from toptw.io.tables.columns.table import header_of
 from toptw.io.tables.columns.vocabulary import Vocabulary
 from toptw.io.tables.sheet import TOP_ROWS, Row, Sheet, clean
 from toptw.limits import MAX_DEPOTS, MAX_STOPS
+from toptw.wording import warn
 
 _SEPARATORS = "\t;|, "  # on a tie the first wins: commas and spaces also stand inside cells
 _DECLARATION = re.compile(r'"?sep=([^\r\n"])"?[\r\n]', re.IGNORECASE)
@@ -29,8 +30,9 @@ def sheet_of(text: str, path: FilePath, vocabulary: Vocabulary) -> Sheet:
     declared = _DECLARATION.match(text)
     fit = partial(_fit, text[:_SAMPLE_CHARACTERS], path, vocabulary)
     separator = declared[1] if declared else max(_SEPARATORS, key=fit)
+    doubt = cache(partial(_doubt_quote, path))  # the rows are read several times
     return Sheet(
-        lambda: islice(_rows(text, separator, path), bool(declared), None),
+        lambda: islice(_rows(text, separator, path, doubt), bool(declared), None),
         file=path,
         has_semicolons=separator == ";",
         raw=lambda: islice(_raw_rows(text, separator, path), bool(declared), None),
@@ -49,13 +51,20 @@ def _fit(sample: str, path: FilePath, vocabulary: Vocabulary, separator: str) ->
     return known if known > 1 else 0, splits_most_rows
 
 
-def _rows(text: str, separator: str, path: FilePath) -> Iterator[Row]:
-    reader = csv.reader(_lines(text, separator, path), delimiter=separator, skipinitialspace=True)
+def _rows(
+    text: str, separator: str, path: FilePath, doubt: Callable[[int], None] = lambda _: None
+) -> Iterator[Row]:
+    lines, again = tee(_lines(text, separator, path))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line, width = 1, 0
     try:
         for cells in reader:
-            if reader.line_num > line and width and _is_runaway(cells, separator, width):
-                raise InputError("a quote opens here and is not closed", file=path, line=line)
+            own_lines = list(islice(again, reader.line_num + 1 - line))
+            if len(own_lines) > 1 and width and (rows := _swallowed_rows(cells, separator, width)):
+                if not _is_well_quoted(own_lines, separator):
+                    raise InputError("a quote opens here and is not closed", file=path, line=line)
+                if any(f"{separator} " not in row for row in rows):  # as prose would have
+                    doubt(line)
             is_ascii = text.isascii() or "".join(cells).isascii()
             yield Row(line, list(map(str.strip if is_ascii else clean, cells)))
             line, width = reader.line_num + 1, max(width, len(cells))
@@ -84,12 +93,31 @@ def _blocks(text: str, separator: str, path: FilePath) -> Iterator[StringIO]:
 
 def _lines(text: str, separator: str, path: FilePath) -> Iterator[str]:
     for number, match in enumerate(_LINE.finditer(text), 1):
-        if match[0].count(separator) > _MOST_CELLS and separator != " ":
+        if len(line := match[0]) > _MOST_CELLS and _cell_count(line, separator) > _MOST_CELLS:
             raise InputError(f"more than {_MOST_CELLS:,} cells in a row", file=path, line=number)
-        yield match[0]
+        yield line
 
 
-def _is_runaway(cells: list[str], separator: str, width: int) -> bool:
+def _cell_count(line: str, separator: str) -> int:
+    if separator == " ":  # several spaces are one gap
+        return sum(1 for _ in islice(re.finditer("[^ ]+", line), _MOST_CELLS + 1))
+    return line.count(separator)
+
+
+def _swallowed_rows(cells: list[str], separator: str, width: int) -> list[str]:
     """An open quote swallows whole rows, each about as wide as those before, into one cell."""
     swallowed = (line for cell in cells for line in cell.splitlines()[1:])
-    return any(line.count(separator) >= max(2, width - 1) for line in swallowed)
+    return [line for line in swallowed if line.count(separator) >= max(2, width - 1)]
+
+
+def _is_well_quoted(lines: list[str], separator: str) -> bool:
+    try:
+        next(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return False
+    return True
+
+
+def _doubt_quote(path: FilePath, line: int) -> None:
+    cause = "a quoted cell starts here and takes in what looks like further rows; is that meant?"
+    warn(InputError(cause, file=path, line=line))

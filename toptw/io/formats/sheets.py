@@ -7,6 +7,7 @@ from toptw.errors import InputError, shown
 from toptw.files import FilePath
 from toptw.io.formats import delimited, workbook
 from toptw.io.formats.sources import Loaded
+from toptw.io.formats.workbook_size import row_counts
 from toptw.io.tables.cells.text import key_of
 from toptw.io.tables.columns.headings import heading_of
 from toptw.io.tables.columns.table import header_of
@@ -53,6 +54,17 @@ def limit_size(file: Loaded) -> None:
         raise InputError(cause, file=file.path)
     if max(file.text.count("\n"), file.text.count("\r")) > MAX_LINES:
         raise InputError(f"has more than the limit of {MAX_LINES:,} lines", file=file.path)
+
+
+def limit_rows(file: Loaded, names: Sequence[str], most: int) -> None:
+    """Refuses a workbook whose only sheet, or that with one of `names`, is far too long."""
+    if workbook.is_workbook(file.content):
+        enough = most + most // 10 + TOP_ROWS  # titles, ruled lines and notes are no rows
+        counts = {name: rows for name, rows in row_counts(file.content, enough).items() if rows}
+        by_key = {_key(Sheet(list, name=name)): name for name in reversed(counts)}
+        chosen = [by_key[key] for key in names if key in by_key][:1] or list(counts)
+        if len(chosen) == 1 and counts[chosen[0]] > enough:
+            raise Sheet(list, file.path, chosen[0]).error(f"more than the limit of {most:,} rows")
 
 
 def named(sheets: Sequence[Sheet], names: Sequence[str]) -> Sheet | None:

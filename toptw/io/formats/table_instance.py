@@ -30,6 +30,7 @@ from toptw.limits import MAX_DEPOTS, MAX_STOPS, MAX_VEHICLES
 
 
 def parse(file: Loaded, vehicles: int | None, options: Options) -> Reading:
+    sheets.limit_rows(file, sheets.STOP_SHEETS, MAX_STOPS + MAX_DEPOTS)
     found = sheets.sheets_in(file, ColumnMap(options.columns).applied_to(STOPS))
     return from_sheets(found, file.path, vehicles, options)
 
@@ -91,6 +92,7 @@ class _Tables:
         if not is_source(source := self._options.fleet):
             return sheet_of(source, "fleet")
         sheets.limit_size(file := load(source, self._options.encoding))
+        sheets.limit_rows(file, sheets.FLEET_SHEETS, MAX_VEHICLES)
         vocabulary = self._columns.applied_to(FLEET)
         self._book[:0] = found = sheets.sheets_in(file, vocabulary)
         return sheets.choose(found, file.path, sheets.FLEET_SHEETS, vocabulary)

@@ -10,9 +10,11 @@ from toptw.limits import MAX_STOPS, MAX_VEHICLES
 from toptw.model.instance import Instance
 from toptw.plans.result import Result, bare_result
 
+MOST_ROWS = 2 * (MAX_STOPS + MAX_VEHICLES)
+
 
 def parse(sheet: Sheet, instance: Instance | None) -> Result:
-    table = Table(sheet, TIMETABLE, 2 * (MAX_STOPS + MAX_VEHICLES))
+    table = Table(sheet, TIMETABLE, MOST_ROWS)
     columns = table.require("vehicle"), table.require("stop"), table.take("kind")
     depots = {depot.id for depot in instance.depots} if instance else set()
     places = Names((*instance.stop_ids, *depots) if instance else ())

@@ -35,7 +35,7 @@ def sheets_of(content: bytes, path: FilePath) -> list[Sheet]:
         raise InputError("is an old or encrypted workbook; save it as plain .xlsx", file=path)
     openpyxl = optional("openpyxl", "xlsx", "reading a workbook")
     try:
-        _refuse_bombs(content, path)
+        refuse_bombs(content, path)
         with warnings.catch_warnings(action="ignore"):  # of styles and features that we do not use
             load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
             values, formulas = (load(BytesIO(content), data_only=only) for only in (True, False))
@@ -85,7 +85,7 @@ def _unmerged(rows: list[Row], ranges: list[Any]) -> dict[int, list[tuple[int, i
     return across
 
 
-def _refuse_bombs(content: bytes, path: FilePath) -> None:
+def refuse_bombs(content: bytes, path: FilePath) -> None:
     """zipfile never unpacks more than a member declares, so the declared sizes can be trusted."""
     with ZipFile(BytesIO(content)) as archive:
         unpacked = sum(member.file_size for member in archive.infolist())

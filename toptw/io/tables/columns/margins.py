@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from itertools import filterfalse, islice
 
 from toptw.errors import shown
 from toptw.io.tables.cells.numbers import is_number
@@ -51,7 +52,7 @@ def drop_footers(
     kept: list[Row] = []
     dropped: list[tuple[Row, str, str]] = []
     for row in reversed(rows):
-        filled = [as_text(cell) for cell in row.cells if not is_blank(cell)]
+        filled = list(map(as_text, islice(filterfalse(is_blank, row.cells), 5)))  # enough to judge
         label, at_foot = plain(filled[0]), not kept
         has_place = any(at < len(row.cells) and not is_blank(row.cells[at]) for at in located)
         lacks_place = has_notes and bool(located) and not has_place and len(filled) <= 4
