@@ -105,3 +105,9 @@ def test_odd_ids_read_back(tmp_path, ending):
     again = toptw.Result.load(tmp_path / f"plan.{ending}", instance)
     assert (again.routes, again.vehicles) == (result.routes, result.vehicles)
     assert len(again.routes[0]) == len(ids)
+
+
+def test_ids_that_a_table_cannot_tell_apart_draw_a_warning(tmp_path, caplog):
+    instance = toptw.read(instance_file(tmp_path, ["a", "A", "\u200ba"]))
+    toptw.solve(instance, iterations=9).save(tmp_path / "plan.csv")
+    assert "the id '\\u200ba' may read back as another" in caplog.text

@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from toptw.errors import InputError
+from toptw.errors import InputError, shown
 from toptw.files import FilePath, atomic_file, disk_errors
 from toptw.io.formats import geojson, json_result, timetable, timetable_table, timetable_xlsx
 from toptw.io.formats.tsplib import solution
+from toptw.io.tables.names import lookalikes
 from toptw.model.instance import Instance
 from toptw.plans.itinerary import itineraries
 from toptw.plans.result import Result
+from toptw.wording import warn
 
 
 def _csv(instance: Instance, result: Result) -> str:
@@ -48,5 +50,10 @@ def save(instance: Instance | None, result: Result, path: FilePath) -> None:
     else:
         with disk_errors(path):  # a workbook is put together in temporary files
             content = write(instance, result)
+        if Path(path).suffix.lower() in (".csv", ".xlsx") and (
+            twins := lookalikes(instance.stop_ids)
+        ):
+            cause = f"the id {shown(twins[0])} may read back as another; JSON keeps ids exactly"
+            warn(InputError(cause, file=path))
     with atomic_file(path) as file:
         file.write(content.encode() if isinstance(content, str) else content)

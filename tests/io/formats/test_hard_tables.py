@@ -4,7 +4,7 @@ import pytest
 
 import toptw
 from tests.planning import written
-from toptw.io.formats import table_instance, workbook
+from toptw.io.formats import table_instance, wide_table, workbook
 
 HEAD = "id,x,y,profit,close,note\nd,0,0,0,9,\n"
 
@@ -46,3 +46,19 @@ def test_a_long_workbook_is_refused_unread(tmp_path, monkeypatch, names):
     monkeypatch.delattr(workbook, "sheets_of")
     with pytest.raises(toptw.InputError, match=f"'{names[0]}': more than the limit of 100 rows"):
         toptw.read(tmp_path / "long.xlsx")
+
+
+def test_a_wide_table_is_counted_on_its_known_columns(tmp_path, monkeypatch, caplog):
+    def read(depots):
+        lines = [[*(f"c{at}" for at in range(150)), "id", "x", "y", "profit", "type"]]
+        for at in range(12):
+            lines += [[*["ab"] * 150, at, at, 0, *(("", "depot") if at < depots else (1, ""))]]
+        return toptw.read(written(tmp_path, "\n".join(",".join(map(str, c)) for c in lines)))
+
+    for module in (table_instance, wide_table):
+        monkeypatch.setattr(module, "MAX_STOPS", 10)
+    assert len(read(depots=2).stops) == 10
+    monkeypatch.delattr(table_instance, "from_sheets")
+    with pytest.raises(toptw.InputError, match="more than the limit of 10 stops"):
+        read(depots=0)
+    assert "first row" not in caplog.text

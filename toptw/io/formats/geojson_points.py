@@ -1,6 +1,7 @@
 """A GeoJSON collection of points, as a table of stops whose columns are the properties."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from toptw.errors import InputError, Where, shown
@@ -32,7 +33,8 @@ def parse(text: str, path: FilePath, vehicles: int | None, options: Options) -> 
         features = fields.items(given["features"], ("features",), MAX_STOPS + MAX_DEPOTS)
         rows = [_row(feature, ("features", at)) for at, feature in enumerate(features)]
         sheet = sheet_of(_joined(rows, path), "features")
-        return table_instance.from_sheets([sheet], path, vehicles, options)
+        instance, account = table_instance.from_sheets([sheet], path, vehicles, options)
+    return Reading(instance, replace(account, format="GeoJSON"))
 
 
 def _members(value: object, where: Where, *needed: str) -> Mapping[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from toptw.errors import InputError
 from toptw.files import FilePath, stem_of
-from toptw.io.formats import sheets
+from toptw.io.formats import sheets, wide_table
 from toptw.io.formats.account import Reading, account_of
 from toptw.io.formats.options import Options
 from toptw.io.formats.sources import Loaded, is_source, load
@@ -31,7 +31,10 @@ from toptw.limits import MAX_DEPOTS, MAX_STOPS, MAX_VEHICLES
 
 def parse(file: Loaded, vehicles: int | None, options: Options) -> Reading:
     sheets.limit_rows(file, sheets.STOP_SHEETS, MAX_STOPS + MAX_DEPOTS)
-    found = sheets.sheets_in(file, ColumnMap(options.columns).applied_to(STOPS))
+    vocabulary = ColumnMap(options.columns).applied_to(STOPS)
+    found = sheets.sheets_in(file, vocabulary)
+    if file.text.count("\n") > MAX_STOPS:
+        wide_table.limit_stops(found[0], vocabulary, options.depot)
     return from_sheets(found, file.path, vehicles, options)
 
 

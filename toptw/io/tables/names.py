@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from toptw.io.tables.cells.text import plain
 from toptw.io.tables.sheet import as_text
@@ -25,12 +25,21 @@ class Names:
         return text if text in self._exact else self._near.get(_loosely(text), text)
 
 
+def lookalikes(ids: Sequence[str]) -> list[str]:
+    """Those that differ from another only in what a table does not keep."""
+    spellings = Counter(map(_loosely, ids))
+    return [name for name in ids if _visible(name) != name and spellings[_loosely(name)] > 1]
+
+
+def _visible(name: str) -> str:
+    """Files lose control and invisible characters, or hold a replacement mark instead."""
+    if not name.isprintable():
+        name = "".join(c for c in name if c.isprintable() or c in "\t\n\r\xa0")
+    return name.replace("\ufffd", "").strip()
+
+
 def _loosely(name: str) -> str:
-    if not name.isprintable() or "\ufffd" in name:  # files lose these, or hold a mark instead
-        name = "".join(c for c in name if c.isprintable() or c in "\t\n\r\xa0").replace(
-            "\ufffd", ""
-        )
-    name = name.strip()
+    name = _visible(name)
     if digits := re.fullmatch(r"(\d+)(?:[.,]0+)?", name):
         return digits[1].lstrip("0")
     return plain(name).casefold()
