@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from toptw.api.instance import Instance, generate, read
     from toptw.api.pool import RoutePool
     from toptw.api.recombining import recombine
+    from toptw.api.reporting import report
     from toptw.api.result import Interrupted, Result
     from toptw.api.solving import solve
     from toptw.api.verifying import verify
@@ -36,6 +37,7 @@ __all__ = [
     "generate",
     "read",
     "recombine",
+    "report",
     "solve",
     "verify",
 ]
@@ -53,6 +55,7 @@ _LAZY = {
     "generate": "toptw.api.instance",
     "read": "toptw.api.instance",
     "recombine": "toptw.api.recombining",
+    "report": "toptw.api.reporting",
     "solve": "toptw.api.solving",
     "verify": "toptw.api.verifying",
 }

@@ -68,7 +68,7 @@ def test_in_a_browser_text_stays_text_and_nothing_is_loaded(tmp_path):
 
 @needs_chromium
 def test_it_prints_one_route_to_a_page(tmp_path):
-    lengths = [1, 2, 26, 45]
+    lengths = [1, 2, 26, 60]
     places = range(sum(lengths) + 1)
     stops = {"x": places, "y": [n % 7 for n in places], "profit": [min(n, 1) for n in places]}
     instance, numbers = toptw.Instance(stops=stops, vehicles=len(lengths)), iter(places)
@@ -77,7 +77,7 @@ def test_it_prints_one_route_to_a_page(tmp_path):
 
 
 @needs_chromium
-@pytest.mark.parametrize(("vehicles", "stops_each", "front"), [(3, 24, 1), (40, 9, 2)])
+@pytest.mark.parametrize(("vehicles", "stops_each", "front"), [(3, 35, 1), (40, 9, 2)])
 def test_routes_with_much_text_print_on_a_page_each(tmp_path, vehicles, stops_each, front):
     text = report(*field_day(vehicles, stops_each), explanations=[])
     assert printed_pages(tmp_path, text) == front + vehicles
@@ -101,7 +101,7 @@ def test_the_rules_of_the_working_day_show():
         "Break, 30 min09:1509:45",
         "working time 2 h 20 of 5 h 00stops 2 of 4kg 40 of 60",
         "eur 90 of 400",
-        "meter Café, Nord; 1: profit 30, van at 09:50",
+        "meter Café, Nord; 1: van at 09:50",
         "09:5009:5010:1030",
         "ruled outlimits",
     ):

@@ -1,5 +1,6 @@
 """`certify`: searches for a plan, then proves it optimal or says how far from that it can be."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from typing import get_args
 
@@ -9,6 +10,7 @@ from toptw.api.pool import RoutePool
 from toptw.api.result import Result
 from toptw.api.running import run_task
 from toptw.errors import InputError, shown, suggestion
+from toptw.io.dates import checked_dating
 from toptw.plans.certificate import CERTIFY_SECONDS, Method
 from toptw.plans.events import Callback
 from toptw.settings import Preset, Settings
@@ -28,6 +30,8 @@ def certify(
     pool: RoutePool | None = None,
     callback: Callback | None = None,
     progress: bool = False,
+    date: str | dt.date | None = None,
+    timezone: str | None = None,
     method: Method = "branch-and-price",
 ) -> Result:
     """Find the best plan and prove it optimal, or else prove a bound in the time given.
@@ -41,5 +45,7 @@ def certify(
     require_inputs(instance, pool)
     time_limit = CERTIFY_SECONDS if time_limit is None else time_limit
     request = checked_request(time_limit, iterations, seed, threads, preset, settings)
+    dating = checked_dating(instance, date, timezone, start)
     with watching(request, callback, progress) as tell:
-        return run_task(instance, CertifyTask(instance.problem, request, tell, method), start, pool)
+        task = CertifyTask(instance.problem, request, tell, method)
+        return run_task(instance, task, start, pool, dating)

@@ -16,6 +16,7 @@ from toptw.io.reading import read_instance
 from toptw.io.tables.frames import has_columns
 from toptw.model import generator
 from toptw.model import instance as model
+from toptw.reporting.pages.notebook import instance_view
 
 
 def _unless_a_fleet_is_given(init: Callable[..., None]) -> Callable[..., None]:
@@ -90,6 +91,9 @@ class Instance(model.Instance):
         else:
             built = json_instance.build(given | tidied(given) | own, options)
         vars(self).update(vars(built))
+
+    def _repr_html_(self) -> str:
+        return instance_view(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of the JSON instance format, from which `Instance(**keys)` makes it again."""

@@ -1,19 +1,27 @@
 """`Result`, with its files and its picture."""
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+import datetime as dt
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 from toptw.api.certificate import Certificate
 from toptw.api.pool import RoutePool
+from toptw.errors import InputError
 from toptw.files import FilePath
 from toptw.io import writing
+from toptw.io.dates import checked_dating, dating_of
+from toptw.io.formats import json_result
+from toptw.io.formats.visit_frame import frame_of
 from toptw.io.reading import read_plan
 from toptw.model.instance import Instance
 from toptw.plans import result
 from toptw.reporting.drawing.figure import figure_of
+from toptw.reporting.pages.notebook import result_view
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 @dataclass
@@ -29,9 +37,30 @@ class Result(result.Result):
         """A JSON result, or a CSV or xlsx timetable. Nothing in it is checked until `check`."""
         return Result(**vars(read_plan(path, instance)), instance=instance)
 
-    def save(self, path: FilePath) -> None:
-        """Write it in the form of the file's ending: .json, .txt, .csv, .xlsx, .geojson or .sol."""
-        writing.save(self.instance, self, path)
+    def save(
+        self, path: FilePath, *, date: str | dt.date | None = None, timezone: str | None = None
+    ) -> None:
+        """Write it in the form of the ending: .json, .txt, .csv, .xlsx, .geojson, .gpx, .ics, .sol.
+
+        `date` and `timezone` stand in for its own.
+        """
+        dating = dating_of(date, timezone, self)
+        if self.instance and (date or timezone):
+            checked_dating(self.instance, *dating, None)
+        writing.save(self.instance, replace(self, **dating._asdict()), path)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of the JSON result. Changing them leaves the result as it is."""
+        return deepcopy(json_result.as_dict(self))
+
+    def to_frame(self) -> "DataFrame":
+        """A pandas frame with a row for each visit. With a date, its times are timestamps."""
+        if self.instance is None:
+            raise InputError("a data frame needs the instance: give it to Result.load")
+        return frame_of(self.instance, self)
+
+    def _repr_html_(self) -> str:
+        return result_view(self.instance, self)
 
     def plot(self, instance: Instance | None = None) -> "Figure":
         """A matplotlib figure of the routes. A result read from a file needs its `instance`."""

@@ -10,6 +10,7 @@ from toptw.api.extending import as_public
 from toptw.api.pool import RoutePool
 from toptw.api.result import Interrupted, Result
 from toptw.api.results import result_of, result_without_plan
+from toptw.io.dates import Dating
 from toptw.model.instance import Instance
 from toptw.model.problem import Plan
 from toptw.plans.assignment import GivenPlan
@@ -18,7 +19,7 @@ from toptw.solver.tasks import Task
 
 
 def run_task(
-    instance: Instance, task: Task, start: GivenPlan | None, pool: RoutePool | None
+    instance: Instance, task: Task, start: GivenPlan | None, pool: RoutePool | None, dating: Dating
 ) -> Result:
     _hand_over(instance, task, start, pool)
     empty = RoutePool.empty(instance)  # now, since the fingerprint of a large instance takes time
@@ -27,8 +28,8 @@ def run_task(
     except KeyboardInterrupt:
         if task.incumbent.best is None:
             raise
-        raise Interrupted(_result(instance, task, empty)) from None
-    return _result(instance, task, empty)
+        raise Interrupted(_result(instance, task, empty, dating)) from None
+    return _result(instance, task, empty, dating)
 
 
 def _hand_over(
@@ -49,7 +50,7 @@ def _hand_over(
     task.start_from(plans, routes)
 
 
-def _result(instance: Instance, task: Task, pool: RoutePool) -> Result:
+def _result(instance: Instance, task: Task, pool: RoutePool, dating: Dating) -> Result:
     """After Ctrl-C the task may still be running, so the result claims what was certified."""
     incumbent, progress = task.incumbent, task.progress
     best, bound, conflict = incumbent.complete, incumbent.bound, incumbent.conflict
@@ -81,5 +82,6 @@ def _result(instance: Instance, task: Task, pool: RoutePool) -> Result:
         phases=progress.phases(),
         history=list(progress.history),
         pool=pool,
+        **dating._asdict(),
         seconds=round(progress.seconds, 3),
     )

@@ -6,7 +6,6 @@ import os
 import re
 import sys
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 from toptw.api.instance import Instance
 from toptw.api.result import Result
@@ -14,6 +13,7 @@ from toptw.cli.status import DONE, FAILED
 from toptw.errors import InputError, escaped_lines
 from toptw.files import is_same_file, require_writable
 from toptw.io import writing
+from toptw.io.dates import dating_of
 from toptw.io.formats import json_result, timetable
 
 _INPUTS = ("instance", "matrix", "fleet", "start", "pool")
@@ -29,15 +29,20 @@ def add_result_arguments(parser: ArgumentParser) -> None:
         metavar="FILE",
         help=f"also write it to FILE, in the form of its ending: {', '.join(writing.ENDINGS)}",
     )
+    add_date_arguments(parser)
 
 
-def prepare_output(options: Namespace, instance: Instance) -> None:
-    """Fail before the search if what it finds could not be written."""
-    require_outputs(options)
+def add_date_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("dates").add_argument
+    add("--date", metavar="YYYY-MM-DD", help="of the first day; named days follow from it")
+    add("--timezone", metavar="ZONE", help="of the plan's times, as in Europe/Berlin")
+
+
+def require_form(options: Namespace, instance: Instance, start: Result | None = None) -> None:
+    """Fail before the search if what it finds could not be written in the form asked for."""
     if options.output:
-        writing.require_form(instance, options.output)
-        if (ending := Path(options.output).suffix.lower()) not in ("", *writing.ENDINGS):
-            logging.getLogger("toptw").warning("%s is no known ending; writing JSON", ending)
+        dating = dating_of(options.date, options.timezone, start)
+        writing.require_form(instance, options.output, dating)
 
 
 def require_outputs(options: Namespace, *more_inputs: str) -> None:

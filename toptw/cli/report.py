@@ -1,23 +1,47 @@
-"""Write one self-contained HTML page about a plan."""
+"""Write a self-contained HTML page about a plan, or a page and a calendar for each vehicle."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 
 from toptw.cli.explain import add_time_limit, reasons_for
 from toptw.cli.inputs import add_plan_arguments, read_instance_and_plan
-from toptw.cli.outputs import require_outputs
-from toptw.files import write_text
+from toptw.cli.outputs import add_date_arguments, require_outputs
+from toptw.errors import InputError
+from toptw.files import is_same_file, write_text
+from toptw.io.dates import checked_dating
+from toptw.reporting import hand_over
 from toptw.reporting.pages.report import report
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_plan_arguments(parser)
-    parser.add_argument("-o", "--output", required=True, metavar="PAGE", help="the HTML file")
+    parser.add_argument("-o", "--output", metavar="PAGE", help="the HTML file")
+    parser.add_argument(
+        "--per-vehicle",
+        metavar="FOLDER",
+        help="write a page for a phone, and a calendar, for each vehicle or person",
+    )
+    add_date_arguments(parser)
     add_time_limit(parser)
 
 
 def run(options: Namespace) -> int:
+    if not (options.output or options.per_vehicle):
+        raise InputError("report needs -o PAGE, --per-vehicle FOLDER, or both")
     instance, result = read_instance_and_plan(options)
+    dating = checked_dating(instance, options.date, options.timezone, result)
+    result = replace(result, **dating._asdict())
+    if options.per_vehicle:
+        others = [options.output, options.instance, options.result, options.matrix, options.fleet]
+        for path in hand_over.files_in(options.per_vehicle, instance):
+            if any(other and is_same_file(path, other) for other in others):
+                raise InputError("is needed for a vehicle; choose another folder", file=path)
+        hand_over.prepare_folder(options.per_vehicle, instance)
     require_outputs(options, "result")
-    status, explanations = reasons_for(instance, result, None, options.time_limit)
-    write_text(options.output, report(instance, result, explanations))
+    stops: list[str] | None = None if options.output else []  # the vehicles' pages give no reasons
+    status, explanations = reasons_for(instance, result, stops, options.time_limit)
+    if options.per_vehicle:
+        hand_over.write_folder(options.per_vehicle, instance, result)
+    if options.output:
+        write_text(options.output, report(instance, result, explanations))
     return status

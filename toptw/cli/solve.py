@@ -12,7 +12,7 @@ from toptw.api.pool import RoutePool
 from toptw.api.result import Interrupted, Result
 from toptw.budget import CLOCK
 from toptw.cli.inputs import add_instance_arguments, read_instance
-from toptw.cli.outputs import add_result_arguments, emit_result, prepare_output
+from toptw.cli.outputs import add_result_arguments, emit_result, require_form, require_outputs
 from toptw.cli.status import INTERRUPTED
 from toptw.cli.values import key_and_value
 from toptw.errors import InputError
@@ -48,8 +48,9 @@ def add_search_arguments(parser: ArgumentParser, default_limit: str) -> None:
 
 def run_solver(options: Namespace, instance: Instance, solver: Callable[..., Result]) -> int:
     """Run `solver` with the search options and hand out its result, even after Ctrl-C."""
-    prepare_output(options, instance)
+    require_outputs(options)
     keywords, interrupted = _search_keywords(options, instance), False
+    require_form(options, instance, keywords["start"])
     try:
         result = solver(instance, time_limit=_time_left(options), **keywords)
     except Interrupted as interruption:
@@ -68,6 +69,8 @@ def _search_keywords(options: Namespace, instance: Instance) -> dict[str, Any]:
         "iterations": options.iterations,
         "seed": options.seed,
         "threads": options.threads,
+        "date": options.date,
+        "timezone": options.timezone,
         "progress": sys.stderr.isatty(),
         "settings": Settings.preset(options.preset).changed(dict(map(key_and_value, options.set))),
         "start": Result.load(options.start, instance) if options.start else None,

@@ -35,7 +35,7 @@ _STOP_KEYS = (
     "uses",
     "skills",
 )
-_VEHICLE_KEYS = ("id", "count", "start", "end", "shift", "travel", *VEHICLE_RULE_KEYS)
+_VEHICLE_KEYS = ("id", "count", "start", "end", "shift", "day", "travel", *VEHICLE_RULE_KEYS)
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,7 @@ class VehicleType:
     shift: Interval | None
     rules: VehicleRules
     travel: Any = field(repr=False, compare=False)  # its own, as given, or None
+    day: str | None = None  # serves only to give it a date
 
 
 def places_of(depots: object, stops: object) -> list[Place]:
@@ -106,7 +107,7 @@ def parse_depot(value: object, where: Where) -> Place:
 def parse_vehicle_type(value: object, where: Where, depot_ids: Sequence[str]) -> VehicleType:
     given = fields.record(value, where, _VEHICLE_KEYS)
     start, end = given.get("start", depot_ids[0]), given.get("end", depot_ids[0])
-    shift = given.get("shift")
+    shift, day = given.get("shift"), given.get("day")
     return VehicleType(
         id=fields.identifier(given.get("id", "vehicle"), (*where, "id")),
         count=fields.whole(given.get("count", 1), (*where, "count"), 1, MAX_VEHICLES),
@@ -115,6 +116,7 @@ def parse_vehicle_type(value: object, where: Where, depot_ids: Sequence[str]) ->
         shift=None if shift is None else parse_interval(shift, (*where, "shift")),
         rules=parse_vehicle_rules(given, where),
         travel=given.get("travel"),
+        day=None if day is None else fields.identifier(day, (*where, "day")),
     )
 
 

@@ -145,6 +145,11 @@ def name_of(place: Place) -> str:
     return next((text for key, text in place.extra.items() if key.casefold() == "name"), "")
 
 
+def own_columns(place: Place) -> dict[str, str]:
+    """Those that are filled in, other than its name."""
+    return {key: text for key, text in place.extra.items() if text and key.casefold() != "name"}
+
+
 def label_of(place: Place) -> str:
     return f"{place.id} {name_of(place)}".strip()
 

@@ -73,6 +73,8 @@ class Result:
     cost: Number | None = None
     leaves: list[Number | None] = field(default_factory=list)
     breaks: list[list[PauseRecord]] = field(default_factory=list)
+    date: str | None = None  # of the first day
+    timezone: str | None = None
 
     @property
     def gap(self) -> float | None:

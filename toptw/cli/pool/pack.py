@@ -2,13 +2,15 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 
 import toptw
 from toptw.api.result import Interrupted
 from toptw.cli.inputs import read_instance
-from toptw.cli.outputs import add_result_arguments, emit_result, prepare_output
+from toptw.cli.outputs import add_result_arguments, emit_result, require_form, require_outputs
 from toptw.cli.pool.inputs import add_pool_arguments, opened_pool
 from toptw.cli.values import SECONDS
+from toptw.io.dates import checked_dating
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,12 +21,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     instance = read_instance(options)
-    prepare_output(options, instance)
+    require_outputs(options)
+    require_form(options, instance)
+    dating = checked_dating(instance, options.date, options.timezone, None)._asdict()
     with opened_pool(options) as pool:
         try:
             packed = toptw.recombine(instance, pool, time_limit=options.time_limit)
         except Interrupted as interruption:
-            emit_result(options, instance, interruption.result)
+            emit_result(options, instance, replace(interruption.result, **dating))
             raise
     gain = f"{packed.gain} more than its best plan" if packed.gain else "no gain"
     reach = (
@@ -34,4 +38,4 @@ def run(options: Namespace) -> int:
         f"packed {len(pool):,} routes in {packed.seconds:.2f} s: {gain}; {reach}",
         file=sys.stderr,
     )
-    return emit_result(options, instance, packed.result)
+    return emit_result(options, instance, replace(packed.result, **dating))

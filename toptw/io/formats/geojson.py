@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from toptw.errors import InputError, shown
+from toptw.io.dates import Dates, dates_of
 from toptw.io.formats import json_text
 from toptw.io.formats.timetable_table import Clock, as_plain
 from toptw.model.instance import Instance
@@ -16,18 +17,18 @@ from toptw.ticks import TICKS, to_units
 Feature = dict[str, Any]
 
 
-def require_positions(instance: Instance) -> None:
+def require_positions(instance: Instance, form: str) -> None:
     for place in (*instance.depots, *instance.stops):
         if place.lat_lon is None:
-            raise InputError(f"GeoJSON needs lat and lon, and {shown(place.id)} has none")
+            raise InputError(f"{form} needs lat and lon, and {shown(place.id)} has none")
 
 
 def dumps(instance: Instance, result: Result) -> str:
-    require_positions(instance)
-    days = itineraries(instance, result)
-    features = [_route(day, route_colour(at)) for at, day in enumerate(days) if day.visits]
+    require_positions(instance, "GeoJSON")
+    days, dates = itineraries(instance, result), dates_of(instance, result)
+    features = [_route(day, dates, route_colour(at)) for at, day in enumerate(days) if day.visits]
     features += [_point(depot, kind="depot") for depot in instance.depots]
-    features += [visit for day in days for visit in _visits(day)]
+    features += [visit for day in days for visit in _visits(day, dates)]
     features += [
         _point(stop, kind="left out", profit=to_units(stop.profit))
         for stop in left_out(instance, days)
@@ -35,7 +36,7 @@ def dumps(instance: Instance, result: Result) -> str:
     return json_text.dumps({"type": "FeatureCollection", "features": features})
 
 
-def _route(day: Itinerary, colour: str) -> Feature:
+def _route(day: Itinerary, dates: Dates | None, colour: str) -> Feature:
     properties = {
         "kind": "route",
         "vehicle": day.vehicle,
@@ -44,29 +45,34 @@ def _route(day: Itinerary, colour: str) -> Feature:
         "collected": to_units(day.collected),
         "cost": to_units(day.cost),
         "travel": to_units(day.travel),
-        "leaves": _time(day, day.leaves),
-        "finishes": _time(day, day.finish),
-        "breaks": [{"start": _time(day, b.start), "end": _time(day, b.end)} for b in day.breaks],
+        "leaves": _time(day, dates, day.leaves),
+        "finishes": _time(day, dates, day.finish),
+        "breaks": [
+            {"start": _time(day, dates, b.start), "end": _time(day, dates, b.end)}
+            for b in day.breaks
+        ],
         "loads": {name: to_units(amount) for name, amount in day.loads.items()},
         "stroke": colour,
     }
     return _feature("LineString", [_position(place) for place in day.path], properties)
 
 
-def _time(day: Itinerary, ticks: int) -> object:
+def _time(day: Itinerary, dates: Dates | None, ticks: int) -> object:
+    if dates:
+        return dates.moment(day, ticks).isoformat()
     return as_plain(Clock(ticks / TICKS)) if day.instance.uses_clock else to_units(ticks)
 
 
-def _visits(day: Itinerary) -> Iterator[Feature]:
+def _visits(day: Itinerary, dates: Dates | None) -> Iterator[Feature]:
     for order, (visit, stop) in enumerate(zip(day.visits, day.stops, strict=True), 1):
         yield _point(
             stop,
             kind="visit",
             vehicle=day.vehicle,
             order=order,
-            arrival=_time(day, visit.arrival),
-            start=_time(day, visit.start),
-            departure=_time(day, visit.departure),
+            arrival=_time(day, dates, visit.arrival),
+            start=_time(day, dates, visit.start),
+            departure=_time(day, dates, visit.departure),
             profit=to_units(stop.profit_for(day.vehicle_type)),
         )
 

@@ -67,7 +67,7 @@ def vehicle_record(vehicle: VehicleType, depots: Sequence[Place]) -> Record:
     rules = vehicle.rules
     record: Record = {"id": vehicle.id, "count": vehicle.count, "start": depots[vehicle.start].id}
     record["end"] = None if vehicle.end is None else depots[vehicle.end].id
-    record |= _set(shift=vehicle.shift and _pair(vehicle.shift))
+    record |= _set(shift=vehicle.shift and _pair(vehicle.shift), day=vehicle.day)
     caps = {"max_duration": rules.max_duration, "max_travel": rules.max_travel}
     record |= {key: to_units(cap) for key, cap in caps.items() if cap is not None}
     record |= {} if rules.max_stops is None else {"max_stops": rules.max_stops}

@@ -8,6 +8,7 @@ from typing import Any, get_args
 
 from toptw.errors import InputError, Where, shown, suggestion
 from toptw.files import FilePath
+from toptw.io.dates import parse_date
 from toptw.io.formats import json_text
 from toptw.model import fields
 from toptw.plans.assignment import parse_routes
@@ -98,6 +99,8 @@ _PARSERS: dict[str, _Parser] = {
     **dict.fromkeys(("fingerprint", "rounding", "version"), fields.text),
     **_numbers("iterations", "seconds"),
     "status": _status,
+    "date": _or_null(lambda value, _: parse_date(value).isoformat()),
+    "timezone": _or_null(fields.text),
     "schedule": _list_of(_list_of(_VISIT)),
     "leaves": _list_of(_NUMBER_OR_NULL),
     "breaks": _list_of(_list_of(_record_of(**_numbers("start", "end")))),

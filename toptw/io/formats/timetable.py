@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from textwrap import fill
 from unicodedata import combining, east_asian_width
 
+from toptw.io.dates import dated_summary, dates_of
 from toptw.model.instance import Instance
 from toptw.model.schedule.route import Pause
 from toptw.plans.itinerary import (
@@ -30,12 +31,12 @@ def dumps(instance: Instance, result: Result) -> str:
     title = one_line(instance.name or "Plan")
     if result.profit is None:
         return f"{title}: {result.status}\n{_wrapped(no_plan_message(result))}\n"
-    days = itineraries(instance, result)
+    days, dates = itineraries(instance, result), dates_of(instance, result)
     lines = [f"{title}: {result.status}, profit {number(result.profit, 6)}"]
     lines += _aligned(list(_figures(instance, result, days)), left=2)
     for day in days:
         if day.visits:
-            lines += ["", f"{one_line(day.vehicle)}: {day.summary()}", *_route(day)]
+            lines += ["", f"{one_line(day.vehicle)}: {dated_summary(day, dates)}", *_route(day)]
     if unused := [day.vehicle for day in days if not day.visits]:
         lines += ["", _wrapped(f"Not used: {listing(unused)}.")]
     if skipped := left_out(instance, days):
@@ -92,6 +93,8 @@ def _figures(instance: Instance, result: Result, days: list[Itinerary]) -> Itera
     units, used = instance.units, sum(bool(day.visits) for day in days)
     served = sum(len(day.visits) for day in days)
     waiting = units.length(sum(day.waiting for day in days))
+    if dates := dates_of(instance, result):
+        yield ["date", dates.span()]
     yield ["bound", bound_summary(result)]
     if cost := sum(day.cost for day in days):
         yield [

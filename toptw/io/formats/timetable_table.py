@@ -1,10 +1,12 @@
 """A timetable as rows of typed cells, and as CSV."""
 
 import csv
+import datetime as dt
 from collections.abc import Iterator, Sequence
 from io import StringIO
 from typing import NamedTuple
 
+from toptw.io.dates import Dates
 from toptw.io.formats.formula_guard import guarded
 from toptw.model.instance import Instance
 from toptw.model.records import Place
@@ -26,17 +28,19 @@ class Clock(NamedTuple):
     minutes: float
 
 
-Cell = str | int | float | Clock | None
+Cell = str | int | float | Clock | dt.date | None
 
 
-def timetable_rows(instance: Instance, days: list[Itinerary]) -> list[list[Cell]]:
-    """Headings, then each used vehicle's start, visits, breaks and end."""
-    details = PlaceColumns(instance, taken=_HEADINGS)
-    rows: list[list[Cell]] = [[*_HEADINGS, *details.headings]]
+def timetable_rows(
+    instance: Instance, days: list[Itinerary], dates: Dates | None
+) -> list[list[Cell]]:
+    """Headings, then each used vehicle's start, visits, breaks and end. The date is the route's."""
+    headings = ["date"] * bool(dates) + list(_HEADINGS)
+    details = PlaceColumns(instance, taken=headings)
+    rows: list[list[Cell]] = [[*headings, *details.headings]]
     for day in days:
-        rows += [
-            [day.vehicle, place.id, *cells, *details.cells(place)] for place, cells in _lines(day)
-        ]
+        whose: list[Cell] = [dates.of(day), day.vehicle] if dates else [day.vehicle]
+        rows += [[*whose, place.id, *cells, *details.cells(place)] for place, cells in _lines(day)]
     return rows
 
 
@@ -69,6 +73,8 @@ def to_csv(rows: list[list[Cell]]) -> str:
 
 
 def as_plain(cell: Cell) -> str | int | float | None:
+    if isinstance(cell, dt.date):
+        return cell.isoformat()
     return clock_text(cell.minutes) if isinstance(cell, Clock) else cell
 
 

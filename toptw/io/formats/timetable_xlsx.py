@@ -6,6 +6,7 @@ from io import BytesIO
 from typing import Any
 
 from toptw.extras import optional
+from toptw.io.dates import dated_summary, dates_of
 from toptw.io.formats.timetable import bound_summary, no_plan_message
 from toptw.io.formats.timetable_table import Cell, Clock, PlaceColumns, as_plain, timetable_rows
 from toptw.model.instance import Instance
@@ -26,7 +27,7 @@ def library() -> Any:
 def dumps(instance: Instance, result: Result) -> bytes:
     book, days = library().Workbook(), itineraries(instance, result)
     book.remove(book.active)
-    _add_sheet(book, "Timetable", timetable_rows(instance, days))
+    _add_sheet(book, "Timetable", timetable_rows(instance, days, dates_of(instance, result)))
     details = PlaceColumns(instance, taken=("stop", "profit"))
     skipped: list[list[Cell]] = [["stop", "profit", *details.headings]]
     skipped += [[s.id, to_units(s.profit), *details.cells(s)] for s in left_out(instance, days)]
@@ -42,6 +43,8 @@ def _summary(instance: Instance, result: Result, days: list[Itinerary]) -> Itera
     if result.profit is None and not any(day.visits for day in days):
         yield ["why", no_plan_message(result)]
         return
+    if dates := dates_of(instance, result):
+        yield ["date", dates.span()]
     profit, cost = total_profit(instance, days), sum(day.cost for day in days)
     yield ["profit", to_units(profit)]
     yield ["bound", bound_summary(result)]
@@ -54,7 +57,7 @@ def _summary(instance: Instance, result: Result, days: list[Itinerary]) -> Itera
         yield [f"{usage.name} used", usage.text(instance)]
     for day in days:
         caps = (one for one in route_usage(day) if day.visits and one.rule != "limits")
-        parts = [day.summary(), *(f"{one.name} {one.text(instance)}" for one in caps)]
+        parts = [dated_summary(day, dates), *(f"{one.name} {one.text(instance)}" for one in caps)]
         yield [day.vehicle, ", ".join(parts)]
 
 

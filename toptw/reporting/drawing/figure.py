@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from toptw.errors import InputError
 from toptw.extras import optional
+from toptw.io.dates import dates_of
 from toptw.model.instance import Instance
 from toptw.model.records import Place
 from toptw.plans.itinerary import itineraries, left_out, total_profit
@@ -65,6 +66,7 @@ def _draw(axes: Any, instance: Instance, result: Result) -> None:
     profit = exactly(total_profit(instance, days))
     if cost := sum(day.cost for day in days):
         profit += f" after a cost of {exactly(cost)}"
-    axes.set_title(f"{one_line(instance.name or 'Plan')}: profit {profit}", parse_math=False)
+    when = f"\n{dates.span()}" if (dates := dates_of(instance, result)) else ""
+    axes.set_title(f"{one_line(instance.name or 'Plan')}: profit {profit}{when}", parse_math=False)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_xlabel("sketched from the travel times" if layout.unit is None else layout.unit)

@@ -65,7 +65,7 @@ def plan_map(
     size = marker_scale(crowding)
     highest = max((stop.profit for stop in instance.stops), default=0)
     discs = (
-        _disc(frame, stop, 14 * size * profit_scale(stop.profit, highest), None, "left out")
+        _disc(frame, stop, 14 * size * profit_scale(stop.profit, highest), _missed(stop), "skipped")
         for stop in skipped
     )
     is_numbered = crowding <= _MOST_NUMBERED
@@ -105,18 +105,21 @@ def _markers(frame: _Frame, day: Itinerary, size: float, is_numbered: bool) -> M
     parts = []
     for order, (visit, stop) in enumerate(zip(day.visits, day.stops, strict=True), 1):
         when = f"{day.vehicle} at {day.instance.units.time(visit.start)}"
-        parts.append(_disc(frame, stop, _MARKER if is_numbered else 1 + 6 * size, day, when))
+        parts.append(_disc(frame, stop, _MARKER if is_numbered else 1 + 6 * size, when, None))
         if is_numbered:
             x, y = frame.at(stop)
             parts.append(tag("text", order, x=x, y=y + 3.7))
     return tag("g", parts)
 
 
-def _disc(frame: _Frame, stop: Stop, radius: float, day: Itinerary | None, remark: str) -> Markup:
+def _missed(stop: Stop) -> str:
+    return f"profit {exactly(stop.profit)}, left out"
+
+
+def _disc(frame: _Frame, stop: Stop, radius: float, remark: str, class_: str | None) -> Markup:
     x, y = frame.at(stop)
-    profit = stop.profit_for(day.vehicle_type) if day else stop.profit
-    title = tag("title", f"{label_of(stop)}: profit {exactly(profit)}, {remark}")
-    return tag("circle", title, cx=x, cy=y, r=radius, class_=None if day else "skipped")
+    title = tag("title", f"{label_of(stop)}: {remark}")
+    return tag("circle", title, cx=x, cy=y, r=radius, class_=class_)
 
 
 def _depots(frame: _Frame, depots: Sequence[Place]) -> Iterator[Markup]:

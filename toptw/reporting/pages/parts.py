@@ -5,7 +5,7 @@ from importlib.resources import files
 
 from toptw.model.instance import Instance
 from toptw.model.records import Place, Stop
-from toptw.plans.itinerary import Itinerary, name_of
+from toptw.plans.itinerary import Itinerary, name_of, own_columns
 from toptw.plans.style import route_colour
 from toptw.plans.usage import Usage
 from toptw.reporting.pages.markup import Markup, join, tag
@@ -43,8 +43,8 @@ def place_cell(place: Place) -> Markup:
 
 
 def details_of(place: Place) -> str:
-    own = [text for key, text in place.extra.items() if text and key.casefold() != "name"]
-    return " · ".join(own + (needs_of(place) if isinstance(place, Stop) else []))
+    needs = needs_of(place) if isinstance(place, Stop) else []
+    return " · ".join([*own_columns(place).values(), *needs])
 
 
 def needs_of(stop: Stop) -> list[str]:

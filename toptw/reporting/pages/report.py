@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from toptw.checking.checker import check
 from toptw.explaining.reasons import Explanation, explain
+from toptw.io.dates import dates_of
 from toptw.io.formats import timetable
 from toptw.model.instance import Instance
 from toptw.plans.assignment import assign
@@ -38,16 +39,17 @@ def report(
         problems = [timetable.no_plan_message(result)] if result.unserved_required else violations
     else:
         result = _as_it_stands(instance, result, days, is_valid=not violations)
-    title = instance.name or "Plan"
+    title, dates = instance.name or "Plan", dates_of(instance, result)
+    when = tag("p", dates.span()) if dates else None
     body = tag(
         "main",
-        tag("header", tag("h1", title), _badge(result, bool(violations))),
+        tag("header", tag("h1", title), _badge(result, bool(violations)), when),
         tag("ul", (tag("li", line) for line in problems), class_="problems") if problems else None,
         tag("dl", _figures(instance, result, days), class_="figures"),
         _overview(instance, layout, days),
         _limits(instance, days),
         _timeline(days),
-        (route_section(layout, day, at) for at, day in enumerate(days) if day.visits),
+        (route_section(layout, day, at, dates) for at, day in enumerate(days) if day.visits),
         _reasons(instance, explanations),
         _search(result),
         tag("footer", f"Made by toptw {VERSION}. Travel: {instance.rounding}."),

@@ -3,6 +3,7 @@
 import re
 from math import ceil
 
+from toptw.io.dates import Dates, dated_summary
 from toptw.model.records import Place, Stop
 from toptw.model.schedule.route import Pause
 from toptw.plans.itinerary import Ending, Entry, Itinerary, Leaving, label_of
@@ -20,7 +21,7 @@ _GAUGES_ACROSS = 4
 _ZOOMS = range(100, 34, -5)
 
 
-def route_section(layout: Layout, day: Itinerary, vehicle: int) -> Markup:
+def route_section(layout: Layout, day: Itinerary, vehicle: int, dates: Dates | None) -> Markup:
     axis, usages = timelines.Axis([day], marks=5), list(route_usage(day))
     rows = [
         [*_cells(day, entry), axis.track(vehicle, timelines.entry_bars(axis, day, entry))]
@@ -31,7 +32,7 @@ def route_section(layout: Layout, day: Itinerary, vehicle: int) -> Markup:
     zoom = next((z for z in _ZOOMS if _printed_height(day, z / 100) <= room), _ZOOMS[-1])
     return tag(
         "section",
-        tag("header", tag("h2", route_link(day, vehicle)), tag("p", day.summary())),
+        tag("header", tag("h2", route_link(day, vehicle)), tag("p", dated_summary(day, dates))),
         gauges(day.instance, usages),
         tag("div", maps.route_map(layout, day, vehicle, is_narrow=False), class_="wide"),
         tag("div", maps.route_map(layout, day, vehicle, is_narrow=True), class_="narrow"),

@@ -138,6 +138,8 @@ class Assembly:
         depots.add_homes(fleet.homes_with_rows())
         for vehicle in self._vehicles:
             settle_shift(vehicle, self._shift, depots.first, depots.rows, self.timing)
+            if vehicle.day:
+                vehicle.record.setdefault("day", vehicle.day.name)
         return stops, [vehicle.record for vehicle in self._vehicles]
 
     def _account_for_the_rest(self) -> None:

@@ -1,0 +1,90 @@
+import datetime as dt
+
+import icalendar
+import pytest
+
+import toptw
+from tests.planning import HOSTILE, hostile_plan, two_days, working_day
+from toptw.api.results import result_of
+
+MONDAY = "2027-03-01"
+
+
+@pytest.fixture
+def events_of(tmp_path):
+    def events(result, date=MONDAY, **keywords):
+        result.save(path := tmp_path / "plan.ics", date=date, **keywords)
+        *lines, rest = path.read_bytes().split(b"\r\n")
+        assert not rest and all(len(line) <= 75 and line.decode().isprintable() for line in lines)
+        calendar = icalendar.Calendar.from_ical(path.read_bytes())
+        assert calendar["VERSION"] == "2.0" and calendar["PRODID"] and calendar.subcomponents
+        found = calendar.walk("VEVENT")
+        assert all(not event.errors and event["DTSTAMP"].dt.tzinfo for event in found)
+        assert len({event["UID"] for event in found}) == len(found)
+        return {str(event["SUMMARY"]): event for event in found}
+
+    return events
+
+
+def test_visits_and_breaks_are_events(events_of):
+    events = events_of(working_day()[1])
+    assert {name: f"{e.start:%F %R}-{e.end:%R}" for name, e in events.items()} == {
+        "boiler": "2027-03-01 08:10-09:10",
+        "Break": "2027-03-01 09:15-09:45",
+        "meter Café, Nord; 1": "2027-03-01 09:50-10:10",
+    }
+    meter = events["meter Café, Nord; 1"]
+    assert meter.start.tzinfo is None
+    assert (meter["GEO"].latitude, meter["GEO"].longitude) == (52.04, 5)
+    assert meter["DESCRIPTION"].endswith("Phone: +31 (0)20 555-0100\nnote: ring\ntwice")
+
+
+@pytest.mark.parametrize(("date", "hour"), [(MONDAY, 9), ("2027-03-29", 8)])
+def test_a_time_zone_follows_the_season(events_of, date, hour):
+    museum = events_of(two_days()[1], date, timezone="Europe/Vienna")["museum"]
+    tuesday = dt.date.fromisoformat(date) + dt.timedelta(1)
+    assert museum.start == dt.datetime.combine(tuesday, dt.time(hour), dt.UTC)
+
+
+def test_a_night_shift_ends_on_the_next_date(events_of):
+    last = events_of(hostile_plan()[1], "2027-12-31")[f"{HOSTILE[4]} {HOSTILE[4]}"]
+    assert last.start.date() == dt.date(2028, 1, 1)
+
+
+def test_a_replan_keeps_the_ids_and_another_date_does_not(events_of):
+    instance, result = two_days()
+    before = events_of(result)
+    records = instance.to_dict() | {"name": "at noon"}
+    after = events_of(result_of(toptw.Instance(**records), [[2], [0]]))
+    assert before["palace"].start.date() != after["palace"].start.date()
+    for name, event in after.items():
+        assert event["UID"] == before[name]["UID"]
+        assert event["SEQUENCE"] >= before[name]["SEQUENCE"] > 0
+    assert events_of(result, "2027-03-08")["café"]["UID"] != before["café"]["UID"]
+
+
+def test_text_stays_text(events_of):
+    records = working_day()[0].to_dict()
+    name = "é𝄞" * 40 + "\\x;,\r\nEND:VEVENT\rBEGIN:VEVENT\x00"
+    records["stops"][0]["extra"] = {"name": name, "address": "a\nURL:x", "note": HOSTILE[1]}
+    events = events_of(result_of(toptw.Instance(**records | {"name": name}), [[0], []]))
+    event = events["boiler " + "é𝄞" * 40 + "\\x;,\nEND:VEVENT\nBEGIN:VEVENT\ufffd"]
+    assert event["LOCATION"] == "a URL:x"
+    assert "<img" not in event["DESCRIPTION"]
+
+
+def test_vehicles_that_share_a_day_are_named_and_an_instant_has_no_end(events_of):
+    records = working_day()[0].to_dict() | {"limits": {"eur": 900}}
+    events = events_of(result_of(toptw.Instance(**records), [[1], [2]]))
+    assert list(events) == ["meter Café, Nord; 1 (van)", "tank (bike)"]
+    assert "DTEND" not in events["tank (bike)"]
+
+
+def test_a_plan_without_visits_is_still_a_calendar(events_of):
+    assert events_of(result_of(working_day()[0], [[], []])) == {}
+
+
+def test_it_needs_a_date(tmp_path):
+    with pytest.raises(toptw.InputError, match="--date"):
+        two_days()[1].save(tmp_path / "plan.ics")
+    assert not list(tmp_path.iterdir())
