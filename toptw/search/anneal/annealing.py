@@ -11,14 +11,14 @@ from toptw.search.anneal.candidate_filter import CandidateFilter
 from toptw.search.anneal.criterion import Weights, draw_criterion
 from toptw.search.anneal.insertion_cache import InsertionCache, new_cache
 from toptw.search.anneal.recreate import recreate
+from toptw.search.anneal.ruin.emptying import empty_route
 from toptw.search.anneal.ruin.excursion import take_excursion
 from toptw.search.anneal.ruin.strings import remove_strings
 from toptw.search.anneal.ruin.tails import swap_tails
-from toptw.search.anneal.undo_log import UndoLog, forget, new_undo_log, roll_back, touch
+from toptw.search.anneal.undo_log import UndoLog, forget, new_undo_log, roll_back
 from toptw.search.memory.route_store import RouteStore, record_route
 from toptw.search.rng import Rng, below, uniform
 from toptw.search.route.data import ProblemData
-from toptw.search.route.editing import set_route
 from toptw.search.route.flat import flatten
 from toptw.search.route.routes import Routes
 from toptw.search.route.score import Score, is_better, score
@@ -114,9 +114,7 @@ def ruin(
         if uniform(rng) < _TAIL_SWAP_ALONE:
             return
     if annealing.idling_share and uniform(rng) < annealing.idling_share:
-        route = below(rng, len(routes.totals))
-        touch(undo, routes, route)
-        set_route(data, routes, route, splice.stops[0, :0])
+        empty_route(data, routes, undo, splice, below(rng, len(routes.totals)))
     wanders = uniform(rng) < annealing.excursion_share
     if not wanders or uniform(rng) > _EXCURSION_ALONE:
         remove_strings(data, neighbours, routes, undo, splice, rng)

@@ -30,6 +30,7 @@ _USUAL_EPOCH = 200_000
 _START = Effort(iterations=2000, hot=0.6, cold=0.1)
 _RESTART = Effort(iterations=1600, hot=0.13, cold=0.05)
 _EFFORT_EXPONENT, _ELITES_EXPONENT = 0.3, 0.4
+_FEW_STOPS = 40  # with fewer, more and shorter runs do better
 _SIZES = (0.1, 100)
 
 
@@ -79,8 +80,9 @@ class EpochStrategy:
         while self._ends / _EPOCH_GROWTH > max(2 * self._begins, _SHORTEST_EPOCH / expected):
             self._ends /= _EPOCH_GROWTH
         size = np.clip((self._ends - self._begins) * expected / _USUAL_EPOCH, *_SIZES)
-        self._start = _START.stretched(size**_EFFORT_EXPONENT)
-        self._restart = _RESTART.stretched(size**_EFFORT_EXPONENT)
+        length = size**_EFFORT_EXPONENT * min(1, (state.problem.stop_count + 1) / _FEW_STOPS)
+        self._start = _START.stretched(length)
+        self._restart = _RESTART.stretched(length)
         elites = state.settings.search.elites * size**_ELITES_EXPONENT
         self._most_elites = max(_LAST_ELITES, int(elites))
         self._veterans: list[Solution] = state.elites.solutions

@@ -5,14 +5,16 @@ which no insertion of a single stop finds.
 """
 
 from toptw.jit import inlined, inner
+from toptw.search.anneal.ruin.emptying import empty_route
 from toptw.search.anneal.undo_log import UndoLog, touch
-from toptw.search.rng import Rng, below
+from toptw.search.rng import Rng, below, uniform
 from toptw.search.route.data import ProblemData, stop_count
 from toptw.search.route.routes import UNVISITED, Routes, can_rejoin, is_visited
 from toptw.search.route.splice import Splice, add, add_head, add_tail, begin, commit
 from toptw.search.route.timing import serve
 
 _USUAL_LENGTH = 3
+_FREEING_SHARE = 0.3
 _MOST_STEPS = 24
 _MOST_SKIPPED = 8
 
@@ -21,6 +23,8 @@ _MOST_SKIPPED = 8
 def take_excursion(
     data: ProblemData, routes: Routes, undo: UndoLog, splice: Splice, rng: Rng
 ) -> None:
+    if uniform(rng) < _FREEING_SHARE:  # the way may lead over the stops of a short route
+        _empty_if_short(data, routes, undo, splice, below(rng, len(routes.totals)))
     route = below(rng, len(routes.totals))
     size = routes.totals[route].length
     position, least_steps = below(rng, size + 1), 1 + below(rng, _USUAL_LENGTH)
@@ -45,6 +49,14 @@ def take_excursion(
         routes.places[stop].route = UNVISITED
     add_tail(splice, routes, route, resume)
     commit(data, routes, splice)
+
+
+@inlined
+def _empty_if_short(
+    data: ProblemData, routes: Routes, undo: UndoLog, splice: Splice, route: int
+) -> None:
+    if routes.totals[route].length <= _MOST_SKIPPED:
+        empty_route(data, routes, undo, splice, route)
 
 
 @inlined

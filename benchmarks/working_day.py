@@ -1,0 +1,136 @@
+"""The working day, beside VROOM and PyVRP. Each measure prints a table."""
+
+import argparse
+import time
+from itertools import pairwise, product
+from statistics import fmean, median
+
+import toptw
+from benchmarks.day_peers import by_pyvrp, by_vroom
+from benchmarks.field_days import field_day, planted_day
+
+_SEARCH_ALONE = {"bound.share": 0, "packing.rounds": 0}
+_EVERY_RULE = (
+    "breaks",
+    "limits",
+    "skills",
+    "max_travel",
+    "max_duration",
+    "max_stops",
+    "fixed_cost",
+    "travel_cost",
+    "budget",
+)
+
+
+def beside_vroom(seeds):
+    """Breaks, capacity, skills and a driving cap; toptw gets a fifth of VROOM's time, or 2 s."""
+    yield "Stops", "Seed", "VROOM", "Its seconds", "toptw", "Its seconds", "Lead"
+    for stops, seed in product((100, 200, 400, 600), seeds):
+        records = field_day(stops, seed, ("breaks", "limits", "skills", "max_travel"))
+        instance, began = toptw.Instance(**records), time.perf_counter()
+        theirs, seconds = _checked(instance, by_vroom(records)), time.perf_counter() - began
+        ours = toptw.solve(instance, time_limit=max(2, seconds / 5), seed=seed)
+        yield (
+            stops,
+            seed,
+            theirs,
+            f"{seconds:.1f}",
+            ours.profit,
+            f"{ours.seconds:.1f}",
+            _lead(ours.profit, theirs),
+        )
+
+
+def beside_pyvrp(seeds):
+    """Capacity and a longest duration, 10 s each."""
+    yield "Stops", "Seed", "PyVRP", "toptw", "Lead"
+    for stops, seed in product((100, 200, 400, 600), seeds):
+        records = field_day(stops, seed, ("limits", "max_duration"))
+        instance = toptw.Instance(**records)
+        theirs = _checked(instance, by_pyvrp(records, 10, seed))
+        ours = toptw.solve(instance, time_limit=10, seed=seed).profit
+        yield stops, seed, theirs, ours, _lead(ours, theirs)
+
+
+def all_fit(seeds):
+    """Travel when every stop fits, 10 s each."""
+    yield "Stops", "Seed", "PyVRP", "toptw", "Its seconds", "Excess"
+    for stops, seed in product((100, 200, 300), seeds):
+        records = field_day(stops, seed, (), vehicles=stops // 10)
+        instance = toptw.Instance(**records)
+        routes = by_pyvrp(records, 10, seed, all_required=True)
+        ours = toptw.solve(instance, time_limit=10, seed=seed)
+        assert ours.profit == _checked(instance, routes) and not ours.unvisited
+        matrix, tours = records["travel"]["matrix"], ([0, *map(int, route), 0] for route in routes)
+        theirs = sum(matrix[a][b] for tour in tours for a, b in pairwise(tour))
+        yield stops, seed, theirs, ours.travel, f"{ours.seconds:.1f}", _lead(ours.travel, theirs)
+
+
+def planted(seeds):
+    """Seconds to a plan with every required stop, within 10 s."""
+    yield "Stops", "Stops a route", "Found", "Median seconds", "Most seconds"
+    for stops, per_route in product((200, 400, 800), (10, 20, 40)):
+        instances = (toptw.Instance(**planted_day(stops, seed, per_route)) for seed in seeds)
+        found = [
+            at for instance in instances if (at := seconds_to_a_plan(instance, 10)) is not None
+        ]
+        yield (
+            stops,
+            per_route,
+            f"{len(found)} of {len(seeds)}",
+            median(found or [0]),
+            max(found or [0]),
+        )
+
+
+def iteration_cost(seeds):
+    """Microseconds, without and with every rule."""
+    yield "Stops", "Plain", "Every rule", "Ratio"
+    for stops in (100, 300, 600):
+        plain, ruled = (
+            fmean(_iteration(toptw.Instance(**field_day(stops, seed, rules))) for seed in seeds)
+            for rules in ((), _EVERY_RULE)
+        )
+        yield stops, f"{plain:.1f}", f"{ruled:.1f}", f"{ruled / plain:.1f}"
+
+
+def seconds_to_a_plan(instance, limit, seed=0):
+    def has_a_plan(event):
+        return event.profit is not None
+
+    history = toptw.solve(instance, time_limit=limit, seed=seed, callback=has_a_plan).history
+    return next((move["seconds"] for move in history if move["profit"] is not None), None)
+
+
+def _iteration(instance):
+    runs = (toptw.solve(instance, iterations=30_000, settings=_SEARCH_ALONE) for _ in range(3))
+    return min(1e6 * run.seconds / run.iterations for run in runs)
+
+
+def _checked(instance, routes):
+    verdict = toptw.check(instance, routes)
+    assert verdict, verdict.violations
+    return verdict.profit
+
+
+def _lead(ours, theirs):
+    return f"{ours / theirs - 1:+.2%}" if theirs else "no plan"
+
+
+MEASURES = {
+    measure.__name__.replace("_", "-"): measure
+    for measure in (beside_vroom, beside_pyvrp, all_fit, planted, iteration_cost)
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("measures", nargs="+", choices=MEASURES)
+    parser.add_argument("--seeds", type=int, default=3)
+    options = parser.parse_args()
+    for rules in ((), _EVERY_RULE):  # loads the kernels
+        toptw.solve(toptw.Instance(**field_day(450, 0, rules)), iterations=100)
+    for name in options.measures:
+        print(f"\n{MEASURES[name].__doc__}\n")
+        for row in MEASURES[name](range(options.seeds)):
+            print("|", " | ".join(map(str, row)), "|", flush=True)
