@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toptw.budget import Halt
-from toptw.jit import inlined, kernel
+from toptw.jit import bundle, inlined, vectorised_kernel
 from toptw.model.arrays import Ints
 
 BUCKETS = 256
@@ -16,6 +16,7 @@ _TIME, _NODE, _VALUE, _MASK = range(4)  # the columns of a label
 _HASH = _MASK
 
 
+@bundle
 class Graph(NamedTuple):
     """The time at a stop is the start of its service. The depot's window is the shift."""
 
@@ -28,6 +29,7 @@ class Graph(NamedTuple):
     windows: Ints  # [window], its opening and closing time
 
 
+@bundle
 class Query(NamedTuple):
     arcs: NDArray[np.bool_]  # [node, node]
     reward: Ints  # [stop]
@@ -36,6 +38,7 @@ class Query(NamedTuple):
     halt: Halt
 
 
+@bundle
 class Memory(NamedTuple):
     bit: Ints  # [stop, holder], the stop's bit in a mask at the holder, or 0
     members: Ints  # [holder, position of a bit]
@@ -65,7 +68,7 @@ def list_routes(graph: Graph, query: Query, room: int) -> NDArray[np.uint8] | No
     return None if count == _OUT_OF_ROOM else sets[1:count][labels[1:count, _NODE] == depot]
 
 
-@kernel
+@vectorised_kernel
 def add_bytes(sets: NDArray[np.uint8], amounts: Ints, sums: Ints) -> None:
     for row in range(len(sets)):
         total = 0
@@ -74,7 +77,7 @@ def add_bytes(sets: NDArray[np.uint8], amounts: Ints, sums: Ints) -> None:
         sums[row] = total
 
 
-@kernel
+@vectorised_kernel
 def _label(
     graph: Graph,
     query: Query,
@@ -139,7 +142,7 @@ def _label(
     return status
 
 
-@kernel
+@vectorised_kernel
 def _enumerate(
     graph: Graph,
     query: Query,

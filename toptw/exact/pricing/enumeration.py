@@ -21,7 +21,7 @@ from toptw.exact.pricing.labelling import (
 from toptw.exact.pricing.network import BUCKETS, Network
 from toptw.exact.pricing.walks import NO_WALKS, Walks
 from toptw.exact.steps import Steps
-from toptw.jit import inlined, kernel
+from toptw.jit import bundle, inlined, kernel
 from toptw.model.arrays import Flags, Ints
 
 _COUNTS = np.dtype([(name, "i8") for name in ("labels", "extended", "level_end")])
@@ -29,6 +29,7 @@ _SLICE = 4000  # labels
 _TRACED_AT_ONCE = 20_000
 
 
+@bundle
 class _Lattice(NamedTuple):
     counts: NDArray[np.void]
     labels: NDArray[np.void]  # `mask` holds a hash of the stops

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toptw.exact.pricing.network import BUCKETS, NEVER, Network
-from toptw.jit import inlined, inner, kernel
+from toptw.jit import bundle, inlined, inner, kernel, vectorised_kernel
 from toptw.model.arrays import Flags, Ints
 
 signed: Any = np.int64  # one type for each argument, so that a function is compiled once
@@ -27,6 +27,7 @@ LABEL = np.dtype(
 COUNTS = np.dtype([(name, "i8") for name in ("labels", "queued", "ends", "widest", "work")])
 
 
+@bundle
 class Rules(NamedTuple):
     reward: Ints  # [node]
     slot: NDArray[np.int8]  # see NgMemory
@@ -37,6 +38,7 @@ class Rules(NamedTuple):
     threshold: int  # only walks worth more are of interest
 
 
+@bundle
 class Tables(NamedTuple):
     bar: Ints  # [node, bucket], the value that a new label has to exceed
     best: Ints  # [node, bucket], the greatest value of a label
@@ -44,6 +46,7 @@ class Tables(NamedTuple):
     held: Ints  # scratch: the stops that the current label remembers
 
 
+@bundle
 class Fronts(NamedTuple):
     """Per stop, the labels that may still make a new one needless."""
 
@@ -54,6 +57,7 @@ class Fronts(NamedTuple):
     label: NDArray[np.int32]
 
 
+@bundle
 class Store(NamedTuple):
     counts: NDArray[np.void]
     labels: NDArray[np.void]
@@ -83,7 +87,7 @@ def set_bars(
             bars[stop, bucket] = bar
 
 
-@kernel
+@vectorised_kernel
 def extend_labels(
     network: Network, rules: Rules, tables: Tables, fronts: Fronts, store: Store, work: int
 ) -> int:

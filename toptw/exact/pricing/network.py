@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toptw.jit import bundle
 from toptw.model.arrays import Flags, Ints
 from toptw.model.problem import Problem
 
@@ -12,6 +13,7 @@ BUCKETS = 128
 NEVER = -(2**61)
 
 
+@bundle
 class Network(NamedTuple):
     """Nodes are the stops, then the depot. The time at a stop is the start of its service.
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from toptw.exact.pricing.ng_memory import SLOTS, NgMemory
 from toptw.exact.restrictions import Restrictions
-from toptw.jit import inlined, kernel
+from toptw.jit import inlined, kernel, vectorised_kernel
 from toptw.model.arrays import Flags, Ints
 
 
@@ -108,7 +108,7 @@ def _copy(walks: Walks, chosen: Ints, stops: NDArray[np.int32]) -> None:
             written += 1
 
 
-@kernel
+@vectorised_kernel
 def _add_up(walks: Walks, amount: Ints, totals: Ints) -> None:
     for walk in range(len(totals)):
         total = 0

@@ -4,7 +4,7 @@ from math import log
 from typing import NamedTuple
 
 from toptw.budget import Halt
-from toptw.jit import inlined, kernel
+from toptw.jit import bundle, inlined, kernel
 from toptw.model.arrays import Indices
 from toptw.plans.solution import FlatPlan
 from toptw.search.anneal.candidate_filter import CandidateFilter
@@ -28,6 +28,7 @@ _TAIL_SWAP_SHARE = 0.15
 _TAIL_SWAP_ALONE = _EXCURSION_ALONE = 0.5  # otherwise strings are removed as well
 
 
+@bundle
 class Annealing(NamedTuple):
     """One run. Temperatures are amounts of worth, and fall geometrically."""
 
@@ -42,6 +43,7 @@ class Annealing(NamedTuple):
     enough: int  # with this much worth, nothing is left to collect
 
 
+@bundle
 class Scratch(NamedTuple):
     undo: UndoLog
     cache: InsertionCache
@@ -67,7 +69,7 @@ def anneal(
     halt: Halt,
 ) -> int:
     """Leaves the last solution in `routes` and the best in `best`. Returns the iterations made."""
-    undo, cache, _ = scratch
+    undo, cache = scratch.undo, scratch.cache
     for state in cache.states:
         state.current = state.kept = False
     current = record = score(routes)
@@ -108,7 +110,7 @@ def ruin(
     annealing: Annealing,
     rng: Rng,
 ) -> None:
-    undo, _, splice = scratch
+    undo, splice = scratch.undo, scratch.splice
     if len(routes.totals) > 1 and uniform(rng) < _TAIL_SWAP_SHARE:
         swap_tails(data, routes, undo, splice, rng)
         if uniform(rng) < _TAIL_SWAP_ALONE:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toptw.jit import bundle
 from toptw.model.arrays import Indices, Ints
 from toptw.search.anneal.lanes import WIDTH
 from toptw.search.arrays import Floats, aligned_floats
@@ -26,6 +27,7 @@ SERVICE, NUMBER = range(2)
 _MOST_SHORTFALL = 4
 
 
+@bundle
 class RuleFilter(NamedTuple):
     worth: Floats  # [vehicle type, column]
     shortfall: Floats  # [vehicle type, column]: how much more another type gets, as a ratio less 1
@@ -34,6 +36,7 @@ class RuleFilter(NamedTuple):
     burden: Floats  # [0, column]: a stop's share of the scarce resources
 
 
+@bundle
 class CandidateFilter(NamedTuple):
     """Columns are stops by rising service time, so a scan ends once service alone is too long."""
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.jit import inlined
+from toptw.jit import bundle, inlined
 from toptw.search.anneal.candidate_filter import SERVICE, CandidateFilter, RuleFilter
 from toptw.search.anneal.insertion_cache import BASE, NONE, WEIGHT, Criterion, InsertionCache
 from toptw.search.anneal.lanes import WIDTH, load, spread, store
@@ -27,6 +27,7 @@ _OPTIMIST_SHARE, _OPTIMISM_EXPONENT = 0.4, 1.5
 _SETTING_OUT_SHARE = 0.15
 
 
+@bundle
 class Weights(NamedTuple):
     """A stop's weight is the product of one entry of each table."""
 

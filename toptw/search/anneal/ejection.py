@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.budget import Halt
-from toptw.jit import inlined, inner, kernel
+from toptw.jit import bundle, inlined, inner, kernel
 from toptw.model.arrays import Indices, Ints
 from toptw.plans.solution import FlatPlan
 from toptw.search.anneal.annealing import Annealing, Scratch, ends_in_time, expire_cache, ruin
@@ -41,6 +41,7 @@ _NOISE = 1.0
 _ORDER_NOISE = 4.0
 
 
+@bundle
 class Ejection(NamedTuple):
     required: Indices
     penalties: Ints  # [stop]
@@ -61,7 +62,8 @@ def eject(
     halt: Halt,
 ) -> int:
     """Leaves the last solution in `routes` and the best in `best`. Returns the iterations made."""
-    (undo, cache, splice), annealing = scratch, ejection.annealing
+    undo, cache, splice = scratch.undo, scratch.cache, scratch.splice
+    annealing = ejection.annealing
     for state in cache.states:
         state.current = state.kept = False
     current = record = score(routes)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.jit import inlined
+from toptw.jit import bundle, inlined
 from toptw.search.anneal.candidate_filter import (
     CandidateFilter,
 )
@@ -38,6 +38,7 @@ class Criterion(NamedTuple):
     worth_weight: float  # in ticks: what it adds when another vehicle would get twice as much
 
 
+@bundle
 class InsertionCache(NamedTuple):
     """The tables have a row per route, then a spare row per route."""
 

@@ -26,7 +26,7 @@ class Allowance(NamedTuple):
     per_worth: float  # more than the old leg, for each unit of the stop's worth
 
 
-@inlined
+@inner
 def prepare_slots(rules: RuleData | None, data: ProblemData, routes: Routes, route: int) -> int:
     """For `slot_after`, until the next test of a route. Returns the time that it has to spare."""
     if rules is None:
@@ -92,7 +92,7 @@ def surcharge(
     return choose(legs <= most, cost + load(cache.surcharge, route, column), spread(NONE))
 
 
-@inlined
+@inner
 def reset_surcharges(
     rules: RuleFilter | None,
     data: ProblemData,
@@ -115,7 +115,7 @@ def reset_surcharges(
         store(cache.surcharge, route, column, choose(least <= own, added + opening, spread(NONE)))
 
 
-@inlined
+@inner
 def bar_from_route(
     rules: RuleFilter | None,
     data: ProblemData,
@@ -139,7 +139,7 @@ def bar_from_route(
             _bar(cache.cost, route, rules.amounts, resource, room)
 
 
-@inlined
+@inner
 def bar_from_plan(
     rules: RuleFilter | None, data: ProblemData, routes: Routes, cache: InsertionCache, stop: int
 ) -> None:
@@ -152,7 +152,7 @@ def bar_from_plan(
             _bar(cache.rank, WEIGHT, rules.amounts, resource, room)
 
 
-@inlined
+@inner
 def depends_on_criterion(
     rules: RuleData | None, data: ProblemData, routes: Routes, route: int
 ) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from toptw.jit import inlined, inner
+from toptw.jit import bundle, inlined, inner
 from toptw.search.arrays import Records
 from toptw.search.route.data import ProblemData
 from toptw.search.route.editing import place_at, release
@@ -13,6 +13,7 @@ from toptw.search.route.routes import Routes, new_routes
 from toptw.search.route.rules import add_load
 
 
+@bundle
 class UndoLog(NamedTuple):
     visits: Records
     totals: Records

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toptw.budget import Halt
-from toptw.jit import inner, kernel
+from toptw.jit import bundle, inner, kernel
 from toptw.plans.solution import Solution
 from toptw.search.local.moves.exchange import find_exchange
 from toptw.search.local.moves.insert import find_insertion
@@ -23,6 +23,7 @@ from toptw.search.route.score import Gain, improves
 from toptw.search.route.splice import Splice, commit, new_splice
 
 
+@bundle
 class Descent(NamedTuple):
     splice: Splice
     unpaired: NDArray[np.bool_]  # [route]: changed since it was last tried with the others
@@ -35,7 +36,7 @@ def new_descent(data: ProblemData) -> Descent:
 @kernel
 def descend(data: ProblemData, routes: Routes, descent: Descent, halt: Halt) -> None:
     """Single routes come first, so that a descent cut short has at least untangled them."""
-    splice, unpaired = descent
+    splice, unpaired = descent.splice, descent.unpaired
     count = len(routes.totals)
     for route in range(count):
         unpaired[route] = True

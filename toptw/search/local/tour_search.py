@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.budget import Halt
-from toptw.jit import kernel
+from toptw.jit import bundle, kernel
 from toptw.model.arrays import Indices
 from toptw.plans.solution import FlatPlan
 from toptw.search.local.descent import Descent, descend, new_descent
@@ -18,6 +18,7 @@ from toptw.search.route.score import is_better, score
 from toptw.search.starts.giant_tour import Splitter, join, new_splitter, perturb, split
 
 
+@bundle
 class TourScratch(NamedTuple):
     tour: Indices
     splitter: Splitter
@@ -42,7 +43,7 @@ def iterate_on_tours(
     halt: Halt,
 ) -> int:
     """A solution worth as much as the best is carried on with. Returns the iterations made."""
-    tour, splitter, descent = scratch
+    tour, splitter, descent = scratch.tour, scratch.splitter, scratch.descent
     descend(data, routes, descent, halt)
     record = score(routes)
     flatten(routes, best)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toptw.jit import inlined, kernel
+from toptw.jit import inlined, vectorised_kernel
 from toptw.model.arrays import Indices
 from toptw.plans.solution import FlatPlan, Solution
 from toptw.search.route.routes import UNVISITED
@@ -51,7 +51,7 @@ class EliteSet:
         self.solutions.pop()
 
 
-@kernel
+@vectorised_kernel
 def _compare(new: FlatPlan, successors: Indices, likeness: np.ndarray) -> None:
     """Write `new` into the last row, and its likeness to each other row into `likeness`."""
     own = successors[-1]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.jit import inlined, inner, kernel
+from toptw.jit import bundle, inlined, inner, kernel
 from toptw.model.arrays import Indices
 from toptw.search.arrays import Records, record_type
 from toptw.search.route.data import ProblemData
@@ -26,6 +26,7 @@ _FILL = record_type(entries=np.int64, stops=np.int64)
 _FREE = 0  # slots hold an entry's index plus one
 
 
+@bundle
 class RouteStore(NamedTuple):
     """Once full it takes no new routes. The last entry is scratch space for a newcomer."""
 

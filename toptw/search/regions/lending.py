@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toptw.jit import kernel
+from toptw.jit import kernel, vectorised_kernel
 from toptw.model.arrays import Indices, Ints
 from toptw.model.rules import UNLIMITED
 from toptw.plans.solution import FlatPlan, Solution, flat_plan
@@ -152,7 +152,7 @@ class Regions:
         return free[np.argsort(rank)]
 
 
-@kernel
+@vectorised_kernel
 def _lower_costs(data: ProblemData, routes: Routes, segment: Segment, cost: np.ndarray) -> None:
     """A stop's cost is its service, the trip to it, and the mismatch in time."""
     route, first, last = segment

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from toptw.jit import inlined
+from toptw.jit import bundle, inlined
 from toptw.model.arrays import Ints, ints
 from toptw.model.objective import Worth
 from toptw.model.problem import Problem
@@ -38,6 +38,7 @@ VEHICLE = record_type(
 )
 
 
+@bundle
 class RuleData(NamedTuple):
     breaks: Records
     uses: Ints  # [stop, resource]
@@ -47,6 +48,7 @@ class RuleData(NamedTuple):
     step_worth: int
 
 
+@bundle
 class ProblemData(NamedTuple):
     """Times are ticks from the start of the earliest shift.
 

@@ -58,7 +58,7 @@ def fill_times(rules: RuleData, data: ProblemData, usage: Usage, route: int, sto
     return spare
 
 
-@inlined
+@inner
 def widest_slot(rules: RuleData, vehicle: Record, usage: Usage, position: int, spare: int) -> Slot:
     """After `position`, over all ways to place the breaks. `fill_times` comes first."""
     breaks, leaves, due, room = (
@@ -223,7 +223,7 @@ def _deadline(breaks: Records, taken: int, due: int) -> int:
     return min(due, breaks[unsigned(taken)].closes) if taken < len(breaks) else due
 
 
-@inlined
+@inner
 def _busy_time(data: ProblemData, route: int, stops: Indices) -> int:
     here, busy = data.vehicles[route].start, 0
     for stop in stops:

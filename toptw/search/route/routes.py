@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from toptw.jit import inlined
+from toptw.jit import bundle, inlined
 from toptw.model.arrays import Indices, Ints
 from toptw.search.arrays import Records, record_type, unsigned
 from toptw.search.route.data import ProblemData
@@ -20,6 +20,7 @@ TOTALS = record_type(**dict.fromkeys(("length", "worth", "profit", "travel", "co
 PLACE = record_type(route=np.int32, position=np.int32)
 
 
+@bundle
 class Usage(NamedTuple):
     """What the routes use of each resource, and scratch space to test a route against the rules."""
 
@@ -29,6 +30,7 @@ class Usage(NamedTuple):
     late: Ints  # [position, breaks taken]: the latest time to be ready there
 
 
+@bundle
 class Routes(NamedTuple):
     """A route's start is at position 0, its stops at 1 to `length`, and its end after them."""
 

@@ -14,7 +14,7 @@ REFUSED = 2**62
 PLAN, _TRIAL = -1, -2  # rows of the loads
 
 
-@inlined
+@inner
 def price(
     rules: RuleData | None, data: ProblemData, routes: Routes, route: int, stops: Indices
 ) -> int:
@@ -33,14 +33,14 @@ def price(
     return _in_worth(rules, _cost(data, route, stops))
 
 
-@inlined
+@inner
 def begin_exchange(rules: RuleData | None, routes: Routes, change: Ints) -> None:
     if rules is not None:
         for resource in range(len(change)):
             change[resource] = routes.usage.loads[PLAN, resource]
 
 
-@inlined
+@inner
 def exchange(rules: RuleData | None, routes: Routes, route: int, change: Ints) -> bool:
     """Let the stops last priced take the place of `route` in the plan's loads, `change`.
     Says whether those are within their limits."""
@@ -53,7 +53,7 @@ def exchange(rules: RuleData | None, routes: Routes, route: int, change: Ints) -
     return is_within
 
 
-@inlined
+@inner
 def allows_insertion(
     rules: RuleData | None, data: ProblemData, routes: Routes, route: int, position: int, stop: int
 ) -> bool:
@@ -68,7 +68,7 @@ def allows_insertion(
     return _keeps_caps(rules, data, routes.usage, route, stops[: size + 1])
 
 
-@inlined
+@inner
 def may_end_at(
     rules: RuleData | None, data: ProblemData, routes: Routes, route: int, size: int
 ) -> bool:
@@ -78,7 +78,7 @@ def may_end_at(
     return _keeps_caps(rules, data, routes.usage, route, routes.usage.stops[:size])
 
 
-@inlined
+@inner
 def can_carry(rules: RuleData | None, routes: Routes, route: int, stop: int) -> bool:
     if rules is None:
         return True
@@ -90,7 +90,7 @@ def can_carry(rules: RuleData | None, routes: Routes, route: int, stop: int) -> 
     return fits
 
 
-@inlined
+@inner
 def add_load(rules: RuleData | None, routes: Routes, route: int, stop: int, times: int) -> None:
     if rules is not None:
         loads = routes.usage.loads
@@ -99,7 +99,7 @@ def add_load(rules: RuleData | None, routes: Routes, route: int, stop: int, time
             loads[PLAN, resource] += times * rules.uses[stop, resource]
 
 
-@inlined
+@inner
 def unload(rules: RuleData | None, routes: Routes, route: int) -> None:
     if rules is not None:
         loads = routes.usage.loads
@@ -108,7 +108,7 @@ def unload(rules: RuleData | None, routes: Routes, route: int) -> None:
             loads[route, resource] = 0
 
 
-@inlined
+@inner
 def charge(rules: RuleData | None, data: ProblemData, routes: Routes, route: int) -> None:
     """Bring the route's cost up to date, and with it its worth and its profit."""
     if rules is None:
@@ -122,7 +122,7 @@ def charge(rules: RuleData | None, data: ProblemData, routes: Routes, route: int
         totals.cost = cost
 
 
-@inlined
+@inner
 def worth_of_travel(rules: RuleData | None, data: ProblemData, route: int) -> float:
     """What a tick of travel takes from the route's worth."""
     if rules is None:
@@ -130,12 +130,12 @@ def worth_of_travel(rules: RuleData | None, data: ProblemData, route: int) -> fl
     return worth_of_cost(rules, data.vehicles[route].travel_cost) / TICKS
 
 
-@inlined
+@inner
 def worth_of_cost(rules: RuleData, cost: int) -> float:
     return cost / rules.cost_step * rules.step_worth
 
 
-@inlined
+@inner
 def copy_stops(routes: Routes, route: int, size: int) -> None:
     """The route's first stops, into `usage.stops`."""
     for at in range(size):

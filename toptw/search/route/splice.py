@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.jit import inlined, inner
+from toptw.jit import bundle, inlined, inner
 from toptw.model.arrays import Indices, Ints
 from toptw.search.arrays import Records, record_type
 from toptw.search.route.data import LATE, ProblemData, stop_on
@@ -19,6 +19,7 @@ _PARTS = 2
 INFEASIBLE = Gain(-(2**62), 0)
 
 
+@bundle
 class Splice(NamedTuple):
     stops: Indices  # [part, position]
     parts: Records

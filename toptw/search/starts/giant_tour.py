@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.jit import inner, kernel
+from toptw.jit import bundle, inner, kernel
 from toptw.model.arrays import Indices, Ints
 from toptw.plans.solution import FlatPlan
 from toptw.search.rng import Rng, below, shuffle
@@ -17,6 +17,7 @@ from toptw.search.route.timing import can_finish, serve
 _MOST_KICKS = 4
 
 
+@bundle
 class Splitter(NamedTuple):
     """best[v, i] is the most worth that the vehicles from v on can take from tour[i:]."""
 
@@ -69,7 +70,7 @@ def split(data: ProblemData, routes: Routes, tour: Indices, splitter: Splitter) 
 
     The programme runs over all feasible segments, so travel need not be metric.
     """
-    best, chosen = splitter
+    best, chosen = splitter.best, splitter.chosen
     for vehicle in range(len(data.vehicles) - 1, -1, -1):
         for first in range(len(tour) - 1, -1, -1):
             worth, _ = _best_segment(data, routes, tour, best, vehicle, first)

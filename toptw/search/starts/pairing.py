@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.jit import inlined, kernel
+from toptw.jit import bundle, inlined, kernel
 from toptw.model.arrays import Indices
 from toptw.plans.solution import FlatPlan
 from toptw.search.route.data import ProblemData
@@ -13,6 +13,7 @@ from toptw.search.route.flat import new_flat, set_routes
 from toptw.search.route.routes import UNVISITED, Routes, is_visited
 
 
+@bundle
 class Pairing(NamedTuple):
     partner: Indices  # [guide route]
     shared: Indices  # [route]: stops in common with the guide route at hand; negative once paired
@@ -32,7 +33,7 @@ def align(
     data: ProblemData, routes: Routes, flat: FlatPlan, guide: Routes, pairing: Pairing
 ) -> None:
     """Unpack a solution into `guide` so that each route has the number of its like in `routes`."""
-    partner, shared, nothing = pairing
+    partner, shared, nothing = pairing.partner, pairing.shared, pairing.nothing
     set_routes(data, guide, nothing)
     for route in range(len(partner)):
         partner[route], shared[route] = UNVISITED, 0

@@ -1,13 +1,13 @@
 """Empty a whole route, which may not pay its costs."""
 
-from toptw.jit import inlined
+from toptw.jit import inner
 from toptw.search.anneal.undo_log import UndoLog, touch
 from toptw.search.route.data import ProblemData
 from toptw.search.route.routes import Routes
 from toptw.search.route.splice import Splice, begin, commit
 
 
-@inlined
+@inner
 def empty_route(
     data: ProblemData, routes: Routes, undo: UndoLog, splice: Splice, route: int
 ) -> None:

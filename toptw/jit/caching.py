@@ -1,9 +1,4 @@
-"""The one module that imports numba: it defines `@kernel` and decides where compiled code lives.
-
-Kernels run without reference counting, which makes passing tuples of arrays some thirty times
-cheaper. The price is that they cannot allocate, copy slices, sort or return arrays.
-With NUMBA_DISABLE_JIT=1 they run as plain Python, with bounds checks.
-"""
+"""Where compiled code lives, and what happens while it is made."""
 
 import hashlib
 import logging
@@ -12,101 +7,19 @@ import pickle
 import sys
 import threading
 import zlib
-from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from types import SimpleNamespace
-from typing import Any, TypeVar
+from typing import Any
 
 import numba
-from llvmlite import ir
-from numba import extending, types
-from numba.core import caching, cgutils, codegen, compiler, event, serialize
+from numba.core import caching, event, serialize
 
 from toptw.budget import CLOCK
 
-__all__ = ["COMPILED", "cgutils", "extending", "inlined", "inner", "ir", "kernel", "types"]
-
-COMPILED = not numba.config.DISABLE_JIT
 newly_cached = threading.Event()
 """Set whenever a kernel has been compiled and stored."""
-F = TypeVar("F", bound=Callable[..., Any])
-
-_OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-
-def kernel(function: F) -> F:
-    """Compile a function that Python calls, and keep its code on disk."""
-    compiled = _compile(function, pipeline_class=_KernelCompiler)
-    if COMPILED:
-        compiled._cache = _ForgivingCache(function)
-    return compiled
-
-
-def inner(function: F) -> F:
-    """Compile a function that only other kernels visit. Calling it from Python would crash."""
-    return _compile(function, no_cpython_wrapper=True, pipeline_class=_InnerCompiler)
-
-
-def inlined(function: F) -> F:
-    """Like `inner`, for a small function whose call would cost more than its work."""
-    return _compile(
-        function, no_cpython_wrapper=True, pipeline_class=_InnerCompiler, forceinline=True
-    )
-
-
-def _compile(function: Callable[..., Any], **options: object) -> Any:
-    """Every whole number is passed as 64 bits, or each width and constant would compile anew."""
-    compiled = numba.njit(**_OPTIONS, **options)(function)
-    if COMPILED:
-        resolve = compiled.get_call_template
-        compiled.get_call_template = lambda given, named: resolve([*map(_widened, given)], named)
-    return compiled
-
-
-def _widened(kind: Any) -> Any:
-    kind = types.unliteral(kind)
-    return types.int64 if kind in types.signed_domain else kind
-
-
-class _UnfinishedLibrary(codegen.JITCodeLibrary):
-    """Code that is only ever linked into kernels. Optimising and translating it there alone, and
-    not again at each level of calls, halves the time to compile."""
-
-    codegen = SimpleNamespace(set_env=lambda *_: None)
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-    def get_pointer_to_function(self, name: str) -> int:
-        self._ensure_finalized()
-        return 0
-
-
-class _InnerCompiler(compiler.Compiler):
-    library_class: type = _UnfinishedLibrary
-
-    def compile_extra(self, function: Any) -> Any:
-        self.state.library = self.library_class(self.state.targetctx.codegen(), function.__name__)
-        self.state.library.enable_object_caching()
-        return super().compile_extra(function)
-
-
-class _KernelLibrary(codegen.JITCodeLibrary):
-    def _optimize_final_module(self) -> None:
-        """Once LLVM knows that nobody else calls the inner functions, it drops unused arguments."""
-        for function in self._final_module.functions:
-            if function.linkage == function.linkage.linkonce_odr:
-                function.linkage = "internal"
-        super()._optimize_final_module()
-
-
-class _KernelCompiler(_InnerCompiler):
-    library_class = _KernelLibrary
+_PACKAGE = Path(__file__).parent.parent
 
 
 def cache_home() -> Path:
@@ -123,7 +36,11 @@ def cache_home() -> Path:
 def _sources_hash(folder: Path) -> str:
     """numba notices a change to a kernel's own file only, so hash all that it can draw on."""
     digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
-    shared = (Path(__file__), Path(__file__).with_name("ticks.py"))
+    shared = [
+        *sorted((_PACKAGE / "jit").glob("*.py")),
+        _PACKAGE / "ticks.py",
+        _PACKAGE / "model/rules.py",
+    ]
     for source in (*shared, *sorted(folder.rglob("*.py"))):
         digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
@@ -133,7 +50,7 @@ class _Locator(caching._CacheLocator):
     """One folder per subpackage and state of its sources, so stale code is never found."""
 
     def __init__(self, function: Any, source: str) -> None:
-        package, path = Path(__file__).parent, Path(source)
+        package, path = _PACKAGE, Path(source)
         inside = path.is_relative_to(package) and path.parent != package
         self._folder = package / path.relative_to(package).parts[0] if inside else path.parent
         self._py_file, self._line = source, function.__code__.co_firstlineno
@@ -168,7 +85,7 @@ class _CacheImpl(caching.CompileResultCacheImpl):
         return super().rebuild(context, pickle.loads(content))
 
 
-class _ForgivingCache(caching.FunctionCache):
+class ForgivingCache(caching.FunctionCache):
     """A cache that is damaged or cannot be written costs a compilation, never the run."""
 
     _impl_class = _CacheImpl
@@ -210,7 +127,7 @@ class _CompileListener(event.Listener):
 
     @staticmethod
     def _is_ours(compilation: Any) -> bool:
-        return isinstance(compilation.data["dispatcher"]._cache, _ForgivingCache)
+        return isinstance(compilation.data["dispatcher"]._cache, ForgivingCache)
 
 
 event.register("numba:compile", _CompileListener())

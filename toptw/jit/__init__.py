@@ -1,0 +1,29 @@
+"""The one package that imports numba: it defines `@kernel` and decides where compiled code lives.
+
+Kernels run without reference counting, which makes passing tuples of arrays some thirty times
+cheaper. The price is that they cannot allocate, copy slices, sort or return arrays.
+With NUMBA_DISABLE_JIT=1 they run as plain Python, with bounds checks.
+"""
+
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils
+
+from toptw.jit.bundles import bundle
+from toptw.jit.caching import cache_home, newly_cached
+from toptw.jit.decorators import COMPILED, inlined, inner, kernel, vectorised_kernel
+
+__all__ = [
+    "COMPILED",
+    "bundle",
+    "cache_home",
+    "cgutils",
+    "extending",
+    "inlined",
+    "inner",
+    "ir",
+    "kernel",
+    "newly_cached",
+    "types",
+    "vectorised_kernel",
+]

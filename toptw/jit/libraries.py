@@ -1,0 +1,65 @@
+"""Has LLVM work once on each kernel as a whole, which more than halves the time to compile.
+
+numba would optimise and translate each inner function again at every level of calls.
+"""
+
+from types import SimpleNamespace
+from typing import Any
+
+from llvmlite import binding
+from numba.core import codegen, compiler
+
+
+class _InnerLibrary(codegen.JITCodeLibrary):
+    """Code that is only ever linked into kernels."""
+
+    codegen = SimpleNamespace(set_env=lambda *_: None)
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+
+class _KernelLibrary(codegen.JITCodeLibrary):
+    """Most loops are a few steps long, and only get slower by being unrolled or vectorised."""
+
+    has_long_loops = False
+    _optimize_functions = _InnerLibrary._optimize_functions
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == function.linkage.linkonce_odr:
+                function.linkage = "internal"  # so that LLVM may drop unused arguments
+        options = binding.create_pipeline_tuning_options(
+            speed_level=3 if self.has_long_loops else 2
+        )
+        options.loop_vectorization = options.loop_unrolling = self.has_long_loops
+        options.loop_interleaving, options.slp_vectorization = self.has_long_loops, False
+        passes = binding.create_pass_builder(self._codegen._tm, options)
+        passes.getModulePassManager().run(self._final_module, passes)
+
+
+class _VectorisedLibrary(_KernelLibrary):
+    has_long_loops = True
+
+
+def _compiler(library: type) -> type:
+    class Compiler(compiler.Compiler):
+        def compile_extra(self, function: Any) -> Any:
+            self.state.library = library(self.state.targetctx.codegen(), function.__name__)
+            self.state.library.enable_object_caching()
+            return super().compile_extra(function)
+
+    return Compiler
+
+
+INNER, KERNEL, VECTORISED = map(_compiler, (_InnerLibrary, _KernelLibrary, _VectorisedLibrary))
