@@ -45,22 +45,28 @@ def field_day(stops, seed, rules, vehicles=None, width=(60, 300)):
     return records | ({"limits": {"kg": 225 * vehicles}} if "budget" in rules else {})
 
 
-def planted_day(stops, seed, per_route=16, width=15):
-    """All stops are required. Random routes cross, and windows lie around their visits."""
+def planted_day(stops, seed, choices, shift=480, width=15):
+    """All stops are required. Their windows lie around the visits of routes that fill the shift.
+
+    Each route goes on to one of its `choices` nearest stops, so that the routes interleave.
+    """
     draw = Random(seed)
-    places, jobs, finish = _places(draw, stops), [], 0
-    order = draw.sample(range(1, stops + 1), stops)
-    for first in range(0, stops, per_route):
-        here, clock = 0, 0
-        for stop in order[first : first + per_route]:
-            clock += places["matrix"][here][stop] + draw.randint(0, 3)
-            opens, service = max(0, clock - draw.randint(0, width)), draw.randint(5, 15)
+    places, jobs, routes = _places(draw, stops), [], 0
+    matrix, waiting = places["matrix"], set(range(1, stops + 1))
+    while waiting:
+        here, clock, routes = 0, 0, routes + 1
+        while waiting:
+            stop = draw.choice(sorted(waiting, key=matrix[here].__getitem__)[:choices])
+            start, service = clock + matrix[here][stop], draw.randint(5, 15)
+            if start + service + matrix[stop][0] > shift:
+                break
+            opens = max(0, start - draw.randint(0, width))
             job = {"id": places["ids"][stop], "profit": 1, "service": service, "required": True}
             jobs.append(job | {"windows": [[opens, opens + width]]})
-            here, clock = stop, clock + service
-        finish = max(finish, clock + places["matrix"][here][0])
+            waiting.remove(stop)
+            here, clock = stop, start + service
     draw.shuffle(jobs)
-    fleet = [{"id": "van", "count": math.ceil(stops / per_route), "shift": [0, finish]}]
+    fleet = [{"id": "van", "count": routes, "shift": [0, shift]}]
     return {"depots": [{"id": "depot"}], "vehicles": fleet, "stops": jobs, "travel": places}
 
 

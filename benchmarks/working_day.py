@@ -1,8 +1,10 @@
 """The working day, beside VROOM and PyVRP. Each measure prints a table."""
 
 import argparse
+import os
 import time
 from itertools import pairwise, product
+from pathlib import Path
 from statistics import fmean, median
 
 import toptw
@@ -69,19 +71,30 @@ def all_fit(seeds):
 
 def planted(seeds):
     """Seconds to a plan with every required stop, within 10 s."""
-    yield "Stops", "Stops a route", "Found", "Median seconds", "Most seconds"
-    for stops, per_route in product((200, 400, 800), (10, 20, 40)):
-        instances = (toptw.Instance(**planted_day(stops, seed, per_route)) for seed in seeds)
+    yield "Stops", "Next stop among", "Found", "Median seconds", "Most seconds"
+    for stops, choices in product((200, 400, 800), (1, 5, 30)):
+        instances = (toptw.Instance(**planted_day(stops, seed, choices)) for seed in seeds)
         found = [
             at for instance in instances if (at := seconds_to_a_plan(instance, 10)) is not None
         ]
         yield (
             stops,
-            per_route,
+            choices,
             f"{len(found)} of {len(seeds)}",
             median(found or [0]),
             max(found or [0]),
         )
+
+
+def smallest_fleets(seeds):
+    """Solomon's files with every stop required, and the smallest fleet known; within 60 s."""
+    yield "File", "Vehicles", "Seconds, by seed"
+    for path in sorted(Path(os.environ["FILES"]).glob("[cr]*.txt")):
+        vehicles = int(path.read_text().split()[1])
+        instance = toptw.read(path, vehicles)
+        for stop in instance.stop_ids:
+            instance = instance.requiring(stop)
+        yield path.stem, vehicles, [seconds_to_a_plan(instance, 60, seed) for seed in seeds]
 
 
 def iteration_cost(seeds):
@@ -120,7 +133,7 @@ def _lead(ours, theirs):
 
 MEASURES = {
     measure.__name__.replace("_", "-"): measure
-    for measure in (beside_vroom, beside_pyvrp, all_fit, planted, iteration_cost)
+    for measure in (beside_vroom, beside_pyvrp, all_fit, planted, smallest_fleets, iteration_cost)
 }
 
 if __name__ == "__main__":

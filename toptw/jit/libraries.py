@@ -9,6 +9,8 @@ from typing import Any
 from llvmlite import binding
 from numba.core import codegen, compiler
 
+_INLINING_THRESHOLD = 1200  # five times LLVM's own, since numba's calls are costly
+
 
 class _InnerLibrary(codegen.JITCodeLibrary):
     """Code that is only ever linked into kernels."""
@@ -44,6 +46,7 @@ class _KernelLibrary(codegen.JITCodeLibrary):
         )
         options.loop_vectorization = options.loop_unrolling = self.has_long_loops
         options.loop_interleaving, options.slp_vectorization = self.has_long_loops, False
+        options.inlining_threshold = _INLINING_THRESHOLD
         passes = binding.create_pass_builder(self._codegen._tm, options)
         passes.getModulePassManager().run(self._final_module, passes)
 

@@ -62,7 +62,7 @@ def new_filter(data: ProblemData, shortcut: float, required_worth: int) -> Candi
         travel.reshape(-1, travel.shape[1], travel.shape[1]).swapaxes(1, 2).reshape(travel.shape)
     )
     outbound = inbound = aligned_floats(len(travel), width)
-    outbound[:, :count] = travel[:, order]
+    outbound[:, :count] = travel.take(order, axis=1)
     if not np.array_equal(travel[:, :count], reverse[:, :count]):  # one is kinder to the cache
         inbound = aligned_floats(len(travel), width)
         inbound[:, :count] = reverse[:, order]

@@ -90,13 +90,14 @@ def _bring_up_to_date(
 @inlined
 def _most_attractive(candidates: CandidateFilter, cache: InsertionCache) -> int:
     best, best_column = spread(NONE), spread(NONE)
-    for column in range(0, cache.cost.shape[1], WIDTH):
-        cost = load(cache.cost, 0, column)
-        for route in range(1, len(cache.states)):
-            cost = smaller(cost, load(cache.cost, route, column))
-        cost = larger(cost + load(cache.rank, BASE, column), spread(1))
-        rank = cost * load(cache.rank, WEIGHT, column)
-        best_column = choose(rank < best, load(candidates.columns, NUMBER, column), best_column)
+    costs, ranks, columns, count = cache.cost, cache.rank, candidates.columns, len(cache.states)
+    for column in range(0, costs.shape[1], WIDTH):
+        cost = load(costs, 0, column)
+        for route in range(1, count):
+            cost = smaller(cost, load(costs, route, column))
+        cost = larger(cost + load(ranks, BASE, column), spread(1))
+        rank = cost * load(ranks, WEIGHT, column)
+        best_column = choose(rank < best, load(columns, NUMBER, column), best_column)
         best = smaller(rank, best)
     lowest = least(best)
     if lowest == NONE:

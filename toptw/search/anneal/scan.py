@@ -25,6 +25,7 @@ from toptw.search.anneal.rule_filter import (
     slot_after,
     surcharge,
 )
+from toptw.search.arrays import Floats
 from toptw.search.rng import Rng, uniform
 from toptw.search.route.data import ProblemData
 from toptw.search.route.routes import Routes
@@ -102,15 +103,21 @@ def _scan_position(
         spread(arc_after(data, routes, route, position)),
         spread(criterion.waiting_weight),
     )
-    for column in range(0, cache.cost.shape[1], WIDTH):
-        if candidates.columns[SERVICE, column] > room:
+    costs, arcs, columns, table = cache.cost, cache.arc, candidates.columns, candidates.hours
+    outbound, inbound, has_closures = (
+        candidates.outbound,
+        candidates.inbound,
+        candidates.has_closures,
+    )
+    for column in range(0, costs.shape[1], WIDTH):
+        if columns[SERVICE, column] > room:
             break
-        there = load(candidates.outbound, origin, column)
-        back = load(candidates.inbound, target, column)
-        arrival, service = leaves + there, load(candidates.columns, SERVICE, column)
-        start = _start(candidates, hours, column, arrival)
+        there = load(outbound, origin, column)
+        back = load(inbound, target, column)
+        arrival, service = leaves + there, load(columns, SERVICE, column)
+        start = _start(table, has_closures, hours, column, arrival)
         # One comparison for both limits: without AVX-512, joining masks is slow.
-        closes = load(candidates.hours, hours + CLOSES, column)
+        closes = load(table, hours + CLOSES, column)
         overdue = larger(start - closes, start + service + back - due)
         legs = there + back
         cost = choose(
@@ -119,16 +126,16 @@ def _scan_position(
         cost = surcharge(
             candidates.rules, cache, allowed, vehicle_type, route, column, legs, service, cost
         )
-        known, known_arc = load(cache.cost, route, column), load(cache.arc, route, column)
-        store(cache.cost, route, column, smaller(cost, known))
-        store(cache.arc, route, column, choose(cost < known, arc, known_arc))
+        known, known_arc = load(costs, route, column), load(arcs, route, column)
+        store(costs, route, column, smaller(cost, known))
+        store(arcs, route, column, choose(cost < known, arc, known_arc))
 
 
 @inlined
-def _start(candidates: CandidateFilter, hours: int, column: int, arrival: Lanes) -> Lanes:
-    start = larger(arrival, load(candidates.hours, hours + OPENS, column))
-    if candidates.has_closures:
-        past = load(candidates.hours, hours + CLOSURE_STARTS, column) < start
-        reopening = larger(start, load(candidates.hours, hours + CLOSURE_ENDS, column))
+def _start(table: Floats, has_closures: bool, hours: int, column: int, arrival: Lanes) -> Lanes:
+    start = larger(arrival, load(table, hours + OPENS, column))
+    if has_closures:
+        past = load(table, hours + CLOSURE_STARTS, column) < start
+        reopening = larger(start, load(table, hours + CLOSURE_ENDS, column))
         start = choose(past, reopening, start)
     return start
