@@ -81,7 +81,7 @@ def planted(seeds):
             stops,
             choices,
             f"{len(found)} of {len(seeds)}",
-            median(found or [0]),
+            round(median(found or [0]), 3),
             max(found or [0]),
         )
 

@@ -13,7 +13,7 @@ from toptw.search.anneal.insertion_cache import InsertionCache, new_cache
 from toptw.search.anneal.recreate import recreate
 from toptw.search.anneal.ruin.emptying import empty_route
 from toptw.search.anneal.ruin.excursion import take_excursion
-from toptw.search.anneal.ruin.strings import remove_strings
+from toptw.search.anneal.ruin.strings import random_seed, remove_strings
 from toptw.search.anneal.ruin.tails import swap_tails
 from toptw.search.anneal.undo_log import UndoLog, forget, new_undo_log, roll_back
 from toptw.search.memory.route_store import RouteStore, record_route
@@ -119,7 +119,7 @@ def ruin(
         empty_route(data, routes, undo, splice, below(rng, len(routes.totals)))
     wanders = uniform(rng) < annealing.excursion_share
     if not wanders or uniform(rng) > _EXCURSION_ALONE:
-        remove_strings(data, neighbours, routes, undo, splice, rng)
+        remove_strings(data, neighbours, routes, undo, splice, random_seed(data, routes, rng), rng)
     if wanders:
         take_excursion(data, routes, undo, splice, rng)
 

@@ -20,9 +20,10 @@ from toptw.search.anneal.candidate_filter import CandidateFilter
 from toptw.search.anneal.criterion import Weights, draw_criterion
 from toptw.search.anneal.insertion_cache import NONE, WEIGHT, InsertionCache
 from toptw.search.anneal.recreate import recreate
+from toptw.search.anneal.ruin.strings import remove_strings
 from toptw.search.anneal.undo_log import UndoLog, forget, roll_back, touch
 from toptw.search.rng import Rng, below, uniform
-from toptw.search.route.data import LATE, ProblemData
+from toptw.search.route.data import LATE, ProblemData, stop_on
 from toptw.search.route.flat import flatten
 from toptw.search.route.routes import (
     UNVISITED,
@@ -30,13 +31,22 @@ from toptw.search.route.routes import (
     Segment,
     can_rejoin,
     is_visited,
+    last_to_leave_by,
     serve_after,
 )
 from toptw.search.route.score import is_better, score
-from toptw.search.route.splice import Splice, add, add_head, add_tail, begin, commit
+from toptw.search.route.splice import (
+    Splice,
+    add,
+    add_head,
+    add_tail,
+    begin,
+    commit,
+    write_tail_swap,
+)
 
-_FORCING_SHARE = 0.5
-_FORCING_ALONE = 0.3  # otherwise strings are removed as well
+# Of iterations. Under tight windows, room comes mostly from routes that swap their tails.
+_CROSSING_SHARE, _NEARBY_SHARE, _RUIN_SHARE, _FORCING_SHARE = 0.8, 0.1, 0.3, 0.3
 _NOISE = 1.0
 _ORDER_NOISE = 4.0
 
@@ -74,7 +84,11 @@ def eject(
             return iteration
         forget(undo)
         is_forced = uniform(rng) < _FORCING_SHARE
-        if not is_forced or uniform(rng) > _FORCING_ALONE:
+        if uniform(rng) < _CROSSING_SHARE:
+            _cross_routes(data, routes, undo, splice, chosen, rng)
+        if uniform(rng) < _NEARBY_SHARE:
+            remove_strings(data, neighbours, routes, undo, splice, chosen, rng)
+        elif uniform(rng) < _RUIN_SHARE:
             ruin(data, neighbours, routes, scratch, annealing, rng)
         if is_forced and not is_visited(routes, chosen):
             _force_in(data, routes, undo, splice, ejection.penalties, chosen, rng)
@@ -165,3 +179,35 @@ def _force_in(
         add(splice, stop)
         add_tail(splice, routes, best.route, best.last + 1)
         commit(data, routes, splice)
+
+
+@inner
+def _cross_routes(
+    data: ProblemData,
+    routes: Routes,
+    undo: UndoLog,
+    splice: Splice,
+    stop: int,
+    rng: Rng,
+) -> None:
+    """Swap the tails of two routes where that ejects nobody, often about when `stop` opens."""
+    count, visits = len(routes.totals), routes.visits
+    one, first = below(rng, count), below(rng, count)
+    cut = below(rng, routes.totals[one].length + 1)
+    if below(rng, 2):
+        cut = last_to_leave_by(routes, one, stop_on(data, one, stop).opens)
+    mine = visits[one, cut]
+    for number in range(first, first + count):
+        other = number - count * (number >= count)
+        other_cut = last_to_leave_by(routes, other, visits[one, cut + 1].latest)
+        theirs = visits[other, other_cut]
+        if (
+            other != one
+            and can_rejoin(data, routes, other, other_cut + 1, mine.node, mine.departs)
+            and can_rejoin(data, routes, one, cut + 1, theirs.node, theirs.departs)
+        ):
+            touch(undo, routes, one)
+            touch(undo, routes, other)
+            write_tail_swap(splice, routes, one, cut, other, other_cut)
+            commit(data, routes, splice)
+            return

@@ -75,6 +75,18 @@ def add_tail(splice: Splice, routes: Routes, route: int, first: int) -> None:
 
 
 @inner
+def write_tail_swap(
+    splice: Splice, routes: Routes, one: int, cut: int, other: int, other_cut: int
+) -> None:
+    begin(splice, one)
+    add_head(splice, routes, one, cut)
+    add_tail(splice, routes, other, other_cut + 1)
+    begin_second(splice, other)
+    add_head(splice, routes, other, other_cut)
+    add_tail(splice, routes, one, cut + 1)
+
+
+@inner
 def evaluate(data: ProblemData, routes: Routes, splice: Splice) -> Gain:
     """Drive the new routes. Every move is judged here, so none needs to know a rule."""
     worth, saved, is_within_limits = 0, 0, True

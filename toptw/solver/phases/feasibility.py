@@ -12,7 +12,7 @@ from toptw.solver.phases.chains import Part, new_chain
 from toptw.solver.state import SearchState
 
 _MOST_STOPS_WHOLE = 1000  # stops pass from route to route more freely than in regions
-_HEAT = 0.3  # in typical legs
+_HEAT = 3.0  # in typical legs
 _MOST_SHARE = 0.9  # where optional stops are the way to required ones, the main search finds it
 
 

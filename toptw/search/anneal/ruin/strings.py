@@ -1,4 +1,4 @@
-"""Remove a few strings of consecutive stops near a random stop."""
+"""Remove a few strings of consecutive stops near a seed stop."""
 
 from toptw.jit import inlined, inner
 from toptw.model.arrays import Indices
@@ -22,10 +22,11 @@ def remove_strings(
     routes: Routes,
     undo: UndoLog,
     splice: Splice,
+    seed: int,
     rng: Rng,
 ) -> None:
     wanted, route = 1 + below(rng, _MOST_STRINGS), UNVISITED
-    for near in neighbours[_seed(data, routes, rng)]:
+    for near in neighbours[seed]:
         if not is_visited(routes, near):
             continue
         if route != UNVISITED and uniform(rng) < _SAME_ROUTE_SHARE:
@@ -48,7 +49,7 @@ def remove_strings(
 
 
 @inlined
-def _seed(data: ProblemData, routes: Routes, rng: Rng) -> int:
+def random_seed(data: ProblemData, routes: Routes, rng: Rng) -> int:
     route = below(rng, len(routes.totals))
     size = routes.totals[route].length
     if size and uniform(rng) < _VISITED_SEED_SHARE:

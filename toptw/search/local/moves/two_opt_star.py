@@ -4,7 +4,11 @@ from toptw.jit import inner
 from toptw.search.route.data import ProblemData
 from toptw.search.route.routes import Routes, can_rejoin
 from toptw.search.route.score import NO_GAIN, Gain, improves
-from toptw.search.route.splice import Splice, add_head, add_tail, begin, begin_second, evaluate
+from toptw.search.route.splice import (
+    Splice,
+    evaluate,
+    write_tail_swap,
+)
 from toptw.search.route.timing import leg
 
 
@@ -28,12 +32,7 @@ def find_tail_swap(data: ProblemData, routes: Routes, splice: Splice, one: int, 
                 and can_rejoin(data, routes, other, other_cut + 1, mine.node, mine.departs)
                 and can_rejoin(data, routes, one, cut + 1, theirs.node, theirs.departs)
             ):
-                begin(splice, one)
-                add_head(splice, routes, one, cut)
-                add_tail(splice, routes, other, other_cut + 1)
-                begin_second(splice, other)
-                add_head(splice, routes, other, other_cut)
-                add_tail(splice, routes, one, cut + 1)
+                write_tail_swap(splice, routes, one, cut, other, other_cut)
                 gain = evaluate(data, routes, splice)
                 if improves(gain):
                     return gain
