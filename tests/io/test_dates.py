@@ -19,7 +19,7 @@ def on_days(**fleet):
 
 
 def days_of_march(instance, date):
-    return [date.day for date in dates_of(instance, Dating(date)).of_type]
+    return [date.day for date in dates_of(instance, Dating(date), for_calendar=True).of_type]
 
 
 @pytest.mark.parametrize(
@@ -54,6 +54,11 @@ def test_ids_name_days_only_if_all_of_them_do():
     records = working_day()[0].to_dict()
     records["vehicles"].append({"id": "Sun"})
     assert days_of_march(toptw.Instance(**records), MONDAY) == [1, 1, 1]
+
+
+def test_days_named_by_dates_change_no_timetable_unasked(tmp_path):
+    result_of(on_days(days=MONDAY), [[0]]).save(path := tmp_path / "plan.csv")
+    assert path.read_text().startswith("vehicle,stop,")
 
 
 def test_a_day_does_not_change_the_fingerprint():

@@ -113,3 +113,10 @@ def test_a_load_over_its_limit_is_marked():
     instance, result = working_day()
     assert not Page(report(instance, result)).having("class", "over")
     assert Page(report(instance, bare_result([["tank"]], []))).having("class", "over")
+
+
+def test_of_many_limits_the_fullest_show():
+    records = working_day()[0].to_dict()
+    records["limits"] = {f"pair {n}": 1 for n in range(30)} | records["limits"]
+    page = Page(report(toptw.Instance(**records), bare_result([["tank"]], []), explanations=[]))
+    assert "whole planeur 500 of 400" in page.text and "and 24 more" in page.text

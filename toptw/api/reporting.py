@@ -34,7 +34,7 @@ def report(
         result = bare_result(parse_routes(result), [])
     result = replace(result, **checked_dating(instance, date, timezone, result)._asdict())
     if per_vehicle is not None:
-        hand_over.prepare_folder(per_vehicle, instance)
+        hand_over.prepare_folder(per_vehicle, instance, [path])
     if path is not None:
         require_writable(path)
     if per_vehicle is not None:

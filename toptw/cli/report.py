@@ -7,7 +7,7 @@ from toptw.cli.explain import add_time_limit, reasons_for
 from toptw.cli.inputs import add_plan_arguments, read_instance_and_plan
 from toptw.cli.outputs import add_date_arguments, require_outputs
 from toptw.errors import InputError
-from toptw.files import is_same_file, write_text
+from toptw.files import write_text
 from toptw.io.dates import checked_dating
 from toptw.reporting import hand_over
 from toptw.reporting.pages.report import report
@@ -33,10 +33,7 @@ def run(options: Namespace) -> int:
     result = replace(result, **dating._asdict())
     if options.per_vehicle:
         others = [options.output, options.instance, options.result, options.matrix, options.fleet]
-        for path in hand_over.files_in(options.per_vehicle, instance):
-            if any(other and is_same_file(path, other) for other in others):
-                raise InputError("is needed for a vehicle; choose another folder", file=path)
-        hand_over.prepare_folder(options.per_vehicle, instance)
+        hand_over.prepare_folder(options.per_vehicle, instance, others)
     require_outputs(options, "result")
     stops: list[str] | None = None if options.output else []  # the vehicles' pages give no reasons
     status, explanations = reasons_for(instance, result, stops, options.time_limit)

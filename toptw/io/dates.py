@@ -83,8 +83,12 @@ def checked_dating(instance: Instance, date: object, timezone: object, earlier: 
     return dating
 
 
-def dates_of(instance: Instance, dating: Dating | Result) -> Dates | None:
-    """None if neither `dating` nor the names of the days give a date."""
+def dates_of(
+    instance: Instance, dating: Dating | Result, *, for_calendar: bool = False
+) -> Dates | None:
+    """Days that are named by their dates count only where dates are asked for."""
+    if not (dating.date or dating.timezone or for_calendar):
+        return None
     days = days_of(instance)
     first = parse_date(dating.date) if dating.date else own_first_date(days)
     if not (first and instance.uses_clock):

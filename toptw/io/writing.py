@@ -65,9 +65,7 @@ def save(instance: Instance | None, result: Result, path: FilePath) -> None:
     else:
         with disk_errors(path):  # a workbook is put together in temporary files
             content = write(instance, result)
-        if Path(path).suffix.lower() in (".csv", ".xlsx") and (
-            twins := lookalikes(instance.stop_ids)
-        ):
+        if ending in (".csv", ".xlsx") and (twins := lookalikes(instance.stop_ids)):
             cause = f"the id {shown(twins[0])} may read back as another; JSON keeps ids exactly"
             warn(InputError(cause, file=path))
     with atomic_file(path) as file:

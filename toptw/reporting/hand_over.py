@@ -3,13 +3,13 @@
 import hashlib
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
 from pathlib import Path
 from unicodedata import normalize
 
 from toptw.checking.checker import check
 from toptw.errors import InputError
-from toptw.files import FilePath, disk_errors, require_writable, write_text
+from toptw.files import FilePath, disk_errors, is_same_file, require_writable, write_text
 from toptw.io.dates import dates_of
 from toptw.io.formats import ics
 from toptw.io.named_days import people_of
@@ -25,25 +25,23 @@ _LONGEST_STEM = 50  # of up to four bytes each
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt).", re.IGNORECASE)
 
 
-def files_in(folder: FilePath, instance: Instance) -> Iterator[Path]:
-    """All that `write_folder` may write."""
-    for stem in _stems(people_of(instance)).values():
-        yield from (Path(folder, stem + ending) for ending in (".html", ".ics"))
-
-
-def prepare_folder(folder: FilePath, instance: Instance) -> None:
-    """Makes it, and fails before any file is replaced if one of them cannot be."""
+def prepare_folder(folder: FilePath, instance: Instance, spared: Sequence[FilePath | None]) -> None:
+    """Makes it, and fails now if a file in it cannot be written or is one of `spared`."""
     if not str(folder):
         raise InputError("expected the name of a folder", ("per_vehicle",))
     with disk_errors(folder, "made a folder"):
         Path(folder).mkdir(exist_ok=True)
-    for path in files_in(folder, instance):
-        require_writable(path)
+    for stem in _stems(people_of(instance)).values():
+        for path in (Path(folder, f"{stem}.html"), Path(folder, f"{stem}.ics")):
+            if any(other and is_same_file(path, other) for other in spared):
+                raise InputError("is needed for a vehicle; choose another folder", file=path)
+            require_writable(path)
 
 
 def write_folder(folder: FilePath, instance: Instance, result: Result) -> None:
     """Those without stops get files too, which replace the ones of an earlier plan."""
-    dates, layout, people = dates_of(instance, result), layout_of(instance), people_of(instance)
+    dates = dates_of(instance, result, for_calendar=True)
+    layout, people = layout_of(instance), people_of(instance)
     is_valid = bool(check(instance, assign(instance, result).all_routes))
     routes = defaultdict[str, list[Itinerary]](list)
     for person, day in zip(people, itineraries(instance, result), strict=True):

@@ -27,7 +27,7 @@ _NOTHING = (
 
 
 def require_dates(instance: Instance, dating: Dating | Result) -> Dates:
-    if not (dates := dates_of(instance, dating)):
+    if not (dates := dates_of(instance, dating, for_calendar=True)):
         raise InputError("a calendar needs the first day's date: give --date, or date= in Python")
     return dates
 

@@ -11,6 +11,7 @@ from toptw.plans.usage import Usage
 from toptw.reporting.pages.markup import Markup, join, tag
 from toptw.wording import exactly
 
+MOST_GAUGES = 8
 _HEAD = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
     '<meta http-equiv="Content-Security-Policy" '
@@ -54,8 +55,14 @@ def needs_of(stop: Stop) -> list[str]:
 
 
 def gauges(instance: Instance, usages: Iterable[Usage]) -> Markup | None:
-    entries = [_gauge(instance, usage) for usage in usages]
-    return tag("ul", entries, class_="gauges") if entries else None
+    """Of many, as when each customer has a limit of its own, only the fullest."""
+    listed, rest = list(usages), None
+    if len(listed) > MOST_GAUGES:
+        listed.sort(key=lambda usage: -usage.used / max(1, usage.most))
+        rest = tag("li", f"and {len(listed) - MOST_GAUGES + 1:,} more, no fuller")
+        del listed[MOST_GAUGES - 1 :]
+    entries = [_gauge(instance, usage) for usage in listed]
+    return tag("ul", entries, rest, class_="gauges") if entries else None
 
 
 def _gauge(instance: Instance, usage: Usage) -> Markup:

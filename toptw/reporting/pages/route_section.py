@@ -11,11 +11,11 @@ from toptw.plans.usage import route_usage
 from toptw.reporting.drawing.layout import Layout
 from toptw.reporting.pages import maps, timelines
 from toptw.reporting.pages.markup import Markup, table, tag
-from toptw.reporting.pages.parts import details_of, gauges, place_cell, route_link
+from toptw.reporting.pages.parts import MOST_GAUGES, details_of, gauges, place_cell, route_link
 from toptw.wording import exactly
 
 # In CSS pixels, as report.css prints. The sheet is as narrow as A4 and as short as Letter.
-_TABLE_HEIGHT, _GAUGE_HEIGHT, _LINE_HEIGHT, _ROW_PADDING = 640, 34, 17.5, 8
+_TABLE_HEIGHT, _GAUGE_HEIGHT, _LINE_HEIGHT, _ROW_PADDING = 640, 48, 17.5, 8
 _SHEET_WIDTH, _OTHER_COLUMNS, _LETTER_WIDTH = 700, 450, 6.8
 _GAUGES_ACROSS = 4
 _ZOOMS = range(100, 34, -5)
@@ -28,7 +28,7 @@ def route_section(layout: Layout, day: Itinerary, vehicle: int, dates: Dates | N
         for entry in day.entries()
     ]
     headings = ("", "Stop", "Arrive", "Wait", "Start", "Leave", "Profit", "Open", axis.labels())
-    room = _TABLE_HEIGHT - _GAUGE_HEIGHT * ceil(len(usages) / _GAUGES_ACROSS)
+    room = _TABLE_HEIGHT - _GAUGE_HEIGHT * ceil(min(len(usages), MOST_GAUGES) / _GAUGES_ACROSS)
     zoom = next((z for z in _ZOOMS if _printed_height(day, z / 100) <= room), _ZOOMS[-1])
     return tag(
         "section",
