@@ -9,7 +9,8 @@ from toptw.model.instance import Instance
 from toptw.model.objective import collected_by, cost_of, profit_of
 from toptw.model.problem import Plan
 from toptw.model.schedule.route import Schedule
-from toptw.plans.result import PauseRecord, Status, VisitRecord
+from toptw.plans.records import pause_record, visit_record
+from toptw.plans.result import Status, VisitRecord
 from toptw.ticks import to_units
 
 
@@ -28,10 +29,7 @@ def result_of(instance: Instance, plan: Plan, bound: int | None = None) -> Resul
         collected=to_units(collected_by(instance.problem, plan)),
         cost=to_units(cost_of(instance.problem, plan)),
         leaves=[to_units(day.leaves) if day.visits else None for day in days],
-        breaks=[
-            [PauseRecord(start=to_units(one.start), end=to_units(one.end)) for one in day.breaks]
-            for day in days
-        ],
+        breaks=[list(map(pause_record, day.breaks)) for day in days],
         unvisited=[stop for stop in instance.stop_ids if stop not in served],
         travel=to_units(sum(day.travel for day in days)),
         fingerprint=instance.fingerprint,
@@ -70,13 +68,5 @@ def _visit_records(instance: Instance, vehicle: int, day: Schedule) -> list[Visi
     if visits and not problem.rules:
         opens = int(problem.shift_start[problem.vehicle_type[vehicle]])
         visits[0] = visits[0]._replace(arrival=opens + visits[0].leg)
-    return [
-        VisitRecord(
-            stop=instance.stop_ids[visit.stop],
-            arrival=to_units(visit.arrival),
-            wait=to_units(visit.start - visit.arrival),
-            start=to_units(visit.start),
-            departure=to_units(visit.departure),
-        )
-        for visit in visits
-    ]
+
+    return [visit_record(instance, visit) for visit in visits]

@@ -6,10 +6,15 @@ from collections.abc import Mapping, Sequence
 from toptw.api.arguments import checked_request, require_inputs, watching
 from toptw.api.instance import Instance
 from toptw.api.pool import RoutePool
-from toptw.api.result import Result
+from toptw.api.replanning import rest_after, still_to_do, whole_day
+from toptw.api.result import Interrupted, Result
 from toptw.api.running import run_task
-from toptw.io.dates import checked_dating
+from toptw.errors import InputError
+from toptw.io.dates import Dating, checked_dating
+from toptw.plans.assignment import GivenPlan
+from toptw.plans.changes import by_name, changes_between
 from toptw.plans.events import Callback
+from toptw.plans.rest_of_day import RestOfDay
 from toptw.settings import Preset, Settings
 from toptw.solver.tasks import SolveTask
 
@@ -32,6 +37,8 @@ def solve(
     progress: bool = False,
     date: str | dt.date | None = None,
     timezone: str | None = None,
+    now: str | float | dt.time | dt.datetime | None = None,
+    change_cost: float = 0,
 ) -> Result:
     """Find the plan that collects the most profit.
 
@@ -41,11 +48,48 @@ def solve(
     continue from, and `pool` seeds the route memory. Ctrl-C raises Interrupted, with the best plan.
 
     `progress` shows a bar. `date`, that of the first day, and `timezone` date the result.
+
+    With `now`, what `start` has done by then stays as it is. `change_cost` is charged for each
+    other stop of `start` that changes its vehicle or is dropped.
     """
     require_inputs(instance, pool)
     if time_limit is None and iterations is None:
         time_limit = min(max(1.0, (len(instance.stops) / _SMALL) ** 2), _LONGEST_DEFAULT)
     request = checked_request(time_limit, iterations, seed, threads, preset, settings)
     dating = checked_dating(instance, date, timezone, start)
-    with watching(request, callback, progress) as tell:
-        return run_task(instance, SolveTask(instance.problem, request, tell), start, pool, dating)
+    rest = _rest_of_day(instance, start, pool, now, change_cost, dating)
+    earlier = None if start is None else by_name(instance, start)
+
+    def complete(found: Result) -> Result:
+        result = whole_day(rest, found) if rest else found
+        if earlier and result.profit is not None:
+            result.changes = changes_between(instance, earlier, result)
+        return result
+
+    solved, start = (
+        (rest.instance, still_to_do(rest, earlier)) if rest and earlier else (instance, start)
+    )
+    try:
+        with watching(request, callback, progress) as tell:
+            task = SolveTask(solved.problem, request, tell)
+            return complete(run_task(solved, task, start, pool, dating))
+    except Interrupted as interruption:
+        raise Interrupted(complete(interruption.result)) from None
+
+
+def _rest_of_day(
+    instance: Instance,
+    start: GivenPlan | None,
+    pool: RoutePool | None,
+    now: object,
+    change_cost: object,
+    dating: Dating,
+) -> RestOfDay | None:
+    if now is None and change_cost == 0:
+        return None
+    name = "change_cost" if now is None else "now"
+    if start is None:
+        raise InputError("needs the earlier plan: give it as start (--start)", (name,))
+    if pool is not None:
+        raise InputError("cannot be used with a pool, whose routes have no past", (name,))
+    return rest_after(instance, by_name(instance, start), now, change_cost, dating)

@@ -1,8 +1,7 @@
 """The plain checker: drives each route in whole numbers and lists whatever is wrong."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from fractions import Fraction
+from dataclasses import dataclass, field, replace
 
 from toptw.checking.working_day import (
     faults_of_route,
@@ -13,7 +12,9 @@ from toptw.checking.working_day import (
 from toptw.model.instance import Instance
 from toptw.model.problem import Plan
 from toptw.plans.assignment import Assignment, GivenPlan, assign
-from toptw.plans.result import Number, Result
+from toptw.plans.records import in_ticks
+from toptw.plans.rest_of_day import RestOfDay
+from toptw.plans.result import Number, Result, bare_result
 from toptw.ticks import NO_ROAD, TICKS, to_units
 from toptw.wording import counted, listing
 
@@ -50,6 +51,8 @@ def check(instance: Instance, result: GivenPlan) -> Verdict:
 
 def audit(instance: Instance, result: GivenPlan) -> tuple[int, list[str]]:
     """The profit in ticks, and the violations."""
+    if isinstance(result, Result) and result.replan:
+        return _audit_with_a_past(RestOfDay(instance, result.replan), result)
     assignment, known = assign(instance, result), instance.stop_index
     plan = [[known[stop] for stop in route if stop in known] for route in assignment.routes]
     trips = [drive(instance, vehicle, route) for vehicle, route in enumerate(plan)]
@@ -69,6 +72,37 @@ def audit(instance: Instance, result: GivenPlan) -> tuple[int, list[str]]:
             violations += _faults_of_schedule(instance, assignment, result)
         violations += _false_claims(result, collected, cost)
     return collected - cost, violations
+
+
+def _audit_with_a_past(rest: RestOfDay, result: Result) -> tuple[int, list[str]]:
+    """The past is taken as it happened, and the rest has to keep what that leaves of each rule."""
+    whole, assignment, violations = rest.whole, assign(rest.whole, result), []
+    for name, route, done in zip(whole.vehicle_names, assignment.routes, rest.done, strict=True):
+        if route[: len(done.visits)] != (fixed := [whole.stop_ids[stop] for stop in done.route]):
+            violations.append(f"the route of {name} must begin with its past: {listing(fixed)}")
+    routes = [
+        route[len(done.visits) :]
+        for route, done in zip(assignment.all_routes, rest.done, strict=False)
+    ]
+    again = [
+        stop
+        for route in routes
+        for stop in route
+        if stop in whole.stop_index and stop not in rest.instance.stop_index
+    ]
+    violations += (f"stop {stop} has been served already" for stop in again)
+    remainder = replace(
+        bare_result(rest.remainder([*routes, *(route for _, route in assignment.spare)]), []),
+        schedule=[
+            [v for v in visits if v["stop"] in rest.instance.stop_index]
+            for visits in result.schedule
+        ],
+        status=result.status,
+        profit=result.profit,
+        bound=result.bound,
+    )
+    profit, more = audit(rest.instance, remainder)
+    return profit, violations + more
 
 
 def require_feasible(instance: Instance, plan: Plan | Result) -> None:
@@ -200,21 +234,20 @@ def _faults_of_schedule(
         starts = [visit["start"] for visit in result.schedule[at]]
         if max(starts) >= _EXACT_TIMES and any(start % 1 for start in starts):
             continue
-        ticks = list(map(_in_ticks, starts))
+        ticks = list(map(in_ticks, starts))
         if violations := drive(instance, vehicle, stops, ticks).violations:
             yield from violations
         elif at < min(len(result.leaves), len(result.breaks)) and instance.problem.rules:
-            pauses = [(_in_ticks(one["start"]), _in_ticks(one["end"])) for one in result.breaks[at]]
-            leaves = _in_ticks(result.leaves[at] or 0)
+            pauses = [(in_ticks(one["start"]), in_ticks(one["end"])) for one in result.breaks[at]]
+            leaves = in_ticks(result.leaves[at] or 0)
             yield from faults_of_stated_day(instance, vehicle, stops, ticks, leaves, pauses)
 
 
-def _in_ticks(time: Number) -> int:
-    return round(Fraction(time) * TICKS)
-
-
 def _false_claims(result: Result, collected: int, cost: int) -> Iterator[str]:
-    profit, tolerance = to_units(collected - cost), _FLOAT_ERROR * to_units(collected + cost)
+    profit, tolerance = (
+        to_units(collected - cost),
+        _FLOAT_ERROR * to_units(abs(collected) + abs(cost)),
+    )
     parts = ((result.collected, collected), (result.cost, cost)) if cost or result.cost else ()
     if any(claim is not None and abs(claim - to_units(true)) > tolerance for claim, true in parts):
         yield (

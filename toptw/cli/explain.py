@@ -11,9 +11,10 @@ from toptw.checking.checker import check
 from toptw.cli.inputs import add_plan_arguments, read_instance_and_plan
 from toptw.cli.outputs import show, show_json
 from toptw.cli.status import DONE, FAILED, INTERRUPTED
-from toptw.explaining.reasons import TIME_LIMIT, Explanation, SearchCutShort, explain
+from toptw.explaining.explanation import Explanation, SearchCutShort
+from toptw.explaining.reasons import TIME_LIMIT, explain
 from toptw.io.formats import json_text
-from toptw.plans.assignment import assign
+from toptw.plans.assignment import routes_alone
 from toptw.plans.itinerary import label_of
 from toptw.wording import number, one_line
 
@@ -54,7 +55,7 @@ def reasons_for(
 ) -> tuple[int, list[Explanation]]:
     """The exit status, and the explanations; after Ctrl-C, with what the search had found."""
     # Only the routes count: an edit leaves a result's other fields stale.
-    verdict = check(instance, assign(instance, result).all_routes)
+    verdict = check(instance, routes_alone(instance, result))
     for violation in verdict.violations:
         logging.getLogger("toptw").warning("the plan is not valid: %s", one_line(violation))
     try:

@@ -5,13 +5,17 @@ from argparse import ArgumentParser, Namespace
 
 from toptw.api.extending import as_public
 from toptw.api.instance import Instance
+from toptw.api.replanning import rest_after
 from toptw.api.result import Result
 from toptw.errors import InputError, shown
 from toptw.io import reading
+from toptw.io.dates import dating_of
 from toptw.io.formats.account import Account
 from toptw.io.formats.options import Options
 from toptw.io.tables.cells.units import MINUTES_IN
 from toptw.model.tsplib_travel import ROUNDINGS
+from toptw.plans.changes import by_name
+from toptw.plans.result import bare_result
 
 
 def add_instance_arguments(parser: ArgumentParser) -> None:
@@ -96,6 +100,7 @@ def add_plan_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "result", metavar="RESULT", help="a JSON result, or a CSV or xlsx timetable"
     )
+    parser.add_argument("--now", metavar="TIME", help="take its times until then as what happened")
 
 
 def read_instance_and_plan(options: Namespace) -> tuple[Instance, Result]:
@@ -106,4 +111,10 @@ def read_instance_and_plan(options: Namespace) -> tuple[Instance, Result]:
             "%s was made for another instance, an earlier version of it, or other options",
             options.result,
         )
+    if options.now is not None:
+        named = by_name(instance, plan)
+        dating = dating_of(getattr(options, "date", None), None, plan)
+        replan = rest_after(instance, named, options.now, 0, dating).replan
+        plan = Result(**vars(bare_result(named.routes, named.vehicles)))
+        plan.replan, (plan.date, plan.timezone) = replan, dating
     return instance, plan

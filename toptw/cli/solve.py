@@ -4,6 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from typing import Any, get_args
 
 import toptw
@@ -24,12 +25,18 @@ _EXIT_SECONDS = 0.05  # for printing the result and leaving
 def add_arguments(parser: ArgumentParser) -> None:
     add_instance_arguments(parser)
     add_search_arguments(parser, "1 to 10, by the instance's size")
+    add = parser.add_argument_group("replanning, with --start").add_argument
+    add("--now", metavar="TIME", help="what has begun by then stays, as in 12:00 or 'tue 12:00'")
+    add("--change-cost", type=float, default=0, metavar="X", help="for each stop moved or dropped")
     add_result_arguments(parser)
 
 
 def run(options: Namespace) -> int:
     instance = read_instance(options)
-    return run_solver(options, instance, toptw.solve)
+    if options.save_pool and (options.now or options.change_cost):
+        raise InputError("--save-pool cannot be used in replanning, since a pool has no past")
+    solver = partial(toptw.solve, now=options.now, change_cost=options.change_cost)
+    return run_solver(options, instance, solver)
 
 
 def add_search_arguments(parser: ArgumentParser, default_limit: str) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from toptw.model.objective import most_refund
 from toptw.model.problem import Plan, Problem
 from toptw.plans.incumbent import Incumbent
 from toptw.plans.solution import Solution
@@ -12,7 +13,7 @@ def without_rules(problem: Problem, incumbent: Incumbent) -> tuple[Problem, Incu
     if not (problem.rules or problem.base_profit):
         return problem, incumbent
     relaxed = replace(problem, rules=None, base_profit=0)
-    return relaxed, _Relay(relaxed, incumbent, problem.base_profit)
+    return relaxed, _Relay(relaxed, incumbent, problem.base_profit + most_refund(problem))
 
 
 class _Relay(Incumbent):

@@ -1,71 +1,29 @@
 """Why each stop was left out, in statements that can be checked."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from time import monotonic
-from typing import Literal
 
 from toptw.checking.checker import require_feasible
 from toptw.errors import InputError, shown, suggestion
 from toptw.explaining import sentences
 from toptw.explaining.by_rule import in_this_plan, ruled_out, whatever_the_time
+from toptw.explaining.explanation import Explanation, SearchCutShort
 from toptw.explaining.gaps import Openings
 from toptw.explaining.reach import Reach
+from toptw.explaining.with_a_past import of_fixed_stop, with_its_past
 from toptw.limits import MAX_TIME
 from toptw.model import fields, schedule
 from toptw.model.instance import Instance
 from toptw.model.objective import profit_of
 from toptw.model.problem import Plan
 from toptw.plans.assignment import GivenPlan, assign
-from toptw.plans.result import Number
+from toptw.plans.rest_of_day import RestOfDay, rest_of_day
 from toptw.solver.request import Request
 from toptw.ticks import to_ticks, to_units
 from toptw.wording import number
 
 TIME_LIMIT = 5.0
 _SHORTEST_SEARCH = 0.2
-
-Reason = Literal[
-    "served",
-    "closed",
-    "unreachable",
-    "fits",
-    "no room",
-    "conflict",
-    "no plan",
-    "ruled out",
-    "does not pay",
-]
-
-
-@dataclass
-class Explanation:
-    """`statements` say in words what the other fields say in the instance's units.
-
-    `routes` holds the routes that differ in the best plan found with the stop. That plan `drops`
-    and `adds` other stops, and its `loss` of profit is the least possible if `proven`.
-    """
-
-    stop: str
-    profit: Number
-    reason: Reason
-    statements: list[str]
-    misses_by: Number | None = None
-    position: dict[str, str | int] | None = None  # the best: a vehicle, an index in its route
-    routes: dict[str, list[str]] | None = None
-    drops: list[str] = field(default_factory=list)
-    adds: list[str] = field(default_factory=list)
-    loss: Number | None = None
-    proven: bool = False
-    rule: str | None = None  # the key of the rule that keeps it out, unless that is time
-
-
-class SearchCutShort(KeyboardInterrupt):
-    """Ctrl-C during the search. `explanations` is complete, as if the time had run out."""
-
-    def __init__(self, explanations: list[Explanation]) -> None:
-        super().__init__()
-        self.explanations = explanations
 
 
 def explain(
@@ -81,6 +39,8 @@ def explain(
     does not last get the best exchange against a run of neighbouring stops.
     """
     to_ticks(time_limit, ("time_limit",), most=MAX_TIME)
+    if rest := rest_of_day(instance, result):
+        return _explain_with_a_past(rest, result, stops, time_limit)
     explainer = _Explainer(instance, result)
     wanted = explainer.left_out() if stops is None else _indices(instance, stops)
     explanations = [explainer.explain(stop) for stop in wanted]
@@ -94,6 +54,24 @@ def explain(
         for explanation in explanations:
             explainer.state_price(explanation)
     return explanations
+
+
+def _explain_with_a_past(
+    rest: RestOfDay, result: GivenPlan, stops: Sequence[str] | None, time_limit: float
+) -> list[Explanation]:
+    whole = rest.whole
+    wanted = None if stops is None else [whole.stop_ids[at] for at in _indices(whole, stops)]
+    still_open = wanted and [stop for stop in wanted if stop in rest.instance.stop_index]
+    routes = rest.remainder(assign(whole, result).routes)
+
+    def in_the_whole_day(found: list[Explanation]) -> list[Explanation]:
+        by_stop = {one.stop: with_its_past(rest, one) for one in found}
+        return [by_stop.get(stop) or of_fixed_stop(rest, stop) for stop in wanted or by_stop]
+
+    try:
+        return in_the_whole_day(explain(rest.instance, routes, still_open, time_limit=time_limit))
+    except SearchCutShort as interruption:
+        raise SearchCutShort(in_the_whole_day(interruption.explanations)) from None
 
 
 class _Explainer:

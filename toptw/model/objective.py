@@ -59,6 +59,11 @@ def most_cost(problem: Problem) -> int:
     return fixed + leg_cost(travel, int(rules.travel_cost.max())) + legs
 
 
+def most_refund(problem: Problem) -> int:
+    """A vehicle under way has paid for a way home that it may change: a negative fixed cost."""
+    return int(np.maximum(-problem.rules.fixed_cost, 0) @ problem.count) if problem.rules else 0
+
+
 def least_profit(problem: Problem) -> int:
     """No plan has less. It is a whole number of steps from every profit."""
     step = profit_step(problem)

@@ -1,11 +1,11 @@
 """Gives the routes of a stored or hand-written plan to an instance's vehicles."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from toptw.model import fields
 from toptw.model.instance import Instance
-from toptw.plans.result import Result
+from toptw.plans.result import Result, bare_result
 
 GivenPlan = Result | Sequence[Sequence[str]]
 """A result, or one list of stop ids per vehicle."""
@@ -47,6 +47,13 @@ def assign(instance: Instance, plan: GivenPlan) -> Assignment:
         if spare and not route and len(instance.fleet) == 1:
             _, routes[vehicle] = spare.pop(0)
     return Assignment(routes, spare)
+
+
+def routes_alone(instance: Instance, result: Result) -> GivenPlan:
+    """The plan without what an edit leaves stale. A past stays."""
+    if not result.replan:
+        return assign(instance, result).all_routes
+    return replace(bare_result(result.routes, result.vehicles), replan=result.replan)
 
 
 def parse_routes(value: object) -> list[list[str]]:

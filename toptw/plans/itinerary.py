@@ -12,6 +12,7 @@ from toptw.model.objective import route_cost
 from toptw.model.records import Place, Stop
 from toptw.model.schedule.route import Pause, Schedule, Visit
 from toptw.plans.assignment import GivenPlan, assign
+from toptw.plans.rest_of_day import RestOfDay, rest_of_day
 from toptw.ticks import TICKS
 from toptw.wording import counted, exactly, listing
 
@@ -38,6 +39,7 @@ class Itinerary(Schedule):
     vehicle_type: int
     start: Place
     end: Place | None
+    rest: RestOfDay | None  # of a replanned result
 
     @property
     def stops(self) -> list[Stop]:
@@ -115,11 +117,10 @@ class Itinerary(Schedule):
 
 def itineraries(instance: Instance, plan: GivenPlan) -> list[Itinerary]:
     """One for each vehicle. Ids that the instance does not know are passed over."""
-    found, known = [], instance.stop_index
-    for vehicle, route in enumerate(assign(instance, plan).routes):
+    found, rest = [], rest_of_day(instance, plan)
+    for vehicle, day in enumerate(_schedules(instance, plan, rest)):
         vehicle_type = int(instance.problem.vehicle_type[vehicle])
         own = instance.fleet[vehicle_type]
-        stops = [known[stop] for stop in route if stop in known]
         found.append(
             Itinerary(
                 instance=instance,
@@ -127,15 +128,24 @@ def itineraries(instance: Instance, plan: GivenPlan) -> list[Itinerary]:
                 vehicle_type=vehicle_type,
                 start=instance.depots[own.start],
                 end=None if own.end is None else instance.depots[own.end],
-                **vars(schedule.drive(instance.problem, vehicle_type, stops)),
+                rest=rest,
+                **vars(day),
             )
         )
     return found
 
 
+def _schedules(instance: Instance, plan: GivenPlan, rest: RestOfDay | None) -> list[Schedule]:
+    routes = assign(instance, plan).routes
+    known = (rest.instance if rest else instance).stop_index
+    stops = [[known[stop] for stop in route if stop in known] for route in routes]
+    return rest.schedules(stops) if rest else schedule.drive_plan(instance.problem, stops)
+
+
 def left_out(instance: Instance, days: list[Itinerary]) -> list[Stop]:
     """The most profitable first."""
     served = {visit.stop for day in days for visit in day.visits}
+    served.update(_served_by_others(days))
     stops = [stop for at, stop in enumerate(instance.stops) if at not in served]
     return sorted(stops, key=lambda stop: (not stop.required, -stop.profit))
 
@@ -155,7 +165,19 @@ def label_of(place: Place) -> str:
 
 
 def total_profit(instance: Instance, days: list[Itinerary]) -> int:
-    return instance.base_profit + sum(day.profit for day in days)
+    by_others = sum(instance.stops[stop].profit for stop in _served_by_others(days))
+    return instance.base_profit + by_others + sum(day.collected for day in days) - total_cost(days)
+
+
+def total_cost(days: list[Itinerary]) -> int:
+    rest = days[0].rest
+    changes = rest.change_costs([[stop.id for stop in day.stops] for day in days]) if rest else 0
+    return changes + sum(day.cost for day in days)
+
+
+def _served_by_others(days: list[Itinerary]) -> list[int]:
+    """By vehicles that have since left the fleet."""
+    return days[0].rest.by_others if days[0].rest else []
 
 
 def amounts_used(stops: Iterable[Stop], limits: Mapping[str, int]) -> dict[str, int]:

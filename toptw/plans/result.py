@@ -1,8 +1,9 @@
 """What a solver hands back."""
 
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NamedTuple, TypedDict
 
+from toptw.errors import InputError
 from toptw.version import VERSION
 
 Number = int | float
@@ -24,6 +25,47 @@ class PauseRecord(TypedDict):
 
     start: Number
     end: Number
+
+
+class PastRecord(TypedDict):
+    """What one vehicle has done or is bound to do. It may since have left the fleet."""
+
+    vehicle: str
+    now: Number  # on its own day's clock
+    free: Number  # when it can go on
+    leaves: Number | None
+    visits: list[VisitRecord]
+    breaks: list[PauseRecord]
+
+
+class ReplanRecord(TypedDict):
+    """All that a replanned result takes as given."""
+
+    now: str | None
+    change_cost: Number
+    past: list[PastRecord]
+    previous: dict[str, str]  # the vehicle of each other stop of the earlier plan
+
+
+Move = TypedDict("Move", {"stop": str, "from": str, "to": str})
+
+
+class Changes(TypedDict):
+    """Against the plan that the search started from."""
+
+    added: list[str]
+    dropped: list[str]
+    moved: list[Move]
+    cancelled: list[str]  # no longer in the instance
+
+
+class StatedRow(NamedTuple):
+    """A timetable's row for leaving, a visit or a break. A cell that is no time holds its error."""
+
+    kind: str  # "start", "visit" or "break"
+    stop: str
+    start: Number | InputError | None
+    departure: Number | InputError | None
 
 
 class PhaseReport(TypedDict):
@@ -73,6 +115,10 @@ class Result:
     cost: Number | None = None
     leaves: list[Number | None] = field(default_factory=list)
     breaks: list[list[PauseRecord]] = field(default_factory=list)
+    changes: Changes | None = None
+    replan: ReplanRecord | None = None
+    # The times in a timetable that was read. Only replanning heeds them, and no JSON holds them.
+    stated: list[list[StatedRow]] = field(default_factory=list, repr=False, compare=False)
     date: str | None = None  # of the first day
     timezone: str | None = None
 

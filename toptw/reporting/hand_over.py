@@ -14,7 +14,7 @@ from toptw.io.dates import dates_of
 from toptw.io.formats import ics
 from toptw.io.named_days import people_of
 from toptw.model.instance import Instance
-from toptw.plans.assignment import assign
+from toptw.plans.assignment import routes_alone
 from toptw.plans.itinerary import Itinerary, itineraries
 from toptw.plans.result import Result
 from toptw.reporting.drawing.layout import layout_of
@@ -42,7 +42,7 @@ def write_folder(folder: FilePath, instance: Instance, result: Result) -> None:
     """Those without stops get files too, which replace the ones of an earlier plan."""
     dates = dates_of(instance, result, for_calendar=True)
     layout, people = layout_of(instance), people_of(instance)
-    is_valid = bool(check(instance, assign(instance, result).all_routes))
+    is_valid = bool(check(instance, routes_alone(instance, result)))
     routes = defaultdict[str, list[Itinerary]](list)
     for person, day in zip(people, itineraries(instance, result), strict=True):
         routes[person].append(day)

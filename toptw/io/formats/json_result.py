@@ -10,12 +10,14 @@ from toptw.errors import InputError, Where, shown, suggestion
 from toptw.files import FilePath
 from toptw.io.dates import parse_date
 from toptw.io.formats import json_text
+from toptw.limits import MAX_TIME
 from toptw.model import fields
 from toptw.plans.assignment import parse_routes
 from toptw.plans.result import Result, Status, bare_result
+from toptw.ticks import to_ticks
 
 FORMAT = 1
-_KEYS = tuple(f.name for f in fields_of(Result))
+_KEYS = tuple(f.name for f in fields_of(Result) if f.compare)
 _LARGEST = 10**30
 
 _Parser = Callable[[Any, Where], Any]
@@ -45,6 +47,12 @@ def parse(text: str, path: FilePath) -> Result:
 def _number(value: Any, where: Where) -> Any:
     if type(value) not in (int, float) or not (abs(value) < _LARGEST and isfinite(value)):
         raise InputError(f"expected a number, found {shown(value)}", where)
+    return value
+
+
+def _time(value: Any, where: Where) -> Any:
+    """One that is computed with, and so must be in range."""
+    to_ticks(value, where, most=MAX_TIME)
     return value
 
 
@@ -84,14 +92,34 @@ def _numbers(*keys: str) -> dict[str, _Parser]:
     return dict.fromkeys(keys, _number)
 
 
+_VISIT_TIMES = ("arrival", "wait", "start", "departure")
 _IDS, _NUMBER_OR_NULL = _list_of(fields.identifier), _or_null(_number)
-_VISIT = _record_of(stop=fields.identifier, **_numbers("arrival", "wait", "start", "departure"))
+_VISIT = _record_of(stop=fields.identifier, **_numbers(*_VISIT_TIMES))
 _PHASE = _record_of(**_numbers("runs", "iterations", "seconds", "improvements", "gain"))
 _MILESTONE = _record_of(
     **_numbers("seconds", "iterations"),
     phase=fields.text,
     profit=_NUMBER_OR_NULL,
     bound=_NUMBER_OR_NULL,
+)
+_PAUSES = _list_of(_record_of(**_numbers("start", "end")))
+_CHANGES = _record_of(
+    **dict.fromkeys(("added", "dropped"), _IDS),
+    moved=_list_of(_record_of(**dict.fromkeys(("stop", "from", "to"), fields.identifier))),
+    cancelled=_IDS,
+)
+_PAST = _record_of(
+    vehicle=fields.identifier,
+    **dict.fromkeys(("now", "free"), _time),
+    leaves=_or_null(_time),
+    visits=_list_of(_record_of(stop=fields.identifier, **dict.fromkeys(_VISIT_TIMES, _time))),
+    breaks=_list_of(_record_of(start=_time, end=_time)),
+)
+_REPLAN = _record_of(
+    now=_or_null(fields.text),
+    change_cost=_time,
+    past=_list_of(_PAST),
+    previous=_mapping_of(fields.identifier),
 )
 _PARSERS: dict[str, _Parser] = {
     **dict.fromkeys(("profit", "collected", "cost", "bound", "travel", "seed"), _NUMBER_OR_NULL),
@@ -103,7 +131,9 @@ _PARSERS: dict[str, _Parser] = {
     "timezone": _or_null(fields.text),
     "schedule": _list_of(_list_of(_VISIT)),
     "leaves": _list_of(_NUMBER_OR_NULL),
-    "breaks": _list_of(_list_of(_record_of(**_numbers("start", "end")))),
+    "breaks": _list_of(_PAUSES),
+    "changes": _or_null(_CHANGES),
+    "replan": _or_null(_REPLAN),
     "settings": _mapping_of(lambda value, _: value),
     "phases": _mapping_of(_PHASE),
     "history": _list_of(_MILESTONE),

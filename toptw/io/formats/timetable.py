@@ -16,10 +16,11 @@ from toptw.plans.itinerary import (
     itineraries,
     label_of,
     left_out,
+    total_cost,
     total_profit,
     use_summary,
 )
-from toptw.plans.result import Result
+from toptw.plans.result import Changes, Result
 from toptw.wording import counted, exactly, listing, number, one_line
 
 _WIDTH = 100
@@ -34,6 +35,8 @@ def dumps(instance: Instance, result: Result) -> str:
     days, dates = itineraries(instance, result), dates_of(instance, result)
     lines = [f"{title}: {result.status}, profit {number(result.profit, 6)}"]
     lines += _aligned(list(_figures(instance, result, days)), left=2)
+    if result.changes:
+        lines += ["", *map(_wrapped, change_sentences(result.changes))]
     for day in days:
         if day.visits:
             lines += ["", f"{one_line(day.vehicle)}: {dated_summary(day, dates)}", *_route(day)]
@@ -68,9 +71,26 @@ def no_plan_message(result: Result) -> str:
 def bound_summary(result: Result) -> str:
     if result.bound is None:
         return "none proven"
+    bound = number(result.bound, 6)
+    if result.replan and result.replan["now"]:
+        bound += " for plans with this past"
     if not (gap := result.gap):
-        return f"{number(result.bound, 6)}: no plan has more profit, though one may travel less"
-    return f"{number(result.bound, 6)}, a gap of {number(100 * gap)}%"
+        return f"{bound}: no plan has more profit, though one may travel less"
+    return f"{bound}, a gap of {number(100 * gap)}%"
+
+
+def change_sentences(changes: Changes) -> list[str]:
+    moves = [f"{move['stop']} from {move['from']} to {move['to']}" for move in changes["moved"]]
+    parts = {
+        "Added": changes["added"],
+        "Dropped": changes["dropped"],
+        "Moved": moves,
+        "Cancelled": changes["cancelled"],
+    }
+    sentences = [
+        f"{what}: {listing(names, _NAMED_LEFT_OUT)}." for what, names in parts.items() if names
+    ]
+    return sentences or ["No stop was added, dropped or moved."]
 
 
 def search_summary(result: Result) -> str:
@@ -95,8 +115,11 @@ def _figures(instance: Instance, result: Result, days: list[Itinerary]) -> Itera
     waiting = units.length(sum(day.waiting for day in days))
     if dates := dates_of(instance, result):
         yield ["date", dates.span()]
+    if result.replan and result.replan["now"]:
+        fixed = sum(len(one["visits"]) for one in result.replan["past"])
+        yield ["now", f"{result.replan['now']}, which fixes {counted(fixed, 'visit')}"]
     yield ["bound", bound_summary(result)]
-    if cost := sum(day.cost for day in days):
+    if cost := total_cost(days):
         yield [
             "cost",
             f"{exactly(cost)}, against {exactly(total_profit(instance, days) + cost)} collected",

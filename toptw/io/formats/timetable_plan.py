@@ -1,16 +1,24 @@
-"""Reads a CSV or xlsx timetable back as a plan. Only its vehicles, stops and row order count."""
+"""Reads a CSV or xlsx timetable back as a plan. Its times count only for replanning."""
 
+import re
+from dataclasses import replace
+
+from toptw.errors import InputError
 from toptw.io.formats.formula_guard import unguarded
 from toptw.io.formats.timetable_table import DEPOT_KINDS
+from toptw.io.tables.cells.times import parse_time
+from toptw.io.tables.columns.column import Column
 from toptw.io.tables.columns.known import TIMETABLE
 from toptw.io.tables.columns.table import Table
 from toptw.io.tables.names import Names
 from toptw.io.tables.sheet import Sheet, as_text
-from toptw.limits import MAX_STOPS, MAX_VEHICLES
+from toptw.limits import MAX_STOPS, MAX_TIME, MAX_VEHICLES
 from toptw.model.instance import Instance
-from toptw.plans.result import Result, bare_result
+from toptw.plans.result import Number, Result, StatedRow, bare_result
+from toptw.ticks import clock_to_ticks, to_ticks, to_units
 
 MOST_ROWS = 2 * (MAX_STOPS + MAX_VEHICLES)
+_PAST_MIDNIGHT = re.compile(r"(\d{1,5}):([0-5]\d)(?::00)?(?:\+(\d{1,3})d)?", re.ASCII)
 
 
 def parse(sheet: Sheet, instance: Instance | None) -> Result:
@@ -19,17 +27,42 @@ def parse(sheet: Sheet, instance: Instance | None) -> Result:
     depots = {depot.id for depot in instance.depots} if instance else set()
     places = Names((*instance.stop_ids, *depots) if instance else ())
     vehicles = Names(instance.vehicle_names if instance else ())
-    routes: dict[str, list[str]] = {}
+    times = [_column_named(table, name) for name in ("start", "departure")]
+    stated: dict[str, list[StatedRow]] = {}
     for row in range(len(table.rows)):
         vehicle, stop, kind = (as_text(column.texts.get(row, "")) for column in columns)
-        vehicle, stop = _resolved(vehicle, vehicles), _resolved(stop, places)
+        vehicle, stop, kind = _resolved(vehicle, vehicles), _resolved(stop, places), kind.lower()
+        start, departure = (_time_in(column, row) for column in times)
         # A copy of a depot's row, with a stop's id typed over it, is a visit.
-        if not stop or stop in depots or (kind.lower() in DEPOT_KINDS and stop not in places):
-            continue
-        if not vehicle:
-            raise table.error("is empty; name a vehicle, or delete the row", row, "vehicle")
-        routes.setdefault(vehicle, []).append(stop)
-    return bare_result(list(routes.values()), list(routes))
+        if stop and stop not in depots and (kind not in DEPOT_KINDS or stop in places):
+            if not vehicle:
+                raise table.error("is empty; name a vehicle, or delete the row", row, "vehicle")
+            stated.setdefault(vehicle, []).append(StatedRow("visit", stop, start, departure))
+        elif kind in ("start", "break"):
+            stated.setdefault(vehicle, []).append(StatedRow(kind, "", start, departure))
+    routes = {name: [row.stop for row in rows if row.stop] for name, rows in stated.items()}
+    used = [name for name, route in routes.items() if route]
+    plan = bare_result([routes[name] for name in used], used)
+    return replace(plan, stated=[stated[name] for name in used])
+
+
+def _column_named(table: Table, name: str) -> Column:
+    return next((one for one in table.free() if one.title.casefold() == name), table.nothing)
+
+
+def _time_in(column: Column, row: int) -> Number | InputError | None:
+    if (cell := column.texts.get(row)) is None:
+        return None
+    try:
+        if late := _PAST_MIDNIGHT.fullmatch(as_text(cell)):
+            hours, minutes, days = (int(part or 0) for part in late.groups())
+            return 60 * (24 * days + hours) + minutes
+        time = parse_time(cell, None)
+        return to_units(
+            clock_to_ticks(time, ()) if isinstance(time, str) else to_ticks(time, (), most=MAX_TIME)
+        )
+    except InputError as error:
+        return column.error(error.cause, row)
 
 
 def _resolved(text: str, names: Names) -> str:

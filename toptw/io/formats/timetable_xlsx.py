@@ -10,7 +10,7 @@ from toptw.io.dates import dated_summary, dates_of
 from toptw.io.formats.timetable import bound_summary, no_plan_message
 from toptw.io.formats.timetable_table import Cell, Clock, PlaceColumns, as_plain, timetable_rows
 from toptw.model.instance import Instance
-from toptw.plans.itinerary import Itinerary, itineraries, left_out, total_profit
+from toptw.plans.itinerary import Itinerary, itineraries, left_out, total_cost, total_profit
 from toptw.plans.result import Result
 from toptw.plans.usage import plan_usage, route_usage
 from toptw.ticks import to_units
@@ -45,7 +45,7 @@ def _summary(instance: Instance, result: Result, days: list[Itinerary]) -> Itera
         return
     if dates := dates_of(instance, result):
         yield ["date", dates.span()]
-    profit, cost = total_profit(instance, days), sum(day.cost for day in days)
+    profit, cost = total_profit(instance, days), total_cost(days)
     yield ["profit", to_units(profit)]
     yield ["bound", bound_summary(result)]
     if cost:

@@ -8,7 +8,7 @@ from toptw.extras import optional
 from toptw.io.dates import dates_of
 from toptw.model.instance import Instance
 from toptw.model.records import Place
-from toptw.plans.itinerary import itineraries, left_out, total_profit
+from toptw.plans.itinerary import itineraries, left_out, total_cost, total_profit
 from toptw.plans.result import Result
 from toptw.plans.style import INK, LEFT_OUT, marker_scale, profit_scale, route_colour
 from toptw.reporting.drawing.layout import layout_of
@@ -64,7 +64,7 @@ def _draw(axes: Any, instance: Instance, result: Result) -> None:
     for text in box.get_texts():
         text.set_parse_math(False)
     profit = exactly(total_profit(instance, days))
-    if cost := sum(day.cost for day in days):
+    if cost := total_cost(days):
         profit += f" after a cost of {exactly(cost)}"
     when = f"\n{dates.span()}" if (dates := dates_of(instance, result)) else ""
     axes.set_title(f"{one_line(instance.name or 'Plan')}: profit {profit}{when}", parse_math=False)

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from toptw.checking.checker import check
-from toptw.explaining.reasons import Explanation, explain
+from toptw.explaining.explanation import Explanation
+from toptw.explaining.reasons import explain
 from toptw.io.dates import dates_of
 from toptw.io.formats import timetable
 from toptw.model.instance import Instance
-from toptw.plans.assignment import assign
-from toptw.plans.itinerary import Itinerary, itineraries, left_out, total_profit
+from toptw.plans.assignment import routes_alone
+from toptw.plans.itinerary import Itinerary, itineraries, left_out, total_cost, total_profit
 from toptw.plans.result import Result, Status
 from toptw.plans.usage import plan_usage
 from toptw.reporting.drawing.layout import Layout, layout_of
@@ -33,7 +34,7 @@ def report(
     if explanations is None:
         explanations = explain(instance, result, time_limit=0)
     days, layout = itineraries(instance, result), layout_of(instance)
-    violations = check(instance, assign(instance, result).all_routes).violations
+    violations = check(instance, routes_alone(instance, result)).violations
     problems = violations
     if result.profit is None and not any(result.routes) and violations:
         problems = [timetable.no_plan_message(result)] if result.unserved_required else violations
@@ -77,7 +78,7 @@ def _badge(result: Result, has_violations: bool) -> Markup:
 
 def _figures(instance: Instance, result: Result, days: list[Itinerary]) -> Iterator[Markup]:
     units, base = instance.units, instance.base_profit
-    profit, cost = total_profit(instance, days), sum(day.cost for day in days)
+    profit, cost = total_profit(instance, days), total_cost(days)
     offer = f"of {exactly(base + sum(stop.profit for stop in instance.stops))} on offer"
     offer += f", with a base of {exactly(base)}" if base else ""
     bound, gap = "none", "not proven"
