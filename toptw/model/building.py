@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from toptw.errors import InputError
-from toptw.limits import MAX_LEGS, MAX_TIME, MAX_WINDOWS
+from toptw.limits import MAX_LEGS, MAX_TIME
 from toptw.model.arrays import Ints, ints
-from toptw.model.hours import Interval, start_times
+from toptw.model.hours import Interval
 from toptw.model.problem import Problem
-from toptw.model.records import Place, Stop, VehicleType, may_serve
+from toptw.model.records import Place, Stop, VehicleType
 from toptw.model.rule_building import build_rules
+from toptw.model.start_windows import limit_windows, start_windows
 from toptw.model.travel import Travel, is_same_travel
 from toptw.model.window_count import fewest_windows
 from toptw.ticks import DAY, TICKS
@@ -31,7 +32,7 @@ def build_problem(
     endless = Interval(0, DAY if uses_clock else MAX_TIME * TICKS)
     shifts = [vehicle.shift or endless for vehicle in fleet]
     limit_windows(fewest_windows(stops, fleet, shifts, must_finish_in_window))
-    window_index, windows = _start_windows(stops, fleet, shifts, must_finish_in_window)
+    window_index, opens, closes = start_windows(stops, fleet, shifts, must_finish_in_window)
     times, profile = _travel_times(stops, depots, travels)
     return Problem(
         travel=times[0] if len(times) == 1 else times.min(axis=0),
@@ -43,32 +44,11 @@ def build_problem(
         end=ints(anywhere if v.end is None else first_depot + v.end for v in fleet),
         shift_start=ints(shift.opens for shift in shifts),
         shift_end=ints(shift.closes for shift in shifts),
-        window_index=ints(window_index),
-        window_opens=ints(opens for opens, _ in windows),
-        window_closes=ints(closes for _, closes in windows),
+        window_index=window_index,
+        window_opens=opens,
+        window_closes=closes,
         rules=build_rules(stops, fleet, shifts, limits, times, profile),
     )
-
-
-def limit_windows(count: int) -> None:
-    if count > MAX_WINDOWS:
-        raise InputError(f"more than {MAX_WINDOWS:,} windows over all vehicle types", ("stops",))
-
-
-def _start_windows(
-    stops: Sequence[Stop], fleet: Sequence[VehicleType], shifts: list[Interval], must_finish: bool
-) -> tuple[list[int], list[tuple[int, int]]]:
-    index, windows = [0], list[tuple[int, int]]()
-    for vehicle_type, shift in enumerate(shifts):
-        for stop in stops:
-            hours = stop.windows[vehicle_type] if may_serve(fleet, vehicle_type, stop) else ()
-            if hours is None:
-                windows.append((shift.opens, shift.closes))
-            else:
-                windows += start_times(hours, shift, stop.service * must_finish)
-            index.append(len(windows))
-            limit_windows(len(windows))
-    return index, windows
 
 
 def _travel_times(

@@ -21,7 +21,7 @@ from toptw.limits import (
 )
 from toptw.model import fields
 from toptw.model.arrays import Ints, ints
-from toptw.model.building import build_problem, limit_windows
+from toptw.model.building import build_problem
 from toptw.model.objective import most_cost
 from toptw.model.plausibility import (
     doubts_about_breaks,
@@ -40,6 +40,8 @@ from toptw.model.records import (
     refuse_doubles,
 )
 from toptw.model.rule_records import parse_amounts
+from toptw.model.start_windows import limit_windows
+from toptw.model.stop_hours import HoursReader
 from toptw.model.travel import GreatCircle, Matrix, Travel, parse_own_travel, parse_travel
 from toptw.ticks import TICKS, to_ticks
 from toptw.wording import Units
@@ -82,7 +84,8 @@ class Instance:
             _listed(stops, "stops", MAX_STOPS),
         )
         limit_windows(len(given_stops) * len(type_ids))
-        self.stops = tuple(parse_stop(stop, where, type_ids) for where, stop in given_stops)
+        hours = HoursReader(type_ids)
+        self.stops = tuple(parse_stop(stop, where, hours) for where, stop in given_stops)
         places = _listed(self.depots, "depots") + _listed(self.stops, "stops")
         refuse_doubles((where, place.id) for where, place in places)
         if sum(stop.profit for stop in self.stops) > MAX_TOTAL_PROFIT * TICKS:

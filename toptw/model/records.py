@@ -14,7 +14,7 @@ from toptw.limits import (
     MAX_VEHICLES,
 )
 from toptw.model import fields
-from toptw.model.hours import Interval, parse_interval, parse_windows
+from toptw.model.hours import Interval, parse_interval
 from toptw.model.rule_records import (
     VEHICLE_RULE_KEYS,
     VehicleRules,
@@ -22,6 +22,7 @@ from toptw.model.rule_records import (
     parse_skills,
     parse_vehicle_rules,
 )
+from toptw.model.stop_hours import Hours, HoursReader
 from toptw.ticks import to_ticks
 
 _PLACE_KEYS = ("id", "x", "y", "lat", "lon", "extra")
@@ -61,7 +62,7 @@ class Stop(Place):
     skills: frozenset[str]
     service: int
     required: bool
-    windows: tuple[tuple[Interval, ...] | None, ...]
+    windows: tuple[Hours, ...]
 
     def profit_for(self, vehicle_type: int) -> int:
         return self.profit if self.profits is None else self.profits.get(vehicle_type, 0)
@@ -120,9 +121,9 @@ def parse_vehicle_type(value: object, where: Where, depot_ids: Sequence[str]) ->
     )
 
 
-def parse_stop(value: object, where: Where, type_ids: Sequence[str]) -> Stop:
+def parse_stop(value: object, where: Where, hours: HoursReader) -> Stop:
     given = fields.record(value, where, _STOP_KEYS, ("id", "profit"))
-    profit, profits = _parse_profit(given["profit"], (*where, "profit"), type_ids)
+    profit, profits = _parse_profit(given["profit"], (*where, "profit"), hours)
     return Stop(
         **vars(_parse_place(given, where)),
         profit=profit,
@@ -131,7 +132,7 @@ def parse_stop(value: object, where: Where, type_ids: Sequence[str]) -> Stop:
         skills=parse_skills(given.get("skills"), (*where, "skills")),
         service=to_ticks(given.get("service", 0), (*where, "service"), most=MAX_TIME),
         required=fields.flag(given.get("required", False), (*where, "required")),
-        windows=_parse_hours(given, where, type_ids),
+        windows=hours.of(given, where),
     )
 
 
@@ -142,12 +143,12 @@ def may_serve(fleet: Sequence[VehicleType], vehicle_type: int, stop: Stop) -> bo
 
 
 def _parse_profit(
-    value: object, where: Where, type_ids: Sequence[str]
+    value: object, where: Where, hours: HoursReader
 ) -> tuple[int, dict[int, int] | None]:
     if not isinstance(value, Mapping):
         return to_ticks(value, where, most=MAX_TOTAL_PROFIT), None
     profits = {
-        _index_of(name, (*where, name), type_ids, "vehicle"): amount
+        hours.type_named(name, (*where, name)): amount
         for name, amount in parse_amounts(value, where).items()
     }
     return max(profits.values(), default=0), profits
@@ -185,28 +186,6 @@ def _parse_extra(value: object, where: Where) -> dict[str, str]:
         fields.text(key, where): fields.text("" if cell is None else str(cell), (*where, key))
         for key, cell in value.items()
     }
-
-
-def _parse_hours(
-    given: Mapping[str, Any], where: Where, type_ids: Sequence[str]
-) -> tuple[tuple[Interval, ...] | None, ...]:
-    windows, at = given.get("windows"), (*where, "windows")
-    hours: list[tuple[Interval, ...] | None]
-    if isinstance(windows, Mapping):
-        hours = [()] * len(type_ids)
-        for name, own in windows.items():
-            own_at = (*at, str(name))
-            hours[_index_of(name, own_at, type_ids, "vehicle")] = parse_windows(own, own_at)
-    else:
-        hours = [None if windows is None else parse_windows(windows, at)] * len(type_ids)
-    if given.get("vehicles") is None:
-        return tuple(hours)
-    at = (*where, "vehicles")
-    allowed = {
-        _index_of(name, (*at, position), type_ids, "vehicle")
-        for position, name in enumerate(fields.items(given["vehicles"], at))
-    }
-    return tuple(own if vehicle_type in allowed else () for vehicle_type, own in enumerate(hours))
 
 
 def _index_of(value: object, where: Where, ids: Sequence[str], what: str) -> int:

@@ -19,7 +19,7 @@ def fewest_windows(
 ) -> int:
     """A lower bound on the problem's windows, which is close only where they may be too many."""
     days = max((shift.closes - shift.opens) // DAY + 3 for shift in shifts)
-    if days * sum(len(hours) for stop in stops for hours in stop.windows if hours) <= MAX_WINDOWS:
+    if days * sum(sum(map(len, filter(None, stop.windows))) for stop in stops) <= MAX_WINDOWS:
         return 0
     total = 0
     for stop in stops:
