@@ -42,8 +42,8 @@ def to_units(ticks: int) -> int | float:
 def clock_to_ticks(text: str, where: Where) -> int:
     """A time of day, such as "09:30", as ticks of minutes after midnight."""
     if match := _CLOCK.fullmatch(text.strip()):
-        hours, minutes, seconds = (int(part or 0) for part in match.groups())
-        ticks = (60 * hours + minutes) * TICKS + round(Fraction(seconds * TICKS, 60))
+        hours, minutes, seconds = map(int, match.groups("0"))
+        ticks = (60 * hours + minutes) * TICKS + (seconds * TICKS + 30) // 60
         if ticks <= DAY:
             return ticks
     raise InputError(f"expected a number or a time from 00:00 to 24:00, found {shown(text)}", where)

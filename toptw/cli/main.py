@@ -9,13 +9,26 @@ from difflib import get_close_matches
 from typing import NoReturn
 
 from toptw.budget import CLOCK
-from toptw.cli import bench, certify, check, explain, generate, pool, process, report, solve, verify
+from toptw.cli import (
+    bench,
+    certify,
+    check,
+    explain,
+    generate,
+    inspect,
+    pool,
+    process,
+    report,
+    solve,
+    verify,
+)
 from toptw.cli.status import BAD_INPUT, INTERRUPTED
 from toptw.errors import InputError
 from toptw.version import VERSION
 
 COMMANDS = {
     "solve": solve,
+    "inspect": inspect,
     "check": check,
     "certify": certify,
     "verify": verify,
@@ -36,7 +49,7 @@ def main(arguments: Sequence[str], seconds_spent: float = 0.0) -> int:
             return BAD_INPUT
         arguments = ["solve", *arguments]
     began = argparse.Namespace(began=CLOCK.now() - seconds_spent)
-    options = _parser().parse_args(arguments or ["--help"], began)
+    options = _parser().parse_args(_with_signed_values(arguments) or ["--help"], began)
     try:
         return int(COMMANDS[options.command].run(options))
     except InputError as error:
@@ -61,6 +74,17 @@ def run() -> NoReturn:
             sys.stdout.flush()
         os._exit(status)  # a compilation may still be running, and cannot be stopped
     sys.exit(status)
+
+
+def _with_signed_values(arguments: Sequence[str]) -> list[str]:
+    """argparse would take the coordinates in `--depot -33.9,151.2` for a flag."""
+    joined: list[str] = []
+    for word in arguments:
+        if joined[-1:] == ["--depot"] and word[:1] == "-" and word[1:2].isdigit():
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _mistyped_command(word: str) -> str | None:

@@ -12,11 +12,13 @@ from toptw.api.instance import Instance
 from toptw.api.pool import RoutePool
 from toptw.api.result import Interrupted, Result
 from toptw.budget import CLOCK
-from toptw.cli.inputs import add_instance_arguments, read_instance
+from toptw.cli.inputs import add_instance_arguments, read_with_account
 from toptw.cli.outputs import add_result_arguments, emit_result, require_form, require_outputs
+from toptw.io.formats.inspection import summary
 from toptw.cli.status import INTERRUPTED
 from toptw.cli.values import key_and_value
 from toptw.errors import InputError
+from toptw.io.formats.inspection import summary
 from toptw.settings import Preset, Settings
 
 _EXIT_SECONDS = 0.05  # for printing the result and leaving
@@ -32,7 +34,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    instance = read_instance(options)
+    instance, account = read_with_account(options)
+    if account.tables:
+        print(summary(instance, account), file=sys.stderr)
     if options.save_pool and (options.now or options.change_cost):
         raise InputError("--save-pool cannot be used in replanning, since a pool has no past")
     solver = partial(toptw.solve, now=options.now, change_cost=options.change_cost)

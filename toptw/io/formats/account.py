@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from toptw.io.tables.cells.text import key_of
 from toptw.io.tables.columns.column import Column
 from toptw.io.tables.columns.table import Table
 from toptw.io.tables.columns.vocabulary import Trust
@@ -64,5 +65,6 @@ def _column_account(column: Column, carries: bool) -> ColumnAccount:
     role = None if column.role == "unused" else column.role
     unit = column.heading.form or column.unit if column.holds_times or role == "time" else None
     is_own = column.meaning is not None and column.meaning.trust in (Trust.EXACT, Trust.OWN)
+    is_own = is_own or key_of(column.title) == key_of(role or "")
     is_carried = carries and column.is_carried and bool(column.title)
     return ColumnAccount(column.label, role, unit, is_carried, bool(role) and not is_own)

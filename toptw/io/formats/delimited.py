@@ -19,7 +19,6 @@ from toptw.wording import warn
 
 _SEPARATORS = "\t;|, "  # on a tie the first wins: commas and spaces also stand inside cells
 _DECLARATION = re.compile(r'"?sep=([^\r\n"])"?[\r\n]', re.IGNORECASE)
-_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _LINE_END = re.compile(r"\r\n?|\n")
 _MOST_CELLS = 2 * (MAX_STOPS + MAX_DEPOTS)
 _SAMPLE_CHARACTERS = 2**20
@@ -74,7 +73,7 @@ def _rows(
 
 def _raw_rows(text: str, separator: str, path: FilePath) -> Iterator[list[str]]:
     """The same rows with no step in Python for each, as a million legs need."""
-    lines = chain.from_iterable(_blocks(text, separator, path))
+    lines = _lines(text, separator, path)
     try:
         yield from csv.reader(lines, delimiter=separator, skipinitialspace=True)
     except csv.Error:
@@ -82,20 +81,20 @@ def _raw_rows(text: str, separator: str, path: FilePath) -> Iterator[list[str]]:
 
 
 def _blocks(text: str, separator: str, path: FilePath) -> Iterator[StringIO]:
+    """Whole lines, of which only the last can be too long."""
     start = 0
     while start < len(text):
         end = found.end() if (found := _LINE_END.search(text, start + _MOST_CELLS)) else len(text)
-        if end - start > 2 * _MOST_CELLS and text.count(separator, start, end) > 2 * _MOST_CELLS:
-            raise InputError(f"more than {_MOST_CELLS:,} cells in a row", file=path)
+        last = max(start, *(text.rfind(mark, start, end - 2) for mark in "\r\n"))
+        if end - last > _MOST_CELLS and _cell_count(text[last:end], separator) > _MOST_CELLS:
+            line = max(text.count(mark, 0, last + 1) for mark in "\r\n") + 1
+            raise InputError(f"more than {_MOST_CELLS:,} cells in a row", file=path, line=line)
         yield StringIO(text[start:end], newline="")
         start = end
 
 
 def _lines(text: str, separator: str, path: FilePath) -> Iterator[str]:
-    for number, match in enumerate(_LINE.finditer(text), 1):
-        if len(line := match[0]) > _MOST_CELLS and _cell_count(line, separator) > _MOST_CELLS:
-            raise InputError(f"more than {_MOST_CELLS:,} cells in a row", file=path, line=number)
-        yield line
+    return chain.from_iterable(_blocks(text, separator, path))
 
 
 def _cell_count(line: str, separator: str) -> int:

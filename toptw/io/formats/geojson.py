@@ -1,6 +1,8 @@
 """A plan as GeoJSON: a line for each route, and a point for each place."""
 
 from collections.abc import Iterator
+from itertools import pairwise
+from math import copysign
 from typing import Any
 
 from toptw.errors import InputError, shown
@@ -54,7 +56,23 @@ def _route(day: Itinerary, dates: Dates | None, colour: str) -> Feature:
         "loads": {name: to_units(amount) for name, amount in day.loads.items()},
         "stroke": colour,
     }
-    return _feature("LineString", [_position(place) for place in day.path], properties)
+    lines = _cut_at_the_date_line([_position(place) for place in day.path])
+    if len(lines) > 1:
+        return _feature("MultiLineString", lines, properties)
+    return _feature("LineString", lines[0], properties)
+
+
+def _cut_at_the_date_line(points: list[list[float]]) -> list[list[list[float]]]:
+    """As RFC 7946 advises. A map would else draw a leg across it the long way round."""
+    lines = [points[:1]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(points):
+        if abs(next_lon - lon) > 180:
+            edge, width = copysign(180, lon), 360 - abs(next_lon - lon)
+            crossing = round(lat + (next_lat - lat) * (abs(edge - lon) / width if width else 0), 7)
+            lines[-1].append([edge, crossing])
+            lines.append([[-edge, crossing]])
+        lines[-1].append([next_lon, next_lat])
+    return lines
 
 
 def _time(day: Itinerary, dates: Dates | None, ticks: int) -> object:

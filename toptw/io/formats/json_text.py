@@ -14,6 +14,7 @@ from toptw.model import fields
 _STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
 _BEGINNING = re.compile(r"(?:\s|//[^\n]*+)*+(?:\{|\[\s*[\[\]{\"\d])")
 _BRACKETS = re.compile(rf"{_STRING}|[\[\]{{}}]")
+_SQUARE, _NO_SYNTAX = bytes.maketrans(b"{}", b"[]"), bytes(set(range(256)) - set(b'[]{}"'))
 _TOKENS = re.compile(rf"{_STRING}|[\[\]{{}},]")
 
 
@@ -102,8 +103,13 @@ def _without_doubles(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _limit_nesting(text: str) -> None:
+    # With its strings and all else gone, each round strips the innermost brackets.
+    bare = text.replace("\\\\", "").replace('\\"', "").encode(errors="ignore")
+    brackets = b"".join(bare.translate(_SQUARE, _NO_SYNTAX).split(b'"')[::2])
+    for _ in range(MAX_NESTING):
+        brackets = brackets.replace(b"[]", b"")
     depth = 0
-    for token in _BRACKETS.finditer(text):
+    for token in _BRACKETS.finditer(text) if brackets else ():
         depth += (token[0] in ("[", "{")) - (token[0] in ("]", "}"))
         if depth > MAX_NESTING:
             line = text.count("\n", 0, token.start()) + 1

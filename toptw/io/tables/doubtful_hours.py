@@ -26,20 +26,21 @@ class _Span(NamedTuple):
     previous_closes: float  # of the window before it in its list
 
     def __str__(self) -> str:
-        if not self.is_clock:
-            return " to ".join(f"{number:g}" for number in self.numbers)
         return f"{clock_text(self.opens)} to {clock_text(self.closes % _DAY)}"
 
 
 def doubts_about_hours(
-    instance: Instance, stops: Sequence[Any], vehicles: Any
+    instance: Instance, stops: Sequence[Any], vehicles: Any, *, states_units: bool = False
 ) -> Iterator[tuple[str, Where]]:
-    """For an instance in minutes, with the records that it was made from. One of each kind."""
-    spans = list(_spans(stops, vehicles if isinstance(vehicles, list | tuple) else ()))
+    """For an instance in minutes, with the records that it was made from. One of each kind.
+
+    Where the input `states_units` for its hours, numbers are beyond doubt.
+    """
+    spans = list(_spans(instance, stops, vehicles if isinstance(vehicles, list | tuple) else ()))
     problem = instance.problem
     ends = zip(problem.shift_start.tolist(), problem.shift_end.tolist(), strict=True)
     shifts = {(opens / TICKS, closes / TICKS) for opens, closes in ends}
-    for section in ("stops", "vehicles"):
+    for section in () if states_units else ("stops", "vehicles"):
         numeric = [span for span in spans if span.numbers and span.where[0] == section]
         if span := _misread_number(numeric, shifts):
             given = " to ".join(f"{number:g}" for number in span.numbers)
@@ -56,9 +57,9 @@ def doubts_about_hours(
             yield f"{span} {doubt}", span.where
 
 
-def _spans(stops: Sequence[Any], vehicles: Sequence[Any]) -> Iterator[_Span]:
+def _spans(instance: Instance, stops: Sequence[Any], vehicles: Sequence[Any]) -> Iterator[_Span]:
     seen = set()
-    for where, windows in _lists(stops, vehicles):
+    for where, windows in _lists(instance, stops, vehicles):
         previous = 0.0
         for pair in windows:
             if (key := (where[0], *pair, previous)) not in seen:
@@ -71,16 +72,20 @@ def _spans(stops: Sequence[Any], vehicles: Sequence[Any]) -> Iterator[_Span]:
                 previous = parse_interval(pair, ()).closes / TICKS
 
 
-def _lists(stops: Sequence[Any], vehicles: Sequence[Any]) -> Iterator[tuple[Where, Any]]:
+def _lists(
+    instance: Instance, stops: Sequence[Any], vehicles: Sequence[Any]
+) -> Iterator[tuple[Where, Any]]:
     """Lists that many stops or vehicles share come once."""
-    seen: set[int] = {id(None)}
-    for at, stop in enumerate(stops):
-        windows = stop.get("windows")
-        own = windows.values() if isinstance(windows, Mapping) else [windows]
-        for key, hours in dict(zip(map(id, own), own, strict=True)).items():
+    seen, names = {id(None), id(())}, [vehicle.id for vehicle in instance.fleet]
+    for at, (record, stop) in enumerate(zip(stops, instance.stops, strict=True)):
+        given = record.get("windows")
+        for key, name in dict(zip(map(id, stop.windows), names, strict=True)).items():
             if key not in seen:
                 seen.add(key)
-                yield ("stops", at, "windows"), hours
+                yield (
+                    ("stops", at, "windows"),
+                    given.get(name, ()) if isinstance(given, Mapping) else given,
+                )
     for at, vehicle in enumerate(vehicles):
         if vehicle.get("shift") is not None:
             yield ("vehicles", at, "shift"), [vehicle["shift"]]

@@ -14,6 +14,7 @@ from toptw.io.tables.cells.units import MINUTES_PER
 from toptw.io.tables.columns.column import Column
 from toptw.io.tables.sheet import Midnight
 
+_LENGTHS = ("service", "max_duration", "max_travel", "travel_cost", "break duration")
 _NAMES_A_UNIT = re.compile(r"\d ?(?::\d|(?!to|until|till|bis|and|e[\d+-])[a-z])|noon|mid|[a-z] \d")
 
 
@@ -32,6 +33,9 @@ class Timing:
         in_minutes = in_minutes or len(units) > 1 or any(map(_needs_minutes, columns))
         self.unit = "minutes" if in_minutes else next(iter(units), None)
         self._has_dated_times = any(stamp_of(c).date for one in columns for c in one.distinct[:50])
+        self._hours = [column for column in columns if column.role not in _LENGTHS]
+        numeric = [c for c in self._hours if c.unit or not all(map(names_a_unit, c.distinct))]
+        self.states_units_of_hours = bool(numeric) and all(column.unit for column in numeric)
         self._zones: dict[str, str] = {}
         self._zoned: tuple[Column, int, str] | None = None
         self._epoch: tuple[Column, int] | None = None
@@ -72,7 +76,7 @@ class Timing:
             return hours
         return [[scaled(end, scale) for end in window] for window in hours]
 
-    def question_zones(self, columns: Sequence[Column], has_other_clock_times: bool) -> None:
+    def question_zones(self, has_other_clock_times: bool) -> None:
         """After all is read."""
         if self._epoch:
             column, row = self._epoch
@@ -80,7 +84,7 @@ class Timing:
                 f"{shown(column.cells[row])} is read as an epoch time, counted from 1970, in UTC"
             )
             column.warn(f"{cause}; for local time, write times such as 09:30", row)
-        elif self._zoned and (has_other_clock_times or any(map(_has_local_times, columns))):
+        elif self._zoned and (has_other_clock_times or any(map(_has_local_times, self._hours))):
             column, row, zone = self._zoned
             column.warn(f"is in the time zone {zone}, and times without one are taken to be", row)
 
@@ -128,8 +132,6 @@ def names_a_unit(cell: object) -> bool:
 
 
 def _has_local_times(column: Column) -> bool:
-    if column.role in ("service", "max_duration", "max_travel"):
-        return False
     return any(has_clock_time(cell) and not stamp_of(cell).zone for cell in column.distinct)
 
 

@@ -12,7 +12,7 @@ from toptw.io.tables.sheet import as_text
 
 _CLOSED = {"closed", "close", "shut", "off", "no", "never", "day off", "geschlossen", "fermé"}
 _ALWAYS = {"always", "always open", "open", "all day", "any", "anytime", "any time", "24/7", "yes"}
-_ALL_DAY = re.compile(r"(?:open )?(?:24 ?(?:h|hrs?|hours?)|24x7|24/7|all day)(?: a day| open)?")
+_ALL_DAY = re.compile(r"(?:open )?(?:24 ?(?:hours?|hrs?|h)|24x7|24/7|all day)(?: a day| open)?")
 _END = r"(?:\d[\d:.h]{0,20}(?: ?(?:[ap]\.? ?m\b\.?|[ap]\b|h\b|uhr))?|noon|midday|midnight)"
 SPAN = re.compile(rf"({_END}) ?(?:-|~|to|until|till|bis|and) ?({_END})", re.ASCII)
 _LISTED_SPAN = re.compile(rf"{SPAN.pattern}(?:[ ,;|/&+]|and|und)*", re.ASCII)

@@ -18,6 +18,7 @@ _MONEY = re.compile(
 _SPACED_GROUPS = re.compile(r"[+-]?\d{1,3}(?:[ '\u2019]\d{3})+(?:[.,]\d*)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?", re.ASCII)
+_CLEAR = re.compile(r"-?\d{1,15}\.(?:\d\d?|\d{4,20})", re.ASCII)  # the quick way for most cells
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
@@ -28,7 +29,8 @@ _OTHER = {".": ",", ",": "."}
 def decimal_marks(cells: Iterable[object]) -> set[str]:
     """The decimal marks that these cells show beyond doubt."""
     texts = {cell for cell in cells if isinstance(cell, str)}
-    return {mark for text in texts if (mark := _mark_in(_bare(text)))}
+    marks = ("." if _CLEAR.fullmatch(text) else _mark_in(_bare(text)) for text in texts)
+    return set(filter(None, marks))
 
 
 def is_either_way(cell: object) -> bool:
@@ -51,6 +53,8 @@ def parse_number(cell: Any, mark: str | None = None) -> Any:
         return cell
     if cell.isdecimal() and len(cell) <= LONGEST:
         return int(cell)
+    if _CLEAR.fullmatch(cell):
+        return float(cell)
     text = _bare(cell)
     if _EITHER_WAY.fullmatch(text):
         if mark is None and currency_of(cell):
@@ -73,6 +77,8 @@ def parse_number(cell: Any, mark: str | None = None) -> Any:
 
 
 def is_number(cell: object) -> bool:
+    if isinstance(cell, str) and ":" in cell:
+        return False
     try:
         return isinstance(parse_number(cell, "any"), int | float)
     except InputError:

@@ -38,6 +38,11 @@ _CLOSE_ABROAD = "bis ende schliesst schließt fermeture fin cierre hasta chiusur
 _SPANS = "time arrival window timewindow tw slot timeslot hours available availability service"
 _SHIFTS = "time shift work working workday day duty hours available availability"
 _LABELS = "id name node location"
+_WORK = (
+    "duration hours minutes time work worktime workhours working workingtime shift shiftlength "
+    "shiftduration routeduration routetime duty dutytime"
+)
+_DRIVING = "travel traveltime drive drivetime driving drivingtime"
 _MOST = "max maximum limit cap"
 _COORDINATES = {
     "x": Term(is_number, "xcoord xcoordinate coordx easting", "xpos posx"),
@@ -121,7 +126,8 @@ STOPS = Vocabulary(
         "day": Term(
             _anything,
             likely="days weekday weekdays dayofweek date alloweddays opendays servicedate "
-            "serviceday servicedays scheduleddate tag wochentag datum jour dia",
+            "serviceday servicedays visitdays deliverydays "
+            "scheduleddate tag wochentag datum jour dia",
         ),
         "skills": Term(
             _anything,
@@ -159,42 +165,32 @@ FLEET = Vocabulary(
         "close": Term(
             is_time, f"{_CLOSE} shiftend", f"till {_joined(_TO, _SHIFTS)} {_CLOSE_ABROAD}"
         ),
-        "max_duration": Term(
-            is_duration,
-            likely=_joined(
-                _MOST,
-                "duration hours minutes time work worktime workhours working workingtime shift "
-                "shiftlength shiftduration routeduration routetime duty dutytime hoursperday",
-            ),
-        ),
-        "max_travel": Term(
-            is_duration,
-            likely=_joined(_MOST, "travel traveltime drive drivetime driving drivingtime"),
-        ),
-        "max_distance": Term(is_number, likely=f"range {_joined(_MOST, 'distance km miles')}"),
+        "max_duration": Term(is_duration, _joined(_MOST, _WORK), "maxhoursperday"),
+        "max_travel": Term(is_duration, _joined(_MOST, _DRIVING)),
+        "max_distance": Term(is_number, _joined(_MOST, "distance km miles"), "range"),
         "max_stops": Term(
             is_number,
-            likely=_joined(_MOST, "stops stop visits visit jobs job tasks orders calls customers")
-            + " maxstopsperday maxvisitsperday maxjobsperday stopsperday visitsperday",
+            _joined(_MOST, "stops stop visits visit jobs job tasks orders calls customers"),
+            "maxstopsperday maxvisitsperday maxjobsperday stopsperday visitsperday",
         ),
-        "skills": Term(
-            _anything, likely="skill qualification qualifications certification certifications"
-        ),
+        "skills": Term(_anything, "skill", "qualification qualifications certifications"),
         "limits": Term(lambda cell: not is_number(cell)),
         "fixed_cost": Term(
             is_number,
-            likely="fixedcosts fixed costperday dailycost daycost dayrate dailyrate costperroute "
-            "costperuse costfixed vehiclecost fixkosten",
+            "fixedcosts costfixed",
+            "fixed costperday dailycost daycost dayrate dailyrate costperroute costperuse "
+            "vehiclecost fixkosten",
         ),
         "travel_cost": Term(
             is_number,
-            likely="travelcosts variablecost drivingcost costper costperkm costpermile costkm "
-            "kmcost distancecost costperdistance travelcostper travelcostperkm travelcostpermile "
-            "drivingcostper perkm permile rateperkm ratepermile eurkm eurperkm",
+            "travelcosts travelcostper travelcostperkm travelcostpermile",
+            "variablecost drivingcost costper costperkm costpermile costkm kmcost distancecost "
+            "costperdistance drivingcostper perkm permile rateperkm ratepermile eurkm eurperkm",
         ),
-        "speed": Term(is_number, likely="speedkmh speedkm speedkph speedmph kmh geschwindigkeit"),
+        "speed": Term(is_number, "speedkmh speedkph speedmph", "speedkm kmh geschwindigkeit"),
         "matrix": Term(_anything, likely="travel travelmatrix traveltimes matrixfile"),
     },
+    signs=frozenset(f"{_MOST} capacity payload budget break breaks lunch".split()),
 )
 LEGS = Vocabulary(
     "legs",

@@ -24,7 +24,7 @@ def header_of(rows: Iterable[Row], vocabulary: Vocabulary) -> tuple[int, Row | N
     for row in islice(rows, TOP_ROWS):
         cells = row.cells[:MAX_COLUMNS]
         texts = (cell for cell in cells if isinstance(cell, str) and not cell[:1].isdigit())
-        known = len({found.name for text in texts if (found := vocabulary.meaning(text))})
+        known = len(set(map(vocabulary.topic, texts)) - {None})
         is_data = known == 1 and any(is_number(as_text(cell)[:2].rstrip(":")) for cell in cells)
         if known > best[0] and not is_data:
             best = (known, row)

@@ -52,10 +52,14 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """`mapped` gives, by the user's own heading, the name that the user says it stands for."""
+    """`signs` are words that show a header, though they head no one column.
+
+    `mapped` gives, by the user's own heading, the name that the user says it stands for.
+    """
 
     table: str
     terms: Mapping[str, Term]
+    signs: frozenset[str] = frozenset()
     mapped: Mapping[str, str] = field(default_factory=dict)
 
     def mapping(self, mapped: Mapping[str, str]) -> "Vocabulary":
@@ -81,6 +85,13 @@ class Vocabulary:
             return found._replace(trust=Trust.MAPPED, rank=0)
         is_exact = found.trust == Trust.OWN and title == found.name
         return found._replace(trust=Trust.EXACT) if is_exact else found
+
+    def topic(self, title: str) -> str | None:
+        """What makes this cell a heading of ours, if anything."""
+        if found := self.meaning(title):
+            return found.name
+        words = self.heading(title).name if self.signs else ()
+        return title if len(words) < 4 and not self.signs.isdisjoint(words) else None
 
     def look_up(self, heading: Heading) -> Meaning | None:
         """As it stands, then without its unit, and then without words such as "estimated"."""

@@ -23,7 +23,7 @@ from toptw.ticks import NO_ROAD
 from toptw.wording import listing, warn
 
 _MOST_PLACES = MAX_STOPS + MAX_DEPOTS
-_SAMPLE_COLUMNS = 200
+_SAMPLE_COLUMNS = 60
 
 
 def sample_of(top: list[Row]) -> list[Any]:

@@ -7,16 +7,19 @@ from typing import Any, NamedTuple
 from toptw.errors import InputError, shown
 from toptw.io.tables.cells.durations import scaled
 from toptw.io.tables.cells.numbers import is_number, parse_number
-from toptw.io.tables.cells.text import flag, key_of
+from toptw.io.tables.cells.text import flag, key_of, plain
 from toptw.io.tables.cells.units import MEASURES, Measure, singular
 from toptw.io.tables.columns.column import Column
 from toptw.io.tables.columns.headings import Heading, heading_of
+from toptw.io.tables.columns.money import settle_mark
 from toptw.io.tables.columns.table import Table
 from toptw.io.tables.sheet import as_text
 
 _LIMIT_WORDS = {"capacity", "cap", "max", "maximum", "limit", "limits", "kapazitat", "capacite"}
 _USE_WORDS = {"demand", "load", "uses", "use", "used", "amount", "size", "bedarf", "menge"}
 _IDLE_WORDS = {"in", "of", "total", "order", "delivery", "vehicle", "per", "day", "route", "number"}
+_WITH_UNIT = re.compile(r"([\d.,]{1,30}) ?([a-z]+3?)")
+_SAMPLE = 50
 _NAMED_AMOUNT = re.compile(r"(.*?) ?[=:] ?(.+)|(\d[\d.,]*) (.+)|(.+)")
 
 
@@ -31,6 +34,17 @@ class Thing(NamedTuple):
         words = [singular(word) for word in _telling_words(heading)]
         measures = sorted((MEASURES[w] for w in words if w in MEASURES), key=lambda m: not m.size)
         return cls(frozenset(words).difference(MEASURES), next(iter(measures), None))
+
+    @classmethod
+    def in_column(cls, column: Column) -> "Thing":
+        """Cells such as "40 kg" give the unit that the heading lacks."""
+        thing = cls.of(column.heading)
+        units = (unit for cell in column.distinct[:_SAMPLE] if (unit := _number_and_unit(cell)[1]))
+        return thing if thing.size else cls(thing.subject, next(units, thing.measure))
+
+    @property
+    def size(self) -> float | None:
+        return self.measure.size if self.measure else None
 
     @property
     def is_plain(self) -> bool:
@@ -75,11 +89,11 @@ def limits_in(fleet: Table) -> tuple[Column, list[Limit]]:
     """The column of named limits, and those that are one limit each if some stop uses it."""
     listed, limits = fleet.take("limits"), []
     for column in fleet.free():
-        words, thing = column.heading.words, Thing.of(column.heading)
+        words, thing = column.heading.words, Thing.in_column(column)
         is_marked = not _LIMIT_WORDS.isdisjoint(words) or "budget" in words or column.is_mapped
         is_cargo = thing.is_cargo and (thing.measure is not None or "load" in words)
         is_free = not column.meaning or column.means("limits")
-        if (is_marked or is_cargo) and is_free and column.mostly(_is_amount):
+        if (is_marked or is_cargo) and is_free and _holds_amounts(column):
             limits.append(Limit(" ".join(_telling_words(column.heading)) or "load", thing, column))
     return listed, limits
 
@@ -92,12 +106,12 @@ class Uses:
         self._listed = stops.take("uses", lambda cell: not is_number(cell), carried=True)
         self._names = {key_of(limit.name): limit.name for limit in limits}
         offered = {
-            column: Thing.of(column.heading)
+            column: Thing.in_column(column)
             for column in (*stops.free(), *[demand] * bool(demand))
-            if limits and column.title and column.mostly(_is_amount)
+            if limits and column.title and _holds_amounts(column)
             if not column.meaning or not _USE_WORDS.isdisjoint(column.heading.name)
         }
-        self._sources: dict[str, tuple[Column, float]] = {}
+        self._sources: dict[str, tuple[Column, Thing, float]] = {}
         for matches in _MATCHES:
             self._pair(limits, offered, matches)
         # What is left goes together if only one pairing is possible, as `capacity` and `weight`.
@@ -113,8 +127,8 @@ class Uses:
 
     def of(self, row: int) -> dict[str, Any]:
         uses = self._listed_in(row)
-        for name, (column, scale) in self._sources.items():
-            if amount := column.read(row, parse_amount, column.mark):
+        for name, (column, thing, scale) in self._sources.items():
+            if amount := column.read(row, parse_amount, column.mark, thing):
                 uses[name] = scaled(amount, scale)
         return uses
 
@@ -134,15 +148,18 @@ class Uses:
                 c for c in found if c.is_mapped or key_of(c.title) == key_of(limit.name)
             ] or found
             if len(found) == 1 and limit.name not in self._sources:
-                own, most = offered[column := found[0]].measure, limit.thing.measure
-                scale = own.size / most.size if own and most and own.size and most.size else 1
-                self._sources[limit.name] = column, scale
+                own, most = offered[column := found[0]], limit.thing
+                scale = own.size / most.size if own.size and most.size else 1
+                self._sources[limit.name] = column, own, scale
                 if column.role is None:
-                    column.take(f"uses {limit.name}", carried=True)
+                    settle_mark(column.take(f"uses {limit.name}", carried=True))
 
 
-def parse_amount(cell: Any, mark: str | None) -> Any:
-    """A number, or yes for 1."""
+def parse_amount(cell: Any, mark: str | None, thing: Thing) -> Any:
+    """A number in the unit of `thing`, or yes for 1."""
+    number, unit = _number_and_unit(cell)
+    if unit and unit.size and thing.size and thing.is_measured_like(Thing(thing.subject, unit)):
+        return scaled(parse_number(number, mark), unit.size / thing.size)
     if not is_number(cell) or isinstance(cell, bool):
         answer = flag(cell)
         if answer is not None:
@@ -170,5 +187,14 @@ def _telling_words(heading: Heading) -> list[str]:
     return [word for word in heading.words if word not in generic]
 
 
-def _is_amount(cell: object) -> bool:
-    return is_number(cell) or flag(cell) is not None
+def _number_and_unit(cell: Any) -> tuple[Any, Measure | None]:
+    found = _WITH_UNIT.fullmatch(plain(cell)) if isinstance(cell, str) else None
+    unit = found and MEASURES.get(singular(found[2]))
+    return (found[1], unit) if found and unit and not unit.currency else (cell, None)
+
+
+def _holds_amounts(column: Column) -> bool:
+    """Under the plainest headings, a cell that is no amount is an error."""
+    if column.is_mapped or column.heading.name in (("demand",), ("load",), ("capacity",)):
+        return True
+    return column.mostly(lambda c: is_number(_number_and_unit(c)[0]) or flag(c) is not None)

@@ -105,7 +105,8 @@ class Assembly:
                 **keywords,
             )
         if self.timing.unit == "minutes":
-            for doubt, where in doubts_about_hours(instance, stops, vehicles):
+            stated = self.timing.states_units_of_hours
+            for doubt, where in doubts_about_hours(instance, stops, vehicles, states_units=stated):
                 warn(self._located(InputError(doubt, where[:2])))
         return instance
 
@@ -146,8 +147,7 @@ class Assembly:
         for kind, table in self.tables:
             if kind != "legs":
                 account_for(table, kind != "fleet", self._stops.access.names_a_vehicle)
-        columns = [column for column in self._columns if column.holds_times]
-        self.timing.question_zones(columns, has_clock_time([self._shift, *self._fleet.times]))
+        self.timing.question_zones(has_clock_time([self._shift, *self._fleet.times]))
         used = {self._depots.first}
         used |= {str(v.record.get(side)) for v in self._vehicles for side in ("start", "end")}
         for name, (places, row) in self._depots.rows.items():

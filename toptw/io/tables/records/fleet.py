@@ -8,6 +8,7 @@ from toptw.io.tables.cells.hours import Week
 from toptw.io.tables.cells.numbers import is_number, parse_number
 from toptw.io.tables.cells.times import clock, epoch_stamp, stamp_of
 from toptw.io.tables.columns.column import Column
+from toptw.io.tables.columns.money import settle_mark
 from toptw.io.tables.columns.table import Table
 from toptw.io.tables.columns.vocabulary import Trust
 from toptw.io.tables.matrices.given import GivenTravel
@@ -36,7 +37,8 @@ class FleetTable:
     ) -> None:
         self.table, self._days = table, days
         *upper, last = table.rows
-        if upper and len(last.cells) == 1 and all(len(row.cells) > 1 for row in upper):
+        is_sentence = len(last.cells) == 1 and " " in as_text(last.cells[0])
+        if upper and is_sentence and all(len(row.cells) > 1 for row in upper):
             table.warn("this row is taken as a vehicle; delete it if it is a note", len(upper))
         _find_times_under_start_and_end(table)
         self._opening = Opening(table, "shift", (), open_ended=True)
@@ -114,7 +116,7 @@ class FleetTable:
         self._limits = [limit for limit in self._limits if limit.name in used]
         for name, _, column in self._limits:
             if column:
-                column.take(f"limit on {name}")
+                settle_mark(column.take(f"limit on {name}"))
 
     def equip(
         self, vehicle: Vehicle, timing: Timing, skills: Skills, common: GivenTravel | None
@@ -122,9 +124,9 @@ class FleetTable:
         """Adds the rules of its working day. `common` is the travel of those without their own."""
         row, own = vehicle.row, self._travel.of(vehicle.row)
         limits = dict(self._listed_limits.read(row, parse_named_amounts) or {})
-        for name, _, column in self._limits:
+        for name, thing, column in self._limits:
             if column and row in column.cells:
-                limits[name] = column.read(row, parse_amount, column.mark)
+                limits[name] = column.read(row, parse_amount, column.mark, thing)
         vehicle.record |= self._rules.of(row, timing, own or common)
         vehicle.record |= {"id": vehicle.name, "travel": own, "limits": limits}
         vehicle.record["skills"] = skills.of(self._skills.cells.get(row))

@@ -3,15 +3,11 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from toptw.errors import shown
-from toptw.io.tables.cells.numbers import currency_of, is_either_way, is_number, parse_number
-from toptw.io.tables.cells.units import MEASURES, singular
-from toptw.io.tables.columns.column import Column
+from toptw.io.tables.cells.numbers import is_number, parse_number
+from toptw.io.tables.columns.money import settle_mark
 from toptw.io.tables.columns.table import Table
 from toptw.io.tables.columns.vocabulary import Trust
 from toptw.io.tables.records.vehicle import Owner, Vehicle, owned_columns, owners_of
-from toptw.io.tables.sheet import as_text
-from toptw.wording import listing
 
 
 class Profits:
@@ -30,7 +26,7 @@ class Profits:
         if not self.common and not self._own:
             raise table.missing("profit")
         for column in (self.common, *self._own.values()):
-            _settle_mark(column)
+            settle_mark(column)
         self._owners: dict[str, tuple[Owner, ...]] = {}
 
     def meet(self, vehicles: Sequence[Vehicle]) -> None:
@@ -66,22 +62,3 @@ class Profits:
             for name, owners in self._owners.items()
         }
         return {name: profit for name, profit in each.items() if profit is not None}
-
-
-def _settle_mark(column: Column) -> None:
-    """The marks of coordinates say little about money, which has no third decimal."""
-    currencies = {name for cell in column.distinct if (name := currency_of(cell))}
-    if len(currencies) > 1:
-        column.warn(f"mixes the currencies {listing(sorted(currencies))}, which all count alike")
-    doubtful = {row: cell for row, cell in column.cells.items() if is_either_way(cell)}
-    if column.own_marks or not doubtful:
-        return
-    measures = (MEASURES.get(singular(word)) for word in column.heading.words)
-    row, cell = next(iter(doubtful.items()))
-    if currencies or any(measure and measure.currency for measure in measures):
-        column.mark = "," if parse_number(cell, ".") < 1000 else "."
-    elif column.mark and abs(taken := parse_number(cell, column.mark)) < 1000:
-        others = (as_text(other) for other in column.distinct)
-        if any(text.endswith("0") if is_either_way(text) else len(text) > 2 for text in others):
-            advice = "if the mark is for thousands, leave it out"
-            column.warn(f"{shown(cell)} is read as {taken:g}; {advice}", row)

@@ -39,7 +39,8 @@ def settle_shift(
     if own is not None and not is_partial:
         span = own
     else:
-        span = common or _hours_at(start, vehicle, depots, timing, is_needed=True)
+        base = start if start in depots else first  # a home has no hours of its own
+        span = common or _hours_at(base, vehicle, depots, timing, is_needed=True)
         if due and not common and (not span or _closes(due) < _closes(span)):
             span = [span[0] if span else 0, due[1]]
         span = completed(own, span or (None, None)) if own is not None else span

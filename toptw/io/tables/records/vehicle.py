@@ -60,7 +60,7 @@ def owned_columns(
     groups: dict[Owner, dict[str, Column]] = {}
     for column in table.free():
         for part, owner, is_sure in _readings(column, keys):
-            if part in parts and (is_sure or column.mostly(parts[part])):
+            if part in parts and (is_sure or not column.cells or column.mostly(parts[part])):
                 if groups.setdefault(owner, {}).setdefault(part, column) is not column:
                     raise column.error(f"gives the same as an earlier column, for {owner}")
                 column.heading = _without_owner(column.heading, keys)

@@ -6,6 +6,7 @@ from toptw.io.tables.cells.durations import scaled
 from toptw.io.tables.cells.numbers import is_number, parse_number
 from toptw.io.tables.cells.units import KM_PER_MILE, LENGTH_UNITS
 from toptw.io.tables.columns.column import Column
+from toptw.io.tables.columns.money import settle_mark
 from toptw.io.tables.columns.table import Table
 from toptw.io.tables.matrices.given import GivenTravel
 from toptw.io.tables.records.breaks import Breaks
@@ -19,6 +20,7 @@ class VehicleRules:
         self._lengths = {key: table.take(key, timed=True) for key in ("max_duration", "max_travel")}
         self._numbers = {key: table.take(key) for key in ("max_stops", "fixed_cost")}
         self._travel_cost, self._max_distance = map(table.take, ("travel_cost", "max_distance"))
+        settle_mark(self._numbers["fixed_cost"])
         self._travel_cost.holds_times = self._travel_cost.unit is not None
 
     def of(self, row: int, timing: Timing, travel: GivenTravel | None) -> Record:

@@ -1,0 +1,127 @@
+"""What was understood of an instance, for people and as JSON."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from toptw.io.formats.account import Account, ColumnAccount
+from toptw.io.formats.json_records import Record, place_record, stop_record, vehicle_record
+from toptw.model.instance import Instance
+from toptw.model.travel import GreatCircle, Matrix, Travel
+from toptw.ticks import to_units
+from toptw.wording import counted, listing, number, one_line
+
+FORMAT = 1
+_FEW_STOPS, _MOST_LINES, _MOST_ENTRIES = 5, 20, 7
+
+
+def as_dict(instance: Instance, account: Account, doubts: Sequence[str]) -> Record:
+    """Depots, vehicles and the first stops are records of the JSON instance format."""
+    names = [vehicle.id for vehicle in instance.fleet]
+    return {
+        "format": FORMAT,
+        "name": instance.name,
+        "read_as": account.format,
+        "fingerprint": instance.fingerprint,
+        "unit": _unit(instance, account),
+        "stop_count": len(instance.stops),
+        "vehicle_count": len(instance.vehicle_names),
+        "columns": [
+            {"table": table.kind, "source": table.source, "heading": column.heading}
+            | {"role": column.role, "unit": column.unit, "carried": column.is_carried}
+            for table in account.tables
+            for column in table.columns
+        ],
+        "depots": [place_record(depot) for depot in instance.depots],
+        "vehicles": [
+            vehicle_record(vehicle, instance.depots) | {"travel": _travel(travel)}
+            for vehicle, travel in zip(instance.fleet, instance.travels, strict=True)
+        ],
+        "limits": {name: to_units(limit) for name, limit in instance.limits.items()},
+        "stops": [stop_record(stop, names) for stop in instance.stops[:_FEW_STOPS]],
+        "doubts": list(doubts),
+    }
+
+
+def as_text(instance: Instance, account: Account, doubts: Sequence[str]) -> str:
+    return "".join(f"{one_line(line)}\n" for line in _lines(instance, account, doubts))
+
+
+def summary(instance: Instance, account: Account) -> str:
+    """One line, with the columns whose part their heading does not tell."""
+    columns = [column for table in account.tables for column in table.columns]
+    parts = [_sizes(instance, account)]
+    if renamed := [f"{c.heading!r} as {c.role}" for c in columns if c.is_renamed]:
+        parts.append(listing(renamed, 8))
+    if carried := [repr(c.heading) for c in columns if c.is_carried and not c.role]:
+        parts.append(f"carrying {listing(carried, 6)} along")
+    return one_line(f"Read {'; '.join(parts)}.")
+
+
+def _lines(instance: Instance, account: Account, doubts: Sequence[str]) -> Iterator[str]:
+    told = as_dict(instance, account, doubts)
+    yield f"{instance.name} ({account.format}): {_sizes(instance, account)}"
+    for table in account.tables:
+        header = f", header on line {table.header_line}" if table.header_line else ""
+        yield from ("", f"Columns of the {table.kind}, in {table.source}{header}")
+        width = max(len(column.heading) for column in table.columns)
+        yield from (f"  {column.heading:{width}}  {_part(column)}" for column in table.columns)
+    for title, records, total in (
+        ("Depots", told["depots"], len(instance.depots)),
+        ("Fleet", told["vehicles"], len(instance.fleet)),
+        ("Stops", told["stops"], len(instance.stops)),
+    ):
+        yield from ("", title)
+        yield from (f"  {_record(record)}" for record in records[:_MOST_LINES])
+        if more := total - len(records[:_MOST_LINES]):
+            yield f"  and {more:,} more"
+    if told["limits"]:
+        yield from ("", f"Limits on the whole plan: {_value(told['limits'])}")
+    yield from ("", "Doubts" if doubts else "No doubts.", *(f"  {doubt}" for doubt in doubts))
+
+
+def _sizes(instance: Instance, account: Account) -> str:
+    depots = listing([repr(depot.id) for depot in instance.depots], 4)
+    unit = _unit(instance, account)
+    return (
+        f"{counted(len(instance.stops), 'stop')} and "
+        f"{counted(len(instance.vehicle_names), 'vehicle')}, from {depots}, "
+        + (f"with times in {unit}" if unit else "with times as plain numbers")
+    )
+
+
+def _unit(instance: Instance, account: Account) -> str | None:
+    return "minutes" if instance.units.in_minutes else account.unit
+
+
+def _part(column: ColumnAccount) -> str:
+    if column.role is None:
+        return "carried along" if column.is_carried else "not used"
+    return column.role + (f", in {column.unit}" if column.unit else "")
+
+
+def _travel(travel: Travel) -> str:
+    if isinstance(travel, GreatCircle):
+        return f"straight at {number(travel.speed_kmh)} km/h"
+    return "by matrix" if isinstance(travel, Matrix) else travel.rounding
+
+
+def _record(record: Record) -> str:
+    shown = {key: value for key, value in record.items() if key not in ("id", "extra")}
+    if "end" in shown:
+        shown["end"] = shown["end"] or "anywhere"
+    fields = (key if value is True else f"{key} {_value(value)}" for key, value in shown.items())
+    return f"{record['id']}: {'; '.join(fields)}".removesuffix(": ")
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        entries = [f"{key} {_value(own)}" for key, own in value.items()]
+    elif isinstance(value, list):
+        if len(value) == 2 and all(
+            not isinstance(end, str | list | dict) or ":" in end for end in value
+        ):
+            return f"{_value(value[0])}-{_value(value[1])}"
+        entries = list(map(_value, value))
+    else:
+        return number(value, 6) if isinstance(value, float) else str(value)
+    return listing(entries, _MOST_ENTRIES) or "none"
