@@ -14,7 +14,6 @@ from toptw.api.result import Interrupted, Result
 from toptw.budget import CLOCK
 from toptw.cli.inputs import add_instance_arguments, read_with_account
 from toptw.cli.outputs import add_result_arguments, emit_result, require_form, require_outputs
-from toptw.io.formats.inspection import summary
 from toptw.cli.status import INTERRUPTED
 from toptw.cli.values import key_and_value
 from toptw.errors import InputError

@@ -15,8 +15,6 @@ class HoursReader:
     def __init__(self, type_ids: Sequence[str]) -> None:
         self._types = {name: at for at, name in enumerate(type_ids)}
         self._by_text: dict[str, Hours] = {}
-        self._by_identity: dict[int, Hours] = {}
-        self._kept: list[object] = []  # an identity is free for reuse once its object is gone
 
     def type_named(self, name: object, where: Where) -> int:
         if not isinstance(name, str) or name not in self._types:
@@ -30,10 +28,13 @@ class HoursReader:
         windows, at = stop.get("windows"), (*where, "windows")
         hours: list[Hours]
         if isinstance(windows, Mapping):
-            hours, types, known = [()] * len(self._types), self._types, self._by_identity
+            hours, types = [()] * len(self._types), self._types
+            known: dict[int, Hours] = {}  # by identity, as a table's vehicles share their lists
             for name, own in windows.items():
                 if name in types and id(own) in known:
                     hours[types[name]] = known[id(own)]
+                elif name in types and (text := repr(own)) in self._by_text:
+                    hours[types[name]] = known[id(own)] = self._by_text[text]
                 else:
                     own_at = (*at, str(name))
                     hours[self.type_named(name, own_at)] = self._parsed(own, own_at)
@@ -52,6 +53,4 @@ class HoursReader:
             return parse_windows(windows, where)
         if text not in self._by_text:
             self._by_text[text] = parse_windows(windows, where)
-        self._kept.append(windows)
-        self._by_identity[id(windows)] = self._by_text[text]
         return self._by_text[text]

@@ -5,7 +5,7 @@ import pytest
 
 import toptw
 from tests.planning import SAMPLES, sample_text, written
-from toptw.ticks import NO_ROAD, TICKS
+from tests.tabling import times
 
 IDS = ["yard", "007", "Café Nord", "mill"]
 TIMES = [[0, 6.5, 9, 12], [7, 0, 8, None], [9.25, 8, 0, 17], [12, 18, 16.5, 0]]
@@ -41,15 +41,9 @@ def read(tmp_path, text, **options):
     return toptw.read(SAMPLES / "stops.csv", matrix=written(tmp_path, text, "m.csv"), **options)
 
 
-def times_of(instance):
-    nodes = [len(instance.stops), *range(len(instance.stops))]
-    rows = instance.problem.travel[nodes][:, nodes].tolist()
-    return [[None if ticks == NO_ROAD else ticks / TICKS for ticks in row] for row in rows]
-
-
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_times(tmp_path, caplog, form):
-    assert times_of(read(tmp_path, FORMS[form])) == TIMES
+    assert times(read(tmp_path, FORMS[form])) == TIMES
     assert not caplog.messages
 
 
@@ -60,7 +54,7 @@ def test_numeric_ids_are_not_mistaken_for_times(tmp_path, header):
         text = ",0,1,2\n0,0,1,2\n1,1,0,5\n2,2,4,0\n"
     stops = written(tmp_path, "id,profit\n0,0\n1,1\n2,1")
     instance = toptw.read(stops, matrix=written(tmp_path, text, "m.csv"))
-    assert times_of(instance) == [[0, 1, 2], [1, 0, 5], [2, 4, 0]]
+    assert times(instance) == [[0, 1, 2], [1, 0, 5], [2, 4, 0]]
 
 
 @pytest.mark.parametrize(
@@ -102,3 +96,28 @@ def test_seconds_are_noticed_without_coordinates(tmp_path, caplog):
     stops = written(tmp_path, "id,profit,hours\nd,0,08:00-16:00\na,1,")
     toptw.read(stops, matrix=written(tmp_path, "0,900\n900,0", "m.csv"))
     assert "another unit" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("0,6,9,12\n0,0,8,9\n0,0,0,17\n0,0,0,0", "half of the travel matrix is 0"),
+        ("0,6,,12\n6,0,,9\n9,8,0,17\n12,9,,0", "no road leads to 'Café Nord'"),
+        ("0,6,9,\n6,0,8,\n9,8,0,\n12,9,17,", "no road leads to 'mill'"),
+        (f"{HEADER}\nyard,0,6,9\n007,6,0,8\nCafé Nord,9,8,0\nmill", "row and column of 'mill'"),
+    ],
+)
+def test_gaps_draw_a_warning(tmp_path, caplog, text, message):
+    read(tmp_path, text)
+    assert [message in warning for warning in caplog.messages] == [True]
+
+
+def test_durations_in_json_go_by_their_ids(tmp_path):
+    seconds = [[time and time * 60 for time in row[::-1]] for row in TIMES[::-1]]
+    assert times(read(tmp_path, json.dumps({"ids": IDS[::-1], "durations": seconds}))) == TIMES
+
+
+def test_a_decimal_comma_among_legs_is_refused(tmp_path):
+    legs = "from,to,time\n" + "yard,mill,1\n" * 60 + "mill,yard,1,5"
+    with pytest.raises(toptw.InputError, match="line 62: 4 cells under 3 headings"):
+        read(tmp_path, legs)

@@ -92,7 +92,9 @@ def _spans_in(column: Column, cell: Any, timing: Timing) -> list[tuple[list[Any]
     spans: list[tuple[list[Any], Any]] = []
     for text in re.split(r"[;|\n]|, |(?<=[)a-z]),", cell):
         text = plain(text)
-        found = SPAN.search(text) or re.search(r"(?<=at |@ )\S+( [ap]m)?|^\S+( [ap]m)?$", text)
+        found = SPAN.search(text) or re.search(
+            r"(?:(?<=at )|(?<=@ ))\S+( [ap]m)?|^\S+( [ap]m)?$", text
+        )
         if is_hours(text) and len(list(SPAN.finditer(text))) > 1:
             spans += [(span, None) for span in timing.hours(column, text)]
         elif found and (found.re is SPAN or clock(found[0])):

@@ -1,0 +1,150 @@
+"""Hours, days and dates."""
+
+import datetime as dt
+import json
+from zoneinfo import ZoneInfo
+
+import pytest
+
+import toptw
+from tests.tabling import DAY, assert_warns, one_stop, read, servers, shifts, windows
+
+MORNING, ALL_DAY = [(540, 720)], [(480, 1020)]
+WEEK = {"days": "thu-sat", "shift": DAY}
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "expected"),
+    [
+        ("Mon-Fri,Sat", "09:00-12:00,", [MORNING, MORNING, []]),
+        ("Weekdays,Weekend", "closed,9am-noon", [[], [], MORNING]),
+        ("Mo - Sa,Fr", "09:00-12:00,-", [MORNING, [], MORNING]),
+        ("hours (Mon to Thu)", "09:00-12:00", [MORNING, [], []]),
+        ("Do,Fr,Sa", ",09:00-12:00,", [[], MORNING, []]),
+        ("mon_fri_open,mon_fri_close", "09:00,12:00", [MORNING, MORNING, []]),
+        ("mon", "09:00-12:00", [[], [], []]),
+        ("hours,thu,fri,sat", "09:00-12:00,yes,no,", [MORNING, [], MORNING]),
+        ("open,close,thu,fri,sat", "09:00,12:00,x,,x", [MORNING, [], MORNING]),
+        ("thu,fri,sat", "1,0,TRUE", [ALL_DAY, [], ALL_DAY]),
+        ("hours", "Mo-Fr 09:00-12:00; Sa off; PH off", [MORNING, MORNING, []]),
+        ("hours", "Mo-Su 09:00-12:00; Fr off", [MORNING, [], MORNING]),
+        ("hours", "09:00-12:00; Sa off", [MORNING, MORNING, []]),
+        ("hours", '"Th,Sa 09:00-10:00,10:00-12:00"', [MORNING, [], MORNING]),
+        ("hours", '"Thursday: 9 AM \u2013 12 PM\nFriday: Open 24 hours"', [MORNING, ALL_DAY, []]),
+        ("hours", "Sat-Thu 9-12", [MORNING, [], MORNING]),
+        ("hours", "Open 24 hours", [ALL_DAY] * 3),
+        ("open,close", "12:00 AM,12:00 AM", [ALL_DAY] * 3),
+        ("day", "Friday", [[], ALL_DAY, []]),
+        ("Visit days", '"Mon-Thu, Sat"', [ALL_DAY, [], ALL_DAY]),
+        ("date", "06.03.2027", [[], [], ALL_DAY]),
+        ("open,close", "2027-03-05 09:00,2027-03-05 12:00", [[], MORNING, []]),
+    ],
+)
+def test_hours_from_thursday_to_saturday(caplog, headings, cells, expected):
+    instance = one_stop(headings, cells, **WEEK)
+    assert instance.vehicle_names == ("thu", "fri", "sat")
+    assert windows(instance) == expected
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        "2027-03-01T09:00:00,2027-03-01T12:00:00",
+        "2027-03-01T09:00:00.000Z,2027-03-01T12:00:00.000Z",
+        "2027-03-01 09:00:00-05:00,2027-03-01 12:00:00-05:00",
+        "3/1/2027 9:00 AM,3/1/2027 12:00 PM",
+        "01.03.2027 09:00,12:00",
+    ],
+)
+def test_times_with_one_date(caplog, cells):
+    assert windows(one_stop("open,close", cells)) == [MORNING]
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize(("digits", "options"), [("000", {}), ("", {"shift": DAY})])
+def test_epoch_times_are_read_in_utc(caplog, digits, options):
+    nine = int(dt.datetime(2027, 3, 1, 9, tzinfo=dt.UTC).timestamp())
+    instance = one_stop("open,close", f"{nine}{digits},{nine + 10800}{digits}", **options)
+    assert windows(instance) == [MORNING]
+    assert_warns(caplog, "epoch time")
+
+
+def test_epoch_seconds_alone_stay_numbers(caplog):
+    assert windows(one_stop("open,close", "1800000000,1800000600")) == [[(18e8, 18e8 + 600)]]
+    assert not caplog.messages
+
+
+def test_dates_may_be_the_days():
+    stops = "id,x,y,profit,open,close / d,0,0 / a,1,1,1,2027-03-02 09:00,2027-03-02 12:00"
+    assert servers(read(stops, days=[dt.date(2027, 3, 1), "2027-03-02"])) == ["2027-03-02"]
+    fleet = "id,from,to / v,2027-03-01 22:00,2027-03-02 06:00 / v,2027-03-02 08:00,2027-03-02 17:00"
+    instance = read(stops, fleet=fleet)
+    assert (servers(instance), shifts(instance)) == (["v-2027-03-02"], [(1320, 1800), (480, 1020)])
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "options", "message"),
+    [
+        ("hours", "Mo-Fr 09:00-12:00", {}, "differ by weekday; give --days"),
+        ("hours", "Mo-Fr 09:00-12:00; Jul-Aug off", WEEK, "not 'jul-aug off'"),
+        ("hours", "Mo 09:00-12:00; Tu sunrise-sunset", WEEK, "only weekdays"),
+        ("open,close", "2027-03-01 09:00,2027-03-04 12:00", {}, "lasts under a day"),
+        ("close", "2027-03-01 09:00 / b,1,1,1,2027-03-02 09:00", {}, "several dates; give --days"),
+        ("open,close", "09:00+01:00,12:00+02:00", {}, "in the time zone UTC.02:00"),
+        ("day", "fri / b,1,1,1,someday", WEEK, "no day 'someday'"),
+    ],
+)
+def test_refusals(headings, cells, options, message):
+    with pytest.raises(toptw.InputError, match=f"stops.csv, line [34]: .*{message}"):
+        one_stop(headings, cells, **options)
+
+
+@pytest.mark.parametrize("zone", [dt.timezone(dt.timedelta(hours=-5)), ZoneInfo("Europe/Paris")])
+def test_time_zones_are_not_dropped(caplog, zone):
+    stops = {"x": [0, 1], "y": [0, 1], "profit": [0, 1], "close": [None, dt.time(12, tzinfo=zone)]}
+    assert windows(toptw.Instance(stops=stops, vehicles=1), "1")[0][0] == (0, 720)
+    assert not caplog.messages
+    toptw.Instance(stops=stops, vehicles=1, shift=DAY)
+    assert_warns(caplog, "time zone")
+    with pytest.raises(toptw.InputError, match="convert all times to one zone"):
+        toptw.Instance(stops=stops | {"open": [None, dt.time(9, tzinfo=dt.UTC)]}, vehicles=1)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "options", "warning"),
+    [
+        ("open,close", "900,1130", {"shift": DAY}, "900 to 1130 is read as minutes"),
+        ("open,close", "1310,1420", {"shift": DAY}, "1310 to 1420 is read as minutes"),
+        ("open,close", "930,12:00", {}, "930 is read as minutes"),
+        ("open,close", "9,12", {"fleet": f"shift / {DAY}"}, "9 to 12 is read as minutes"),
+        ("open,close", "9, / b,1,1,1,10,14", {"shift": DAY}, "9 is read as minutes"),
+        ("open,close", "9,12 / b,1,1,1,540,720", {"shift": DAY}, "9 to 12 is read as minutes"),
+        ("service", "1 h", {"shift": "8-17"}, "8 to 17 is read as minutes"),
+        ("hours", "1:00-4:00", {"shift": DAY}, "01:00 to 04:00 is read as lying at night"),
+        ("hours", "9:00-12:00 2:00-5:00", {}, "02:00 to 05:00 is read as lying at night"),
+        ("hours", "12:30-4:00", {}, "12:30 to 04:00 is read as running past midnight"),
+        ("hours", "9:00-2:00", {}, "09:00 to 02:00 is read as running past midnight"),
+        ("open,close", "540,720 / b,1,1,1,600,900", {"shift": DAY}, None),
+        ("hours", "01:00-04:00", {"shift": "22:00-06:00"}, None),
+        ("hours", "18:00-02:00", {"shift": DAY}, None),
+        ("hours", "9-17", {}, None),
+    ],
+)
+def test_doubtful_hours(caplog, headings, cells, options, warning):
+    one_stop(headings, cells, **options)
+    assert_warns(caplog, *[warning] * bool(warning))
+
+
+@pytest.mark.parametrize(
+    ("window", "warning"), [([9, 12], "read as minutes"), (["00:00", "00:00"], "an instant")]
+)
+def test_json_gets_the_same_doubts(caplog, window, warning):
+    keys = {"depots": [{"id": "d", "x": 0, "y": 0}], "vehicles": [{"shift": ["08:00", "17:00"]}]}
+    read(
+        json.dumps(
+            keys | {"stops": [{"id": "a", "x": 1, "y": 1, "profit": 1, "windows": [window]}]}
+        )
+    )
+    assert_warns(caplog, warning)
+    assert "line 1: stops[0].windows" in caplog.text

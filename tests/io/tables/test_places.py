@@ -1,0 +1,127 @@
+"""Money, positions and depots."""
+
+import pytest
+
+import toptw
+from tests.tabling import DAY, assert_warns, read, shifts
+from toptw.ticks import TICKS
+
+GLOBE = "id,lat,lon,profit / d,48.2,16.3 / a,48.3,16.4,1 / b,48.1,16.2,1"
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        *[("profit", cell) for cell in ("$1,400", "US$1400", "1400 kr", "1.400,- €", "€ 1.400")],
+        *[("profit", cell) for cell in ("CHF 1'400.-", "R$ 1.400,00", "1 400 zł", "1,400 USD")],
+        ("revenue (EUR)", "1.400"),
+        ("revenue_usd", "1,400"),
+    ],
+)
+def test_money(caplog, heading, cell):
+    instance = read(f'id,x,y,{heading} / d,0.5,0.5 / a,1.5,1.5,"{cell}" / b,2.5,2.5,80')
+    assert instance.stops[0].profit == 1400 * TICKS
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize(
+    ("cells", "warning"),
+    [
+        (("1.400", "950"), "'1.400' is read as 1.4"),
+        (("$5", "€5"), "mixes the currencies"),
+        (("1.125", "2.375"), None),
+        (("1.400", "0.25"), None),
+    ],
+)
+def test_doubtful_money(caplog, cells, warning):
+    read("id,x,y,profit / d,0.5,0.5 / a,1,1,{} / b,2,2,{}".format(*cells))
+    assert_warns(caplog, *[warning] * bool(warning))
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("coordinates", '"48.25, -16.5"'),
+        ("Lat/Lng", "48.25 -16.5"),
+        ("GPS", '"(48,25; -16,5)"'),
+        ("lon_lat", '"[-16.5, 48.25]"'),
+        ("geometry", "POINT (-16.5 48.25)"),
+        ("Location", "48.25 N 16.5 W"),
+        ("Billing Latitude,Billing Longitude", "48.25,-16.5"),
+        ("Breitengrad,Längengrad", "48°15'N,W 16° 30' 0''"),
+    ],
+)
+def test_positions(caplog, headings, cells):
+    instance = read(f"id,profit,{headings} / d,,{cells} / a,1,{cells}", speed_kmh=30)
+    assert instance.stops[0].lat_lon == (48.25, -16.5)
+    assert not caplog.messages
+
+
+def test_degrees_under_x_and_y(caplog):
+    stops = "id,X,Y,profit / d,16.3712,48.2081 / a,16.4123,48.3015,1"
+    assert read(stops).stops[0].lat_lon is None
+    assert read(stops, speed_kmh=30).stops[0].lat_lon == (48.3015, 16.4123)
+    read("id,x,y,profit / d,0.3712,0.2081 / a,0.4123,0.9015,1")
+    read("id,x,y,profit / d,16.3712,48.2081 / a,76.4123,8.3015,1")
+    assert_warns(caplog, "look like degrees", "is taken as the longitude")
+
+
+@pytest.mark.parametrize(
+    ("position", "warning"),
+    [
+        ("0,0", "the position of c is 0, 0"),
+        ("48.2,-16.3", "the sign of lon looks wrong for c"),
+        ("-48.2,16.3", "the sign of lat looks wrong for c"),
+        ("16.3,48.2", "lat and lon look swapped for c"),
+        ("38.9,-77.3", "check the position of c"),
+        ("47.8,13.0", None),
+    ],
+)
+def test_a_stray_place(caplog, position, warning):
+    read(f"{GLOBE} / c,{position},1", speed_kmh=30)
+    assert_warns(caplog, *[warning] * bool(warning))
+
+
+@pytest.mark.parametrize(
+    ("heading", "row", "options"),
+    [
+        ("type", "w,0,0,0,Warehouse", {}),
+        ("is_depot", "w,0,0,,TRUE", {}),
+        ("note", "Depot,0,0", {}),
+        ("note", "w,0,0,0", {"depot": "W"}),
+    ],
+)
+def test_the_depot_need_not_come_first(caplog, heading, row, options):
+    instance = read(f"id,x,y,profit,{heading} / a,1,1,0 / b,2,2,5 / {row}", **options)
+    assert instance.stop_ids == ("a", "b")
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize("depot", ["-33.9, 151.2", (-33.9, 151.2)])
+def test_a_depot_by_its_coordinates(caplog, depot):
+    instance = read("id,lat,lon,profit / a,-33.8,151.1,5", depot=depot, speed_kmh=30)
+    assert (instance.stop_ids, instance.depots[0].lat_lon) == (("a",), (-33.9, 151.2))
+    assert not caplog.messages
+    with pytest.raises(toptw.InputError, match="no place 'aa'; did you mean 'a'"):
+        read("id,x,y,profit / a,1,1,5", depot="aa")
+
+
+@pytest.mark.parametrize(
+    ("heading", "row", "warning"),
+    [
+        ("required", "d,0,0,,yes", "is taken as the depot, 'd', and 'required' is not used"),
+        ("service", "d,0,0,,20", "is taken as the depot, 'd', and its service time"),
+        ("type,service", "d,0,0,,depot,20", "'d' is a depot, so its service time"),
+        ("type", "d,0,0, / w,1,1,0,warehouse", "'w' looks like a depot"),
+    ],
+)
+def test_doubtful_depots(caplog, heading, row, warning):
+    assert read(f"id,x,y,profit,{heading} / {row} / a,1,1,5").depots[0].id == "d"
+    assert_warns(caplog, warning)
+
+
+def test_a_route_must_reach_its_end_before_that_closes(caplog):
+    stops = f"id,x,y,profit,type,hours / n,0,0,,depot,{DAY} / s,0,9,,depot,07:00-12:00 / a,1,1,5"
+    assert shifts(read(stops, fleet="start,end / n,s / s,n")) == [(480, 720), (420, 720)]
+    assert shifts(read(stops, fleet=f"start,end,shift / n,s,{DAY}")) == [(480, 1020)]
+    assert_warns(caplog, "'s' closes before the shift of 'vehicle-1' ends")
