@@ -32,7 +32,8 @@ def test_inspect_tells_what_became_of_everything(arguments, capsys, caplog):
         "Phone carried along",
         "Driver id",
         "depot: lat -49.5; lon 13.5",
-        "Ann-tue: count 1; start depot; end depot; shift 08:00-16:00; travel straight at 50 km/h",
+        "Ann-tue: count 1; start depot; end depot; shift 08:00-16:00; day tue; "
+        "travel straight at 50 km/h",
         "Plzeň: lat -49.7; lon 13.4; profit 9; service 90; uses czk 4",
         "Limits on the whole plan: czk 7",
     } <= set(lines)

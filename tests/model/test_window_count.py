@@ -31,7 +31,7 @@ def test_the_count_is_a_close_lower_bound(monkeypatch):
 
 
 def test_too_many_daily_repeats_are_refused_without_being_listed(monkeypatch):
-    monkeypatch.delattr(building, "_start_windows")
+    monkeypatch.delattr(building, "start_windows")
     stop = {"x": 0, "y": 0, "profit": 1, "windows": [["08:00", "09:00"], ["10:00", "11:00"]]}
     with pytest.raises(toptw.InputError, match="more than 5,000,000 windows"):
         toptw.Instance(

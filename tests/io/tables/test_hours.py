@@ -75,6 +75,10 @@ def test_epoch_seconds_alone_stay_numbers(caplog):
     assert not caplog.messages
 
 
+def test_numbered_weekdays_have_their_weekdays_hours():
+    assert servers(one_stop("mon", "09:00-12:00", days="mon 1,tue 1,mon 2")) == ["mon 1", "mon 2"]
+
+
 def test_dates_may_be_the_days():
     stops = "id,x,y,profit,open,close / d,0,0 / a,1,1,1,2027-03-02 09:00,2027-03-02 12:00"
     assert servers(read(stops, days=[dt.date(2027, 3, 1), "2027-03-02"])) == ["2027-03-02"]

@@ -78,7 +78,9 @@ def day_named(name: str) -> Day:
         return Day(name, WEEKDAYS[weekdays[0]], weekdays[0])
     if date := _date(name):
         return Day(name, date.isoformat(), date.weekday(), date.toordinal())
-    return Day(name, name if is_date(name) else key_of(name) or name, None)
+    numbered = weekdays_in(name.rstrip("0123456789 -_"))  # as in "mon 2"
+    weekday = numbered[0] if len(numbered) == 1 else None
+    return Day(name, name if is_date(name) else key_of(name) or name, weekday)
 
 
 def parse_days(cell: object) -> list[Day]:

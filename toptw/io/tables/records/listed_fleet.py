@@ -5,7 +5,7 @@ from numbers import Integral
 from typing import Any
 
 from toptw.errors import InputError, shown
-from toptw.io.tables.cells.days import Day
+from toptw.io.tables.cells.days import Day, day_named
 from toptw.io.tables.matrices.given import GivenTravel
 from toptw.io.tables.names import Names
 from toptw.io.tables.records.amounts import Limit
@@ -27,7 +27,7 @@ class ListedFleet:
         records = _records(fleet)
         names = [as_text(record.get("id", "" if days else "vehicle")) for record in records]
         self._vehicles = [
-            Vehicle(name, day, row=at, record=records[at])
+            Vehicle(name, _day_of(records[at]) or day, row=at, record=records[at])
             for at, (name, day) in enumerate(zip(names, days_in_names(names), strict=True))
         ]
         if days:
@@ -64,6 +64,10 @@ class ListedFleet:
 
     def take_limits(self, used: Collection[str]) -> None:
         """The instance warns of a record's limit that no stop uses."""
+
+
+def _day_of(record: Mapping[str, Any]) -> Day | None:
+    return None if record.get("day") is None else day_named(as_text(record["day"]))
 
 
 def _records(fleet: object) -> list[dict[str, Any]]:
