@@ -1,0 +1,36 @@
+"""The examples of the working day and of replanning do what their pages say."""
+
+import json
+import re
+import shlex
+import shutil
+
+import pytest
+
+import toptw
+from tests.public import ROOT
+from toptw.cli.main import main
+
+
+def blocks(page, language):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+def test_the_budget_leaves_out_the_dairy():
+    instance = toptw.Instance(**json.loads(blocks("docs/working-day.md", "json")[0]))
+    result = toptw.solve(instance, iterations=2000)
+    assert result.routes == [["mill"], ["hotel"]]
+    (dairy,) = toptw.explain(instance, result, time_limit=0)
+    assert dairy.rule == "limits"
+
+
+@pytest.mark.parametrize(
+    ("page", "statuses"), [("README.md", [0, 0, 0]), ("docs/replanning.md", [0, 1])]
+)
+def test_the_commands_on_the_field_visits(tmp_path, monkeypatch, page, statuses):
+    monkeypatch.chdir(shutil.copytree(ROOT / "instances" / "field-visits", tmp_path / "day"))
+    lines = [line for line in "".join(blocks(page, "sh")).splitlines() if "vans.csv" in line]
+    commands = [shlex.split(line)[1:] for line in lines]
+    briefly = {"solve": ["--iterations", "500"], "report": ["--time-limit", "0"]}
+    assert [main(words + briefly.get(words[0], [])) for words in commands] == statuses
