@@ -1,5 +1,6 @@
 """A plan as people follow it: what timetables, maps and reports all show."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ from toptw.plans.assignment import GivenPlan, assign
 from toptw.plans.rest_of_day import RestOfDay, rest_of_day
 from toptw.ticks import TICKS
 from toptw.wording import counted, exactly, listing
+
+_NAME = re.compile(r"((account|client|company|customer|site|store)[ _]?)?name", re.IGNORECASE)
 
 
 class Leaving(NamedTuple):
@@ -152,12 +155,19 @@ def left_out(instance: Instance, days: list[Itinerary]) -> list[Stop]:
 
 def name_of(place: Place) -> str:
     """What the user's own column `name` calls it, if there is one."""
-    return next((text for key, text in place.extra.items() if key.casefold() == "name"), "")
+    heading = _heading_of_name(place)
+    return place.extra[heading] if heading else ""
 
 
 def own_columns(place: Place) -> dict[str, str]:
     """Those that are filled in, other than its name."""
-    return {key: text for key, text in place.extra.items() if text and key.casefold() != "name"}
+    name = _heading_of_name(place)
+    return {key: text for key, text in place.extra.items() if text and key != name}
+
+
+def _heading_of_name(place: Place) -> str | None:
+    """`name`, or else what exports call it, such as `Account Name`."""
+    return min(filter(_NAME.fullmatch, place.extra), key=len, default=None)
 
 
 def label_of(place: Place) -> str:

@@ -4,6 +4,7 @@ import pytest
 
 import toptw
 from tests.tabling import DAY, assert_warns, one_stop, read, shifts, times, windows
+from toptw.plans.itinerary import label_of, own_columns
 from toptw.ticks import TICKS
 
 FINNISH = "Asiakas;Itä;Pohjoinen;Myynti;Kesto (h);Auki / d;0;0;;; / a;3;4;7;1,5;09:00-10:00"
@@ -173,3 +174,16 @@ def test_solomons_fleet_may_stand_on_one_line(fleet):
     headings = "CUST NO. XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME"
     instance = read(f"X1 / {fleet} / {headings} / 0 0 0 0 0 90 0 / 1 3 4 5 0 60 1")
     assert len(instance.vehicle_names) == 3
+
+
+@pytest.mark.parametrize(
+    ("headings", "label", "others"),
+    [("Account Name,note", "a Mill", ["note"]), ("company_name,Name", "a old", ["company_name"])],
+)
+def test_the_name_of_an_export_is_shown_with_the_id(headings, label, others):
+    (stop,) = one_stop(headings, "Mill,old").stops
+    assert (label_of(stop), list(own_columns(stop))) == (label, others)
+
+
+def test_visiting_hours_are_windows():
+    assert windows(one_stop("Visiting hours", "09:00-10:00")) == [[(540, 600)]]

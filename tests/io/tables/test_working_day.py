@@ -94,6 +94,13 @@ def test_limits_on_the_whole_plan(caplog, heading, name):
     assert not caplog.messages
 
 
+def test_a_free_ticket_uses_none_of_the_budget(caplog):
+    stops = "id,x,y,profit,Ticket (€) / d,0,0,, / a,1,1,5,12 / b,2,2,5,Free / c,3,3,5,free"
+    instance = read(stops, limits={"eur": 20})
+    assert [stop.uses for stop in instance.stops] == [{"eur": 12 * TICKS}, {}, {}]
+    assert not caplog.messages
+
+
 def test_an_unclear_load_is_left_to_the_user(caplog):
     assert not one_stop("weight,volume", "5,1", fleet="capacity / 10").stops[0].uses
     assert_warns(caplog, "'weight'", "'volume'", "'capacity'")

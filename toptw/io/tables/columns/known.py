@@ -109,7 +109,7 @@ STOPS = Vocabulary(
             "window hours openinghours openhours openingtimes timewindow timewindows availability",
             "businesshours operatinghours workinghours hoursofoperation slot timeslot times "
             "arrivalwindow servicewindow offnungszeiten oeffnungszeiten zeitfenster horaires "
-            "horario orari openingstijden",
+            "horario orari openingstijden visitinghours",
         ),
         "required": Term(
             _is_flag,

@@ -156,7 +156,9 @@ class Uses:
 
 
 def parse_amount(cell: Any, mark: str | None, thing: Thing) -> Any:
-    """A number in the unit of `thing`, or yes for 1."""
+    """A number in the unit of `thing`, or yes for 1, or free for 0."""
+    if _is_free(cell):
+        return 0
     number, unit = _number_and_unit(cell)
     if unit and unit.size and thing.size and thing.is_measured_like(Thing(thing.subject, unit)):
         return scaled(parse_number(number, mark), unit.size / thing.size)
@@ -197,4 +199,10 @@ def _holds_amounts(column: Column) -> bool:
     """Under the plainest headings, a cell that is no amount is an error."""
     if column.is_mapped or column.heading.name in (("demand",), ("load",), ("capacity",)):
         return True
-    return column.mostly(lambda c: is_number(_number_and_unit(c)[0]) or flag(c) is not None)
+    return column.mostly(
+        lambda c: is_number(_number_and_unit(c)[0]) or flag(c) is not None or _is_free(c)
+    )
+
+
+def _is_free(cell: object) -> bool:
+    return isinstance(cell, str) and plain(cell) == "free"
