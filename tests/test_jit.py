@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import numba
 import numpy as np
@@ -11,7 +12,7 @@ import pytest
 from numba.core import caching, codegen
 
 from tests.public import ROOT
-from toptw.jit import cache_home, inner, kernel
+from toptw.jit import bundle, cache_home, inner, kernel
 
 CALLER = """
 from callee import offset
@@ -135,3 +136,19 @@ def test_an_inner_function_is_translated_only_as_part_of_its_kernel():
     assert numba.njit(_nrt=False)(lambda: doubled(21))() == 42
     (compiled,) = doubled.overloads.values()
     assert compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name) == 0
+
+
+def test_a_bundle_reaches_inner_functions_whole():
+    @bundle
+    class Part(NamedTuple):
+        values: np.ndarray
+        absent: None
+
+    @bundle
+    class Whole(NamedTuple):
+        factor: int
+        part: Part
+
+    last = inner(lambda part: part.values[-1, -1])
+    scaled = numba.njit(_nrt=False)(lambda whole: whole.factor * last(whole.part))
+    assert scaled(Whole(6, Part(np.arange(8).reshape(2, 4), None))) == 42

@@ -19,7 +19,7 @@ def as_number(profit):
     return None if profit is None else float(profit)
 
 
-@pytest.mark.parametrize(("preset", "iterations"), [("hybrid", 20_000), ("thesis", 3000)])
+@pytest.mark.parametrize(("preset", "iterations"), [("hybrid", 20_000), ("thesis", 6000)])
 def test_the_search_alone_matches_brute_force(preset, iterations):
     for seed in range(150):
         records = oracle.random_records(seed)

@@ -40,7 +40,9 @@ class _KernelLibrary(codegen.JITCodeLibrary):
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
             if function.linkage == function.linkage.linkonce_odr:
-                function.linkage = "internal"  # so that LLVM may drop unused arguments
+                # LLVM may then drop unused arguments. "internal" would leave a symbol, which the
+                # JIT linker would take for the original in whatever is compiled later.
+                function.linkage = "private"
         options = binding.create_pipeline_tuning_options(
             speed_level=3 if self.has_long_loops else 2
         )

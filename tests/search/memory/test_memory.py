@@ -44,7 +44,7 @@ def test_a_full_memory_evicts_by_its_policy(evict, survivors):
 
 
 def test_elites_are_the_best_distinct_solutions_offered():
-    case = Case(5)
+    case = Case(10, most_stops=20)
     offered = [case.random_solution() for _ in range(40)]
     elites = EliteSet(5, case.problem.stop_count, alike=1.0)
     for solution in offered + offered:

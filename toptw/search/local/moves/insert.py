@@ -5,7 +5,7 @@ from toptw.search.route.data import LATE, ProblemData, stop_count, stop_on
 from toptw.search.route.insertion import cheapest_position
 from toptw.search.route.routes import Routes, is_visited
 from toptw.search.route.rules import worth_of_travel
-from toptw.search.route.score import NO_GAIN, Gain
+from toptw.search.route.score import NO_GAIN, Gain, improves
 from toptw.search.route.splice import Splice, add, add_head, add_tail, begin, evaluate
 
 _SHORTCUT_WORTH = 1e-3  # a stop of no profit may still save travel
@@ -29,4 +29,5 @@ def find_insertion(data: ProblemData, routes: Routes, splice: Splice, route: int
     add_head(splice, routes, route, best_position)
     add(splice, best_stop)
     add_tail(splice, routes, route, best_position + 1)
-    return evaluate(data, routes, splice)
+    gain = evaluate(data, routes, splice)
+    return gain if improves(gain) else NO_GAIN

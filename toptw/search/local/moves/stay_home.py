@@ -3,11 +3,12 @@
 from toptw.jit import inner
 from toptw.search.route.data import ProblemData
 from toptw.search.route.routes import Routes
-from toptw.search.route.score import Gain
+from toptw.search.route.score import NO_GAIN, Gain, improves
 from toptw.search.route.splice import Splice, begin, evaluate
 
 
 @inner
 def find_idling(data: ProblemData, routes: Routes, splice: Splice, route: int) -> Gain:
     begin(splice, route)
-    return evaluate(data, routes, splice)
+    gain = evaluate(data, routes, splice)
+    return gain if improves(gain) else NO_GAIN
