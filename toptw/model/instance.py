@@ -210,9 +210,11 @@ class Instance:
         yield from doubts_about_positions(places)
         yield from doubts_about_rules(self.stops, self.fleet, self.limits)
         yield from doubts_about_breaks(self.problem, self.fleet)
+        starts = [self.depots[at] for at in sorted({vehicle.start for vehicle in self.fleet})]
+        ends = [self.depots[at] for at in sorted({v.end for v in self.fleet if v.end is not None})]
         for travel in {id(travel): travel for travel in self.travels}.values():
             if isinstance(travel, Matrix):
-                yield from doubts_about_gaps(travel, self.stops)
+                yield from doubts_about_gaps(travel, [*self.stops, *ends], [*self.stops, *starts])
         if isinstance(self.travel, Matrix):
             yield from doubts_about_matrix(self.problem, places, self.units.in_minutes)
 

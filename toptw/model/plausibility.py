@@ -60,8 +60,10 @@ def _strays(points: NDArray[np.float64]) -> Iterator[tuple[NDArray[np.bool_], st
         is_left = is_left & ~is_cause
 
 
-def doubts_about_gaps(matrix: Matrix, stops: Sequence[Stop]) -> Iterator[str]:
-    """Half a matrix, or a column without a row, is seldom meant."""
+def doubts_about_gaps(
+    matrix: Matrix, reached: Sequence[Place], left: Sequence[Place]
+) -> Iterator[str]:
+    """Half a matrix is seldom meant; nor is a one-way place, if it is to be `reached` or `left`."""
     sample = np.unique(np.linspace(0, len(matrix.times) - 1, _SAMPLE).astype(int))
     times, pairs = matrix.times[np.ix_(sample, sample)], len(sample) * (len(sample) - 1) // 2
     for is_gap, doubt in (
@@ -73,9 +75,13 @@ def doubts_about_gaps(matrix: Matrix, stops: Sequence[Stop]) -> Iterator[str]:
             return
     is_road = matrix.times != NO_ROAD
     np.fill_diagonal(is_road, False)
-    is_unreached = is_road.any(axis=1) & ~is_road.any(axis=0)
-    if names := [shown(stop.id) for stop in stops if is_unreached[matrix.row_of[stop.id]]]:
-        yield f"no road leads to {listing(names)}: its column in the travel matrix is empty"
+    way_in, way_out = is_road.any(axis=0), is_road.any(axis=1)
+    for places, is_cut_off, doubt in (
+        (reached, way_out & ~way_in, "to {}: its column"),
+        (left, way_in & ~way_out, "from {}: its row"),
+    ):
+        if names := [shown(place.id) for place in places if is_cut_off[matrix.row_of[place.id]]]:
+            yield f"no road leads {doubt.format(listing(names))} in the travel matrix is empty"
 
 
 def doubts_about_matrix(

@@ -103,6 +103,7 @@ def test_seconds_are_noticed_without_coordinates(tmp_path, caplog):
     [
         ("0,6,9,12\n0,0,8,9\n0,0,0,17\n0,0,0,0", "half of the travel matrix is 0"),
         ("0,6,,12\n6,0,,9\n9,8,0,17\n12,9,,0", "no road leads to 'Café Nord'"),
+        ("0\n6,0,8,9\n9,8,0,17\n12,9,7,0", "no road leads from 'yard'"),
         ("0,6,9,\n6,0,8,\n9,8,0,\n12,9,17,", "no road leads to 'mill'"),
         (f"{HEADER}\nyard,0,6,9\n007,6,0,8\nCafé Nord,9,8,0\nmill", "row and column of 'mill'"),
     ],

@@ -17,6 +17,7 @@ OPEN_DEPOT = f"id,x,y,profit,hours / d,0,0,,{DAY} / a,3,4,1"
         (f"id,mon,tue / ann,{DAY},off / bob,{DAY},{DAY}", None, "ann-mon bob-mon bob-tue"),
         (f"id,shift,Mo,Tu / ann,{DAY},x, / bob,{DAY},x,x", "tue", "bob"),
         (f"id,shift / ann,Sa-Su {DAY}", None, "ann-sat ann-sun"),
+        ("id,sat / van,x / car,no", None, "van"),
         ("id / mon / tue / wed", "tue,wed", "tue wed"),
     ],
 )

@@ -36,6 +36,8 @@ WEEK = {"days": "thu-sat", "shift": DAY}
         ("open,close", "12:00 AM,12:00 AM", [ALL_DAY] * 3),
         ("day", "Friday", [[], ALL_DAY, []]),
         ("Visit days", '"Mon-Thu, Sat"', [ALL_DAY, [], ALL_DAY]),
+        ("date", '"March 5, 2027"', [[], ALL_DAY, []]),
+        ("date", "4-Mar-27", [ALL_DAY, [], []]),
         ("date", "06.03.2027", [[], [], ALL_DAY]),
         ("open,close", "2027-03-05 09:00,2027-03-05 12:00", [[], MORNING, []]),
     ],
@@ -77,6 +79,16 @@ def test_epoch_seconds_alone_stay_numbers(caplog):
 
 def test_numbered_weekdays_have_their_weekdays_hours():
     assert servers(one_stop("mon", "09:00-12:00", days="mon 1,tue 1,mon 2")) == ["mon 1", "mon 2"]
+
+
+def test_a_date_that_could_be_either_way_round_matches_the_one_that_is_planned(caplog):
+    days = "2027-03-01,2027-03-02"
+    assert [servers(one_stop("date", date, days=days)) for date in ("01/03/2027", "3/2/27")] == [
+        ["2027-03-01"],
+        ["2027-03-02"],
+    ]
+    assert not servers(one_stop("date", "2027-04-01", days=days))
+    assert_warns(caplog, "tied to 2027-04-01, but no vehicle works then")
 
 
 def test_dates_may_be_the_days():

@@ -42,7 +42,7 @@ def doubts_about_hours(
     shifts = {(opens / TICKS, closes / TICKS) for opens, closes in ends}
     for section in () if states_units else ("stops", "vehicles"):
         numeric = [span for span in spans if span.numbers and span.where[0] == section]
-        if span := _misread_number(numeric, shifts):
+        if span := _misread_number(numeric, shifts, instance.uses_clock):
             given = " to ".join(f"{number:g}" for number in span.numbers)
             advice = "if it means hours, write times such as 09:30"
             yield f"{given} is read as minutes after midnight; {advice}", span.where
@@ -91,7 +91,9 @@ def _lists(
             yield ("vehicles", at, "shift"), [vehicle["shift"]]
 
 
-def _misread_number(spans: list[_Span], shifts: set[tuple[float, float]]) -> _Span | None:
+def _misread_number(
+    spans: list[_Span], shifts: set[tuple[float, float]], uses_clock: bool
+) -> _Span | None:
     """As 9 to 17 would be, or 900 to 1700."""
     numbers = [number for span in spans for number in span.numbers]
     is_short_day = all(closes <= 24 for _, closes in shifts)
@@ -109,7 +111,8 @@ def _misread_number(spans: list[_Span], shifts: set[tuple[float, float]]) -> _Sp
     fit, fit_as_clock = (sum(_in_shift(n, n, shifts) for n in ns) for ns in (numbers, as_clock))
     is_rounder = all(n % 15 == 0 for n in as_clock) and any(n % 15 for n in numbers)
     is_late = max(numbers) > _DAY and all(n % 5 == 0 for n in as_clock)
-    is_likely = min(numbers) >= _EARLIEST_COLONLESS and (is_rounder or fit_as_clock > fit)
+    is_daytime = min(numbers) >= _EARLIEST_COLONLESS and (uses_clock or all(s.opens for s in spans))
+    is_likely = is_daytime and (is_rounder or fit_as_clock > fit)
     return spans[0] if is_late or is_likely else None
 
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -9,7 +10,12 @@ from toptw.io.tables.cells.text import LONGEST, key_of, parse_names, plain, word
 from toptw.io.tables.sheet import as_text
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-DATE = r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./-]\d\d?[./-]\d{4}|\d\d?/\d\d?/\d\d"
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
+DATE = (
+    r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./-]\d\d?[./-]\d{4}|\d\d?/\d\d?/\d\d"
+    rf"|\d\d?[ -]{_MONTH}[ -]\d{{4}}|\d\d?-{_MONTH}-\d\d|{_MONTH} \d\d?,? \d{{4}}"
+)
 
 _ENGLISH = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _OTHER_NAMES = (
@@ -48,6 +54,8 @@ class Day(NamedTuple):
         """A date matches its weekday too."""
         if self.is_weekday or other.is_weekday:
             return self.weekday == other.weekday
+        if (self.ordinal is None) != (other.ordinal is None):  # as 01/03/2027 and 2027-03-01
+            return not _dates(self.key).isdisjoint(_dates(other.key))
         return self.key == other.key
 
 
@@ -70,13 +78,17 @@ def weekdays_in(text: str) -> tuple[int, ...]:
 
 
 def is_date(cell: object) -> bool:
-    return isinstance(cell, str) and re.match(rf"(?:{DATE})(?![\d./-])", cell) is not None
+    return (
+        isinstance(cell, str)
+        and re.match(rf"(?:{DATE})(?![\d/-]|\.\d)", plain(cell[:LONGEST])) is not None
+    )
 
 
 def day_named(name: str) -> Day:
     if len(weekdays := weekdays_in(name)) == 1:
         return Day(name, WEEKDAYS[weekdays[0]], weekdays[0])
-    if date := _date(name):
+    if len(dates := _dates(name.rstrip("."))) == 1:
+        (date,) = dates
         return Day(name, date.isoformat(), date.weekday(), date.toordinal())
     numbered = weekdays_in(name.rstrip("0123456789 -_"))  # as in "mon 2"
     weekday = numbered[0] if len(numbered) == 1 else None
@@ -86,24 +98,30 @@ def day_named(name: str) -> Day:
 def parse_days(cell: object) -> list[Day]:
     """A list of days, in which a range stands for each of its days."""
     text, days = as_text(cell), list[str]()
-    for name in re.split(" *[,;] *", text) if is_date(text) else parse_names(cell):
+    names = (
+        re.split(r" *(?:;|,(?! \d{4}\b(?![-/]))) *", text) if is_date(text) else parse_names(cell)
+    )
+    for name in names:
         weekdays = weekdays_in(name)
         days += [WEEKDAYS[day] for day in weekdays] if len(weekdays) > 1 else [name]
     return [day_named(name) for name in days]
 
 
-def _date(text: str) -> dt.date | None:
-    """None also where the day and the month could be either way round."""
+def _dates(text: str) -> set[dt.date]:
+    """Two where the day and the month could be either way round."""
+    text = plain(text)
     if not re.fullmatch(DATE, text, re.ASCII):
-        return None
-    first, second, third = map(int, re.split("[./-]", text))
-    if first > 31:
-        first, third = third, first
-    elif "." not in text and first <= 12:
-        if second <= 12 and first != second:
-            return None
-        first, second = second, first
-    try:
-        return dt.date(third + 2000 * (third < 100), second, first)
-    except ValueError:
-        return None
+        return set()
+    numbers = list(map(int, re.findall(r"\d+", text)))
+    if month := re.search("[a-z]{3}", text):
+        readings = [(numbers[1], _MONTHS.index(month[0]) + 1, numbers[0])]
+    elif numbers[0] > 31:
+        readings = [(numbers[0], numbers[1], numbers[2])]
+    else:
+        first, second, year = numbers
+        readings = [(year, second, first), *[(year, first, second)] * ("." not in text)]
+    dates = set()
+    for year, month_number, day in readings:
+        with suppress(ValueError):
+            dates.add(dt.date(year + 2000 * (year < 100), month_number, day))
+    return dates

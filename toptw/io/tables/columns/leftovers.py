@@ -1,7 +1,7 @@
 """Columns that nothing has taken. One that looks as if it mattered never goes unused in silence."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from toptw.io.tables.cells.days import is_date, weekdays_in
@@ -13,7 +13,7 @@ from toptw.io.tables.cells.times import clock, stamp_of
 from toptw.io.tables.cells.units import LENGTH_UNITS, MEASURES, TIME_UNITS, singular
 from toptw.io.tables.columns.column import Column
 from toptw.io.tables.columns.table import Table
-from toptw.io.tables.columns.vocabulary import Trust
+from toptw.io.tables.columns.vocabulary import Trust, Vocabulary
 
 
 def _set(text: str) -> frozenset[str]:
@@ -59,6 +59,7 @@ def account_for(table: Table, carries: bool, names: Callable[[Any], object]) -> 
 
     `names` tells whether a cell names a vehicle.
     """
+    taken = {column.role: column for column in table.columns}
     for column in table.free():
         key = "".join(column.heading.name)
         if column.is_mapped and key == "extra":
@@ -66,15 +67,16 @@ def account_for(table: Table, carries: bool, names: Callable[[Any], object]) -> 
         for rule, pattern in _NOT_MODELLED.items():
             if re.fullmatch(pattern, key) and any(flag(c) is not False for c in column.distinct):
                 raise column.error(f"asks for {rule}, which toptw does not model; {_TO_CARRY}")
-        doubt = _doubt_about_name(table, column) or _resemblance(column, names)
+        doubt = _doubt_about_name(table.vocabulary, taken, column) or _resemblance(column, names)
         is_label = not column.title or not _LABEL_WORDS.isdisjoint(_singulars(column))
         if doubt or (column.cells and not (carries or is_label or column.means("id"))):
             column.warn(f"is not used in planning{doubt}")
 
 
-def _doubt_about_name(table: Table, column: Column) -> str:
-    vocabulary, meaning = table.vocabulary, column.meaning
-    taken = {other.role: other for other in table.columns}
+def _doubt_about_name(
+    vocabulary: Vocabulary, taken: Mapping[str | None, Column], column: Column
+) -> str:
+    meaning = column.meaning
     if meaning is None:
         like = vocabulary.lookalike(column.heading)
         if like and (like not in taken or like in ("profit", "service", "open", "close")):
@@ -103,7 +105,7 @@ def _resemblance(column: Column, names: Callable[[Any], object]) -> str:
     elif column.mostly(_is_length_text) or (has_numbers and not _TIME_WORDS.isdisjoint(words)):
         kind, name = "times", "service"
     elif column.means("day") or column.mostly(_is_day) or weekdays_in(column.title):
-        return ", as no vehicle has such a day; give --days, or days in a fleet table"
+        return ", as no vehicle has such a day; give --days, as in mon,tue or 2027-03-01"
     elif has_numbers and not is_spare and not _AMOUNT_WORDS.isdisjoint(words):
         return ", as nothing limits it, or no stop uses it; see capacity and --limit in the manual"
     elif column.means("skills"):

@@ -15,7 +15,20 @@ from toptw.io.tables.sheet import TOP_ROWS, Row, Sheet, as_text, is_blank
 from toptw.limits import MAX_COLUMNS
 from toptw.wording import listing
 
-_NUMERIC = ("x", "y", "lat", "lon", "profit", "service", "open", "close")
+_NUMERIC = (
+    "x",
+    "y",
+    "lat",
+    "lon",
+    "profit",
+    "service",
+    "open",
+    "close",
+    "max_duration",
+    "speed",
+    "fixed_cost",
+    "travel_cost",
+)
 
 
 def header_of(rows: Iterable[Row], vocabulary: Vocabulary) -> tuple[int, Row | None]:
@@ -24,7 +37,8 @@ def header_of(rows: Iterable[Row], vocabulary: Vocabulary) -> tuple[int, Row | N
     for row in islice(rows, TOP_ROWS):
         cells = row.cells[:MAX_COLUMNS]
         texts = (cell for cell in cells if isinstance(cell, str) and not cell[:1].isdigit())
-        known = len(set(map(vocabulary.topic, texts)) - {None})
+        topics = set(map(vocabulary.topic, texts)) - {None}
+        known = len(topics if "y" in topics else topics - {"x"})  # which may be a tick
         is_data = known == 1 and any(is_number(as_text(cell)[:2].rstrip(":")) for cell in cells)
         if known > best[0] and not is_data:
             best = (known, row)

@@ -12,6 +12,7 @@ from toptw.io.tables.columns.table import Table
 from toptw.io.tables.names import Names
 from toptw.io.tables.records.vehicle import Vehicle
 from toptw.io.tables.sheet import as_text
+from toptw.wording import listing
 
 _ANY = ("all", "any", "anyone", "*", "unassigned", "any day")
 
@@ -57,6 +58,12 @@ class Access:
             return None
         return sorted(set.intersection(*given))
 
+    def question_days(self) -> None:
+        """After all is read."""
+        if self._on_day and not any(self._on_day.values()):
+            days = listing([day.name for day in self._on_day], 4)
+            self._when.warn(f"stops are tied to {days}, but no vehicle works then")
+
     def _split(self, cell: Any) -> list[str]:
         is_listed = isinstance(cell, list | tuple)
         if not is_listed and cell in self._names:
@@ -90,7 +97,8 @@ class Access:
             return None
         if not self._names_days(cell):
             known = sorted(day.name for day in self._days)
-            raise InputError(f"there is no day {shown(cell)}{suggestion(cell, known)}")
+            hint = "; write dates as 2027-03-01" if is_date(cell) else suggestion(cell, known)
+            raise InputError(f"there is no day {shown(cell)}{hint}")
         return {name for day in _days_in(cell) for name in self._on(day, None)}
 
     def _on(self, day: Day, row: int | None) -> set[str]:

@@ -28,6 +28,7 @@ from toptw.io.tables.timing import Timing, has_clock_time
 from toptw.limits import MAX_STOPS
 from toptw.model.instance import Instance
 from toptw.model.records import places_of
+from toptw.model.start_windows import limit_windows
 from toptw.wording import warn
 
 _ROLES = {"windows": ("open",), "shift": ("open",), "breaks": ("break", "break open")}
@@ -80,6 +81,8 @@ class Assembly:
                 places.opening.drop_weekdays()
         self.timing = self._settle_unit()
         self._vehicles = fleet.vehicles(self.timing)
+        with self._locating_errors():
+            limit_windows(len(self._depots.stop_rows) * len(self._vehicles))
         stops.meet(self._vehicles)
 
     def instance(self, **keywords: Any) -> Instance:
@@ -147,6 +150,7 @@ class Assembly:
         for kind, table in self.tables:
             if kind != "legs":
                 account_for(table, kind != "fleet", self._stops.access.names_a_vehicle)
+        self._stops.access.question_days()
         self.timing.question_zones(has_clock_time([self._shift, *self._fleet.times]))
         used = {self._depots.first}
         used |= {str(v.record.get(side)) for v in self._vehicles for side in ("start", "end")}

@@ -150,7 +150,7 @@ class FleetTable:
         """The days that a row's hours speak of. Weekdays there give way to those of --days."""
         if given.day and has_dates:
             return [given.day]
-        weekdays = {day for owner in self._opening.own for day in owner.weekdays}
+        weekdays = self._opening.weekdays
         if isinstance(given.common, Week):
             weekdays = set(range(len(WEEKDAYS)))
         return [] if self._days else [day_named(WEEKDAYS[day]) for day in sorted(weekdays)]

@@ -68,13 +68,15 @@ class Opening:
                 column.unit = column.heading.remarked_unit  # "opening hours" names no unit
         cells = (c for g in self.own.values() for own in g.values() for c in own.texts.values())
         self._only_ticks = all(flag(cell) for cell in cells)
+        filled = (o for o, group in self.own.items() if any(c.texts for c in group.values()))
+        self.weekdays = {day for owner in filled for day in owner.weekdays}
         self._read: dict[tuple[Any, ...], tuple[Any, str]] = {}
 
     @property
     def speaks_of_days(self) -> bool:
         cells = [cell for group in self._common for c in group.values() for cell in c.distinct]
         has_days = any(stamp_of(cell).date or is_week(cell) for cell in cells)
-        return has_days or any(owner.weekdays for owner in self.own)
+        return has_days or bool(self.weekdays)
 
     def drop_weekdays(self) -> None:
         """For a fleet that has none."""
@@ -82,7 +84,7 @@ class Opening:
         columns = [column for group in daily for column in group.values()]
         for column in columns:
             column.take("unused", carried=True)
-        if columns:
+        if any(column.texts for column in columns):
             cause = "is not used, as no vehicle is named after a day; give --days or a fleet table"
             columns[0].warn(cause)
 

@@ -27,6 +27,7 @@ class OwnTravel:
         if self._speed.cells:
             self._speed.take("unused").warn("is not used in planning: a speed needs lat and lon")
             self._speed.cells = {}
+            self._opened = {row: self._opened[row] for row in self._matrix.cells}
 
     def all(self) -> list[GivenTravel]:
         each = (self.of(row) for row in sorted({*self._matrix.cells, *self._speed.cells}))
