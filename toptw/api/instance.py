@@ -10,7 +10,7 @@ from toptw.files import FilePath, write_text
 from toptw.io.formats import json_instance, table_instance
 from toptw.io.formats.json_leniency import tidied
 from toptw.io.formats.json_records import records_of
-from toptw.io.formats.options import Options
+from toptw.io.formats.options import FOR_TABLES, Options
 from toptw.io.formats.sources import Source
 from toptw.io.reading import read_instance
 from toptw.io.tables.frames import has_columns
@@ -85,7 +85,7 @@ class Instance(model.Instance):
         )
         given = {"stops": stops, "vehicles": vehicles, "depots": depots, "travel": travel}
         has_tables = depots is None or any(map(has_columns, (stops, vehicles, depots)))
-        if has_tables or options.given("fleet", "days", "shift", "open_end", "columns", "depot"):
+        if has_tables or options.given(*FOR_TABLES):
             given |= tidied({"vehicles": vehicles, "depots": depots})
             built = table_instance.from_python(**given, options=options, **own).instance
         else:

@@ -33,9 +33,11 @@ class Result(result.Result):
     instance: Instance | None = field(default=None, repr=False, compare=False)
 
     @staticmethod
-    def load(path: FilePath, instance: Instance | None = None) -> "Result":
+    def load(
+        path: FilePath, instance: Instance | None = None, *, encoding: str | None = None
+    ) -> "Result":
         """A JSON result, or a CSV or xlsx timetable. Nothing in it is checked until `check`."""
-        return Result(**vars(read_plan(path, instance)), instance=instance)
+        return Result(**vars(read_plan(path, instance, encoding)), instance=instance)
 
     def save(
         self, path: FilePath, *, date: str | dt.date | None = None, timezone: str | None = None

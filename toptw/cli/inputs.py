@@ -66,6 +66,8 @@ def read_instance(options: Namespace) -> Instance:
 
 def read_with_account(options: Namespace) -> tuple[Instance, Account]:
     limits = _pairs(options.limit, "--limit", "eur=400")
+    for name in (name for name, amounts in (limits or {}).items() if len(set(amounts)) > 1):
+        raise InputError(f"{shown(name)} is limited twice", ("--limit",))
     given = Options(
         speed_kmh=options.speed,
         matrix=options.matrix,
@@ -105,7 +107,7 @@ def add_plan_arguments(parser: ArgumentParser) -> None:
 
 def read_instance_and_plan(options: Namespace) -> tuple[Instance, Result]:
     instance = read_instance(options)
-    plan = Result.load(options.result, instance)
+    plan = Result.load(options.result, instance, encoding=options.encoding)
     if plan.fingerprint not in ("", instance.fingerprint):
         logging.getLogger("toptw").warning(
             "%s was made for another instance, an earlier version of it, or other options",

@@ -83,7 +83,9 @@ def _search_keywords(options: Namespace, instance: Instance) -> dict[str, Any]:
         "timezone": options.timezone,
         "progress": sys.stderr.isatty(),
         "settings": Settings.preset(options.preset).changed(dict(map(key_and_value, options.set))),
-        "start": Result.load(options.start, instance) if options.start else None,
+        "start": Result.load(options.start, instance, encoding=options.encoding)
+        if options.start
+        else None,
         "pool": _read_pool(options.pool, instance) if options.pool else None,
     }
 

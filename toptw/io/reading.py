@@ -57,12 +57,14 @@ def read_instance(source: Source, vehicles: int | None, options: Options) -> Rea
     return reading.with_vehicles(vehicles)
 
 
-def read_plan(path: FilePath, instance: Instance | None = None) -> Result:
+def read_plan(
+    path: FilePath, instance: Instance | None = None, encoding: str | None = None
+) -> Result:
     """A JSON result, a CSV or xlsx timetable, or a .sol file; each may have been edited by hand.
 
     With `instance`, a timetable's ids are found even where a spreadsheet has made 7 of "007".
     """
-    _, text, path = file = load(path)
+    _, text, path = file = load(path, encoding)
     if json_text.is_json(text):
         return json_result.parse(text, path)
     sheets.limit_size(file)

@@ -32,6 +32,7 @@ WORDS = (
     *("", "0", "-1", "1e999", "1e-320", "9" * 400, "1,234", "nan", "inf", "24:00", "99:59", "9-5"),
     *("closed", "always", "depot", "mon", "id", "start", "hours", "x", "total", "true", "²", "٣"),
     *("\0", '"', "1 h", "0.5 E", "22:00-02:00", "yard", "mill", "2000", "10000000000", "ẞ", "#"),
+    *("n/a", "2027-03-01T09:00Z", "1772442000000", "Mo-Fr 9-17", "5 t", "kg=3", "$1.200", "Total"),
 )
 VALUES = (
     *(None, True, -1, 0, 0.5, 1e-320, 1e308, 10**400, 10**10, float("nan"), "", "09:00", "\ud800"),
@@ -79,6 +80,9 @@ READERS = {
     SAMPLES / "stops.csv": reader(speed_kmh=40),
     TRIP / "sights.csv": reader(speed_kmh=5, days=["mon", "wed"]),
     TRIP / "days.csv": lambda path: toptw.read(TRIP / "sights.csv", fleet=path, speed_kmh=5),
+    SAMPLES / "jobs.csv": reader(fleet=SAMPLES / "crew.csv"),
+    SAMPLES / "crew.csv": lambda path: use_instance(toptw.read(SAMPLES / "jobs.csv", fleet=path)),
+    SAMPLES / "legs.csv": matrix_reader,
     SAMPLES / "minutes.csv": matrix_reader,
     SAMPLES / "osrm.json": matrix_reader,
     SAMPLES / "result-1.json": use_plan,

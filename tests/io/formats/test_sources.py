@@ -71,3 +71,8 @@ def test_western_text_draws_no_warning(caplog, name):
 def test_errors(tmp_path, encoding, message):
     with pytest.raises(toptw.InputError, match=message):
         toptw.read(written(tmp_path, table("東京、", "cp932").read()), encoding=encoding)
+
+
+def test_a_plan_that_a_spreadsheet_saved_in_its_code_page(tmp_path):
+    plan = written(tmp_path, "vehicle;stop\nvan;Łódź".encode("cp1250"), "plan.csv")
+    assert toptw.Result.load(plan, encoding="cp1250").routes == [["Łódź"]]

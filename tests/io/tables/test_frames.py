@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import toptw
+from tests import day_oracle
 from tests.planning import SAMPLES
 from tests.tabling import times, windows
 from toptw.api.results import result_of
@@ -148,3 +149,23 @@ def test_the_limits_and_skills_of_vehicle_records_find_their_columns(caplog):
     stop = toptw.Instance(stops=stops, vehicles=vehicles).stops[0]
     assert (stop.uses, stop.skills) == ({"kg": 4e6}, {"Gas"})
     assert not caplog.messages
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_frames_of_json_records_state_what_the_records_do(pd, seed):
+    keys = day_oracle.random_day(seed)
+    keys["vehicles"][0].setdefault("skills", [])
+    expected = toptw.Instance(**keys).fingerprint
+    tables = {"stops": pd.DataFrame(keys["stops"])}
+    assert toptw.Instance(**keys | tables).fingerprint == expected
+    ends = [
+        {"end": one.get("end", keys["depots"][0]["id"]) or "anywhere"} for one in keys["vehicles"]
+    ]
+    tables["vehicles"] = pd.DataFrame(map(dict.__or__, keys["vehicles"], ends))
+    assert toptw.Instance(**keys | tables).fingerprint == expected
+
+
+def test_the_matrix_unit_counts_for_a_vehicle_records_own_matrix():
+    vehicles = [{"travel": NANS * 60}]
+    stops = {"id": IDS, "profit": [0, 1, 1]}
+    assert times(toptw.Instance(stops=stops, vehicles=vehicles, matrix_unit="seconds")) == ROADS

@@ -88,6 +88,8 @@ def test_a_stray_place(caplog, position, warning):
         ("type", "w,0,0,0,Warehouse", {}),
         ("is_depot", "w,0,0,,TRUE", {}),
         ("note", "Depot,0,0", {}),
+        ("note", "Main depot,0,0,0", {}),
+        ("category", "w,0,0,0,depot", {}),
         ("note", "w,0,0,0", {"depot": "W"}),
     ],
 )

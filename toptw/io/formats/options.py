@@ -1,13 +1,14 @@
 """What an instance's file cannot say itself."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from toptw.errors import InputError, suggestion
 from toptw.files import FilePath
 from toptw.io.tables.cells.units import MINUTES_IN
 
-FOR_TABLES = ("fleet", "days", "shift", "open_end", "must_finish_in_window", "columns", "depot")
+_FLAGS = ("open_end", "must_finish_in_window")
+FOR_TABLES = ("fleet", "days", "shift", "columns", "depot", *_FLAGS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +38,8 @@ class Options:
 
     def given(self, *names: str) -> list[str]:
         """Those of `names` that are set."""
-        own = (field for field in fields(self) if field.name in names)
-        return [field.name for field in own if getattr(self, field.name) is not field.default]
+        values = ((name, getattr(self, name)) for name in names)
+        return [name for name, value in values if (value if name in _FLAGS else value is not None)]
 
     def refuse(self, names: tuple[str, ...], reason: str, path: FilePath | None) -> None:
         if given := self.given(*names):

@@ -57,7 +57,7 @@ class Heading(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def heading_of(title: str) -> Heading:
-    text = plain(title[:LONGEST]).translate(_SIGNS)
+    text = plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", title[:LONGEST])).translate(_SIGNS)
     form = next((form for form, pattern in _FORMS.items() if re.search(pattern, text)), None)
     text = re.sub(r"(?<![a-z])(?:h+:m+(?::s+)?|m+(?:in)?:s+(?:ec)?|mm_ss|hhmm)\b", "", text)
     text = _RANGE.sub(lambda m: f"{m[1]} to " if all(map(weekdays_in, m.groups())) else m[0], text)

@@ -165,7 +165,9 @@ FLEET = Vocabulary(
         "close": Term(
             is_time, f"{_CLOSE} shiftend", f"till {_joined(_TO, _SHIFTS)} {_CLOSE_ABROAD}"
         ),
-        "max_duration": Term(is_duration, _joined(_MOST, _WORK), "maxhoursperday"),
+        "max_duration": Term(
+            is_duration, _joined(_MOST, _WORK), "maxhoursperday shiftlength shiftduration"
+        ),
         "max_travel": Term(is_duration, _joined(_MOST, _DRIVING)),
         "max_distance": Term(is_number, _joined(_MOST, "distance km miles"), "range"),
         "max_stops": Term(

@@ -27,11 +27,12 @@ _TIME_WORDS = {word for word in TIME_UNITS if len(word) > 1} | _set(
 )
 _AMOUNT_WORDS = {word for word in (*MEASURES, *LENGTH_UNITS) if len(word) > 1} | _set(
     "demand load capacity amount use limit max maximum minimum speed distance length size pickup "
-    "delivery profit penalty frequency bedarf menge"
+    "delivery profit penalty frequency cubic bedarf menge"
 )
 _RULE_WORDS = _set(
     "must required mandatory optional skill skip exclude excluded include active only allowed "
-    "forbidden assigned depot pickup before after frequency fixed locked cancelled canceled"
+    "forbidden assigned depot pickup before after frequency fixed locked cancelled canceled "
+    "require need equipment"
 )
 _HISTORY_WORDS = _set("last created modified updated since previous birth founded added exported")
 _LABEL_WORDS = _set(
@@ -67,7 +68,8 @@ def account_for(table: Table, carries: bool, names: Callable[[Any], object]) -> 
         for rule, pattern in _NOT_MODELLED.items():
             if re.fullmatch(pattern, key) and any(flag(c) is not False for c in column.distinct):
                 raise column.error(f"asks for {rule}, which toptw does not model; {_TO_CARRY}")
-        doubt = _doubt_about_name(table.vocabulary, taken, column) or _resemblance(column, names)
+        doubts = _doubt_about_name(table.vocabulary, taken, column), _resemblance(column, names)
+        doubt = next(filter(None, doubts if column.meaning else doubts[::-1]), "")
         is_label = not column.title or not _LABEL_WORDS.isdisjoint(_singulars(column))
         if doubt or (column.cells and not (carries or is_label or column.means("id"))):
             column.warn(f"is not used in planning{doubt}")

@@ -71,12 +71,7 @@ class Table:
 
     def trim(self, keep: Collection[str] = ()) -> None:
         """Sets aside a row of units and the lines of a report. A row with an id to `keep` stays."""
-        if self.sheet.file and self.rows and margins.is_unit_row(self.rows[0]):
-            for column, cell in zip(self.columns, self.rows.pop(0).cells, strict=False):
-                if not column.heading.remark and not column.heading.form:
-                    unit = heading_of(f"({as_text(cell)})")
-                    column.heading = unit._replace(name=column.heading.name)
-                    column.unit = column.heading.unit
+        self.take_units()
         if self.sheet.file:
             margins.drop_footers(self.sheet, self.rows, self.columns, keep)
             margins.spread_merged_cells(self.sheet, self.header, self.rows)
@@ -89,6 +84,14 @@ class Table:
             )
         if not self.rows:
             raise self.error("there are no rows under the header")
+
+    def take_units(self) -> None:
+        if self.sheet.file and self.rows and margins.is_unit_row(self.rows[0]):
+            for column, cell in zip(self.columns, self.rows.pop(0).cells, strict=False):
+                if not column.heading.remark and not column.heading.form:
+                    unit = heading_of(f"({as_text(cell)})")
+                    column.heading = unit._replace(name=column.heading.name)
+                    column.unit = column.heading.unit
 
     def free(self) -> list[Column]:
         return [column for column in self.columns if column.role is None]

@@ -14,7 +14,7 @@ _LOOKALIKE = 0.8
 _FILLER_WORDS = (
     "estimated est expected exp planned avg average approx typical total potential preferred "
     "billing shipping mailing geo gps of the at in for is customer client account site stop job "
-    "task order delivery visit appointment appt store"
+    "task order delivery visit appointment appt store location"
 )
 _FILLERS = frozenset(_FILLER_WORDS.split())
 

@@ -11,8 +11,9 @@ import numpy as np
 from toptw.errors import shown
 from toptw.io.tables.cells.durations import is_duration, parse_duration
 from toptw.io.tables.cells.numbers import decimal_marks
-from toptw.io.tables.cells.text import is_placeholder, plain, words
+from toptw.io.tables.cells.text import is_placeholder, plain
 from toptw.io.tables.cells.units import TIME_UNITS
+from toptw.io.tables.columns.headings import heading_of
 from toptw.io.tables.sheet import Sheet, as_text, clean
 from toptw.model.travel import Matrix, Ticks, parse_row
 from toptw.ticks import NO_ROAD
@@ -76,15 +77,15 @@ def is_entry(cell: object) -> bool:
 
 
 def unit_named_in(captions: Iterable[object]) -> str | None:
-    """A letter counts only alone or in brackets, as in "time (s)"."""
-    for caption in (plain(text) for text in captions if isinstance(text, str)):
-        for word in words(caption):
-            is_marked = (
-                len(word) > 1
-                or caption == word
-                or f"({word})" in caption.replace("[", "(").replace("]", ")")
-            )
-            if is_marked and word != "m" and TIME_UNITS.get(word, "days") != "days":
+    """A letter, or "days", counts only alone or in brackets. "m" may as well be metres."""
+    for caption in (text for text in captions if isinstance(text, str)):
+        heading = heading_of(caption)
+        marked = heading.remark or heading.name * (len(heading.name) == 1)
+        spelled = (
+            word for word in heading.name if len(word) > 1 and TIME_UNITS.get(word) != "days"
+        )
+        for word in (*marked, *spelled):
+            if word in TIME_UNITS and word not in ("m", "d", "day"):
                 return TIME_UNITS[word]
     return None
 

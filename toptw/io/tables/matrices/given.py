@@ -74,10 +74,7 @@ def in_sheet(sheet: Sheet, vocabulary: Vocabulary) -> GivenTravel:
 
 def in_memory(value: Any, name: str, vocabulary: Vocabulary) -> GivenTravel:
     """An array, a data frame of a square or of legs, or `travel` as in JSON."""
-    is_frame = hasattr(value, "columns")
-    if is_frame and sorted(map(str, getattr(value, "index", ()))) != sorted(
-        map(str, value.columns)
-    ):
+    if hasattr(value, "columns") and not _is_labelled_square(value):
         return in_sheet(sheet_of(value, name, _MOST_FRAME_ROWS), vocabulary)
     has_lengths = _has_timedeltas(value.get("matrix") if isinstance(value, Mapping) else value)
     return GivenTravel(
@@ -85,6 +82,11 @@ def in_memory(value: Any, name: str, vocabulary: Vocabulary) -> GivenTravel:
         "minutes" if has_lengths else None,
         needs_minutes=has_lengths,
     )
+
+
+def _is_labelled_square(frame: Any) -> bool:
+    index = getattr(frame, "index", ())
+    return len(index) == len(frame.columns) and set(map(str, index)) == set(map(str, frame.columns))
 
 
 def _has_timedeltas(matrix: Any) -> bool:

@@ -120,6 +120,7 @@ def find(sheet: Sheet, top: list[Row], vocabulary: Vocabulary) -> LegList | None
             header = Row(header.line - 1, list(vocabulary.terms))
     body = [row for row in top if row.line > header.line]
     table = Table(replace(sheet, read=lambda: [header, *body]), vocabulary, TOP_ROWS, header)
+    table.take_units()
     time = _time_column(table)
     sides = [table.take(side) for side in ("from", "to")]
     if not all(sides):

@@ -12,8 +12,8 @@ import numpy as np
 from toptw.errors import InputError, shown
 from toptw.io.tables.cells.durations import is_duration
 from toptw.io.tables.cells.numbers import is_number
-from toptw.io.tables.cells.text import words
 from toptw.io.tables.cells.units import LENGTH_UNITS
+from toptw.io.tables.columns.headings import heading_of
 from toptw.io.tables.matrices.entries import Entries, is_entry, no_roads, require_all
 from toptw.io.tables.names import Names
 from toptw.io.tables.sheet import TOP_ROWS, Row, Sheet, is_blank
@@ -175,8 +175,14 @@ def _moved_first(cells: list[Any], at: int, width: int) -> list[Any]:
     return [cells[at] if at < len(cells) else "", *cells[:at], *cells[at + 1 :]]
 
 
+def _speaks_of_distance(caption: str) -> bool:
+    heading = heading_of(caption)
+    is_vague = "m" in heading.remark and "time" not in heading.name and "times" not in heading.name
+    return is_vague or not LENGTH_UNITS.keys().isdisjoint(heading.words)
+
+
 def _question_captions(sheet: Sheet, top: list[Row]) -> None:
     for caption in (*captions_of(top), sheet.name):
-        if isinstance(caption, str) and not LENGTH_UNITS.keys().isdisjoint(words(caption)):
+        if isinstance(caption, str) and _speaks_of_distance(caption):
             cause = f"{shown(caption)} speaks of distances, but the entries are read as times"
             warn(sheet.error(cause))

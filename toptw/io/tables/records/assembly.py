@@ -4,12 +4,11 @@ The steps wait for each other: all columns are taken, then the unit of time is s
 then are cells read. What is wrong or doubtful is led back to its row.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from toptw.errors import InputError, Where, shown
+from toptw.errors import InputError, shown
 from toptw.io.tables.columns.leftovers import account_for
 from toptw.io.tables.columns.table import Table
 from toptw.io.tables.doubtful_hours import doubts_about_hours
@@ -19,20 +18,17 @@ from toptw.io.tables.records.amounts import Limit, Uses
 from toptw.io.tables.records.depots import Depots
 from toptw.io.tables.records.fleet import FleetTable
 from toptw.io.tables.records.listed_fleet import ListedFleet
+from toptw.io.tables.records.origins import Origins
 from toptw.io.tables.records.roster import planned_days
 from toptw.io.tables.records.shifts import parse_shift, settle_shift
 from toptw.io.tables.records.skills import Skills
 from toptw.io.tables.records.stops import StopTable
 from toptw.io.tables.records.vehicle import Record
 from toptw.io.tables.timing import Timing, has_clock_time
-from toptw.limits import MAX_STOPS
+from toptw.limits import MAX_STOPS, MAX_WINDOWS
 from toptw.model.instance import Instance
 from toptw.model.records import places_of
-from toptw.model.start_windows import limit_windows
 from toptw.wording import warn
-
-_ROLES = {"windows": ("open",), "shift": ("open",), "breaks": ("break", "break open")}
-_ROLES |= {"travel": ("speed", "matrix"), "lat": ("position",), "lon": ("position",)}
 
 
 @dataclass(frozen=True)
@@ -57,141 +53,124 @@ class Parts:
 
 
 class Assembly:
+    """`tables` has each table that was read, after its kind. `travels` are all that were given."""
+
     def __init__(self, parts: Parts) -> None:
         self._parts, self._shift = parts, parse_shift(parts.shift)
         fleet_class = FleetTable if isinstance(parts.fleet, Table) else ListedFleet
         self._fleet = fleet = fleet_class(parts.fleet, planned_days(parts.days), parts.open_travel)
         given = {"stops": parts.stops, "depots": parts.depots, "fleet": parts.fleet}
-        self.tables = [(kind, table) for kind, table in given.items() if isinstance(table, Table)]
-        self._columns = [column for _, table in self.tables for column in table.columns]
-        self.tables += [("legs", t.table) for t in (parts.travel, *fleet.travels) if t and t.table]
+        self._own_tables = {kind: t for kind, t in given.items() if isinstance(t, Table)}
+        legs = [("legs", one.table) for one in self.travels if one.table]
+        self.tables = [*self._own_tables.items(), *legs]
         parts.require_mapped([table for _, table in self.tables])
-        self._stops = stops = StopTable(parts.stops, fleet.names)
-        has_common_speed = parts.travel is not None and parts.travel.speed_kmh is not None
-        has_speed = has_common_speed or (parts.travel is None and fleet.has_speeds)
-        stops.places.positions.settle(has_speed=has_speed, has_matrix=parts.travel is not None)
-        if "lat" not in stops.places.positions.axes:
-            fleet.drop_speeds()
-        self._depots = Depots(stops, parts.depots, parts.depot, fleet.names, fleet.has_homes)
-        if len(self._depots.stop_rows) > MAX_STOPS:
-            raise parts.stops.sheet.error(f"has more than the limit of {MAX_STOPS:,} stops")
-        self.travels = [travel for travel in (parts.travel, *fleet.travels) if travel]
+        self._stops = StopTable(parts.stops, fleet.names)
+        self._settle_positions()
+        self._depots = Depots(self._stops, parts.depots, parts.depot, fleet.names, fleet.has_homes)
         if not fleet.has_weekdays:
             for places in self._depots.tables:
                 places.opening.drop_weekdays()
         self.timing = self._settle_unit()
         self._vehicles = fleet.vehicles(self.timing)
-        with self._locating_errors():
-            limit_windows(len(self._depots.stop_rows) * len(self._vehicles))
-        stops.meet(self._vehicles)
+        self._limit_size()
+        self._stops.meet(self._vehicles)
+
+    @property
+    def travels(self) -> list[GivenTravel]:
+        return [travel for travel in (self._parts.travel, *self._fleet.travels) if travel]
 
     def instance(self, **keywords: Any) -> Instance:
-        stops, vehicles = self._records()
-        depots = self._depots.records()
+        stops, skills = self._stop_records()
+        vehicles, depots = self._vehicle_records(skills), self._depots.records()
         self._account_for_the_rest()
-        with self._locating_errors():
-            travel, order = None, self._depots.order()
-            if self.travels:
-                by_id = {place.id: place for place in places_of(depots, stops)}
-                places = [by_id[name] for name in order or by_id]
-                read = {id(t): t.read(places, self.timing.scale(t.unit)) for t in self.travels}
-                travel = read.get(id(self._parts.travel))
-                for vehicle in vehicles:
-                    vehicle["travel"] = read.get(id(vehicle.get("travel")), vehicle.get("travel"))
-            instance = Instance(
-                stops=stops,
-                vehicles=vehicles,
-                depots=depots,
-                travel=travel,
-                limits=self._parts.limits,
-                order=order,
-                **keywords,
-            )
+        origins = self._origins()
+        with origins.locating_errors():
+            travel = self._read_travel(depots, stops, vehicles)
+            keywords |= {"travel": travel, "limits": self._parts.limits}
+            keywords |= {"order": self._depots.order()}
+            instance = Instance(stops=stops, vehicles=vehicles, depots=depots, **keywords)
         if self.timing.unit == "minutes":
             stated = self.timing.states_units_of_hours
             for doubt, where in doubts_about_hours(instance, stops, vehicles, states_units=stated):
-                warn(self._located(InputError(doubt, where[:2])))
+                warn(origins.located(InputError(doubt, where[:2])))
         return instance
 
+    def _settle_positions(self) -> None:
+        common, positions = self._parts.travel, self._stops.places.positions
+        has_speed = self._fleet.has_speeds if common is None else common.speed_kmh is not None
+        positions.settle(has_speed=has_speed, has_matrix=common is not None)
+        if "lat" not in positions.axes:
+            self._fleet.drop_speeds()
+
     def _settle_unit(self) -> Timing:
-        columns = [column for column in self._columns if column.holds_times]
+        columns = [c for table in self._own_tables.values() for c in table.columns if c.holds_times]
         times = [time for time in (self._shift, *self._fleet.times) if time is not None]
         in_minutes = has_clock_time(times) or any(one.needs_minutes for one in self.travels)
         stated = [travel.unit for travel in self.travels] + [None] * bool(times)
         return Timing(columns, stated, in_minutes)
 
-    def _records(self) -> tuple[list[Record], list[Record]]:
-        table, fleet, depots = self._parts.stops, self._fleet, self._depots
+    def _limit_size(self) -> None:
+        """Before each stop gets hours for each vehicle."""
+        count, sheet = len(self._depots.stop_rows), self._parts.stops.sheet
+        if count > MAX_STOPS:
+            raise sheet.error(f"has more than the limit of {MAX_STOPS:,} stops")
+        if count * len(self._vehicles) > MAX_WINDOWS:
+            raise sheet.error(f"more than {MAX_WINDOWS:,} windows over all vehicle types")
+
+    def _stop_records(self) -> tuple[list[Record], Skills]:
+        table, fleet = self._parts.stops, self._fleet
         limits = [*fleet.limits, *map(Limit.named, self._parts.limits)]
         uses = Uses(table, limits, self._stops.profits.common)
-        needed = table.take("skills", carried=True) if fleet.skills else table.nothing
+        fleet.take_limits(uses.names)
+        needed = table.take("skills", carried=True) if fleet.lists_skills else table.nothing
         skills = Skills([*fleet.skills, *needed.distinct])
         stops = [
             self._stops.stop(row, self.timing)
             | {"uses": uses.of(row), "skills": skills.of(needed.cells.get(row))}
-            for row in depots.stop_rows
+            for row in self._depots.stop_rows
         ]
-        fleet.take_limits(uses.names)
-        names, axes = (
-            Names(depots.rows.keys() | depots.given_ids),
-            self._stops.places.positions.axes,
-        )
+        return stops, skills
+
+    def _vehicle_records(self, skills: Skills) -> list[Record]:
+        fleet, depots, axes = self._fleet, self._depots, self._stops.places.positions.axes
+        names, rows = Names(depot.name for depot in depots.all), depots.rows
         for vehicle in self._vehicles:
             fleet.equip(vehicle, self.timing, skills, self._parts.travel)
             fleet.place(vehicle, names, axes, open_end=self._parts.open_end)
-        depots.add_homes(fleet.homes_with_rows())
+        depots.all += fleet.homes
         for vehicle in self._vehicles:
-            settle_shift(vehicle, self._shift, depots.first, depots.rows, self.timing)
+            settle_shift(vehicle, self._shift, depots.first, rows, self.timing)
             if vehicle.day:
                 vehicle.record.setdefault("day", vehicle.day.name)
-        return stops, [vehicle.record for vehicle in self._vehicles]
+        return [vehicle.record for vehicle in self._vehicles]
+
+    def _read_travel(self, depots: Any, stops: Any, vehicles: list[Record]) -> object:
+        """The common travel. The vehicles get their own."""
+        if not (travels := self.travels):
+            return None
+        by_id = {place.id: place for place in places_of(depots, stops)}
+        places = [by_id[name] for name in self._depots.order() or by_id]
+        read = {id(one): one.read(places, self.timing.scale(one.unit)) for one in travels}
+        for vehicle in vehicles:
+            vehicle["travel"] = read.get(id(own := vehicle.get("travel")), own)
+        return read.get(id(self._parts.travel))
 
     def _account_for_the_rest(self) -> None:
-        for kind, table in self.tables:
-            if kind != "legs":
-                account_for(table, kind != "fleet", self._stops.access.names_a_vehicle)
+        for kind, table in self._own_tables.items():
+            account_for(table, kind != "fleet", self._stops.access.names_a_vehicle)
         self._stops.access.question_days()
         self.timing.question_zones(has_clock_time([self._shift, *self._fleet.times]))
-        used = {self._depots.first}
-        used |= {str(v.record.get(side)) for v in self._vehicles for side in ("start", "end")}
+        used = {str(v.record.get(side)) for v in self._vehicles for side in ("start", "end")}
         for name, (places, row) in self._depots.rows.items():
-            if name not in used:
+            if name not in used and name != self._depots.first:
                 places.table.warn(f"no vehicle starts or ends at the depot {shown(name)}", row)
 
-    @contextmanager
-    def _locating_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise self._located(error) from None
-
-    def _located(self, error: InputError) -> InputError:
-        """An error about one of the records gets the row and the column that it came from."""
-        section, at, key, name, *_ = (*error.where, None, None, None, None)
-        if error.file is not None or section not in ("stops", "depots", "vehicles"):
-            return error
-        if not isinstance(at, int):
-            table = self._parts.fleet if section == "vehicles" else self._parts.stops
-            return table.sheet.error(error.cause) if isinstance(table, Table) else error
-        if not (origin := self._origin(str(section), at)):
-            where: Where = error.where
-            if section == "vehicles":
-                where = (section, self._vehicles[at].row, *where[2:])
-            return InputError(error.cause, where)
-        table, row = origin
-        roles: Sequence[str] = (
-            f"uses {name}",
-            f"limit on {name}",
-            str(key),
-            *_ROLES.get(str(key), ()),
+    def _origins(self) -> Origins:
+        fleet, depots = self._own_tables.get("fleet"), self._depots
+        return Origins(
+            {
+                "stops": [(self._parts.stops, row) for row in depots.stop_rows],
+                "depots": [(d.table, d.row if d.table else at) for at, d in enumerate(depots.all)],
+                "vehicles": [(fleet, vehicle.row) for vehicle in self._vehicles],
+            }
         )
-        role = next((role for role in roles if any(c.role == role for c in table.columns)), "")
-        return table.error(error.cause, row, role)
-
-    def _origin(self, section: str, at: int) -> tuple[Table, int] | None:
-        if section == "stops":
-            return self._parts.stops, self._depots.stop_rows[at]
-        if section == "depots":
-            return self._depots.origins[at]
-        fleet = self._parts.fleet
-        return (fleet, self._vehicles[at].row) if isinstance(fleet, Table) else None

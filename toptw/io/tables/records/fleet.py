@@ -10,16 +10,16 @@ from toptw.io.tables.cells.times import clock, epoch_stamp, stamp_of
 from toptw.io.tables.columns.column import Column
 from toptw.io.tables.columns.money import settle_mark
 from toptw.io.tables.columns.table import Table
-from toptw.io.tables.columns.vocabulary import Trust
 from toptw.io.tables.matrices.given import GivenTravel
 from toptw.io.tables.names import Names
 from toptw.io.tables.records.amounts import Limit, limits_in, parse_amount, parse_named_amounts
+from toptw.io.tables.records.depots import Depot
 from toptw.io.tables.records.homes import Homes
 from toptw.io.tables.records.opening import CLOSED, Opening, RowHours
 from toptw.io.tables.records.own_travel import OwnTravel
 from toptw.io.tables.records.roster import days_in_names, rostered
 from toptw.io.tables.records.skills import Skills
-from toptw.io.tables.records.vehicle import Record, Vehicle
+from toptw.io.tables.records.vehicle import Vehicle
 from toptw.io.tables.records.vehicle_rules import VehicleRules
 from toptw.io.tables.sheet import as_text
 from toptw.io.tables.timing import Timing
@@ -49,7 +49,8 @@ class FleetTable:
         self._travel = OwnTravel(table, open_travel)
         self._skills = table.take("skills")
         self._listed_limits, self._limits = limits_in(table)
-        self.skills, self.has_speeds = self._skills.distinct, self._travel.has_speeds
+        self.skills, self.lists_skills = self._skills.distinct, bool(self._skills)
+        self.has_speeds = self._travel.has_speeds
 
     @property
     def travels(self) -> list[GivenTravel]:
@@ -136,8 +137,11 @@ class FleetTable:
     ) -> None:
         self._homes.place(vehicle, depots, axes, open_end=open_end)
 
-    def homes_with_rows(self) -> list[tuple[Record, Table, int]]:
-        return [(depot, self.table, row) for depot, row in self._homes.depots.values()]
+    @property
+    def homes(self) -> list[Depot]:
+        """Those of the vehicles that have been placed."""
+        homes = self._homes.depots.values()
+        return [Depot(record["id"], record, table=self.table, row=row) for record, row in homes]
 
     @property
     def has_homes(self) -> bool:
@@ -172,11 +176,13 @@ def _is_clock(cell: Any) -> bool:
 def _count_column(table: Table) -> Column:
     """A `Number` may be how many there are, or what each is called."""
     column = table.take("count")
-    if not column.meaning or column.meaning.trust != Trust.WEAK or not column.cells:
+    if column.heading.name not in (("number",), ("vehicles",)) or not column.cells:
         return column
     numbers = [parse_number(cell, "any") for cell in column.cells.values() if is_number(cell)]
     are_names = len(set(numbers)) == len(numbers) > 1 and min(numbers) > _LARGEST_LIKELY_COUNT
-    if are_names or not numbers:
+    if column.heading.name == ("vehicles",) and max(numbers, default=0) <= _LARGEST_LIKELY_COUNT:
+        return column
+    if column.heading.name == ("number",) and (are_names or not numbers):
         column.take("unused").warn("is not taken as a count; if it is one, call it 'count'")
         return table.nothing
     column.warn("is taken as the count of vehicles of each kind; if it is a name, call it 'id'")

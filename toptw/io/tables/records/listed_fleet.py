@@ -1,6 +1,8 @@
 """A fleet that comes as a number, or as the records of the JSON format. It acts as a FleetTable."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -20,11 +22,19 @@ from toptw.model import fields
 
 class ListedFleet:
     has_homes = has_speeds = False
+    homes: Sequence[Any] = ()
 
     def __init__(
         self, fleet: object, days: Sequence[Day], open_travel: Callable[[Any], GivenTravel]
     ) -> None:
         records = _records(fleet)
+        opened: dict[int, GivenTravel] = {}  # by identity, since vehicles may share a large matrix
+        for at, record in enumerate(records):
+            if not isinstance(own := record.get("travel"), str | None):
+                if id(own) not in opened:
+                    opened[id(own)] = _opened(own, at, open_travel)
+                record["travel"] = opened[id(own)]
+        self.travels = list(opened.values())
         names = [as_text(record.get("id", "" if days else "vehicle")) for record in records]
         self._vehicles = [
             Vehicle(name, _day_of(records[at]) or day, row=at, record=records[at])
@@ -37,11 +47,8 @@ class ListedFleet:
         self.names = {*names, *(v.name for v in self._vehicles), *(day.name for day in days)} - {""}
         self.has_weekdays = any(vehicle.weekday is not None for vehicle in self._vehicles)
         self.times = [record.get(key) for record in records for key in ("shift", "breaks")]
-        speeds = (record.get("travel") for record in records)
-        self.travels = [
-            open_travel(t) for t in speeds if isinstance(t, Mapping) and "speed_kmh" in t
-        ]
         self.skills = [own for r in records if isinstance(own := r.get("skills"), list | tuple)]
+        self.lists_skills = bool(self.skills)
         limits = (own for r in records if isinstance(own := r.get("limits"), Mapping))
         self.limits = [Limit.named(str(name)) for own in limits for name in own]
 
@@ -56,14 +63,24 @@ class ListedFleet:
         if open_end:
             vehicle.record.setdefault("end", None)
 
-    def homes_with_rows(self) -> list[Any]:
-        return []
-
     def drop_speeds(self) -> None:
         """A record's speed is meant, so the instance may refuse it."""
 
     def take_limits(self, used: Collection[str]) -> None:
         """The instance warns of a record's limit that no stop uses."""
+
+
+def _opened(own: Any, at: int, open_travel: Callable[[Any], GivenTravel]) -> GivenTravel:
+    """Its faults are laid to the vehicle."""
+
+    def laid_to_it(step: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            return step(*arguments)
+        except InputError as error:
+            raise InputError(error.cause, ("vehicles", at, *error.where)) from None
+
+    travel: GivenTravel = laid_to_it(open_travel, own)
+    return replace(travel, read=partial(laid_to_it, travel.read))
 
 
 def _day_of(record: Mapping[str, Any]) -> Day | None:

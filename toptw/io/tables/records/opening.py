@@ -160,6 +160,8 @@ class Opening:
             return Week(tuple(self._checked(day, has_unit=has_unit) for day in hours.days))
         if not isinstance(hours, list | tuple):
             return hours
+        if len(hours) == 2 and all(isinstance(end, str | int | float) for end in hours):
+            hours = [hours]  # as JSON gives a shift
         is_pairs = all(isinstance(span, list | tuple) and len(span) == 2 for span in hours)
         whole = [completed(span) for span in hours] if is_pairs else hours
         parse_windows(whole, ())

@@ -1,8 +1,9 @@
 """Who works on which day, and what each such route is called."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from toptw.errors import InputError
 from toptw.io.tables.cells.days import Day, day_named, is_date, parse_days
@@ -14,8 +15,9 @@ def planned_days(days: object) -> list[Day]:
     """From "mon,tue", "mon-fri", or a list of such names."""
     if days is None:
         return []
-    names = days.split(",") if isinstance(days, str) else days
-    if not isinstance(names, Sequence) or not names or len(names) > MAX_VEHICLES:
+    given = days.split(",") if isinstance(days, str) else days
+    names = list(islice(given, MAX_VEHICLES + 1)) if isinstance(given, Iterable) else []
+    if not names or len(names) > MAX_VEHICLES:
         raise InputError(f"expected 1 to {MAX_VEHICLES:,} names, as in mon,tue", ("days",))
     planned = []
     for name in (str(name).strip().removesuffix(" 00:00:00") for name in names):
