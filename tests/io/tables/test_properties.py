@@ -182,6 +182,8 @@ def test_matrices_in_any_order_and_form():
                 [[corner, *across], *([a, *(time[a, b] for b in across)] for a in down)],
                 [[*across, "id"], *([*(time[a, b] for b in across), a] for a in down)],
                 [[time[a, b] for b in ids] for a in ids],
+                [[a, *(time[a, b] or "-" for b in down)] for a in down],
+                [across, *([a, *(time[a, b] for b in across)] for a in down)],
                 [["time", "to", "from"], *([time[a, b], b, a] for a in down for b in across)],
                 [["A", "B", "C"], *([a, b, time[a, b]] for a in down for b in across * 2)],
             ]

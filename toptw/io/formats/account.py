@@ -57,7 +57,7 @@ def _table_account(kind: str, table: Table) -> TableAccount:
         kind,
         str(source or sheet.name),
         table.header.line if sheet.file else None,
-        tuple(_column_account(c, carries) for c in table.columns if c.title or c.texts),
+        tuple(_column_account(c, carries) for c in table.columns if c.title or c.sample),
     )
 
 

@@ -41,5 +41,5 @@ def _visible(name: str) -> str:
 def _loosely(name: str) -> str:
     name = _visible(name)
     if digits := re.fullmatch(r"(\d+)(?:[.,]0+)?", name):
-        return digits[1].lstrip("0")
+        return digits[1].lstrip("0") or "0"
     return plain(name).casefold()

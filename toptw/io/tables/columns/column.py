@@ -9,10 +9,10 @@ from toptw.errors import InputError
 from toptw.io.tables.cells.numbers import decimal_marks
 from toptw.io.tables.cells.text import is_placeholder
 from toptw.io.tables.columns.vocabulary import Vocabulary
-from toptw.io.tables.sheet import Row, Sheet, as_text
+from toptw.io.tables.sheet import Row, Sheet, as_text, is_blank
 from toptw.wording import warn
 
-_SAMPLE = 200
+_SAMPLE = 40
 
 
 class Column:
@@ -70,10 +70,16 @@ class Column:
         unique = {cell if isinstance(cell, str) else row: cell for row, cell in self.cells.items()}
         return list(unique.values())
 
+    @cached_property
+    def sample(self) -> list[Any]:
+        """The first of `cells`. A wide table's own columns are judged by these alone."""
+        at = self.at
+        own = (cells[at] for _, cells in self._rows if at is not None and at < len(cells))
+        return list(islice((c for c in own if not is_blank(c) and not is_placeholder(c)), _SAMPLE))
+
     def mostly(self, fits: Callable[[Any], object]) -> bool:
         """A few slips do not change what a column is."""
-        sample = list(islice(self.cells.values(), _SAMPLE))
-        return bool(sample) and 2 * sum(bool(fits(cell)) for cell in sample) >= len(sample)
+        return bool(self.sample) and 2 * sum(map(bool, map(fits, self.sample))) >= len(self.sample)
 
     def read(self, row: int, parser: Callable[..., Any], *more: Any) -> Any:
         """None for an empty cell. Equal texts are parsed once, and share their value."""

@@ -71,7 +71,7 @@ def account_for(table: Table, carries: bool, names: Callable[[Any], object]) -> 
         doubts = _doubt_about_name(table.vocabulary, taken, column), _resemblance(column, names)
         doubt = next(filter(None, doubts if column.meaning else doubts[::-1]), "")
         is_label = not column.title or not _LABEL_WORDS.isdisjoint(_singulars(column))
-        if doubt or (column.cells and not (carries or is_label or column.means("id"))):
+        if doubt or (column.sample and not (carries or is_label or column.means("id"))):
             column.warn(f"is not used in planning{doubt}")
 
 
@@ -85,7 +85,7 @@ def _doubt_about_name(
             return f"; did you mean {like!r}?"
         return "; no column is called as --column says" if column.is_mapped else ""
     name, rival = meaning.name, taken.get(meaning.name)
-    if name in ("id", "type", "day", "skills", "vehicles", "depot", "uses") or not column.cells:
+    if name in ("id", "type", "day", "skills", "vehicles", "depot", "uses") or not column.sample:
         return ""
     if rival and rival.meaning and rival.meaning.trust <= Trust.OWN and not rival.holds_times:
         return ""  # beside a column called `profit`, a `rating` is just a rating
@@ -97,7 +97,7 @@ def _doubt_about_name(
 
 def _resemblance(column: Column, names: Callable[[Any], object]) -> str:
     words = _singulars(column)
-    if not column.cells or not _HISTORY_WORDS.isdisjoint(words):
+    if not column.sample or not _HISTORY_WORDS.isdisjoint(words):
         return ""
     is_label = not _LABEL_WORDS.isdisjoint(words)
     has_numbers = not is_label and column.mostly(is_number) and not column.means("x", "y")

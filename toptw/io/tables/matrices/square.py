@@ -64,7 +64,7 @@ def read(sheet: Sheet, top: list[Row], ids: Sequence[str], entries: Entries) -> 
     if not below or width > _MOST_PLACES + 1:
         raise sheet.error(f"expected a square of 1 to {_MOST_PLACES:,} rows")
     first = below.pop(0)
-    if at := _column_of_ids(first, below, names):
+    if at := _column_of_ids(first, below, ids):
         return _rearranged(sheet, lambda cells: _moved_first(cells, at, width), ids, entries)
     _question_captions(sheet, top)
     height = cache(lambda: sum(1 for _ in islice(rows(), _MOST_PLACES + 2)))
@@ -89,8 +89,15 @@ def _layout(
     labels = [names.resolve(cell) for cell in first.cells]
     is_numeric, is_header = all(map(is_entry, first.cells)), set(ids) <= set(labels)
     has_corner = not is_number(first.cells[0]) and first.cells[0] not in names
-    is_bare = is_numeric and len(ids) >= width and not (has_corner and labels[-1] in names)
-    if is_bare and ((not is_header and width == len(ids)) or height() == len(ids)):
+    lacks_a_place = has_corner and len(set(labels[1:]).intersection(ids)) == width - 1
+    is_bare = (
+        is_numeric
+        and len(ids) >= width
+        and not (lacks_a_place and _has_same_ids(rows, labels, names))
+    )
+    if is_bare and (
+        (not is_header and not has_corner and width == len(ids)) or height() == len(ids)
+    ):
         return list(ids), list(ids), False
     if first.cells[0] in names and all(map(is_entry, first.cells[1:])) and width == height() + 1:
         return [names.resolve(row.cells[0]) for row in rows()], None, False
@@ -100,6 +107,11 @@ def _layout(
     is_shifted = has_corner or (len(labels) == width > len(ids) and len(labels) == height())
     columns = labels[1:] if is_shifted else labels
     return columns, columns if not has_corner and width == len(columns) else None, True
+
+
+def _has_same_ids(rows: Callable[[], Iterator[Row]], header: list[str], names: Names) -> bool:
+    """Whether the rows begin with the header's ids."""
+    return sorted(names.resolve(row.cells[0]) for row in rows()) == sorted(header)
 
 
 def _fill(
@@ -153,20 +165,22 @@ def _rearranged(
     return read(changed, list(islice(changed.rows(), TOP_ROWS)), ids, entries)
 
 
-def _column_of_ids(header: Row, body: list[Row], names: Names) -> int:
+def _column_of_ids(header: Row, body: list[Row], ids: Sequence[str]) -> int:
     """Where the rows' ids stand, under a header that begins with an id. Mostly that is first."""
+    names = Names(ids)
 
     def holds_ids(at: int) -> bool:
         labels = {names.resolve(row.cells[at]) for row in body if at < len(row.cells)}
         return len(labels) == len(body) < 2 * sum(label in names for label in labels)
 
-    if not body or header.cells[0] not in names:
+    if not body or header.cells[0] not in names or set(ids) - set(map(names.resolve, header.cells)):
         return 0
-    headed = (
-        at for at, cell in enumerate(header.cells) if cell not in names and not is_number(cell)
+    if len(header.cells) < len(body[0].cells):  # there is no corner
+        return len(header.cells) if holds_ids(len(header.cells)) and not holds_ids(0) else 0
+    corners = (
+        at for at, cell in enumerate(header.cells) if cell not in names and not is_entry(cell)
     )
-    beyond = [] if holds_ids(0) else [len(header.cells)]
-    return next(filter(holds_ids, (*headed, *beyond)), 0)
+    return next(filter(holds_ids, corners), 0)
 
 
 def _moved_first(cells: list[Any], at: int, width: int) -> list[Any]:

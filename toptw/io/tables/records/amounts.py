@@ -19,7 +19,6 @@ _LIMIT_WORDS = {"capacity", "cap", "max", "maximum", "limit", "limits", "kapazit
 _USE_WORDS = {"demand", "load", "uses", "use", "used", "amount", "size", "bedarf", "menge"}
 _IDLE_WORDS = {"in", "of", "total", "order", "delivery", "vehicle", "per", "day", "route", "number"}
 _WITH_UNIT = re.compile(r"([\d.,]{1,30}) ?([a-z]+3?)")
-_SAMPLE = 50
 _NAMED_AMOUNT = re.compile(r"(.*?) ?[=:] ?(.+)|(\d[\d.,]*) (.+)|(.+)")
 
 
@@ -39,7 +38,7 @@ class Thing(NamedTuple):
     def in_column(cls, column: Column) -> "Thing":
         """Cells such as "40 kg" give the unit that the heading lacks."""
         thing = cls.of(column.heading)
-        units = (unit for cell in column.distinct[:_SAMPLE] if (unit := _number_and_unit(cell)[1]))
+        units = (unit for cell in column.sample if (unit := _number_and_unit(cell)[1]))
         return thing if thing.size else cls(thing.subject, next(units, thing.measure))
 
     @property

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from functools import cached_property
+from typing import Any
 
 from toptw.io.tables.cells.numbers import is_number
 from toptw.io.tables.cells.text import plain
@@ -11,7 +12,7 @@ from toptw.io.tables.columns.vocabulary import Trust
 from toptw.io.tables.records.opening import Opening
 from toptw.io.tables.records.positions import Positions
 from toptw.io.tables.records.vehicle import Record
-from toptw.io.tables.sheet import as_text
+from toptw.io.tables.sheet import as_text, is_blank
 from toptw.model import fields
 
 _ROLES = ("depot", "stop", "customer")
@@ -42,23 +43,20 @@ class Places:
         return [self._id.read(row, _parse_id) for row in rows]
 
     def record(self, row: int) -> Record:
-        extra: Record = {}
-        for column in self._carried:
-            if (cell := column.texts.get(row)) is None:
+        cells, extra = self.table.rows[row].cells, dict[str, Any]()
+        for at, title in self._carried:
+            if at >= len(cells) or is_blank(cell := cells[at]):
                 continue
-            if column.title == "extra" and isinstance(cell, Mapping):
+            if title == "extra" and isinstance(cell, Mapping):
                 extra |= cell
             else:
-                is_double = column.title in extra
-                extra[f"{column.title} ({(column.at or 0) + 1})" if is_double else column.title] = (
-                    as_text(cell)
-                )
+                extra[f"{title} ({at + 1})" if title in extra else title] = as_text(cell)
         return {"id": self.ids[row], **self.positions.of(row), "extra": extra}
 
     @cached_property
-    def _carried(self) -> list[Column]:
+    def _carried(self) -> list[tuple[int, str]]:
         carried = [column for column in self.table.columns if column.is_carried and column.title]
-        return sorted(carried, key=lambda column: column is self.kind)
+        return [(c.at or 0, c.title) for c in sorted(carried, key=lambda c: c is self.kind)]
 
 
 def _id_column(table: Table) -> Column:
