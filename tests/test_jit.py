@@ -130,7 +130,12 @@ def test_whole_numbers_of_any_width_share_one_compilation():
 
 
 def test_an_inner_function_is_translated_only_as_part_of_its_kernel():
-    for hook in ("_optimize_final_module", "_finalize_final_module", "_ensure_finalized"):
+    for hook in (
+        "_optimize_functions",
+        "_optimize_final_module",
+        "_finalize_final_module",
+        "_ensure_finalized",
+    ):
         assert callable(getattr(codegen.JITCodeLibrary, hook))
     doubled = inner(lambda number: 2 * number)
     assert numba.njit(_nrt=False)(lambda: doubled(21))() == 42

@@ -36,8 +36,8 @@ def test_every_violation_is_put_in_the_users_terms(tmp_path, routes, violations)
 def test_a_closed_day_and_overtime():
     instance, _ = two_days()
     assert toptw.check(instance, [["museum"], ["café"]]).violations[1:] == [
-        "mon visits stop museum, which is closed to it for its whole shift",
-        "tue visits stop café, which is closed to it for its whole shift",
+        "mon visits stop museum, which is closed to it from 09:00 until its shift ends",
+        "tue visits stop café, which is closed to it from 09:00 until its shift ends",
     ]
     assert toptw.check(instance, [[], ["museum", "palace"]]).violations == [
         "tue finishes at 13:28, 28 minutes after its shift ends at 13:00"

@@ -207,3 +207,35 @@ def test_a_replan_at_any_time_keeps_every_rule_and_loses_nothing():
                     (v["stop"], v["start"]) for v in begun
                 ]
                 assert all(visit["start"] >= now for visit in new[len(begun) :])
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_a_timetable_remembers_a_vehicle_that_dropped_out(tmp_path, ending):
+    (alone := street(vehicles=["anna"])).save(day := tmp_path / "day.json")
+    replan(alone, morning(street()), "09:30").save(path := tmp_path / f"plan.{ending}")
+    again = replan(alone, toptw.Result.load(path, alone), "09:40")
+    assert (again.collected, again.unvisited) == (70, ["w3", "w4", "w5"])
+    assert main(["check", str(day), str(path), "--now", "09:40"]) == 0
+
+
+def test_the_last_copy_of_a_type_keeps_its_past():
+    def with_vans(count):
+        records = street().to_dict()
+        records["vehicles"][0] |= {"id": "van", "count": count}
+        del records["format"]
+        return toptw.Instance(**records)
+
+    before = toptw.solve(with_vans(2), iterations=0, start=[EAST, [], WEST], change_cost=1)
+    at_nine = replan(with_vans(2), before, "09:00", change_cost=1)
+    for count, name in ((1, "van"), (2, "van-1")):
+        at_nine = replan(with_vans(count), at_nine, "10:00", change_cost=1)
+        past = {one["vehicle"]: len(one["visits"]) for one in at_nine.replan["past"]}
+        assert {who: visits for who, visits in past.items() if visits} == {name: 2, "ben": 2}
+
+
+def test_a_replan_does_not_warn_of_what_its_changes_say(tmp_path, caplog):
+    result = replan(street(limits={"kg": 40}), morning(street()), "09:00")
+    assert len(result.changes["dropped"]) == 2
+    assert not caplog.messages
+    toptw.report(street(limits={"kg": 40}), result, page := tmp_path / "plan.html")
+    assert f"Dropped: {result.changes['dropped'][0]}" in page.read_text(encoding="utf-8")

@@ -14,6 +14,7 @@ from toptw.plans.changes import vehicles_of
 from toptw.plans.itinerary import itineraries
 from toptw.plans.past import past_of
 from toptw.plans.records import pause_record, visit_record
+from toptw.plans.repair import starting_plan
 from toptw.plans.rest_of_day import RestOfDay
 from toptw.plans.result import ReplanRecord
 from toptw.ticks import to_ticks, to_units
@@ -42,13 +43,14 @@ def rest_after(
 
 
 def still_to_do(rest: RestOfDay, start: plans.Result) -> list[list[str]]:
-    """Each vehicle's stops of the earlier plan that are neither fixed nor cancelled."""
+    """Each vehicle's stops of the earlier plan that are not fixed, and that it can still serve.
+
+    The others draw no warning: the search may find them a place, and `changes` has the outcome.
+    """
     routes = dict(zip(start.vehicles, start.routes, strict=True))
-    known = rest.instance.stop_index
-    return [
-        [stop for stop in routes.get(name, ()) if stop in known]
-        for name in rest.whole.vehicle_names
-    ]
+    wanted = [routes.get(name, []) for name in rest.whole.vehicle_names]
+    kept, _ = starting_plan(rest.instance, wanted)
+    return [[rest.instance.stop_ids[stop] for stop in route] for route in kept]
 
 
 def whole_day(rest: RestOfDay, found: Result) -> Result:

@@ -185,7 +185,8 @@ def _closed(instance: Instance, vehicle: int, stop: int, arrival: int) -> list[s
     if (profits := instance.stops[stop].profits) is not None and vehicle_type not in profits:
         return [f"{name} visits {place}, whose profit does not name it"]
     if not (windows := problem.windows(vehicle_type, stop)):
-        return [f"{name} visits {place}, which is closed to it for its whole shift"]
+        since = units.time(problem.shift_start.item(vehicle_type))
+        return [f"{name} visits {place}, which is closed to it from {since} until its shift ends"]
     if (closes := windows[-1][1]) == problem.shift_end[vehicle_type]:
         return []  # it is the shift that has ended, which the route's finish reports
     limit = "the last start that ends in time," if instance.must_finish_in_window else "it closes"

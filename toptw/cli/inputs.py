@@ -116,7 +116,12 @@ def read_instance_and_plan(options: Namespace) -> tuple[Instance, Result]:
     if options.now is not None:
         named = by_name(instance, plan)
         dating = dating_of(getattr(options, "date", None), None, plan)
-        replan = rest_after(instance, named, options.now, 0, dating).replan
-        plan = Result(**vars(bare_result(named.routes, named.vehicles)))
-        plan.replan, (plan.date, plan.timezone) = replan, dating
+        rest = rest_after(instance, named, options.now, 0, dating)
+        gone = {(name, instance.stop_ids[visit.stop]) for name, visit in rest.by_those_gone}
+        routes = [
+            [stop for stop in route if (name, stop) not in gone]
+            for name, route in zip(named.vehicles, named.routes, strict=True)
+        ]
+        plan = Result(**vars(bare_result(routes, named.vehicles)))
+        plan.replan, (plan.date, plan.timezone) = rest.replan, dating
     return instance, plan

@@ -23,7 +23,7 @@ from toptw.model.rule_records import BreakRecord
 from toptw.model.rules import Break
 from toptw.model.schedule.route import Pause, Schedule, Visit
 from toptw.plans.records import in_ticks
-from toptw.plans.result import PastRecord, ReplanRecord, Result
+from toptw.plans.result import PastRecord, ReplanRecord, Result, VisitRecord
 from toptw.ticks import NO_ROAD
 
 
@@ -48,9 +48,14 @@ class RestOfDay:
         self.done = [
             self._done(past.pop(name, None), at) for at, name in enumerate(whole.vehicle_names)
         ]
-        by_others = (visit["stop"] for one in past.values() for visit in one["visits"])
-        self.by_others = [whole.stop_index[stop] for stop in by_others if stop in whole.stop_index]
-        """The stops that were served by vehicles that have left the fleet."""
+        self.by_those_gone = [
+            (name, _visit(whole.stop_index[one["stop"]], 0, one))
+            for name, gone in past.items()
+            for one in gone["visits"]
+            if one["stop"] in whole.stop_index
+        ]
+        """The visits of vehicles that have left the fleet, each with its vehicle."""
+        self.by_others = [visit.stop for _, visit in self.by_those_gone]
         fixed = [*self.by_others, *(stop for done in self.done for stop in done.route)]
         self.open_stops: list[int] = np.setdiff1d(np.arange(len(whole.stops)), fixed).tolist()
         self.change_cost = in_ticks(replan["change_cost"])
@@ -87,8 +92,7 @@ class RestOfDay:
         here, visits = int(problem.start[vehicle_type]), []
         for one in (one for one in past["visits"] if one["stop"] in known):
             leg = problem.travel_of(vehicle_type).item(here, here := known[one["stop"]])
-            times = map(in_ticks, (one["arrival"], one["start"], one["departure"]))
-            visits.append(Visit(here, leg * (leg < NO_ROAD), *times))
+            visits.append(_visit(here, leg * (leg < NO_ROAD), one))
         spans = [(in_ticks(one["start"]), in_ticks(one["end"])) for one in past["breaks"]]
         breaks = [Pause(sum(v.start < end for v in visits), start, end) for start, end in spans]
         return Done(in_ticks(past["free"]), in_ticks(past["leaves"] or 0), visits, breaks)
@@ -223,6 +227,10 @@ class RestOfDay:
                 breaks.append(Pause(len(done.visits), opens, opens + duration))
                 finish += duration
         return Schedule(clock, [], breaks, finish, leg, None)
+
+
+def _visit(stop: int, leg: int, times: VisitRecord) -> Visit:
+    return Visit(stop, leg, *map(in_ticks, (times["arrival"], times["start"], times["departure"])))
 
 
 def _left(cap: int | None, used: int) -> int | None:

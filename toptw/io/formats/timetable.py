@@ -111,7 +111,7 @@ def phase_rows(result: Result) -> list[list[str]]:
 
 def _figures(instance: Instance, result: Result, days: list[Itinerary]) -> Iterator[list[str]]:
     units, used = instance.units, sum(bool(day.visits) for day in days)
-    served = sum(len(day.visits) for day in days)
+    served = len(instance.stops) - len(left_out(instance, days))
     waiting = units.length(sum(day.waiting for day in days))
     if dates := dates_of(instance, result):
         yield ["date", dates.span()]
@@ -152,7 +152,7 @@ def _row(day: Itinerary, entry: Entry) -> list[str]:
     return [
         label_of(stop) + " (required)" * stop.required,
         units.column(entry.arrival),
-        units.length(wait) if wait else "",
+        units.length(wait) if units.length(wait) != units.length(0) else "",
         units.column(entry.start),
         units.column(entry.departure),
         exactly(stop.profit_for(day.vehicle_type)),

@@ -3,6 +3,7 @@
 import csv
 import datetime as dt
 from collections.abc import Iterator, Sequence
+from functools import partial
 from io import StringIO
 from typing import NamedTuple
 
@@ -41,6 +42,12 @@ def timetable_rows(
     for day in days:
         whose: list[Cell] = [dates.of(day), day.vehicle] if dates else [day.vehicle]
         rows += [[*whose, place.id, *cells, *details.cells(place)] for place, cells in _lines(day)]
+    # Without these, a replan from the timetable would serve their stops again.
+    for vehicle, visit in days[0].rest.by_those_gone if days[0].rest else ():
+        stop, whose = instance.stops[visit.stop], [None, vehicle] if dates else [vehicle]
+        stay = [_time(instance, visit.start), _time(instance, visit.departure)]
+        cells = ["visit", None, None, None, *stay, to_units(stop.profit), None]
+        rows.append([*whose, stop.id, *cells, *details.cells(stop)])
     return rows
 
 
@@ -78,11 +85,12 @@ def as_plain(cell: Cell) -> str | int | float | None:
     return clock_text(cell.minutes) if isinstance(cell, Clock) else cell
 
 
-def _lines(day: Itinerary) -> Iterator[tuple[Place, list[Cell]]]:
-    uses_clock = day.instance.uses_clock
+def _time(instance: Instance, ticks: int) -> Cell:
+    return Clock(ticks / TICKS) if instance.uses_clock else to_units(ticks)
 
-    def time(ticks: int) -> Cell:
-        return Clock(ticks / TICKS) if uses_clock else to_units(ticks)
+
+def _lines(day: Itinerary) -> Iterator[tuple[Place, list[Cell]]]:
+    uses_clock, time = day.instance.uses_clock, partial(_time, day.instance)
 
     def length(ticks: int) -> Cell:
         return round(to_units(ticks), 1) if uses_clock else to_units(ticks)

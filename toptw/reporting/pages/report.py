@@ -47,6 +47,7 @@ def report(
         tag("header", tag("h1", title), _badge(result, bool(violations)), when),
         tag("ul", (tag("li", line) for line in problems), class_="problems") if problems else None,
         tag("dl", _figures(instance, result, days), class_="figures"),
+        _changes(result),
         _overview(instance, layout, days),
         _limits(instance, days),
         _timeline(days),
@@ -85,6 +86,7 @@ def _figures(instance: Instance, result: Result, days: list[Itinerary]) -> Itera
     if result.bound is not None:
         bound = number(result.bound, 2 if cost else 6)  # the costs of legs run to six places
         gap = f"gap {number(100 * result.gap)}%" if result.gap else "no plan has more profit"
+        gap += ", with this past" * bool(result.replan and result.replan["now"])
     waiting = units.length(sum(day.waiting for day in days))
     figures = [("Profit", exactly(profit), offer)]
     if cost:
@@ -95,11 +97,22 @@ def _figures(instance: Instance, result: Result, days: list[Itinerary]) -> Itera
     for name, value, remark in (
         *figures,
         ("Bound", bound, gap),
-        ("Stops served", f"{sum(len(d.visits) for d in days):,}", f"of {len(instance.stops):,}"),
+        (
+            "Stops served",
+            f"{len(instance.stops) - len(left_out(instance, days)):,}",
+            f"of {len(instance.stops):,}",
+        ),
         ("Routes", f"{sum(bool(day.visits) for day in days):,}", f"of {len(days):,}"),
         ("Travel", units.length(sum(day.travel for day in days)), f"and {waiting} waiting"),
     ):
         yield tag("div", tag("dt", name), tag("dd", tag("b", value), tag("small", remark)))
+
+
+def _changes(result: Result) -> Markup | None:
+    if not result.changes:
+        return None
+    sentences = (tag("p", line) for line in timetable.change_sentences(result.changes))
+    return tag("section", tag("h2", "Changes"), sentences)
 
 
 def _overview(instance: Instance, layout: Layout, days: list[Itinerary]) -> Markup:
