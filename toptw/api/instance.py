@@ -57,6 +57,7 @@ class Instance(model.Instance):
         limits: Mapping[str, float] | None = None,
         base_profit: float = 0,
         serve_most: bool = False,
+        must_use: Sequence[str] | None = None,
         speed_kmh: float | None = None,
         matrix: Any = None,
         matrix_unit: str | None = None,
@@ -69,7 +70,7 @@ class Instance(model.Instance):
         encoding: str | None = None,
     ) -> None:
         own = {"name": name, "format": format, "base_profit": base_profit, "serve_most": serve_most}
-        own = tidied(own | {"must_finish_in_window": must_finish_in_window})
+        own = tidied(own | {"must_finish_in_window": must_finish_in_window, "must_use": must_use})
         options = Options(
             speed_kmh=speed_kmh,
             matrix=matrix,

@@ -121,8 +121,7 @@ def export_model(instance: Instance, pool: RoutePool, path: FilePath) -> None:
 
 def _result(instance: Instance, pool: RoutePool, packer: PoolPacker, budget: Budget) -> Result:
     if (chosen := packer.chosen) is None:
-        required = np.flatnonzero(instance.problem.required).tolist()
-        result = result_without_plan(instance, "unknown", required)
+        result = result_without_plan(instance, "unknown", instance.problem.missing([]))
     else:
         result = result_of(instance, pool.table.plan(chosen, instance.problem))
         if packer.profit_of(chosen) > packer.profit_of(pool.best_routes(instance)):

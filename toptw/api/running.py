@@ -3,8 +3,6 @@
 import logging
 from dataclasses import replace
 
-import numpy as np
-
 from toptw.api.certificate import Certificate
 from toptw.api.extending import as_public
 from toptw.api.pool import RoutePool
@@ -62,8 +60,8 @@ def _result(instance: Instance, task: Task, pool: RoutePool, dating: Dating) -> 
         result = result_without_plan(instance, "infeasible", conflict)
     elif best is None:
         assert incumbent.best is not None
-        missing = np.setdiff1d(np.flatnonzero(task.problem.required), incumbent.best.visited)
-        result = result_without_plan(instance, "unknown", missing.tolist(), bound)
+        missing = task.problem.missing(incumbent.best.visited.tolist())
+        result = result_without_plan(instance, "unknown", missing, bound)
     else:
         result = result_of(instance, best.plan(), bound)
     if task.remembered:

@@ -221,6 +221,9 @@ def _faults_of_cover(instance: Instance, assignment: Assignment) -> Iterator[str
     for required in instance.stops:
         if required.required and required.id not in visitors:
             yield f"the required stop {required.id} is not served"
+    served = (stop for stop in instance.stops if stop.id in visitors)
+    used = {name for stop in served for name, amount in stop.uses.items() if amount}
+    yield from (f"no stop of {name} is served" for name in instance.must_use if name not in used)
 
 
 def _faults_of_schedule(

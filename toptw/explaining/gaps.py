@@ -138,7 +138,7 @@ class Openings:
         ]
         due = schedule.latest_arrivals(problem, vehicle_type, route)
         profits = np.cumsum([0, *problem.profit_for(vehicle_type)[route]]).tolist()
-        required = np.cumsum([0, *problem.required[route]]).tolist()
+        required = np.cumsum([0, *problem.needed[route]]).tolist()
         for first in range(len(route) + 1):
             reach = len(route) if first == 0 else min(len(route), first + _LONGEST_RUN)
             for last in sorted({*range(first, reach + 1), len(route)}):

@@ -86,7 +86,7 @@ class _Explainer:
         self.is_drivable = not (has_repeats or schedule.overdrawn(problem, self._plan)) and all(
             day.is_feasible for day in self._days
         )
-        self._missing = set(problem.required.nonzero()[0].tolist()) - self._vehicle_of.keys()
+        self._missing = set(problem.missing(list(self._vehicle_of)))
         self._openings = Openings(problem, self._plan) if self.is_drivable else None
 
     def left_out(self) -> list[int]:

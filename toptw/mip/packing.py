@@ -56,6 +56,9 @@ class PackingModel:
             users = np.flatnonzero(uses).tolist()
             used = pyscipopt.quicksum(uses[stop] * self.served[stop] for stop in users)
             scip.addCons(used <= limit, f"limit_{number}")
+        for number, stops in enumerate(problem.open_choices):
+            chosen_stops = pyscipopt.quicksum(self.served[stop] for stop in stops.tolist())
+            scip.addCons(chosen_stops >= 1, f"choice_{number}")
         visits = [
             scip.addCons(-served >= 0 if overlap else -served == 0, f"stop_{stop}")
             for stop, served in enumerate(self.served)

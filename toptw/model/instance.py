@@ -22,6 +22,7 @@ from toptw.limits import (
 from toptw.model import fields
 from toptw.model.arrays import Ints, ints
 from toptw.model.building import build_problem
+from toptw.model.choices import choices_of, parse_must_use
 from toptw.model.objective import most_cost
 from toptw.model.plausibility import (
     doubts_about_breaks,
@@ -68,6 +69,7 @@ class Instance:
         limits: Any = None,
         base_profit: Any = 0,
         serve_most: bool = False,
+        must_use: Any = None,
         order: list[str] | None = None,
     ) -> None:
         fields.require_format(format, FORMAT)
@@ -93,6 +95,7 @@ class Instance:
         self.limits = parse_amounts(limits, ("limits",))
         self.base_profit = to_ticks(base_profit, ("base_profit",), most=MAX_TOTAL_PROFIT)
         self.serve_most = fields.flag(serve_most, ("serve_most",))
+        self.must_use = parse_must_use(must_use, self.stops, self.limits)
         self.travels = self._parse_travels(travel, places, order or [p.id for _, p in places])
         """One for each vehicle type."""
         try:
@@ -108,10 +111,16 @@ class Instance:
         except MemoryError:
             cause = f"the travel times of {len(places):,} places do not fit in memory"
             raise InputError(cause, ("stops",)) from None
-        self.problem = replace(problem, base_profit=self.base_profit, serve_most=self.serve_most)
+        self.problem = self.with_plan_wide_terms(problem)
         _limit_costs(self.problem)
         for doubt in self._doubts():
             logging.getLogger("toptw").warning("%s", doubt)
+
+    def with_plan_wide_terms(self, problem: Problem) -> Problem:
+        choices = choices_of(self.must_use, self.stops)
+        return replace(
+            problem, base_profit=self.base_profit, serve_most=self.serve_most, choices=choices
+        )
 
     def __repr__(self) -> str:
         return (
@@ -253,6 +262,7 @@ def _later_arrays(problem: Problem) -> Iterator[Ints]:
     """Nothing for an instance that release 1.0.0 could state, so that it keeps its fingerprint."""
     if problem.base_profit or problem.serve_most:
         yield ints([problem.base_profit, problem.serve_most])
+    yield from problem.choices
     if rules := problem.rules:
         yield from (rules.profits, rules.profile, rules.uses, rules.route_limits, rules.plan_limits)
         yield from (rules.max_duration, rules.max_travel, rules.max_stops)

@@ -86,25 +86,25 @@ def rank(worth: int, travel: float) -> tuple[int, float]:
 class Worth:
     """What a search maximises, since it also meets plans that lack required stops.
 
-    It is profit in steps, except that a required stop outweighs all optional ones and all costs
+    It is profit in steps, except that a needed stop outweighs all optional ones and all costs
     together. With `serve_most`, each stop adds a little that is less than a step.
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, required = problem, problem.required
+        self._problem, needed = problem, problem.needed
         profits = problem.rules.profits if problem.rules else problem.profit[None]
-        optional = profits - required * profits.min(axis=0)
+        optional = profits - problem.required * profits.min(axis=0)
         self.per_step = problem.stop_count + 1 if problem.serve_most else 1
         # Steps are coarser than the profits' own only where the total would overflow.
-        room = _MOST_WORTH // (int(required.sum()) + 1) // self.per_step
+        room = _MOST_WORTH // (int(needed.sum()) + 1) // self.per_step
         spread = int(optional.max(axis=0).sum()) + (cost := most_cost(problem))
         self.step = max(profit_step(problem), spread // room + 1)
         optional = -(-optional // self.step) * self.per_step + problem.serve_most
         self._most_cost = -(-cost // self.step) * self.per_step
         self.of_required = int(optional.max(axis=0).sum()) + 2 * self._most_cost + 1
         shape = (problem.type_count, problem.stop_count)
-        self.of_stop: Ints = np.broadcast_to(optional + required * self.of_required, shape)
-        self._all_required = self.of_required * int(required.sum())
+        self.of_stop: Ints = np.broadcast_to(optional + needed * self.of_required, shape)
+        self._all_required = self.of_required * problem.need_count
 
     def of_plan(self, plan: Plan) -> int:
         return sum(

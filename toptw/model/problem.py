@@ -1,5 +1,6 @@
 """An instance as the solvers see it: arrays of whole ticks, with no names."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -40,6 +41,7 @@ class Problem:
     rules: Rules | None = None
     base_profit: int = 0  # what every plan collects
     serve_most: bool = False  # among plans of equal profit, more stops count before less travel
+    choices: tuple[Ints, ...] = ()  # disjoint sets of stops; a limit allows each only one visit
 
     @property
     def stop_count(self) -> int:
@@ -53,6 +55,30 @@ class Problem:
     def vehicle_type(self) -> Ints:
         """The type of each vehicle."""
         return np.repeat(np.arange(self.type_count), self.count)
+
+    @cached_property
+    def open_choices(self) -> list[Ints]:
+        """Those that no required stop has settled. A plan must serve a stop of each."""
+        return [stops for stops in self.choices if not self.required[stops].any()]
+
+    @cached_property
+    def needed(self) -> Flags:
+        """The stops that meet a need: the required ones, and those of the open choices."""
+        needed = self.required.copy()
+        for stops in self.open_choices:
+            needed[stops] = True
+        return needed
+
+    @property
+    def need_count(self) -> int:
+        return int(self.required.sum()) + len(self.open_choices)
+
+    def missing(self, visited: Sequence[int] | Ints) -> list[int]:
+        """The stops that would meet a need which the `visited` ones leave open."""
+        unmet = self.needed.copy()
+        for stops in self.open_choices:
+            unmet[stops] = not np.isin(stops, visited).any()
+        return [*map(int, np.setdiff1d(np.flatnonzero(unmet), visited))]
 
     def travel_of(self, vehicle_type: int) -> Ints:
         rules = self.rules

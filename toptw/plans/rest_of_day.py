@@ -107,6 +107,7 @@ class RestOfDay:
         rest.fleet = tuple(map(self._vehicle, range(len(self._types))))
         rest.stops = tuple(self._stop(whole.stops[stop], rest.fleet) for stop in self.open_stops)
         rest.limits = _less(whole.limits, [whole.stops[stop] for stop in fixed])
+        rest.must_use = tuple(name for name in whole.must_use if rest.limits[name])
         rest.travels = tuple(whole.travels[vehicle_type] for vehicle_type in self._types)
         so_far = profit_of(replace(problem, base_profit=0), [done.route for done in self.done])
         changeable = sum(stop in rest.stop_index for stop in self.replan["previous"])
@@ -122,7 +123,7 @@ class RestOfDay:
             uses_clock=whole.uses_clock,
             must_finish_in_window=whole.must_finish_in_window,
         )
-        rest.problem = replace(built, base_profit=rest.base_profit, serve_most=whole.serve_most)
+        rest.problem = rest.with_plan_wide_terms(built)
         return rest
 
     def _vehicle(self, vehicle: int) -> VehicleType:

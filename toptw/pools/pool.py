@@ -163,7 +163,7 @@ class RoutePool:
         None if they lack a required stop or exceed a limit. A larger fleet may have made the pool.
         """
         problem, best = instance.problem, self.table.take(self.best)
-        required = best.sums(problem.required.astype(np.int64))
+        required = best.sums(problem.needed.astype(np.int64))
         ranked = np.lexsort((-best.profit, -required))
         kept = np.concatenate(
             [
@@ -171,7 +171,7 @@ class RoutePool:
                 for vehicle_type, n in enumerate(problem.count)
             ]
         )
-        is_complete = required[kept].sum() == problem.required.sum()
+        is_complete = required[kept].sum() == problem.need_count
         is_overdrawn = schedule.overdrawn(problem, best.plan(kept, problem))
         return self.best[kept] if is_complete and not is_overdrawn else None
 

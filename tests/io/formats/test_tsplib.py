@@ -106,6 +106,20 @@ def test_prizes_less_distance():
         assert fault in "".join(toptw.check(instance, [list(route)]).violations)
 
 
+def test_exactly_one_client_of_a_group_is_served(tmp_path):
+    def grouped(rows):
+        section = f"MUTUALLY_EXCLUSIVE_GROUP_SECTION\n{rows}\nDEPOT_SECTION"
+        return edited(tmp_path, "prizes.vrp", "DEPOT_SECTION", section)
+
+    instance = grouped("1 2 5\n2 3")
+    assert [bool(toptw.check(instance, [list(route)])) for route in ("2", "5", "52", "3")] == [
+        *(True, True, False, False)
+    ]
+    for rows, cause in (("1 2 3\n2 3 4", "node 3 is in a group already"), ("1 1 2", "is a depot")):
+        with pytest.raises(toptw.InputError, match=cause):
+            grouped(rows)
+
+
 def test_a_mixed_fleet_keeps_the_files_order(tmp_path):
     instance = toptw.read(SAMPLES / "fleet.vrp")
     assert instance.vehicle_names == ("type1-1", "type1-2", "type2")

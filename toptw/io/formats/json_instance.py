@@ -28,6 +28,7 @@ _KEYS = (
     "limits",
     "base_profit",
     "serve_most",
+    "must_use",
 )
 
 

@@ -36,6 +36,7 @@ def records_of(instance: Instance) -> Record:
         must_finish_in_window=instance.must_finish_in_window,
         base_profit=to_units(instance.base_profit),
         serve_most=instance.serve_most,
+        must_use=list(instance.must_use),
     )
 
 

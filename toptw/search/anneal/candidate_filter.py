@@ -97,9 +97,8 @@ def _rule_filter(
     )
     available = np.minimum(rules.route_limits.sum(axis=0, dtype=float), rules.plan_limits)
     # A resource that nearly all stops could have at once is hardly scarce.
-    scarcity = np.clip(1 - available / (amounts.sum(axis=1) + 1), 0, 1) * (rules.uses > 0).mean(
-        axis=0
-    )
+    share_of_users = (rules.uses > 0).sum(axis=0) / max(1, len(order))
+    scarcity = np.clip(1 - available / (amounts.sum(axis=1) + 1), 0, 1) * share_of_users
     burden = aligned_floats(1, width)
     burden[0] = (scarcity / (available + 1)) @ amounts
     shortfall = aligned_floats(len(worth), width)

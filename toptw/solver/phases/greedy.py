@@ -6,7 +6,7 @@ from toptw.solver.state import SearchState
 def start_greedily(state: SearchState) -> None:
     with state.progress.timing("greedy"):
         state.adopt(state.builder.greedy(), "greedy")
-    if not state.problem.required.any():  # with costs, staying at home may be better
+    if not state.problem.need_count:  # with costs, staying at home may be better
         state.incumbent.offer(
             state.builder.from_plan([[] for _ in state.problem.vehicle_type]), "greedy"
         )

@@ -12,11 +12,12 @@ from toptw.model.instance import Instance
 
 _PRIZES, _SERVICES, _WINDOWS = "PRIZE_SECTION", "SERVICE_TIME_SECTION", "TIME_WINDOW_SECTION"
 _DEMANDS = ("DEMAND_SECTION", "LINEHAUL_SECTION")
-_KEYS = (*network.KEYS, *vrplib_fleet.KEYS, *_DEMANDS, _PRIZES, _SERVICES, _WINDOWS, "SERVICE_TIME")
+_GROUPS = "MUTUALLY_EXCLUSIVE_GROUP_SECTION"
+_OWN_KEYS = (*_DEMANDS, _PRIZES, _SERVICES, _WINDOWS, _GROUPS, "SERVICE_TIME")
+_KEYS = (*network.KEYS, *vrplib_fleet.KEYS, *_OWN_KEYS)
 _NOT_MODELLED = {
     "BACKHAUL_SECTION": "backhauls",
     "PICKUP_AND_DELIVERY_SECTION": "pickup and delivery",
-    "MUTUALLY_EXCLUSIVE_GROUP_SECTION": "groups of which exactly one client must be served",
     "RELEASE_TIME_SECTION": "release times",
     "VEHICLES_MAX_RELOADS": "reloading",
     "VEHICLES_MAX_RELOADS_SECTION": "reloading",
@@ -38,13 +39,22 @@ def parse(document: Document, rounding: str | None) -> Instance:
     _add_prizes_and_times(document, nodes, homes)
     loads = _add_demands(document, nodes, homes)
     depots = {node: nodes.pop(node) for node in homes}
+    groups = _add_groups(document, nodes, size)
     shifts = {node: depot.get("windows", [None])[0] for node, (_, depot) in depots.items()}
     fleet = vrplib_fleet.parse(document, shifts, size, loads)
     if any(clients is not None for _, _, clients in fleet):
         for node, (_, stop) in nodes.items():
             stop["vehicles"] = [record["id"] for _, record, own in fleet if node in (own or ())]
     vehicles = [(line, record) for line, record, _ in fleet]
-    return build(document.path, list(depots.values()), vehicles, list(nodes.values()), travel)
+    return build(
+        document.path,
+        list(depots.values()),
+        vehicles,
+        list(nodes.values()),
+        travel,
+        limits=dict.fromkeys(groups, 1),
+        must_use=groups,
+    )
 
 
 def _add_prizes_and_times(document: Document, nodes: dict[int, Located], homes: list[int]) -> None:
@@ -81,6 +91,26 @@ def _add_demands(document: Document, nodes: dict[int, Located], homes: list[int]
     for node, amounts in demands.items():
         nodes[node][1]["uses"] = dict(zip(loads, amounts, strict=True))
     return loads
+
+
+def _add_groups(document: Document, clients: dict[int, Located], size: int) -> list[str]:
+    """Exactly one client of each is served. As in PyVRP, a group of one means nothing."""
+    if _GROUPS not in document:
+        return []
+    count = sum(1 for _ in document.lines(_GROUPS))
+    names, grouped = [], set[int]()
+    for number, row in enumerate(document.rows(_GROUPS, count), 1):
+        members = document.nodes(_GROUPS, row, size)
+        for node in members:
+            if node in grouped or node not in clients:
+                cause = "is in a group already" if node in grouped else "is a depot"
+                raise document.error(_GROUPS, f"node {node} {cause}", row.line)
+            grouped.add(node)
+        if len(members) > 1:
+            names.append(f"group {number}")
+            for _, stop in (clients[node] for node in members):
+                stop |= {"required": False, "uses": stop.get("uses", {}) | {names[-1]: 1}}
+    return names
 
 
 def _of_clients(
