@@ -22,8 +22,8 @@ class Interval(NamedTuple):
 def parse_interval(value: object, where: Where) -> Interval:
     if not isinstance(value, str | int | float) and len(ends := fields.items(value, where)) == 2:
         ends = [_number_or_clock(end) for end in ends]
-        opens, closes = (_parse_time(end, (*where, side)) for side, end in enumerate(ends))
-        daily = any(isinstance(end, str) for end in ends)
+        opens, closes = _parse_time(ends[0], (*where, 0)), _parse_time(ends[1], (*where, 1))
+        daily = isinstance(ends[0], str) or isinstance(ends[1], str)
         if daily and closes < opens:
             closes += DAY
         if closes < opens:
@@ -60,8 +60,9 @@ def start_times(windows: Sequence[Interval], shift: Interval, margin: int) -> li
 
 def _number_or_clock(end: object) -> object:
     """Text such as "540" is a number, but "0900" is hardly meant as one."""
-    has_zero_first = isinstance(end, str) and end[:1] == "0" and end[1:2].isdigit()
-    return end if has_zero_first else fields.number_in(end)
+    if not isinstance(end, str) or ":" in end or (end[:1] == "0" and end[1:2].isdigit()):
+        return end
+    return fields.number_in(end)
 
 
 def _parse_time(value: object, where: Where) -> int:

@@ -138,7 +138,7 @@ def test_breaks(caplog, columns, breaks):
 def test_skills():
     fleet = 'id,skills / ann,"Gas, first aid" / bob,gas lift / cy'
     instance = one_stop(
-        "Required skills", "gas / b,1,1,1,lift;GAS / c,1,1,1,First Aid", fleet=fleet
+        "Required skills", "gas / b,1,1,1,lift;GAS. / c,1,1,1,First Aid", fleet=fleet
     )
     assert [servers(instance, stop) for stop in "abc"] == [["ann", "bob"], ["bob"], ["ann"]]
 

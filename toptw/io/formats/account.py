@@ -65,6 +65,6 @@ def _column_account(column: Column, carries: bool) -> ColumnAccount:
     role = None if column.role == "unused" else column.role
     unit = column.heading.form or column.unit if column.holds_times or role == "time" else None
     is_own = column.meaning is not None and column.meaning.trust in (Trust.EXACT, Trust.OWN)
-    is_own = is_own or key_of(column.title) == key_of(role or "")
+    is_own = is_own or key_of(column.title) == key_of((role or "").removeprefix("windows for"))
     is_carried = carries and column.is_carried and bool(column.title)
     return ColumnAccount(column.label, role, unit, is_carried, bool(role) and not is_own)

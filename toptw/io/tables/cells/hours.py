@@ -71,6 +71,8 @@ def _windows(text: str, cell: object) -> Any:
 def is_week(cell: object) -> bool:
     if not isinstance(cell, str) or len(cell) > _LONGEST_WEEK:
         return False
+    if not any(map(str.isalpha, cell)):
+        return False
     rules = _rules(plain(cell))
     return any(weekdays_in(rule["days"]) for rule in _RULE.finditer(rules))
 

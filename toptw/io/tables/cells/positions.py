@@ -19,8 +19,8 @@ _BETWEEN = (";", "/", "|", ", ", ",", "(?<=[nsew]) ", " ")
 
 def parse_degrees(cell: Any, axis: str) -> Any:
     """Signed or with a compass letter; decimal, or with minutes and seconds."""
-    if not isinstance(cell, str):
-        return cell
+    if not isinstance(cell, str) or (cell[-1:].isdigit() and is_number(cell)):
+        return parse_number(cell, "any")
     text, sign = plain(cell), 0
     for letter, direction in zip(COMPASS[axis], (1, -1), strict=True):
         if letter in (text[:1], text[-1:]):

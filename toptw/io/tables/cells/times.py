@@ -19,6 +19,7 @@ _CLOCK = re.compile(
 _NO_COLON = re.compile(r"0\d[0-5]\d")  # 0930 is hardly meant as 930 minutes
 _DATED = re.compile(rf"({DATE})(t|,? )(.+)", re.ASCII)
 _ZONE = re.compile(r" ?(?:z|(?:utc|gmt)|(?:utc|gmt)? ?([+-]\d\d):?(\d\d)?|\[(.+)\])$", re.ASCII)
+_BARE_HOURS = re.compile(r"\d\d?:\d\d(?:-\d\d?:\d\d)?")
 _EPOCH_SECONDS = (1.3e9, 2e9)  # 2011 to 2033; round numbers beyond stand for "no limit"
 
 
@@ -66,6 +67,8 @@ def lacks_half(end: str, other: str) -> bool:
 
 def stamp_of(cell: Any) -> Stamp:
     if not isinstance(cell, str) or len(cell) > LONGEST:
+        return Stamp(cell)
+    if _BARE_HOURS.fullmatch(cell):  # the quick way for most cells
         return Stamp(cell)
     text = plain(cell)
     date, joint, time = dated.groups() if (dated := _DATED.fullmatch(text)) else ("", "", text)

@@ -13,10 +13,14 @@ class Skills:
         self._spelled: dict[str, str] = {}
         for cell in cells:
             for name in parse_names(cell):
-                self._spelled.setdefault(plain(name), name)
+                self._spelled.setdefault(_key(name), name)
 
     def of(self, cell: Any) -> list[str]:
         keys = []
-        for name in map(plain, [] if cell is None else parse_names(cell)):
+        for name in map(_key, [] if cell is None else parse_names(cell)):
             keys += name.split() if self._spelled.keys() >= set(name.split()) else [name]
         return [self._spelled[key] for key in keys]
+
+
+def _key(name: str) -> str:
+    return plain(name).rstrip(".")
