@@ -11,7 +11,7 @@ from toptw.solver.state import SearchState
 
 _FIRST_ITERATIONS_PER_VISIT, _LEAST_ITERATIONS = 100, 4000
 _GROWTH = 2
-_PATIENCE = 2  # rounds
+_PATIENCE, _PATIENCE_IF_LARGE, _LARGE = 2, 4, 80  # rounds, rounds, visits
 _NEGLIGIBLE = 2e-4  # of the travel
 _HOT, _COLD = 1.0, 0.02  # in typical legs
 _KEEP_BEST_FROM = 0.9
@@ -24,7 +24,8 @@ def shorten_travel(state: SearchState) -> None:
         return
     length = max(_LEAST_ITERATIONS, _FIRST_ITERATIONS_PER_VISIT * len(state.best.visited))
     fruitless = 0
-    while fruitless < _PATIENCE and not state.is_spent:
+    patience = _PATIENCE_IF_LARGE if len(state.best.visited) >= _LARGE else _PATIENCE
+    while fruitless < patience and not state.is_spent:
         before = state.best
         if state.best.worth < state.space.full_worth:  # other stops may bring as much
             _anneal(state, replace(_DETOUR, iterations=length // 2), None)
