@@ -63,7 +63,11 @@ def all_fit(seeds):
         instance = toptw.Instance(**records)
         routes = by_pyvrp(records, 10, seed, all_required=True)
         ours = toptw.solve(instance, time_limit=10, seed=seed)
-        assert ours.profit == _checked(instance, routes) and not ours.unvisited
+        left_out = stops - sum(map(len, routes)), len(ours.unvisited)
+        if any(left_out):
+            yield stops, seed, *(f"{count} left out" for count in left_out), "", ""
+            continue
+        assert ours.profit == _checked(instance, routes)
         matrix, tours = records["travel"]["matrix"], ([0, *map(int, route), 0] for route in routes)
         theirs = sum(matrix[a][b] for tour in tours for a, b in pairwise(tour))
         yield stops, seed, theirs, ours.travel, f"{ours.seconds:.1f}", _lead(ours.travel, theirs)
