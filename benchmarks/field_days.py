@@ -6,6 +6,17 @@ from random import Random
 _SHIFT = (420, 1020)
 _SKILLS = ("gas", "electric", "roof")
 _SIDE = 60
+EVERY_RULE = (
+    "breaks",
+    "limits",
+    "skills",
+    "max_travel",
+    "max_duration",
+    "max_stops",
+    "fixed_cost",
+    "travel_cost",
+    "budget",
+)
 
 
 def field_day(stops, seed, rules, vehicles=None, width=(60, 300)):

@@ -9,20 +9,9 @@ from statistics import fmean, median
 
 import toptw
 from benchmarks.day_peers import by_pyvrp, by_vroom
-from benchmarks.field_days import field_day, planted_day
+from benchmarks.field_days import EVERY_RULE, field_day, planted_day
 
 _SEARCH_ALONE = {"bound.share": 0, "packing.rounds": 0}
-_EVERY_RULE = (
-    "breaks",
-    "limits",
-    "skills",
-    "max_travel",
-    "max_duration",
-    "max_stops",
-    "fixed_cost",
-    "travel_cost",
-    "budget",
-)
 
 
 def beside_vroom(seeds):
@@ -107,7 +96,7 @@ def iteration_cost(seeds):
     for stops in (100, 300, 600):
         plain, ruled = (
             fmean(_iteration(toptw.Instance(**field_day(stops, seed, rules))) for seed in seeds)
-            for rules in ((), _EVERY_RULE)
+            for rules in ((), EVERY_RULE)
         )
         yield stops, f"{plain:.1f}", f"{ruled:.1f}", f"{ruled / plain:.1f}"
 
@@ -145,7 +134,7 @@ if __name__ == "__main__":
     parser.add_argument("measures", nargs="+", choices=MEASURES)
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
-    for rules in ((), _EVERY_RULE):  # loads the kernels
+    for rules in ((), EVERY_RULE):  # loads the kernels
         toptw.solve(toptw.Instance(**field_day(450, 0, rules)), iterations=100)
     for name in options.measures:
         print(f"\n{MEASURES[name].__doc__}\n")

@@ -9,22 +9,10 @@ import pyscipopt
 import pytest
 
 import toptw
-from benchmarks.field_days import field_day, planted_day
+from benchmarks.field_days import EVERY_RULE, field_day, planted_day
 from tests import day_oracle
 from tests.public import PUBLIC, needs_cases
 from toptw.api.recombining import export_model
-
-EVERY_RULE = (
-    "breaks",
-    "limits",
-    "skills",
-    "max_travel",
-    "max_duration",
-    "max_stops",
-    "fixed_cost",
-    "travel_cost",
-    "budget",
-)
 
 
 @cache
