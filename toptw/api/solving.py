@@ -11,7 +11,7 @@ from toptw.api.result import Interrupted, Result
 from toptw.api.running import run_task
 from toptw.errors import InputError
 from toptw.io.dates import Dating, checked_dating
-from toptw.plans.assignment import GivenPlan
+from toptw.plans import result as plans
 from toptw.plans.changes import by_name, changes_between
 from toptw.plans.events import Callback
 from toptw.plans.rest_of_day import RestOfDay
@@ -57,8 +57,8 @@ def solve(
         time_limit = min(max(1.0, (len(instance.stops) / _SMALL) ** 2), _LONGEST_DEFAULT)
     request = checked_request(time_limit, iterations, seed, threads, preset, settings)
     dating = checked_dating(instance, date, timezone, start)
-    rest = _rest_of_day(instance, start, pool, now, change_cost, dating)
     earlier = None if start is None else by_name(instance, start)
+    rest = _rest_of_day(instance, earlier, pool, now, change_cost, dating)
 
     def complete(found: Result) -> Result:
         result = whole_day(rest, found) if rest else found
@@ -79,7 +79,7 @@ def solve(
 
 def _rest_of_day(
     instance: Instance,
-    start: GivenPlan | None,
+    start: plans.Result | None,
     pool: RoutePool | None,
     now: object,
     change_cost: object,
@@ -92,4 +92,4 @@ def _rest_of_day(
         raise InputError("needs the earlier plan: give it as start (--start)", (name,))
     if pool is not None:
         raise InputError("cannot be used with a pool, whose routes have no past", (name,))
-    return rest_after(instance, by_name(instance, start), now, change_cost, dating)
+    return rest_after(instance, start, now, change_cost, dating)
