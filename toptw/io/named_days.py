@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from toptw.errors import InputError, shown
 from toptw.io.tables.cells.days import WEEKDAYS, Day, day_named, is_date
 from toptw.io.tables.records.roster import days_in_names
-from toptw.model.instance import Instance
+from toptw.model.instance import Instance, names_of_copies
 from toptw.wording import listing
 
 
@@ -26,8 +26,7 @@ def people_of(instance: Instance) -> list[str]:
         own = vehicle.id
         if day:
             own = "" if own == day.name else own.removesuffix(f"-{day.name}")
-        copies = [f"{own or 'vehicle'}-{n + 1}" for n in range(vehicle.count)]
-        people += [own] if vehicle.count == 1 else copies
+        people += [own] if vehicle.count == 1 else names_of_copies(own or "vehicle", vehicle.count)
     return people
 
 

@@ -146,7 +146,7 @@ class Instance:
 
     @cached_property
     def vehicle_names(self) -> tuple[str, ...]:
-        return tuple(name for vehicle_type in self.fleet for name in _names_of(vehicle_type))
+        return tuple(name for own in self.fleet for name in names_of_copies(own.id, own.count))
 
     @cached_property
     def uses_clock(self) -> bool:
@@ -241,17 +241,13 @@ def _parse_fleet(vehicles: object, depot_ids: list[str]) -> tuple[VehicleType, .
     refuse_doubles(
         (where, name)
         for where, vehicle_type in vehicle_types
-        for name in {vehicle_type.id, *_names_of(vehicle_type)}
+        for name in {vehicle_type.id, *names_of_copies(vehicle_type.id, vehicle_type.count)}
     )
     return fleet
 
 
-def _names_of(vehicle_type: VehicleType) -> list[str]:
-    return (
-        [vehicle_type.id]
-        if vehicle_type.count == 1
-        else [f"{vehicle_type.id}-{n + 1}" for n in range(vehicle_type.count)]
-    )
+def names_of_copies(name: str, count: int) -> list[str]:
+    return [name] if count == 1 else [f"{name}-{n + 1}" for n in range(count)]
 
 
 def _listed(values: object, key: str, most: int | None = None) -> list[tuple[Where, Any]]:
