@@ -5,7 +5,7 @@ import subprocess
 import time
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -36,39 +36,48 @@ class PyVrp(Peer):
         import pyvrp
         from pyvrp.stop import MaxRuntime
 
-        problem, unit = instance.problem, TICKS // 10 ** _decimals(instance)
-        nodes = [problem.stop_count, *range(problem.stop_count)]
-        travel = problem.travel[np.ix_(nodes, nodes)] // unit
-        shift = {
-            "tw_early": problem.shift_start[0] // unit,
-            "tw_late": problem.shift_end[0] // unit,
-        }
-        clients = [
-            pyvrp.Client(
-                node,
-                service_duration=stop.service // unit,
-                tw_early=opens // unit,
-                tw_late=closes // unit,
-                prize=stop.profit * _PRIZE_WEIGHT // unit,
-                required=False,
-            )
-            for node, stop in enumerate(instance.stops, 1)
-            for opens, closes in problem.windows(0, node - 1) or [(0, 0)]
-        ]
-        data = pyvrp.ProblemData(
-            locations=[pyvrp.Location(0, 0) for _ in nodes],
-            clients=clients,
-            depots=[pyvrp.Depot(0, **shift)],
-            vehicle_types=[pyvrp.VehicleType(problem.count[0], **shift)],
-            distance_matrices=[travel],
-            duration_matrices=[travel],
-        )
+        file = scratch_folder / self.case.path.name
+        if file.suffix.lower() == ".vrp":  # its own reader, with the rounding of its own table
+            data = pyvrp.read(file, round_func="dimacs")
+        else:
+            data = _pyvrp_data(instance)
         began = time.perf_counter()
         best = pyvrp.solve(data, MaxRuntime(self.time_limit), self.seed, collect_stats=False).best
         seconds = time.perf_counter() - began
         routes = best.routes() if best.is_feasible() else []
         plan = [[step.idx for step in route if step.is_client()] for route in routes]
         return _result(instance, plan, seconds), {}
+
+
+def _pyvrp_data(instance: Instance) -> Any:
+    import pyvrp
+
+    if not (decimals := _decimals(instance)):
+        raise ValueError("PyVRP takes only VRPLIB files and the KU Leuven benchmark layout")
+    problem, unit = instance.problem, TICKS // 10**decimals
+    nodes = [problem.stop_count, *range(problem.stop_count)]
+    travel = problem.travel[np.ix_(nodes, nodes)] // unit
+    shift = {"tw_early": problem.shift_start[0] // unit, "tw_late": problem.shift_end[0] // unit}
+    clients = [
+        pyvrp.Client(
+            node,
+            service_duration=stop.service // unit,
+            tw_early=opens // unit,
+            tw_late=closes // unit,
+            prize=stop.profit * _PRIZE_WEIGHT // unit,
+            required=False,
+        )
+        for node, stop in enumerate(instance.stops, 1)
+        for opens, closes in problem.windows(0, node - 1) or [(0, 0)]
+    ]
+    return pyvrp.ProblemData(
+        locations=[pyvrp.Location(0, 0) for _ in nodes],
+        clients=clients,
+        depots=[pyvrp.Depot(0, **shift)],
+        vehicle_types=[pyvrp.VehicleType(problem.count[0], **shift)],
+        distance_matrices=[travel],
+        duration_matrices=[travel],
+    )
 
 
 @dataclass
@@ -87,7 +96,8 @@ class Sisr(Peer):
     """It has neither a seed nor a time limit, so its iterations are fitted to the time.
 
     A run that misses the time by over a tenth is repeated with the corrected count, whatever it
-    found. Its seconds are those of the whole process.
+    found. Its seconds are those of the whole process. `program` is built from the branch that
+    reads the case's file: `toptw` for the KU Leuven layout, `top` for Chao's.
     """
 
     task: ClassVar[str] = "sisr"
@@ -123,7 +133,7 @@ class Sisr(Peer):
     def _launch(
         self, instance: Instance, scratch_folder: Path, iterations: int
     ) -> tuple[Plan, float]:
-        # SISR rounds distances to two decimals if the file's name starts with a p, else to one.
+        # Branch toptw rounds distances to two decimals if the name starts with a p, else to one.
         file = scratch_folder / ("p.sisr.txt" if _decimals(instance) == 2 else "s.sisr.txt")
         file.write_bytes((scratch_folder / self.case.path.name).read_bytes())
         settings, answer = scratch_folder / "settings.json", scratch_folder / "answer.json"
@@ -138,10 +148,9 @@ class Sisr(Peer):
         return [[at["Location"] - 1 for at in route["Stops"][1:-1]] for route in routes], seconds
 
 
-def _decimals(instance: Instance) -> int:
-    if isinstance(instance.travel, Euclidean) and instance.travel.floor_decimals:
-        return instance.travel.floor_decimals
-    raise ValueError("the peers take only files in the KU Leuven benchmark layout")
+def _decimals(instance: Instance) -> int | None:
+    """To which the KU Leuven layout rounds distances down. None for other files."""
+    return instance.travel.floor_decimals if isinstance(instance.travel, Euclidean) else None
 
 
 def _result(instance: Instance, plan: Plan, seconds: float) -> Result:

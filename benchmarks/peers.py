@@ -64,7 +64,7 @@ def main() -> int | str:
     add = parser.add_argument
     add("--time-limit", nargs="+", type=SECONDS, default=[10.0], metavar="S")
     add("--solvers", nargs="+", choices=SOLVERS, default=["toptw", "sisr", "pyvrp"])
-    add("--sisr", type=Path, metavar="PROGRAM", help="SISR's program")
+    add("--sisr", type=Path, metavar="PROGRAM", help="built from branch toptw or top")
     add("--sisr-config", metavar="FILE", help="default: config.json beside the program")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     logging.basicConfig(format="%(message)s")
