@@ -33,6 +33,13 @@ def test_a_table_beside_the_files_is_used(folder):
     assert rows == {"five-gen2-50": ("gen2", "20", "0.5"), "Tourist-2:2": ("tourist", "30", "1.0")}
 
 
+def test_files_that_differ_in_their_fleet_are_one_family(folder):
+    for name in ("cmt151c_m2", "cmt151c_m3", "rd400_gen1_m2"):
+        written(folder, sample_text("chao.txt"), f"{name}.txt")
+    families = [case.family for case in select_cases([folder], [], [], [])]
+    assert families == ["cmt151c", "cmt151c", "gen1"]
+
+
 def test_costs_in_tenths_give_the_gap_of_the_cost(folder):
     written(folder, sample_text("prizes.vrp"), "prizes.vrp")
     written(folder, "instance,best_known,prize_total\nprizes,200,52\n", "best_known.csv")

@@ -144,11 +144,12 @@ def _case_of(known: Known, path: Path) -> Case:
 def _family_of(name: str) -> str:
     """A name without its last number: "city-3" and "city-4" are one family, as is "p4.2.*".
 
-    The sets made from TSPLIB's files have families by the generation of their scores.
+    The sets made from TSPLIB's files have families by the generation of their scores. Dang's
+    other files end in their fleet size, as in "cmt151c_m2".
     """
     if generation := re.search(r"(?<=[-_])gen\d(?=[-_])", name):
         return generation[0]
-    return re.sub(r"[-_. ]?\d+$|\.[a-z]$", "", name) or name
+    return re.sub(r"(_m|[-_. ])?\d+$|\.[a-z]$", "", name) or name
 
 
 def _checked(cases: list[Case]) -> list[Case]:

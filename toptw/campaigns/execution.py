@@ -67,7 +67,8 @@ def execute(run: Run, files: Files) -> Reply:
 
 
 def _warm_up(run: Run, instance: Instance, scratch_folder: Path) -> None:
-    kind = run.code_used, len(instance.stops).bit_length()  # large instances have other phases
+    # Large instances have other phases, and those with rules other kernels.
+    kind = run.code_used, len(instance.stops).bit_length(), instance.problem.rules is None
     with _warming:
         if kind not in _warm:
             run.warm_up(instance, scratch_folder)
