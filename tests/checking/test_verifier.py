@@ -14,6 +14,7 @@ from tests.oracle import feasible_routes, random_records
 from tests.proving import crowded_case, crowded_records, proven, small_case, treat_as_large
 from tests.public import ROOT
 from toptw.checking.route_search import RouteFamily, RouteSearch, holds
+from toptw.checking.work import Work
 from toptw.io.formats.json_certificate import checksum
 from toptw.plans.certificate import Leaf, Shortlist, Split
 
@@ -58,7 +59,7 @@ def test_the_searches_find_exactly_what_brute_force_finds():
         }
         memory = [(a, b) for a in range(stops) for b in range(stops) if a != b]
         rng.shuffle(memory)
-        search = RouteSearch(instance.problem, memory, np.zeros(1, dtype=bool))
+        search = RouteSearch(instance.problem, memory, Work(np.zeros(1, dtype=bool)))
         passes = sorted(rng.randint(0, len(memory)) for _ in range(rng.randint(0, 3)))
         sets = search.list_above(threshold, RouteFamily(kind, usable, (), rewards, passes))
         found = np.array([holds(sets, stop) for stop in range(stops)]).T
@@ -155,7 +156,7 @@ def test_another_instance_or_fleet_is_rejected(instance):
 
 
 def test_a_later_format_asks_for_an_upgrade(instance, tmp_path):
-    data = json.loads(SAMPLE.read_text()) | {"format": 2}
+    data = json.loads(SAMPLE.read_text()) | {"format": 3}
     with pytest.raises(toptw.InputError, match="upgrade"):
         toptw.verify(instance, resealed(data, tmp_path / "c.json"))
 

@@ -1,4 +1,4 @@
-"""The verifier's inner loops. Each search returns None when it needs more room."""
+"""The verifier's inner loops. Each search returns None when it runs out of room or work."""
 
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ LOWEST = -(2**60)  # below the sum of any rewards
 _OUT_OF_ROOM, _NONE_ABOVE, _SOME_ABOVE = -1, 0, 1
 _TIME, _NODE, _VALUE, _MASK = range(4)  # the columns of a label
 _HASH = _MASK
+_STEPS_PER_LABEL, _STEPS_PER_ARC = 80, 3
 
 
 @bundle
@@ -36,6 +37,7 @@ class Query(NamedTuple):
     threshold: int
     bar: Ints  # [stop, bucket]; a partial route worth no more cannot end above the threshold
     halt: Halt
+    work: Ints  # the steps that are left
 
 
 @bundle
@@ -104,9 +106,10 @@ def _label(
             queue[0, _MASK],
         )
         queued = _pop(queue, queued)
+        query.work[0] -= _STEPS_PER_LABEL + sizes[here]
         if _is_needless(values[here], masks[here], sizes[here], value, mask):
             continue
-        if queued + depot >= len(queue) or sizes[here] == values.shape[1] or query.halt[0]:
+        if queued + depot >= len(queue) or sizes[here] == values.shape[1] or _must_end(query):
             return _OUT_OF_ROOM
         sizes[here] = _settle(values[here], masks[here], sizes[here], value, mask)
         bucket = (time - graph.opens[here]) // graph.width[here]
@@ -119,6 +122,7 @@ def _label(
         for stop in graph.heads[here]:
             if time + graph.legs[here, stop] > graph.closes[stop]:
                 break
+            query.work[0] -= _STEPS_PER_ARC
             if not query.arcs[here, stop]:
                 continue
             if stop == depot:
@@ -129,6 +133,7 @@ def _label(
             bucket = (start - graph.opens[stop]) // graph.width[stop]
             if gained <= query.bar[stop, bucket] or mask & memory.bit[stop, here]:
                 continue
+            query.work[0] -= held_count + sizes[stop] // 2
             kept = 0
             for position in range(held_count):
                 kept |= memory.bit[held[position], stop]
@@ -156,12 +161,13 @@ def _enumerate(
     depot, count, label = len(query.reward), 1, 0
     labels[0, _TIME], labels[0, _NODE] = graph.opens[depot], depot
     while label < count:
-        if count + depot + 1 >= len(labels) or query.halt[0]:
+        if count + depot + 1 >= len(labels) or _must_end(query):
             return _OUT_OF_ROOM
         time, here, value = labels[label, _TIME], labels[label, _NODE], labels[label, _VALUE]
         for stop in graph.heads[here]:
             if time + graph.legs[here, stop] > graph.closes[stop] or (label and here == depot):
                 break
+            query.work[0] -= _STEPS_PER_ARC
             if not query.arcs[here, stop]:
                 continue
             start, gained = _start(graph, stop, time + graph.legs[here, stop]), value
@@ -178,11 +184,17 @@ def _enumerate(
                 sets[count, stop >> 3] |= 1 << (stop & 7)
             labels[count, _TIME], labels[count, _NODE], labels[count, _VALUE] = start, stop, gained
             labels[count, _HASH] = labels[label, _HASH] ^ keys[stop]
+            query.work[0] -= _STEPS_PER_LABEL + sets.shape[1]
             twin = _first_like(labels, sets, table, count)
             labels[twin, _TIME] = min(labels[twin, _TIME], start)
             count += twin == count
         label += 1
     return count
+
+
+@inlined
+def _must_end(query: Query) -> bool:
+    return query.halt[0] or query.work[0] < 0
 
 
 @inlined

@@ -11,9 +11,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from toptw.budget import Halt
 from toptw.checking import route_kernels
 from toptw.checking.route_kernels import BUCKETS, LOWEST, Graph, Memory, Query
+from toptw.checking.work import Work
 from toptw.model.arrays import Flags, Ints
 from toptw.model.problem import Problem
 from toptw.plans.certificate import MAX_REMEMBERED, RejectedError
@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 _MOST_STOPS = 4096  # with more, sums of rewards could overflow
 _MOST_ROOM = 2**24
+_STEPS_PER_CALL = 50_000
 
 
 class RouteFamily(NamedTuple):
@@ -50,8 +51,8 @@ def totals(sets: Sets, amounts: Ints) -> Ints:
 
 
 class RouteSearch:
-    def __init__(self, problem: Problem, memory: Sequence[tuple[int, int]], halt: Halt) -> None:
-        self._problem, self._pairs, self._halt = problem, memory, halt
+    def __init__(self, problem: Problem, memory: Sequence[tuple[int, int]], work: Work) -> None:
+        self._problem, self._pairs, self._work = problem, memory, work
         self._graphs: dict[tuple[int, bool], Graph] = {}
         self._room = 2**14
 
@@ -86,7 +87,9 @@ class RouteSearch:
         for position, length in enumerate([*passes, None]):
             mirrored = position % 2 == 0
             graph = self._graph(vehicle_type, mirrored)
-            query = Query((arcs.T if mirrored else arcs).copy(), reward, threshold, bar, self._halt)
+            self._work.spend(_STEPS_PER_CALL + 4 * (arcs.size + bar.size) + 500 * len(self._pairs))
+            own_arcs, work = (arcs.T if mirrored else arcs).copy(), self._work
+            query = Query(own_arcs, reward, threshold, bar, work.halt, work.left)
             if length is None:
                 break
             best, exceeds = self._with_room(
@@ -99,7 +102,8 @@ class RouteSearch:
 
     def _with_room(self, search: Callable[[int], T | None]) -> T:
         while (found := search(self._room)) is None:
-            if self._room >= _MOST_ROOM or self._halt[0]:
+            self._work.spend(self._room)
+            if self._room >= _MOST_ROOM:
                 raise RejectedError("its hints do not make the search for routes small enough")
             self._room *= 4
         return found

@@ -10,13 +10,20 @@ import numpy as np
 
 from toptw.budget import Budget, run_interruptibly
 from toptw.checking.checker import audit
+from toptw.checking.day_audit import DayAudit
+from toptw.checking.form import exact_copy
 from toptw.checking.route_search import RouteFamily, RouteSearch, Sets, holds, totals
+from toptw.checking.work import Work, allowed_steps
+from toptw.errors import InputError
 from toptw.model.arrays import Flags, Ints
 from toptw.model.instance import Instance
 from toptw.model.problem import Problem
 from toptw.plans.certificate import MAX_REWARD, Certificate, Leaf, RejectedError, Shortlist, Split
+from toptw.plans.day_nodes import DayLeaf, Headcount
 from toptw.plans.result import Number, Status
 from toptw.ticks import NO_ROAD, to_units
+
+_STEPS_PER_BYTE_KEPT = 100
 
 
 @dataclass(frozen=True)
@@ -32,14 +39,16 @@ class Verification:
         return self.status != "rejected"
 
 
-def verify(instance: Instance, certificate: Certificate) -> Verification:
+def verify(instance: Instance, certificate: Certificate, work_factor: float = 1) -> Verification:
     try:
+        certificate = exact_copy(certificate)
         _require(certificate.fingerprint == instance.fingerprint, "it belongs to another instance")
         counts, fleet = certificate.vehicles, instance.problem.count.tolist()
         _require(counts == fleet, f"its vehicle counts are {counts}, not {fleet}")
         profit = _profit_of_plan(instance, certificate)
         budget = Budget()
-        run_interruptibly(_Audit(instance.problem, certificate, budget).check_tree, budget)
+        work = Work(budget.halt, work_factor * allowed_steps(instance.problem, certificate))
+        run_interruptibly(_Audit(instance.problem, certificate, work).check_tree, budget)
     except RejectedError as error:
         return Verification("rejected", reason=str(error))
     if certificate.bound is None:
@@ -58,7 +67,10 @@ def _require(condition: object, reason: str) -> None:
 def _profit_of_plan(instance: Instance, certificate: Certificate) -> int | None:
     if certificate.routes is None:
         return None
-    profit, violations = audit(instance, certificate.routes)
+    try:
+        profit, violations = audit(instance, certificate.routes)
+    except InputError as error:
+        raise RejectedError(f"its plan cannot be read: {error}") from None
     _require(not violations, f"its plan is not feasible: {'; '.join(violations[:3])}")
     _require(
         certificate.bound is not None and profit <= certificate.bound,
@@ -75,6 +87,12 @@ class _Case:
     usable: Flags  # [vehicle type, stop]
     successors: tuple[tuple[int, int, bool], ...] = ()
     listed: Sequence[Sets] | None = None  # per type, the stops of every route that they can use
+    headcounts: tuple[tuple[Headcount, bool], ...] = ()
+
+    @property
+    def size(self) -> int:
+        """In bytes, without the lists."""
+        return self.usable.size + 8 * (len(self.successors) + len(self.headcounts))
 
     def routes(self, vehicle_type: int, claim: Leaf) -> RouteFamily:
         return RouteFamily(
@@ -85,7 +103,9 @@ class _Case:
             claim.passes[vehicle_type],
         )
 
-    def answered(self, split: Split, yes: bool) -> "_Case":
+    def answered(self, split: Split | Headcount, yes: bool) -> "_Case":
+        if isinstance(split, Headcount):
+            return replace(self, headcounts=(*self.headcounts, (split, yes)))
         stop, vehicle_type, successor, partner = split
         case = replace(self, served=self.served.copy(), usable=self.usable.copy())
         case.served[[named for named in (stop, successor, partner) if named is not None]] |= yes
@@ -104,13 +124,13 @@ class _Case:
 
 
 class _Audit:
-    def __init__(self, problem: Problem, certificate: Certificate, budget: Budget) -> None:
-        self._problem, self._certificate = problem, certificate
-        self._search = RouteSearch(problem, certificate.memory, budget.halt)
+    def __init__(self, problem: Problem, certificate: Certificate, work: Work) -> None:
+        self._problem, self._certificate, self._work = problem, certificate, work
+        self._search = RouteSearch(problem, certificate.memory, work)
+        self._days = DayAudit(problem, certificate, work)
         step, bound = gcd(*problem.profit.tolist()) or 1, certificate.bound
-        self._target = (
-            0 if bound is None else max(0, ((bound - problem.base_profit) // step + 1) * step)
-        )
+        beside = problem.base_profit + self._days.most_refund
+        self._target = 0 if bound is None else max(0, ((bound - beside) // step + 1) * step)
         """The least that a plan must collect at its stops to beat the bound, even with no costs."""
         self._takes, self._in_reach = _least_times(problem)
 
@@ -122,25 +142,31 @@ class _Audit:
             _require(cases, "its tree has a node too many")
             case = cases.pop()
             try:
-                if isinstance(node, Split):
+                self._work.spend(sum(sets.size for sets in case.listed or ()))
+                if isinstance(node, Split | Headcount):
                     self._check_split(node)
+                    self._work.spend(_STEPS_PER_BYTE_KEPT * case.size)
                     cases += [case.answered(node, True), case.answered(node, False)]
                 elif isinstance(node, Shortlist):
                     cases.append(self._shortlisted(case, node.shortlist))
+                elif isinstance(node, DayLeaf):
+                    self._days.check_leaf(case, node)
                 else:
                     self._check_leaf(case, node)
             except RejectedError as error:
                 raise RejectedError(f"node {position} of its tree: {error}") from None
         _require(not cases, "it is incomplete: a branch of its tree is missing")
 
-    def _check_split(self, split: Split) -> None:
+    def _check_split(self, split: Split | Headcount) -> None:
+        _require(
+            split.vehicle_type in (None, *range(self._problem.type_count)), "there is no such type"
+        )
+        if isinstance(split, Headcount):
+            return
         stops = [stop for stop in (split.stop, split.successor, split.partner) if stop is not None]
         _require(split.count(None) >= 2 and len(set(stops)) == len(stops), "it is not one question")
         _require(
             all(0 <= stop < self._problem.stop_count for stop in stops), "there is no such stop"
-        )
-        _require(
-            split.vehicle_type in (None, *range(self._problem.type_count)), "there is no such type"
         )
 
     def _check_leaf(self, case: _Case, leaf: Leaf) -> None:

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from toptw.cli.inputs import add_instance_arguments, read_instance
 from toptw.cli.outputs import show, show_json
 from toptw.cli.status import DONE, FAILED
+from toptw.cli.values import between
 from toptw.io.formats import json_text
 
 FORMAT = 1
@@ -21,6 +22,13 @@ _SENTENCES = {
 def add_arguments(parser: ArgumentParser) -> None:
     add_instance_arguments(parser)
     parser.add_argument("certificate", metavar="CERTIFICATE", help="a file from certify")
+    parser.add_argument(
+        "--work-factor",
+        type=between(float, 1e-6, 10**12),
+        default=1,
+        metavar="N",
+        help="allow N times the usual work before rejecting; default 1",
+    )
     parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
 
 
@@ -28,7 +36,7 @@ def run(options: Namespace) -> int:
     instance = read_instance(options)
     from toptw.api.verifying import verify  # loads numba
 
-    verification = verify(instance, options.certificate)
+    verification = verify(instance, options.certificate, work_factor=options.work_factor)
     if options.json:
         show_json(json_text.dumps({"format": FORMAT} | asdict(verification)))
     else:

@@ -14,6 +14,7 @@ from toptw.exact.relaxation import without_rules
 from toptw.exact.steps import StalledError, Steps
 from toptw.exact.tree.tree_search import TreeSearch
 from toptw.model.instance import Instance
+from toptw.model.objective import most_refund
 from toptw.model.problem import Problem
 from toptw.plans.certificate import Certificate, Leaf, Shortlist, Split
 from toptw.plans.incumbent import Incumbent
@@ -28,7 +29,7 @@ class Prover:
     """Branch and price over all feasible routes. What it finds and proves goes to `incumbent`."""
 
     def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
-        self._whole, self._base = incumbent, problem.base_profit
+        self._whole, self._base = incumbent, problem.base_profit + most_refund(problem)
         problem, self.incumbent = without_rules(problem, incumbent)
         self._problem, self._search = problem, TreeSearch(problem, self.incumbent)
         self._conflict: list[int] = []

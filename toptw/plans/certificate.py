@@ -8,8 +8,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from toptw.plans.day_nodes import DayLeaf, Headcount
+
 Method = Literal["branch-and-price", "arc-flow"]
 CERTIFY_SECONDS = 60
+MAX_NUMBER = 2**62
 MAX_REWARD = 2**47
 MAX_REMEMBERED = 62
 
@@ -49,6 +52,10 @@ class Shortlist(NamedTuple):
     shortlist: Leaf
 
 
+Node = Split | Shortlist | Headcount | DayLeaf | Leaf
+"""In a file, a node is of the first of these kinds whose first field it has."""
+
+
 @dataclass(frozen=True)
 class Certificate:
     """Stops and vehicle types are positions in the instance, from 0."""
@@ -59,7 +66,7 @@ class Certificate:
     routes: list[list[str]] | None  # the best plan known
     unit: Fraction  # of rewards and limits, in ticks
     memory: list[tuple[int, int]] = field(repr=False)  # a hint: (holder, remembered stop)
-    tree: list[Split | Shortlist | Leaf] = field(repr=False)  # each split before its subtrees
+    tree: Sequence[Node] = field(repr=False)  # each split before its subtrees
 
 
 class RejectedError(Exception):

@@ -4,6 +4,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
 from toptw.exact.arc_flow.prover import ArcFlowProver
+from toptw.exact.choice import prover_for
 from toptw.exact.prover import Prover
 from toptw.model.instance import Instance
 from toptw.model.problem import Problem
@@ -32,7 +33,11 @@ class CertifyTask(Task):
             0.05 + _FIRST_SEARCH_SECONDS_PER_STOP * problem.stop_count,
             _MOST_FIRST_SEARCH_SHARE * self.budget.remaining,
         )
-        self._prover = (ArcFlowProver if method == "arc-flow" else Prover)(problem, self.incumbent)
+        self._prover: Prover | ArcFlowProver = (
+            ArcFlowProver(problem, self.incumbent)
+            if method == "arc-flow"
+            else prover_for(problem, self.incumbent)
+        )
 
     def certificate(self, instance: Instance) -> Certificate | None:
         return self._prover.certificate(instance) if isinstance(self._prover, Prover) else None

@@ -2,16 +2,18 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from functools import cache
+from typing import Any, get_args, get_type_hints
 
 from toptw.errors import InputError, Where
 from toptw.files import FilePath, read_text
 from toptw.io.formats import json_text
 from toptw.model import fields
-from toptw.plans.certificate import Certificate, Leaf, RejectedError, Shortlist, Split
+from toptw.plans.certificate import MAX_NUMBER, Certificate, Leaf, Node, RejectedError
 
-FORMAT = 1
+FORMAT = 2
 _KEYS = (
     "format",
     "fingerprint",
@@ -23,19 +25,24 @@ _KEYS = (
     "tree",
     "checksum",
 )
-_HUGE = 2**62
+_NODE_KEYS_OF_FORMAT_1 = {
+    *("stop", "vehicle_type", "successor", "partner"),
+    *("rewards", "limits", "passes", "shortlist"),
+}
+_hints = cache(get_type_hints)
 
 
 def dumps(certificate: Certificate) -> str:
+    tree = _as_json(certificate.tree)
     content = {
-        "format": FORMAT,
+        "format": _format_of(certificate.bound, tree),
         "fingerprint": certificate.fingerprint,
         "vehicles": certificate.vehicles,
         "bound": certificate.bound,
         "routes": certificate.routes,
         "unit": [certificate.unit.numerator, certificate.unit.denominator],
         "memory": [stop for pair in certificate.memory for stop in pair],
-        "tree": [_as_record(node) for node in certificate.tree],
+        "tree": tree,
     }
     return json_text.dumps(content | {"checksum": checksum(content)})
 
@@ -53,15 +60,18 @@ def load(path: FilePath) -> Certificate:
         if len(unit) != 2 or len(memory) % 2:
             raise InputError("expected a pair in `unit`, and pairs in `memory`")
         bound, tree = data["bound"], fields.items(data["tree"], ("tree",))
-        return Certificate(
+        certificate = Certificate(
             fingerprint=fields.text(data["fingerprint"], ("fingerprint",)),
             vehicles=_wholes(data["vehicles"], ("vehicles",)),
-            bound=None if bound is None else fields.whole(bound, ("bound",), 0, _HUGE),
+            bound=None if bound is None else _parsed(bound, int, ("bound",)),
             routes=None if data["routes"] is None else _routes(data["routes"]),
             unit=Fraction(*unit),
             memory=list(zip(memory[::2], memory[1::2], strict=True)),
             tree=[_node(node, ("tree", at)) for at, node in enumerate(tree)],
         )
+        if data["format"] < (needed := _format_of(certificate.bound, tree)):
+            raise InputError(f"its content is of format {needed}", ("format",))
+        return certificate
 
 
 def checksum(data: dict[str, Any]) -> str:
@@ -71,33 +81,43 @@ def checksum(data: dict[str, Any]) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _as_record(node: Split | Shortlist | Leaf) -> dict[str, Any]:
-    if isinstance(node, Shortlist):
-        return {"shortlist": node.shortlist._asdict()}
-    return {key: value for key, value in node._asdict().items() if value is not None}
+def _format_of(bound: int | None, records: Sequence[Any]) -> int:
+    """The oldest that can say it, so that as many releases as possible can verify it."""
+    keys = {key for record in records for key in (*record, *record.get("shortlist", ()))}
+    return 1 if keys <= _NODE_KEYS_OF_FORMAT_1 and (bound or 0) >= 0 else FORMAT
 
 
-def _node(value: object, where: Where) -> Split | Shortlist | Leaf:
-    if isinstance(value, dict) and "stop" in value:
-        split = fields.record(value, where, Split._fields)
-        return Split(**{key: fields.whole(split[key], (*where, key), 0, _HUGE) for key in split})
-    if isinstance(value, dict) and "shortlist" in value:
-        claim = fields.record(value, where, Shortlist._fields)["shortlist"]
-        return Shortlist(_leaf(claim, (*where, "shortlist")))
-    return _leaf(value, where)
+def _as_json(value: Any) -> Any:
+    """An optional field that is empty is left out."""
+    if not hasattr(value, "_fields"):
+        is_nested = isinstance(value, list | tuple) and value and type(value[0]) is not int
+        return list(map(_as_json, value)) if is_nested else value
+    return {
+        key: _as_json(own)
+        for key, own in value._asdict().items()
+        if key not in value._field_defaults or own not in (None, (), [])
+    }
 
 
-def _leaf(value: object, where: Where) -> Leaf:
-    leaf = fields.record(value, where, Leaf._fields, Leaf._fields)
-    passes = fields.items(leaf["passes"], (*where, "passes"))
-    return Leaf(
-        rewards=_wholes(leaf["rewards"], (*where, "rewards"), -_HUGE),
-        limits=_wholes(leaf["limits"], (*where, "limits")),
-        passes=[
-            _wholes(own, (*where, "passes", vehicle_type))
-            for vehicle_type, own in enumerate(passes)
-        ],
-    )
+def _node(value: object, where: Where) -> Node:
+    keys = value if isinstance(value, dict) else ()
+    kind = next((kind for kind in get_args(Node) if kind._fields[0] in keys), Leaf)
+    node: Node = _parsed(value, kind, where)
+    return node
+
+
+def _parsed(value: object, hint: Any, where: Where) -> Any:
+    """`hint` is made of whole numbers, sequences and named tuples."""
+    if hint in (int, int | None):
+        return fields.whole(value, where, -MAX_NUMBER, MAX_NUMBER)
+    if parts := get_args(hint):
+        if parts[0] is int:
+            return _wholes(value, where, -MAX_NUMBER)
+        entries = enumerate(fields.items(value, where))
+        return [_parsed(entry, parts[0], (*where, at)) for at, entry in entries]
+    needed = [key for key in hint._fields if key not in hint._field_defaults]
+    record, hints = fields.record(value, where, hint._fields, needed), _hints(hint)
+    return hint(**{key: _parsed(own, hints[key], (*where, key)) for key, own in record.items()})
 
 
 def _routes(value: object) -> list[list[str]]:
@@ -110,7 +130,7 @@ def _routes(value: object) -> list[list[str]]:
 def _wholes(value: object, where: Where, least: int = 0) -> list[int]:
     return [
         number
-        if type(number) is int and least <= number <= _HUGE
-        else fields.whole(number, (*where, at), least, _HUGE)
+        if type(number) is int and least <= number <= MAX_NUMBER
+        else fields.whole(number, (*where, at), least, MAX_NUMBER)
         for at, number in enumerate(fields.items(value, where))
     ]

@@ -1,0 +1,145 @@
+"""The verifier's exhaustive search over the routes of a working day, from both ends."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from toptw.checking.day_kernels import (
+    BREAK_BIT,
+    BUSY,
+    CLOCK,
+    EARLY,
+    EXCEEDED,
+    NEEDS_ROOM,
+    WORST,
+    Half,
+    Labels,
+    extend_all,
+)
+from toptw.checking.day_vehicle import Vehicle
+from toptw.checking.work import Work
+from toptw.model.arrays import Flags, Ints
+from toptw.plans.certificate import RejectedError
+from toptw.plans.day_nodes import MAX_DAY_REMEMBERED, TRAVEL, WORK
+from toptw.ticks import TICKS
+
+Family = tuple[Flags, Sequence[tuple[int, int, bool]]]
+"""The stops that a route may serve, and the answers on successors."""
+
+_MOST_STOPS = 2048  # with more, sums of gains could overflow
+_MOST_NUMBERS = 2**25  # in one table of labels
+_STEPS_PER_CALL = 200_000
+
+
+class DaySearch:
+    def __init__(self, memory: Sequence[tuple[int, int]], work: Work) -> None:
+        self._pairs, self._work, self._room = memory, work, 2**16
+
+    def has_none_above(
+        self,
+        threshold: int,
+        vehicle: Vehicle,
+        family: Family,
+        gains: Ints,
+        rates: Sequence[int],
+        hints: Sequence[int],
+    ) -> bool:
+        """True only if no route's gains less its charges exceed `threshold`."""
+        if len(gains) > _MOST_STOPS:
+            raise RejectedError(f"routes are searched only up to {_MOST_STOPS} stops")
+        if len(hints) < 3 or not set(hints[3:]) <= set(range(len(vehicle.caps))):
+            raise RejectedError("its hints are too few, or name an unknown cap")
+        length, axis, middle, *heeded = hints
+        loads = sorted(set(heeded) - {WORK})
+        longest = vehicle.longest if WORK in heeded else 0
+        caps = np.array([0, longest, longest, *vehicle.caps[loads]])
+        if not 0 <= axis < len(caps) or abs(middle) > WORST:
+            raise RejectedError("its hints do not say where two halves of a route meet")
+        self._work.spend(_STEPS_PER_CALL + 50 * len(gains) ** 2 + 500 * len(self._pairs))
+        legs = vehicle.arcs(*family)
+        charges, bits = vehicle.charges(legs, rates, TICKS - 1), self._bits(length, len(legs))
+        forward = Half(
+            legs=legs,
+            charges=charges,
+            gains=gains,
+            ceiling=int(np.maximum(gains, 0).sum()),
+            service=vehicle.service,
+            first_window=np.cumsum([0, *map(len, vehicle.windows)]),
+            windows=np.array([window for own in vehicle.windows for window in own]),
+            breaks=np.array(vehicle.breaks, dtype=np.int64).reshape(-1, 3),
+            break_bits=BREAK_BIT << np.arange(len(vehicle.breaks)),
+            is_timed=WORK in heeded,
+            uses=np.ascontiguousarray(vehicle.uses[:, loads]),
+            per_leg=np.array([cap == TRAVEL for cap in loads], dtype=np.int64),
+            caps=caps,
+            bits=bits,
+            axis=axis,
+            middle=middle,
+            is_forward=True,
+            threshold=min(max(threshold, -WORST), WORST),
+            halt=self._work.halt,
+            work=self._work.left,
+        )
+        ends, _ = self._extended(_mirrored(forward, vehicle), None)
+        return self._extended(forward, ends)[1] != EXCEEDED
+
+    def _extended(self, half: Half, ends: Labels | None) -> tuple[Labels, int]:
+        starts, nodes = _starts(half), len(half.legs)
+        while True:
+            room = self._room // starts.shape[1] + len(starts)
+            labels = Labels(
+                made=np.empty((room, starts.shape[1]), dtype=np.int64),
+                heap=np.empty(room, dtype=np.int64),
+                settled=np.empty((nodes, room // nodes + 16, starts.shape[1]), dtype=np.int64),
+                sizes=np.zeros(nodes, dtype=np.int64),
+                counts=np.zeros(2, dtype=np.int64),
+                scratch=np.zeros((3, starts.shape[1]), dtype=np.int64),
+            )
+            if (status := extend_all(half, starts, labels, ends or labels)) != NEEDS_ROOM:
+                return labels, status
+            self._work.spend(self._room)
+            if self._room >= _MOST_NUMBERS:
+                raise RejectedError("its hints do not make the search for routes small enough")
+            self._room *= 8
+
+    def _bits(self, length: int, nodes: int) -> Ints:
+        """[holder, stop]: the stop's bit in a mask at the holder, or 0."""
+        bits, sizes = np.zeros((nodes, nodes), dtype=np.int64), [0] * nodes
+        for holder, stop in self._pairs[:length]:
+            is_known = 0 <= holder < nodes - 1 and 0 <= stop < nodes - 1
+            if not is_known or sizes[holder] == MAX_DAY_REMEMBERED:
+                raise RejectedError("its memory names an unknown stop, or too many")
+            bits[holder, stop], sizes[holder] = 1 << sizes[holder], sizes[holder] + 1
+        return bits
+
+
+def _mirrored(half: Half, vehicle: Vehicle) -> Half:
+    """All legs are reversed and all times negated, so a visit or a break begins where it ended."""
+    windows = [
+        (-closes - service, -opens - service)
+        for own, service in zip(vehicle.windows, vehicle.service.tolist(), strict=True)
+        for opens, closes in reversed(own)
+    ]
+    breaks = [(-b - takes, -a - takes, takes) for a, b, takes in reversed(vehicle.breaks)]
+    return half._replace(
+        legs=half.legs.T.copy(),
+        charges=half.charges.T.copy(),
+        windows=np.array(windows),
+        breaks=np.array(breaks, dtype=np.int64).reshape(-1, 3),
+        break_bits=half.break_bits[::-1].copy(),
+        middle=int(half.caps[half.axis]) - half.middle,
+        is_forward=False,
+    )
+
+
+def _starts(half: Half) -> Ints:
+    """A label at the depot for each number of breaks that lie outside the route."""
+    (begins, ends), starts = half.windows[-1].tolist(), []
+    times = [begins, *(max(begins, opens + takes) for opens, _, takes in half.breaks.tolist())]
+    for taken, time in enumerate(times):
+        amounts = [0] * len(half.caps)
+        amounts[CLOCK] = time
+        if half.is_timed:  # nothing is gained by leaving later than this
+            amounts[EARLY] = -max(time, ends - int(half.caps[BUSY]))
+        starts.append([*amounts, 0, half.break_bits[taken:].sum(), len(half.legs) - 1])
+    return np.array(starts)
