@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 import pytest
-from numba.core import caching, codegen
+from numba.core import caching, codegen, compiler
 
 from tests.public import ROOT
 from toptw.jit import bundle, cache_home, inner, kernel
@@ -40,8 +40,8 @@ def launch(tmp_path):
     (sources / "caller.py").write_text(CALLER)
     (sources / "callee.py").write_text(CALLEE.format(2))
 
-    def launch(cache=tmp_path / "cache"):
-        settings = {"PYTHONPATH": str(ROOT), "PYTHONDONTWRITEBYTECODE": "1"}
+    def launch(cache=tmp_path / "cache", **settings):
+        settings |= {"PYTHONPATH": str(ROOT), "PYTHONDONTWRITEBYTECODE": "1"}
         return subprocess.Popen(
             [sys.executable, sources / "caller.py"],
             env=os.environ | settings | {"TOPTW_CACHE_DIR": str(cache)},
@@ -73,10 +73,9 @@ def test_nothing_needs_to_be_writable(launch, tmp_path):
     assert set(tmp_path.rglob("*")) == before
 
 
-@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
-def test_a_damaged_cache_is_rebuilt(launch, tmp_path, pattern):
+def test_a_damaged_cache_is_rebuilt(launch, tmp_path):
     launch().communicate()
-    (stored,) = tmp_path.rglob(pattern)
+    (stored,) = tmp_path.rglob("*.bin")
     content = stored.read_bytes()
     middle = len(content) // 2
     stored.write_bytes(content[:middle] + b"\xff" * 64 + content[middle + 64 :])
@@ -87,6 +86,29 @@ def test_a_damaged_cache_is_rebuilt(launch, tmp_path, pattern):
 def test_two_first_runs_at_once_leave_a_good_cache(launch):
     assert [answer_and_whether_compiled(run)[0] for run in [launch(), launch()]] == [42, 42]
     assert answer_and_whether_compiled(launch()) == (42, False)
+
+
+def test_machines_with_different_processors_share_a_folder_but_no_code(launch, tmp_path):
+    plain = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    at_once = [launch(), launch(**plain)]
+    assert [answer_and_whether_compiled(run) for run in at_once] == [(42, True)] * 2
+    first, _ = (tmp_path / "cache").glob("*/*")
+    first.unlink()
+    again = [launch(), launch(**plain)]
+    assert sorted(map(answer_and_whether_compiled, again)) == [(42, False), (42, True)]
+
+
+def test_the_same_model_with_fewer_instructions_gets_code_of_its_own(launch):
+    """As in a virtual machine that hides some of them."""
+    launch().communicate()
+    assert answer_and_whether_compiled(launch(NUMBA_CPU_FEATURES="")) == (42, True)
+
+
+def test_a_kernel_can_call_one_that_came_from_the_cache(launch, tmp_path):
+    with (tmp_path / "kernels" / "caller.py").open("a") as caller:
+        caller.write("import os\nif 'TWICE' in os.environ: print(kernel(lambda: answer(5))())")
+    launch().communicate()
+    assert launch(TWICE="").communicate()[0].split() == ["42", "7"]
 
 
 def test_kernels_run_without_reference_counting():
@@ -109,9 +131,7 @@ def test_the_private_parts_of_numba_that_the_cache_leans_on_are_there():
     """Were one renamed, our override of it would be passed over in silence."""
     plain = numba.njit(lambda: 42)
     assert isinstance(plain._cache, caching.NullCache)
-    assert callable(caching.FunctionCache._load_overload)
-    assert issubclass(caching.FunctionCache._impl_class, caching.CompileResultCacheImpl)
-    assert all(issubclass(one, caching._CacheLocator) for one in caching.CacheImpl._locator_classes)
+    assert callable(compiler.CompileResult._rebuild) and callable(compiler.CompileResult._reduce)
     assert Path(kernel(lambda: 42).stats.cache_path).parent == cache_home()
 
 
@@ -126,7 +146,7 @@ def test_whole_numbers_of_any_width_share_one_compilation():
     doubled = inner(lambda number: 2 * number)
     both = numba.njit(_nrt=False)(lambda numbers: doubled(numbers[0]) + doubled(7))
     assert both(np.array([14], np.int32)) == 42
-    assert len(doubled.signatures) == 1
+    assert len(doubled.dispatcher.signatures) == 1
 
 
 def test_an_inner_function_is_translated_only_as_part_of_its_kernel():
@@ -134,12 +154,13 @@ def test_an_inner_function_is_translated_only_as_part_of_its_kernel():
         "_optimize_functions",
         "_optimize_final_module",
         "_finalize_final_module",
+        "serialize_using_object_code",
         "_ensure_finalized",
     ):
         assert callable(getattr(codegen.JITCodeLibrary, hook))
     doubled = inner(lambda number: 2 * number)
     assert numba.njit(_nrt=False)(lambda: doubled(21))() == 42
-    (compiled,) = doubled.overloads.values()
+    (compiled,) = doubled.dispatcher.overloads.values()
     assert compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name) == 0
 
 

@@ -13,13 +13,16 @@ from numpy.typing import NDArray
 Halt = NDArray[np.bool_]
 """One shared flag. Kernels release the GIL and poll it, so another thread can stop them."""
 
+FAIR_SHARE = 0.5
+"""Of a time limit. What comes before the search may overrun the limit, but not take this."""
+
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 1.0
 T = TypeVar("T")
 
 
 class Clock:
-    """Seconds that stand still while kernels compile, since time limits leave that out."""
+    """Seconds that stand still while kernels compile or load, since time limits leave that out."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -30,17 +33,24 @@ class Clock:
         with self._lock:
             return (self._paused_at if self._pauses else time.monotonic()) - self._lost
 
-    def pause(self) -> None:
+    @property
+    def lost(self) -> float:
+        """The seconds for which it has stood still."""
+        return time.monotonic() - self.now()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
         with self._lock:
             if not self._pauses:
                 self._paused_at = time.monotonic()
             self._pauses += 1
-
-    def resume(self) -> None:
-        with self._lock:
-            self._pauses -= 1
-            if not self._pauses:
-                self._lost += time.monotonic() - self._paused_at
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._pauses -= 1
+                if not self._pauses:
+                    self._lost += time.monotonic() - self._paused_at
 
 
 CLOCK = Clock()
@@ -56,6 +66,7 @@ class Budget:
             inf if seconds is None else seconds, parent.remaining if parent else inf
         )
         self._parent = parent
+        self._assured: tuple[float, Callable[[], bool]] | None = None
         self._closed = threading.Event()
         self._interrupts: list[Callable[[], None]] = []
 
@@ -75,6 +86,13 @@ class Budget:
         """Infinite without a time limit, and zero once cancelled."""
         if self.halt[0] or (self._parent and self._parent.expired):
             return 0.0
+        if assured := self._assured:
+            seconds, is_ready = assured
+            elapsed = self.elapsed
+            self._seconds = max(self._seconds, elapsed + seconds)
+            if not is_ready():
+                return max(seconds, self._seconds - elapsed)
+            self._assured = None
         return max(0.0, self._seconds - self.elapsed)
 
     @property
@@ -84,6 +102,11 @@ class Budget:
     def part(self, seconds: float | None = None) -> "Budget":
         """A budget that ends after `seconds`, or with this one."""
         return Budget(seconds, self)
+
+    def assure_fair_share(self, is_ready: Callable[[], bool]) -> None:
+        """Let a fair share of the seconds be left when the work `is_ready` to begin."""
+        if self._seconds < inf:
+            self._assured = FAIR_SHARE * self._seconds, is_ready
 
     def cancel(self) -> None:
         self.halt[0] = True

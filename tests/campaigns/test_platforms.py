@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from tests.campaigning import write_instances
-from toptw import InputError
+from toptw import InputError, machine
 from toptw.campaigns import journal, local
 from toptw.campaigns.cases import select_cases
 from toptw.campaigns.runs import Run
@@ -22,7 +22,7 @@ def test_windows_locks_a_byte_that_no_row_reaches(tmp_path, monkeypatch):
             raise PermissionError
         locked.add(position)
 
-    monkeypatch.setattr(journal, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(machine, "sys", SimpleNamespace(platform="win32"))
     monkeypatch.setitem(
         sys.modules, "msvcrt", SimpleNamespace(locking=locking, LK_NBLCK="do not wait")
     )

@@ -111,7 +111,7 @@ def test_ctrl_c_ends_a_compilation(instance, tmp_path):
     assert (process.returncode, "Traceback" in err) == (130, False)
     assert "interrupted" in err
     # Had it waited for the compilation, the search's kernel would be in the cache under this name.
-    stored_as = f"annealing.{anneal.__name__}-*.nbc"
+    stored_as = f"annealing.{anneal.__name__}-*.bin"
     assert not list(tmp_path.rglob(stored_as))
     toptw.solve(toptw.generate(60), iterations=1)
     assert list(cache_home().rglob(stored_as))

@@ -13,6 +13,7 @@ from toptw.model.instance import Instance
 from toptw.model.problem import Plan
 from toptw.plans.assignment import GivenPlan
 from toptw.plans.repair import starting_plan
+from toptw.solver.second_compiler import compiling_on_another_core
 from toptw.solver.tasks import Task
 
 
@@ -21,8 +22,10 @@ def run_task(
 ) -> Result:
     _hand_over(instance, task, start, pool)
     empty = RoutePool.empty(instance)  # now, since the fingerprint of a large instance takes time
+    task.budget.assure_fair_share(lambda: task.incumbent.best is not None)
     try:
-        task.run()
+        with compiling_on_another_core(task.problem):
+            task.run()
     except KeyboardInterrupt:
         if task.incumbent.best is None:
             raise

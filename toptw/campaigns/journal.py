@@ -2,17 +2,16 @@
 
 import io
 import os
-import sys
 from pathlib import Path
 from typing import Self
 
 from toptw.campaigns.rows import Row, parse_row
 from toptw.errors import InputError
 from toptw.files import FilePath, atomic_file, disk_errors
+from toptw.machine import try_to_lock
 
 ROWS_FILE = "runs.jsonl"
 _LONGEST_ROW_BYTES = 2**26
-_LOCKED_BYTE = 2**40  # far past the rows, since on Windows nobody else can read what is locked
 
 
 class Journal:
@@ -24,7 +23,8 @@ class Journal:
             self.folder.mkdir(parents=True, exist_ok=True)
             self._file = io.FileIO(self._path, "a+")
         try:
-            self._lock()
+            if not try_to_lock(self._file):
+                raise InputError("another campaign is running here", file=self.folder)
             self.rows, self._size = read_rows(self._path)
         except BaseException:
             self._file.close()
@@ -56,23 +56,6 @@ class Journal:
     def store(self, subfolder: str, name: str, content: bytes) -> None:
         with atomic_file(self.subfolder(subfolder) / name) as file:
             file.write(content)
-
-    def _lock(self) -> None:
-        """The system lifts the lock when the file is closed, also by a kill."""
-        try:
-            if sys.platform == "win32":
-                import msvcrt
-
-                self._file.seek(_LOCKED_BYTE)
-                msvcrt.locking(self._file.fileno(), msvcrt.LK_NBLCK, 1)
-            else:
-                import fcntl
-
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (BlockingIOError, PermissionError):
-            raise InputError("another campaign is running here", file=self.folder) from None
-        except OSError:
-            pass  # some network file systems have no locks
 
 
 def read_rows(path: Path) -> tuple[dict[str, Row], int]:

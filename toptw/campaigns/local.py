@@ -19,10 +19,6 @@ from toptw.wording import log_to_terminal
 _MOST_PER_WAIT = 61  # a limit of Windows
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class LocalWorkers:
     """Unlike in the standard library's pools, a process that dies costs only its own run."""
 

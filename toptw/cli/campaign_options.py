@@ -11,10 +11,11 @@ from toptw.campaigns.cases import Case, select_cases
 from toptw.campaigns.cluster import ClusterWorkers
 from toptw.campaigns.execution import Workers
 from toptw.campaigns.journal import Journal
-from toptw.campaigns.local import LocalWorkers, usable_cores
+from toptw.campaigns.local import LocalWorkers
 from toptw.cli.status import DONE, FAILED
 from toptw.cli.values import between
 from toptw.errors import escaped
+from toptw.machine import usable_cores
 from toptw.wording import counted
 
 

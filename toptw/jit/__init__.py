@@ -10,11 +10,13 @@ from numba import extending, types
 from numba.core import cgutils
 
 from toptw.jit.bundles import bundle
-from toptw.jit.caching import cache_home, newly_cached
+from toptw.jit.caching import before_storing, newly_cached
 from toptw.jit.decorators import COMPILED, inlined, inner, kernel, vectorised_kernel
+from toptw.jit.folders import cache_home
 
 __all__ = [
     "COMPILED",
+    "before_storing",
     "bundle",
     "cache_home",
     "cgutils",

@@ -1,133 +1,111 @@
-"""Where compiled code lives, and what happens while it is made."""
+"""Keeps compiled kernels on disk, for many processes and machines at once.
+
+numba's own cache numbers its files through an index. Two machines that save at the same moment
+take the same number, and one may then load the other's instructions. Here a file's name says
+which processor it is for.
+"""
 
 import hashlib
+import io
 import logging
-import os
 import pickle
-import sys
 import threading
+import time
 import zlib
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numba
-from numba.core import caching, event, serialize
+from numba.core import caching, compiler, serialize
 
 from toptw.budget import CLOCK
+from toptw.files import atomic_file
+from toptw.jit.folders import folder_for
+from toptw.machine import collector_paused, try_to_lock
 
 newly_cached = threading.Event()
 """Set whenever a kernel has been compiled and stored."""
-_PACKAGE = Path(__file__).parent.parent
+before_storing: list[Callable[[], None]] = []
+"""Each is called when a kernel is missing from a cache that can be written."""
+
+_POLL_SECONDS = 0.02
+_LONGEST_WAIT = 60.0  # the other process may have been suspended
 
 
-def cache_home() -> Path:
-    if chosen := os.environ.get("TOPTW_CACHE_DIR"):
-        return Path(chosen)
-    variable = "LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME"
-    try:
-        return Path(os.environ.get(variable) or Path.home() / ".cache", "toptw")
-    except RuntimeError:  # a user without a home: nothing can be written below the null device
-        return Path(os.devnull)
-
-
-@cache
-def _sources_hash(folder: Path) -> str:
-    """numba notices a change to a kernel's own file only, so hash all that it can draw on."""
-    digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
-    shared = [
-        *sorted((_PACKAGE / "jit").glob("*.py")),
-        _PACKAGE / "ticks.py",
-        _PACKAGE / "model/rules.py",
-    ]
-    for source in (*shared, *sorted(folder.rglob("*.py"))):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:16]
-
-
-class _Locator(caching._CacheLocator):
-    """One folder per subpackage and state of its sources, so stale code is never found."""
-
-    def __init__(self, function: Any, source: str) -> None:
-        package, path = _PACKAGE, Path(source)
-        inside = path.is_relative_to(package) and path.parent != package
-        self._folder = package / path.relative_to(package).parts[0] if inside else path.parent
-        self._py_file, self._line = source, function.__code__.co_firstlineno
-
-    @classmethod
-    def from_function(cls, function: Any, source: str) -> "_Locator":
-        return cls(function, source)
-
-    def get_cache_path(self) -> str:
-        return str(cache_home() / f"{self._folder.name}-{_sources_hash(self._folder)}")
-
-    def get_source_stamp(self) -> str:
-        return _sources_hash(self._folder)
-
-    def get_disambiguator(self) -> str:
-        return str(self._line)
-
-
-class _CacheImpl(caching.CompileResultCacheImpl):
-    """Stores a checksum too, since damaged machine code would load and then crash."""
-
-    _locator_classes = (_Locator,)
-
-    def reduce(self, compiled: Any) -> tuple[int, bytes]:
-        content = serialize.dumps(super().reduce(compiled))
-        return zlib.crc32(content), content
-
-    def rebuild(self, context: Any, stored: tuple[int, bytes]) -> Any:
-        checksum, content = stored
-        if zlib.crc32(content) != checksum:
-            raise ValueError("the cached kernel is damaged")
-        return super().rebuild(context, pickle.loads(content))
-
-
-class ForgivingCache(caching.FunctionCache):
+class KernelCache(caching.NullCache):
     """A cache that is damaged or cannot be written costs a compilation, never the run."""
 
-    _impl_class = _CacheImpl
+    def __init__(self, dispatcher: Any) -> None:
+        self._code, self._context = dispatcher.py_func.__code__, dispatcher.targetctx
+        self._folder, self._compile = folder_for(self._code.co_filename), dispatcher.compile
+        dispatcher._cache, dispatcher.compile = self, self._load_or_compile
+
+    @property
+    def cache_path(self) -> str:
+        return str(self._folder)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         # numba would first import its whole compiler, a third of our start-up. Cached code needs
         # that only for reference counting, which kernels do without.
-        load = self._load_overload  # outside the `try`, or its loss would only seem a miss
+        rebuild = (
+            compiler.CompileResult._rebuild
+        )  # outside the `try`, or its loss would seem a miss
         try:
-            return load(signature, context)
+            checksum, content = pickle.loads(self._file_for(signature).read_bytes())
+            if zlib.crc32(content) == checksum:  # damaged machine code would load, and then crash
+                return rebuild(context, *pickle.loads(content))
         except Exception:
-            with suppress(OSError):
-                self.flush()
-            return None
+            pass
+        _announce_compilation()
+        return None
 
-    def save_overload(self, signature: Any, data: Any) -> None:
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # addresses that hold in this process alone
+            return
+        *parts, _ = compiled._reduce()  # inner functions never use their Python environments
+        content = serialize.dumps((*parts, ()))
         with suppress(Exception):
-            super().save_overload(signature, data)
+            with atomic_file(self._file_for(signature)) as file:
+                pickle.dump((zlib.crc32(content), content), file)
             newly_cached.set()
 
+    def _load_or_compile(self, signature: Any) -> Any:
+        file = self._file_for(signature)
+        with ExitStack() as held:
+            held.enter_context(CLOCK.paused())
+            held.enter_context(collector_paused())
+            with suppress(OSError):
+                if not file.exists():
+                    _announce_compilation()
+                    held.enter_context(_claim_on(file))
+            return self._compile(signature)
 
-class _CompileListener(event.Listener):
-    """Announces the first compilation of our kernels, and stops the clock during each."""
-
-    announced = False
-
-    def on_start(self, compilation: Any) -> None:
-        if self._is_ours(compilation):
-            CLOCK.pause()
-            if not self.announced:
-                self.announced = True
-                logging.getLogger("toptw").warning(
-                    "compiling for this machine; that happens once and takes under a minute"
-                )
-
-    def on_end(self, compilation: Any) -> None:
-        if self._is_ours(compilation):
-            CLOCK.resume()
-
-    @staticmethod
-    def _is_ours(compilation: Any) -> bool:
-        return isinstance(compilation.data["dispatcher"]._cache, ForgivingCache)
+    def _file_for(self, signature: Any) -> Path:
+        processor = self._context.codegen().magic_tuple()  # system, model and instruction sets
+        code, source = self._code, Path(self._code.co_filename).stem
+        key = repr((code.co_firstlineno, code.co_code, [*map(str, signature)], processor))
+        name = code.co_name.strip("<>")
+        return self._folder / f"{source}.{name}-{hashlib.sha256(key.encode()).hexdigest()[:20]}.bin"
 
 
-event.register("numba:compile", _CompileListener())
+@contextmanager
+def _claim_on(file: Path) -> Iterator[None]:
+    """Waits while another process compiles the same kernel, so that none is compiled twice."""
+    file.parent.mkdir(parents=True, exist_ok=True)
+    claim, deadline = file.with_suffix(".lock"), time.monotonic() + _LONGEST_WAIT
+    with io.FileIO(claim, "a") as lock:
+        for tell in tuple(before_storing):
+            tell()
+        while not try_to_lock(lock) and time.monotonic() < deadline:
+            time.sleep(_POLL_SECONDS)
+        yield
+    with suppress(OSError):
+        claim.unlink()
+
+
+@cache
+def _announce_compilation() -> None:
+    message = "compiling for this machine; that happens once and takes under a minute"
+    logging.getLogger("toptw").warning(message)

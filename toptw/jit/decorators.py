@@ -1,12 +1,13 @@
 """The decorators that make a function a kernel, or a part of one."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import Any, TypeVar, cast
 
 import numba
 from numba import types
 
-from toptw.jit.caching import ForgivingCache
+from toptw.jit.caching import KernelCache
 from toptw.jit.libraries import INNER, KERNEL, VECTORISED
 
 COMPILED = not numba.config.DISABLE_JIT
@@ -26,28 +27,49 @@ def vectorised_kernel(function: F) -> F:
 
 
 def inner(function: F) -> F:
-    """Compile a function that only other kernels visit. Calling it from Python would crash."""
-    return _compile(function, no_cpython_wrapper=True, pipeline_class=INNER)
+    """Compile a function that only other kernels visit. Python cannot call it."""
+    return cast(F, _Inner(function)) if COMPILED else function
 
 
 def inlined(function: F) -> F:
     """Like `inner`, for a small function whose call would cost more than its work."""
-    return _compile(function, no_cpython_wrapper=True, pipeline_class=INNER, forceinline=True)
+    return cast(F, _Inner(function, forceinline=True)) if COMPILED else function
+
+
+class _Inner:
+    """Stands in for numba's dispatcher, which only a run that compiles has any use for."""
+
+    def __init__(self, function: Callable[..., Any], **options: object) -> None:
+        self.py_func, self._options = function, options
+        self.__name__ = function.__name__
+
+    @cached_property
+    def dispatcher(self) -> Any:
+        options = {"no_cpython_wrapper": True, "pipeline_class": INNER, **self._options}
+        return _compile(self.py_func, **options)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.dispatcher._numba_type_
 
 
 def _cached(function: Callable[..., Any], pipeline: type) -> Any:
-    compiled = _compile(function, pipeline_class=pipeline)
-    if COMPILED:
-        compiled._cache = ForgivingCache(function)
+    if not COMPILED:
+        return function
+    compiled, twin = _compile(function, pipeline_class=pipeline), _Inner(function)
+    if not function.__closure__:  # whose values are part of the code, but not of the file's name
+        KernelCache(compiled)
+    # Other kernels call the twin, so what is stored is never linked and can be bare machine code.
+    compiled.get_call_template = lambda *call: twin.dispatcher.get_call_template(*call)
+    compiled.get_overload = lambda signature: twin.dispatcher.get_overload(signature)
     return compiled
 
 
 def _compile(function: Callable[..., Any], **options: object) -> Any:
     """Every whole number is passed as 64 bits, or each width and constant would compile anew."""
     compiled = numba.njit(**_OPTIONS, **options)(function)
-    if COMPILED:
-        resolve = compiled.get_call_template
-        compiled.get_call_template = lambda given, named: resolve([*map(_widened, given)], named)
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda given, named: resolve([*map(_widened, given)], named)
     return compiled
 
 

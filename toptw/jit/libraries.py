@@ -37,6 +37,16 @@ class _KernelLibrary(codegen.JITCodeLibrary):
     has_long_loops = False
     _optimize_functions = _InnerLibrary._optimize_functions
 
+    def serialize_using_object_code(self) -> tuple[str, str, tuple[bytes, bytes]]:
+        """numba would add bitcode, which is slow to load. Only the names in it are needed."""
+        names = "".join(
+            f'define void @"{function.name}"() {{ unreachable }}'
+            for function in self._final_module.functions
+            if function.linkage == function.linkage.external and not function.is_declaration
+        )
+        outline = binding.parse_assembly(names).as_bitcode()
+        return self.name, "object", (self._get_compiled_object(), outline)
+
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
             if function.linkage == function.linkage.linkonce_odr:

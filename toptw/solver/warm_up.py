@@ -5,7 +5,8 @@ import threading
 from toptw.budget import CLOCK, Budget
 from toptw.exact.prover import Prover
 from toptw.jit import newly_cached
-from toptw.model.generator import generate
+from toptw.model.generator import random_records
+from toptw.model.instance import Instance
 from toptw.search.local.descent import descended
 from toptw.settings import Settings
 from toptw.solver.loop import search
@@ -15,31 +16,50 @@ from toptw.solver.state import SearchState
 
 # Stops, vehicles and iterations that between them reach every kernel.
 _REHEARSALS = ((12, 1, 2000), (60, 3, 40_000), (450, 3, 1))
+_PROOF_WORK = 10**6
 _REHEARSING = threading.Lock()
 
 
 def load_kernels() -> None:
-    _rehearse(stops=3, vehicles=1, iterations=1)
+    _rehearse(_new_search(stops=3, vehicles=1, iterations=1, has_rules=False))
 
 
-def compile_the_rest(settings: Settings) -> None:
+def compile_the_rest(settings: Settings, has_rules: bool = False) -> None:
     """After a first run that ended early, so that no later one has to stop and compile."""
     is_due = newly_cached.is_set() and settings.search.perturbation == "strings"
     if not (is_due and _REHEARSING.acquire(blocking=False)):
         return
-    CLOCK.pause()
     try:
-        for rehearsal in _REHEARSALS:
-            _rehearse(*rehearsal)
+        with CLOCK.paused():
+            _rehearse_all(has_rules)
     finally:
-        CLOCK.resume()
         newly_cached.clear()
         _REHEARSING.release()
 
 
-def _rehearse(stops: int, vehicles: int, iterations: int) -> None:
-    problem, budget = generate(stops, vehicles=vehicles).problem, Budget()
+def compile_last_things_first(has_rules: bool) -> None:
+    """For a second process, beside a search that compiles each kernel as it comes to it."""
+    state = _new_search(*_REHEARSALS[0], has_rules)
+    idle = state.builder.from_plan([[] for _ in state.problem.vehicle_type])
+    descended(state.space.data, idle, state.budget.halt)
+    Prover(state.problem, state.incumbent).advance(None, state.budget, _PROOF_WORK)
+    _rehearse_all(has_rules)
+
+
+def _rehearse_all(has_rules: bool) -> None:
+    for rehearsal in _REHEARSALS:
+        _rehearse(_new_search(*rehearsal, has_rules))
+
+
+def _new_search(stops: int, vehicles: int, iterations: int, has_rules: bool) -> SearchState:
+    records = random_records(stops, 0, vehicles)
+    if has_rules:  # any rule will do, since all share their kernels
+        records["vehicles"][0]["max_stops"] = stops - 1
+    problem, budget = Instance(**records).problem, Budget()
     progress = Progress(problem, budget, None)
-    state = SearchState(problem, Request(iterations=iterations), budget, progress)
-    search(state, Prover(problem, progress.incumbent))
-    descended(state.space.data, state.best, budget.halt)
+    return SearchState(problem, Request(iterations=iterations), budget, progress)
+
+
+def _rehearse(state: SearchState) -> None:
+    search(state, Prover(state.problem, state.incumbent))
+    descended(state.space.data, state.best, state.budget.halt)
