@@ -7,6 +7,7 @@ line takes charge of Ctrl-C before anything slow is imported.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from toptw.machine import collector_paused
 from toptw.version import VERSION
 
 if TYPE_CHECKING:
@@ -64,7 +65,8 @@ _LAZY = {
 def __getattr__(name: str) -> object:
     if name not in _LAZY:
         raise AttributeError(f"module 'toptw' has no attribute {name!r}")
-    return getattr(import_module(_LAZY[name]), name)
+    with collector_paused():
+        return getattr(import_module(_LAZY[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -1,4 +1,4 @@
-"""`Instance`, and the ways to get one."""
+"""`Instance`, and the ways to get one. Formats and views load when used, to start sooner."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
@@ -7,16 +7,13 @@ from typing import Any
 from toptw.api.extending import as_public
 from toptw.errors import InputError
 from toptw.files import FilePath, write_text
-from toptw.io.formats import json_instance, table_instance
 from toptw.io.formats.json_leniency import tidied
 from toptw.io.formats.json_records import records_of
 from toptw.io.formats.options import FOR_TABLES, Options
 from toptw.io.formats.sources import Source
 from toptw.io.reading import read_instance
-from toptw.io.tables.frames import has_columns
 from toptw.model import generator
 from toptw.model import instance as model
-from toptw.reporting.pages.notebook import instance_view
 
 
 def _unless_a_fleet_is_given(init: Callable[..., None]) -> Callable[..., None]:
@@ -69,6 +66,9 @@ class Instance(model.Instance):
         depot: str | Sequence[float] | None = None,
         encoding: str | None = None,
     ) -> None:
+        from toptw.io.formats import json_instance, table_instance
+        from toptw.io.tables.frames import has_columns
+
         own = {"name": name, "format": format, "base_profit": base_profit, "serve_most": serve_most}
         own = tidied(own | {"must_finish_in_window": must_finish_in_window, "must_use": must_use})
         options = Options(
@@ -94,6 +94,8 @@ class Instance(model.Instance):
         vars(self).update(vars(built))
 
     def _repr_html_(self) -> str:
+        from toptw.reporting.pages.notebook import instance_view
+
         return instance_view(self)
 
     def to_dict(self) -> dict[str, Any]:
@@ -104,6 +106,8 @@ class Instance(model.Instance):
         """As a JSON instance, which `read` gives back with the same fingerprint."""
         if str(path).lower().endswith((".csv", ".xlsx")):
             raise InputError("an instance is saved as JSON; end the name in .json", file=path)
+        from toptw.io.formats import json_instance
+
         write_text(path, json_instance.dumps(records_of(self)))
 
 

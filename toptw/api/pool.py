@@ -2,7 +2,6 @@
 
 from toptw.api.extending import as_public
 from toptw.files import FilePath, atomic_file, read_bytes
-from toptw.io.formats import pool_file
 from toptw.pools import pool
 
 
@@ -11,8 +10,12 @@ class RoutePool(pool.RoutePool):
 
     @staticmethod
     def load(path: FilePath) -> "RoutePool":
+        from toptw.io.formats import pool_file
+
         return as_public(RoutePool, pool_file.parse(read_bytes(path), path))
 
     def save(self, path: FilePath) -> None:
+        from toptw.io.formats import pool_file
+
         with atomic_file(path) as file:
             pool_file.write(file, self)

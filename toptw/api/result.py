@@ -1,4 +1,4 @@
-"""`Result`, with its files and its picture."""
+"""`Result`, with its files and its pictures, which load when used, to start sooner."""
 
 import datetime as dt
 from copy import deepcopy
@@ -12,12 +12,9 @@ from toptw.files import FilePath
 from toptw.io import writing
 from toptw.io.dates import checked_dating, dating_of
 from toptw.io.formats import json_result
-from toptw.io.formats.visit_frame import frame_of
 from toptw.io.reading import read_plan
 from toptw.model.instance import Instance
 from toptw.plans import result
-from toptw.reporting.drawing.figure import figure_of
-from toptw.reporting.pages.notebook import result_view
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,13 +56,19 @@ class Result(result.Result):
         """A pandas frame with a row for each visit. With a date, its times are timestamps."""
         if self.instance is None:
             raise InputError("a data frame needs the instance: give it to Result.load")
+        from toptw.io.formats.visit_frame import frame_of
+
         return frame_of(self.instance, self)
 
     def _repr_html_(self) -> str:
+        from toptw.reporting.pages.notebook import result_view
+
         return result_view(self.instance, self)
 
     def plot(self, instance: Instance | None = None) -> "Figure":
         """A matplotlib figure of the routes. A result read from a file needs its `instance`."""
+        from toptw.reporting.drawing.figure import figure_of
+
         return figure_of(instance or self.instance, self)
 
 

@@ -5,8 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from toptw.errors import InputError, shown
-from toptw.io.tables.cells.days import WEEKDAYS, Day, day_named, is_date
-from toptw.io.tables.records.roster import days_in_names
+from toptw.io.tables.cells.days import WEEKDAYS, Day, day_named, days_in_names, is_date
 from toptw.model.instance import Instance, names_of_copies
 from toptw.wording import listing
 

@@ -1,25 +1,16 @@
-"""Reads an instance or a plan, telling its format from its content."""
+"""Reads an instance or a plan, telling its format from its content.
+
+The readers of tables and of JSON are slow to import, so each loads when a file needs it.
+"""
 
 from toptw.errors import InputError
 from toptw.files import FilePath
-from toptw.io.formats import (
-    geojson_points,
-    json_instance,
-    json_result,
-    json_size,
-    json_text,
-    sheets,
-    table_instance,
-    timetable_plan,
-)
+from toptw.io.formats import json_result, json_text
 from toptw.io.formats.account import Account, Reading
 from toptw.io.formats.benchmarks import layouts
 from toptw.io.formats.options import FOR_TABLES, Options
-from toptw.io.formats.sources import Source, load
-from toptw.io.formats.travel_options import question_matrix_unit, travel_source
-from toptw.io.formats.tsplib import dialects, document, solution
-from toptw.io.formats.vroom import instance as vroom
-from toptw.io.tables.columns.known import TIMETABLE
+from toptw.io.formats.sources import Loaded, Source, limit_size, load
+from toptw.io.formats.tsplib import document
 from toptw.model.instance import Instance
 from toptw.plans.result import Result
 
@@ -27,33 +18,46 @@ from toptw.plans.result import Result
 def read_instance(source: Source, vehicles: int | None, options: Options) -> Reading:
     _, text, path = file = load(source, options.encoding)
     if not (is_json := json_text.is_json(text)):
-        sheets.limit_size(file)
+        limit_size(file)
     is_tsplib = not is_json and document.recognises(text)
     if options.rounding is not None and not is_tsplib:
         raise InputError("rounding is for VRPLIB and OPLib files", file=path)
     if is_json:
-        json_size.limit_instance(text, path)
-        if geojson_points.recognises(text):
-            return geojson_points.parse(text, path, vehicles, options)
-        options.refuse(FOR_TABLES, "fleet options are for tables; JSON has its own", path)
-        if vroom.recognises(text):
-            options.refuse(("limits",), "VROOM's jobs use nothing that a plan could limit", path)
-            travel = travel_source(options)
-            in_seconds = travel and (travel if travel.unit else travel.in_unit("seconds"))
-            question_matrix_unit(options, [travel] if travel else [])
-            reading = Reading(vroom.parse(text, path, in_seconds), Account("VROOM"))
-        else:
-            reading = Reading(json_instance.parse(text, path, options), Account("JSON"))
-    elif (layout := layouts.layout_of(text)) or is_tsplib:
-        reason = "a benchmark file takes no option but the number of vehicles"
-        options.refuse(("speed_kmh", "matrix", *FOR_TABLES, "limits"), reason, path)
-        question_matrix_unit(options, [])
-        if layout and not is_tsplib:
-            name = layout.__name__.rpartition(".")[2].title()
-            return Reading(layouts.parse(layout, text, path, vehicles), Account(f"{name} layout"))
-        reading = Reading(dialects.parse(text, path, options.rounding), Account("VRPLIB or OPLib"))
-    else:
+        return _read_json(file, vehicles, options)
+    if not ((layout := layouts.layout_of(text)) or is_tsplib):
+        from toptw.io.formats import table_instance
+
         return table_instance.parse(file, vehicles, options)
+    reason = "a benchmark file takes no option but the number of vehicles"
+    options.refuse(("speed_kmh", "matrix", *FOR_TABLES, "limits"), reason, path)
+    options.question_matrix_unit()
+    if layout and not is_tsplib:
+        name = layout.__name__.rpartition(".")[2].title()
+        return Reading(layouts.parse(layout, text, path, vehicles), Account(f"{name} layout"))
+    from toptw.io.formats.tsplib import dialects
+
+    instance = dialects.parse(text, path, options.rounding)
+    return Reading(instance, Account("VRPLIB or OPLib")).with_vehicles(vehicles)
+
+
+def _read_json(file: Loaded, vehicles: int | None, options: Options) -> Reading:
+    from toptw.io.formats import geojson_points, json_instance, json_size
+    from toptw.io.formats.travel_options import travel_source
+    from toptw.io.formats.vroom import instance as vroom
+
+    _, text, path = file
+    json_size.limit_instance(text, path)
+    if geojson_points.recognises(text):
+        return geojson_points.parse(text, path, vehicles, options)
+    options.refuse(FOR_TABLES, "fleet options are for tables; JSON has its own", path)
+    if vroom.recognises(text):
+        options.refuse(("limits",), "VROOM's jobs use nothing that a plan could limit", path)
+        travel = travel_source(options)
+        in_seconds = travel and (travel if travel.unit else travel.in_unit("seconds"))
+        options.question_matrix_unit([travel] if travel else [])
+        reading = Reading(vroom.parse(text, path, in_seconds), Account("VROOM"))
+    else:
+        reading = Reading(json_instance.parse(text, path, options), Account("JSON"))
     return reading.with_vehicles(vehicles)
 
 
@@ -67,7 +71,11 @@ def read_plan(
     _, text, path = file = load(path, encoding)
     if json_text.is_json(text):
         return json_result.parse(text, path)
-    sheets.limit_size(file)
+    from toptw.io.formats import sheets, timetable_plan
+    from toptw.io.formats.tsplib import solution
+    from toptw.io.tables.columns.known import TIMETABLE
+
+    limit_size(file)
     if solution.recognises(text):
         return solution.parse(text, path, instance)
     sheets.limit_rows(file, ("timetable",), timetable_plan.MOST_ROWS)

@@ -3,11 +3,6 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from toptw.io.tables.cells.text import key_of
-from toptw.io.tables.columns.column import Column
-from toptw.io.tables.columns.table import Table
-from toptw.io.tables.columns.vocabulary import Trust
-from toptw.io.tables.records.assembly import Assembly
 from toptw.model.instance import Instance
 
 
@@ -43,28 +38,3 @@ class Reading(NamedTuple):
 
     def with_vehicles(self, count: int | None) -> "Reading":
         return self if count is None else Reading(self.instance.with_vehicles(count), self.account)
-
-
-def account_of(assembly: Assembly) -> Account:
-    tables = tuple(_table_account(kind, table) for kind, table in assembly.tables)
-    return Account("table", assembly.timing.unit, tables)
-
-
-def _table_account(kind: str, table: Table) -> TableAccount:
-    sheet, carries = table.sheet, kind in ("stops", "depots")
-    source = f"{sheet.file}, sheet {sheet.name!r}" if sheet.file and sheet.name else sheet.file
-    return TableAccount(
-        kind,
-        str(source or sheet.name),
-        table.header.line if sheet.file else None,
-        tuple(_column_account(c, carries) for c in table.columns if c.title or c.sample),
-    )
-
-
-def _column_account(column: Column, carries: bool) -> ColumnAccount:
-    role = None if column.role == "unused" else column.role
-    unit = column.heading.form or column.unit if column.holds_times or role == "time" else None
-    is_own = column.meaning is not None and column.meaning.trust in (Trust.EXACT, Trust.OWN)
-    is_own = is_own or key_of(column.title) == key_of((role or "").removeprefix("windows for"))
-    is_carried = carries and column.is_carried and bool(column.title)
-    return ColumnAccount(column.label, role, unit, is_carried, bool(role) and not is_own)

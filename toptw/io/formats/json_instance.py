@@ -8,7 +8,7 @@ from toptw.files import FilePath, stem_of
 from toptw.io.formats import json_text
 from toptw.io.formats.json_leniency import tidied
 from toptw.io.formats.options import Options
-from toptw.io.formats.travel_options import open_travel, question_matrix_unit, travel_source
+from toptw.io.formats.travel_options import open_travel, travel_source
 from toptw.io.tables.doubtful_hours import doubts_about_hours
 from toptw.io.tables.matrices.given import GivenTravel
 from toptw.io.tables.records.plan_limits import given_limits
@@ -80,7 +80,7 @@ def _travel(given: Mapping[str, Any], options: Options) -> dict[str, Any]:
             else one
             for one in vehicles
         ]
-    question_matrix_unit(options, [travel for travel, _ in opened.values()])
+    options.question_matrix_unit([travel for travel, _ in opened.values()])
     return changed
 
 

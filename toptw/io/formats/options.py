@@ -1,11 +1,16 @@
 """What an instance's file cannot say itself."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from toptw.errors import InputError, suggestion
 from toptw.files import FilePath
 from toptw.io.tables.cells.units import MINUTES_IN
+from toptw.wording import warn
+
+if TYPE_CHECKING:
+    from toptw.io.tables.matrices.given import GivenTravel
 
 _FLAGS = ("open_end", "must_finish_in_window")
 FOR_TABLES = ("fleet", "days", "shift", "columns", "depot", *_FLAGS)
@@ -44,3 +49,7 @@ class Options:
     def refuse(self, names: tuple[str, ...], reason: str, path: FilePath | None) -> None:
         if given := self.given(*names):
             raise InputError(f"{reason}, so {given[0]!r} cannot be given", file=path)
+
+    def question_matrix_unit(self, travels: Sequence["GivenTravel"] = ()) -> None:
+        if self.matrix_unit and all(travel.speed_kmh for travel in travels):
+            warn(InputError("is not used, as there is no travel matrix", ("--matrix-unit",)))

@@ -13,7 +13,6 @@ from toptw.io.tables.columns.headings import heading_of
 from toptw.io.tables.columns.table import header_of
 from toptw.io.tables.columns.vocabulary import Vocabulary
 from toptw.io.tables.sheet import TOP_ROWS, Sheet, is_blank
-from toptw.limits import MAX_LINES, MAX_TABLE_BYTES
 from toptw.wording import warn
 
 STOP_SHEETS = ("stops", "customers", "sights", "visits")
@@ -46,14 +45,6 @@ def sheets_in(file: Loaded, vocabulary: Vocabulary) -> list[Sheet]:
     if workbook.is_workbook(file.content):
         return workbook.sheets_of(file.content, file.path)
     return [delimited.sheet_of(file.text, file.path, vocabulary)]
-
-
-def limit_size(file: Loaded) -> None:
-    if len(file.content) > MAX_TABLE_BYTES:
-        cause = f"larger than the limit of {MAX_TABLE_BYTES >> 20} MB for this format"
-        raise InputError(cause, file=file.path)
-    if max(file.text.count("\n"), file.text.count("\r")) > MAX_LINES:
-        raise InputError(f"has more than the limit of {MAX_LINES:,} lines", file=file.path)
 
 
 def limit_rows(file: Loaded, names: Sequence[str], most: int) -> None:

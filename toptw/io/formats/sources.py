@@ -9,7 +9,7 @@ from typing import IO, Any, NamedTuple
 from toptw.errors import InputError, shown
 from toptw.files import FilePath, decode, disk_errors, read_bytes
 from toptw.io.formats.workbook import is_workbook
-from toptw.limits import MAX_FILE_BYTES
+from toptw.limits import MAX_FILE_BYTES, MAX_LINES, MAX_TABLE_BYTES
 from toptw.wording import warn
 
 Source = FilePath | IO[bytes] | IO[str]
@@ -107,3 +107,11 @@ def _question_western(text: str, path: FilePath) -> None:
                 cause = f"{shown(word[0])} looks garbled, read as Windows-1252; {_ADVICE}"
                 warn(InputError(cause, file=path, line=text.count("\n", 0, word.start()) + 1))
                 return
+
+
+def limit_size(file: Loaded) -> None:
+    if len(file.content) > MAX_TABLE_BYTES:
+        cause = f"larger than the limit of {MAX_TABLE_BYTES >> 20} MB for this format"
+        raise InputError(cause, file=file.path)
+    if max(file.text.count("\n"), file.text.count("\r")) > MAX_LINES:
+        raise InputError(f"has more than the limit of {MAX_LINES:,} lines", file=file.path)

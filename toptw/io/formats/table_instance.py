@@ -9,13 +9,13 @@ from typing import Any
 from toptw.errors import InputError
 from toptw.files import FilePath, stem_of
 from toptw.io.formats import sheets, wide_table
-from toptw.io.formats.account import Reading, account_of
+from toptw.io.formats.account import Reading
 from toptw.io.formats.options import Options
-from toptw.io.formats.sources import Loaded, is_source, load
+from toptw.io.formats.sources import Loaded, is_source, limit_size, load
+from toptw.io.formats.table_account import account_of
 from toptw.io.formats.travel_options import (
     open_matrix,
     open_travel,
-    question_matrix_unit,
     travel_source,
 )
 from toptw.io.tables.columns.known import FLEET, STOPS
@@ -94,7 +94,7 @@ class _Tables:
     def given_fleet(self) -> Any:
         if not is_source(source := self._options.fleet):
             return sheet_of(source, "fleet")
-        sheets.limit_size(file := load(source, self._options.encoding))
+        limit_size(file := load(source, self._options.encoding))
         sheets.limit_rows(file, sheets.FLEET_SHEETS, MAX_VEHICLES)
         vocabulary = self._columns.applied_to(FLEET)
         self._book[:0] = found = sheets.sheets_in(file, vocabulary)
@@ -129,7 +129,7 @@ class _Tables:
         )
         assembly = Assembly(parts)
         instance = assembly.instance(**keywords)
-        question_matrix_unit(options, assembly.travels)
+        options.question_matrix_unit(assembly.travels)
         return Reading(instance, account_of(assembly))
 
     def _table(self, given: Any, vocabulary: Any, most_rows: int) -> Any:

@@ -7,12 +7,13 @@ from functools import partial
 from io import StringIO
 from typing import NamedTuple
 
-from toptw.io.dates import Dates
+from toptw.io.dates import Dates, dates_of
 from toptw.io.formats.formula_guard import guarded
 from toptw.model.instance import Instance
 from toptw.model.records import Place
 from toptw.model.schedule.route import Pause, Visit
-from toptw.plans.itinerary import Ending, Itinerary, Leaving
+from toptw.plans.itinerary import Ending, Itinerary, Leaving, itineraries
+from toptw.plans.result import Result
 from toptw.ticks import TICKS, clock_text, to_units
 
 DEPOT_KINDS = ("start", "end")
@@ -108,3 +109,8 @@ def _lines(day: Itinerary) -> Iterator[tuple[Place, list[Cell]]]:
                 before = [length(leg), time(arrival), length(day.wait_before(entry))]
                 stay = [time(start), time(departure), to_units(stop.profit_for(day.vehicle_type))]
                 yield stop, ["visit", *before, *stay, day.hours(stop) or None]
+
+
+def dumps(instance: Instance, result: Result) -> str:
+    days, dates = itineraries(instance, result), dates_of(instance, result)
+    return to_csv(timetable_rows(instance, days, dates))

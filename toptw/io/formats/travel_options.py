@@ -50,11 +50,6 @@ def open_matrix(source: Any, options: Options) -> GivenTravel:
     return open_travel(source, options)
 
 
-def question_matrix_unit(options: Options, travels: Sequence[GivenTravel]) -> None:
-    if options.matrix_unit and all(travel.speed_kmh for travel in travels):
-        warn(InputError("is not used, as there is no travel matrix", ("--matrix-unit",)))
-
-
 def _in_unit(travel: GivenTravel, options: Options) -> GivenTravel:
     unit = options.matrix_unit
     if unit and travel.unit not in (None, unit):

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
@@ -125,3 +126,13 @@ def _dates(text: str) -> set[dt.date]:
         with suppress(ValueError):
             dates.add(dt.date(year + 2000 * (year < 100), month_number, day))
     return dates
+
+
+def days_in_names(names: Sequence[str]) -> list[Day | None]:
+    """A vehicle called "tue" is that day. "Mo" may be a person, unless all the others are days."""
+    days = [day_named(name) for name in names]
+    are_days = [day.is_weekday or is_date(day.name) for day in days]
+    return [
+        day if is_day and (len(day.name) > 2 or (all(are_days) and len(days) > 1)) else None
+        for day, is_day in zip(days, are_days, strict=True)
+    ]

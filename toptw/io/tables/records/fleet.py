@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
-from toptw.io.tables.cells.days import WEEKDAYS, Day, day_named, parse_days
+from toptw.io.tables.cells.days import WEEKDAYS, Day, day_named, days_in_names, parse_days
 from toptw.io.tables.cells.hours import Week
 from toptw.io.tables.cells.numbers import is_number, parse_number
 from toptw.io.tables.cells.times import clock, epoch_stamp, stamp_of
@@ -17,7 +17,7 @@ from toptw.io.tables.records.depots import Depot
 from toptw.io.tables.records.homes import Homes
 from toptw.io.tables.records.opening import CLOSED, Opening, RowHours
 from toptw.io.tables.records.own_travel import OwnTravel
-from toptw.io.tables.records.roster import days_in_names, rostered
+from toptw.io.tables.records.roster import rostered
 from toptw.io.tables.records.skills import Skills
 from toptw.io.tables.records.vehicle import Vehicle
 from toptw.io.tables.records.vehicle_rules import VehicleRules

@@ -7,11 +7,11 @@ from numbers import Integral
 from typing import Any
 
 from toptw.errors import InputError, shown
-from toptw.io.tables.cells.days import Day, day_named
+from toptw.io.tables.cells.days import Day, day_named, days_in_names
 from toptw.io.tables.matrices.given import GivenTravel
 from toptw.io.tables.names import Names
 from toptw.io.tables.records.amounts import Limit
-from toptw.io.tables.records.roster import days_in_names, rostered
+from toptw.io.tables.records.roster import rostered
 from toptw.io.tables.records.skills import Skills
 from toptw.io.tables.records.vehicle import Vehicle
 from toptw.io.tables.sheet import as_text

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from toptw.errors import InputError
-from toptw.io.tables.cells.days import Day, day_named, is_date, parse_days
+from toptw.io.tables.cells.days import Day, day_named, parse_days
 from toptw.io.tables.records.vehicle import Vehicle
 from toptw.limits import MAX_VEHICLES
 
@@ -51,13 +51,3 @@ def rostered(vehicles: Sequence[Vehicle], days: Sequence[Day]) -> list[Vehicle]:
     if not working:
         raise InputError("no vehicle of the fleet works on these days", ("days",))
     return working
-
-
-def days_in_names(names: Sequence[str]) -> list[Day | None]:
-    """A vehicle called "tue" is that day. "Mo" may be a person, unless all the others are days."""
-    days = [day_named(name) for name in names]
-    are_days = [day.is_weekday or is_date(day.name) for day in days]
-    return [
-        day if is_day and (len(day.name) > 2 or (all(are_days) and len(days) > 1)) else None
-        for day, is_day in zip(days, are_days, strict=True)
-    ]
