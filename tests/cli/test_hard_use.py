@@ -13,7 +13,11 @@ from tests.public import ROOT
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and limits")
 
-SMALL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (512, 512))"
+SMALL_DISK = """
+import resource
+sys.dont_write_bytecode = True  # Python would leave it cut short, and then fail on it
+resource.setrlimit(resource.RLIMIT_FSIZE, (512, 512))
+"""
 CTRL_C_ON_IMPORT = """
 class Finder:
     def find_spec(name, *_):

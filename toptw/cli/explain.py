@@ -8,6 +8,7 @@ from textwrap import fill
 from toptw.api.instance import Instance
 from toptw.api.result import Result
 from toptw.checking.checker import check
+from toptw.cli import process
 from toptw.cli.inputs import add_plan_arguments, read_instance_and_plan
 from toptw.cli.outputs import show, show_json
 from toptw.cli.status import DONE, FAILED, INTERRUPTED
@@ -34,20 +35,28 @@ def add_time_limit(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--time-limit",
         type=float,
-        default=TIME_LIMIT,
         metavar="S",
-        help=f"seconds in all to look for plans with the stops left out (default {TIME_LIMIT:g})",
+        help=f"in seconds; by default it looks {TIME_LIMIT:g} s for plans with the stops left out",
     )
 
 
 def run(options: Namespace) -> int:
     instance, result = read_instance_and_plan(options)
-    status, found = reasons_for(instance, result, options.stops, options.time_limit)
+    status, found = reasons_for(instance, result, options.stops, search_seconds(options))
     if options.json:
         show_json(json_text.dumps({"format": FORMAT, "stops": [asdict(one) for one in found]}))
     else:
         show("\n".join(_text(instance, one) for one in found) or "Every stop is served.\n")
+    options.timer.report_overrun(options.time_limit)
     return status
+
+
+def search_seconds(options: Namespace) -> float:
+    if options.time_limit is None:
+        return TIME_LIMIT
+    if options.time_limit > 0:
+        process.imported("toptw.solver.warm_up")
+    return float(options.timer.left_of(options.time_limit))
 
 
 def reasons_for(

@@ -83,7 +83,8 @@ def read_with_account(options: Namespace) -> tuple[Instance, Account]:
         limits=limits and {name: amounts[-1] for name, amounts in limits.items()},
         encoding=options.encoding,
     )
-    instance, account = reading.read_instance(options.instance, options.vehicles, given)
+    with options.timer.timing("reading"):
+        instance, account = reading.read_instance(options.instance, options.vehicles, given)
     return as_public(Instance, instance), account
 
 

@@ -1,43 +1,25 @@
 """The entry point: picks the command, and turns errors and signals into exit statuses."""
 
 import argparse
+import gc
 import os
 import sys
 import time
 from collections.abc import Sequence
 from difflib import get_close_matches
+from types import ModuleType
 from typing import NoReturn
 
-from toptw.budget import CLOCK
-from toptw.cli import (
-    bench,
-    certify,
-    check,
-    explain,
-    generate,
-    inspect,
-    pool,
-    process,
-    report,
-    solve,
-    verify,
-)
+from toptw.cli import process
 from toptw.cli.status import BAD_INPUT, INTERRUPTED
+from toptw.cli.time_limit import CommandTimer
 from toptw.errors import InputError
 from toptw.version import VERSION
 
-COMMANDS = {
-    "solve": solve,
-    "inspect": inspect,
-    "check": check,
-    "certify": certify,
-    "verify": verify,
-    "explain": explain,
-    "report": report,
-    "pool": pool,
-    "bench": bench,
-    "generate": generate,
-}
+COMMANDS = (
+    *("solve", "inspect", "check", "certify", "verify"),
+    *("explain", "report", "pool", "bench", "generate"),
+)
 
 
 def main(arguments: Sequence[str], seconds_spent: float = 0.0) -> int:
@@ -48,10 +30,12 @@ def main(arguments: Sequence[str], seconds_spent: float = 0.0) -> int:
             print(f"toptw: {cause}", file=sys.stderr)
             return BAD_INPUT
         arguments = ["solve", *arguments]
-    began = argparse.Namespace(began=CLOCK.now() - seconds_spent)
-    options = _parser().parse_args(_with_signed_values(arguments) or ["--help"], began)
+    timer = CommandTimer(seconds_spent)
+    parser = _parser([name for name in arguments[:1] if name in COMMANDS] or COMMANDS)
+    given = _with_signed_values(arguments) or ["--help"]
+    options = parser.parse_args(given, argparse.Namespace(timer=timer))
     try:
-        return int(COMMANDS[options.command].run(options))
+        return int(_command(options.command).run(options))
     except InputError as error:
         print(f"toptw: {error}", file=sys.stderr)
         return BAD_INPUT
@@ -60,11 +44,11 @@ def main(arguments: Sequence[str], seconds_spent: float = 0.0) -> int:
         return INTERRUPTED
 
 
-def run() -> NoReturn:
+def run(began: float | None = None) -> NoReturn:
+    """`began` is when the process did, by `time.monotonic`."""
     process.prepare()
     try:
-        # Start-up is nearly all computing. The process's time would count numpy's idle threads too.
-        status = main(sys.argv[1:], time.thread_time())
+        status = main(sys.argv[1:], 0.0 if began is None else time.monotonic() - began)
     except BaseException:
         if not process.was_signalled():  # a library that is loading turns Ctrl-C into any error
             raise
@@ -73,6 +57,7 @@ def run() -> NoReturn:
         if sys.stdout is not None:
             sys.stdout.flush()
         os._exit(status)  # a compilation may still be running, and cannot be stopped
+    gc.freeze()  # or Python would search all its objects for garbage, several times, as it ends
     sys.exit(status)
 
 
@@ -93,7 +78,12 @@ def _mistyped_command(word: str) -> str | None:
     return next(iter(get_close_matches(word.lower(), [*COMMANDS, "--help"], n=1)), None)
 
 
-def _parser() -> argparse.ArgumentParser:
+def _command(name: str) -> ModuleType:
+    return process.imported(f"toptw.cli.{name}")
+
+
+def _parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
+    """Only the commands in `names` are imported."""
     parser = argparse.ArgumentParser(
         prog="toptw",
         description="Choose the stops and routes that collect the most profit in the time given.",
@@ -101,7 +91,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"toptw {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, command in COMMANDS.items():
+    for name, command in zip(names, map(_command, names), strict=True):
         summary = command.__doc__
         command.add_arguments(
             commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from toptw.cli.explain import add_time_limit, reasons_for
+from toptw.cli.explain import add_time_limit, reasons_for, search_seconds
 from toptw.cli.inputs import add_plan_arguments, read_instance_and_plan
 from toptw.cli.outputs import add_date_arguments, require_outputs
 from toptw.errors import InputError
@@ -36,9 +36,10 @@ def run(options: Namespace) -> int:
         hand_over.prepare_folder(options.per_vehicle, instance, others)
     require_outputs(options, "result")
     stops: list[str] | None = None if options.output else []  # the vehicles' pages give no reasons
-    status, explanations = reasons_for(instance, result, stops, options.time_limit)
+    status, explanations = reasons_for(instance, result, stops, search_seconds(options))
     if options.per_vehicle:
         hand_over.write_folder(options.per_vehicle, instance, result)
     if options.output:
         write_text(options.output, report(instance, result, explanations))
+    options.timer.report_overrun(options.time_limit)
     return status

@@ -11,16 +11,13 @@ import toptw
 from toptw.api.instance import Instance
 from toptw.api.pool import RoutePool
 from toptw.api.result import Interrupted, Result
-from toptw.budget import CLOCK
+from toptw.cli import process
 from toptw.cli.inputs import add_instance_arguments, read_with_account
 from toptw.cli.outputs import add_result_arguments, emit_result, require_form, require_outputs
 from toptw.cli.status import INTERRUPTED
 from toptw.cli.values import key_and_value
 from toptw.errors import InputError
-from toptw.io.formats.inspection import summary
 from toptw.settings import Preset, Settings
-
-_EXIT_SECONDS = 0.05  # for printing the result and leaving
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -35,9 +32,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     instance, account = read_with_account(options)
     if account.tables:
+        from toptw.io.formats.inspection import summary
+
         print(summary(instance, account), file=sys.stderr)
     if options.save_pool and (options.now or options.change_cost):
         raise InputError("--save-pool cannot be used in replanning, since a pool has no past")
+    process.imported("toptw.api.solving")
     solver = partial(toptw.solve, now=options.now, change_cost=options.change_cost)
     return run_solver(options, instance, solver)
 
@@ -59,18 +59,22 @@ def add_search_arguments(parser: ArgumentParser, default_limit: str) -> None:
 def run_solver(options: Namespace, instance: Instance, solver: Callable[..., Result]) -> int:
     """Run `solver` with the search options and hand out its result, even after Ctrl-C."""
     require_outputs(options)
-    keywords, interrupted = _search_keywords(options, instance), False
+    with options.timer.timing("reading"):
+        keywords, interrupted = _search_keywords(options, instance), False
     require_form(options, instance, keywords["start"])
     try:
-        result = solver(instance, time_limit=_time_left(options), **keywords)
+        result = solver(instance, time_limit=options.timer.left_of(options.time_limit), **keywords)
     except Interrupted as interruption:
         result, interrupted = interruption.result, True
-    with ExitStack() as afterwards:  # each file is written even if another fails
+    if result.history:
+        options.timer.add("the first plan", result.history[0]["seconds"])
+    with options.timer.timing("writing"), ExitStack() as afterwards:  # each, even if one fails
         if options.save_pool and result.pool is not None:
             afterwards.callback(result.pool.save, options.save_pool)
         if result.certificate and options.certificate:
             afterwards.callback(result.certificate.save, options.certificate)
         status = emit_result(options, instance, result)
+    options.timer.report_overrun(options.time_limit)
     return INTERRUPTED if interrupted else status
 
 
@@ -95,11 +99,3 @@ def _read_pool(path: str, instance: Instance) -> RoutePool:
     if pool.fingerprint != instance.fingerprint:
         raise InputError("the pool belongs to another instance", file=path)
     return pool
-
-
-def _time_left(options: Namespace) -> float | None:
-    """A limit given covers the whole command, so start-up and reading come out of it."""
-    limit = options.time_limit
-    if limit is None or not limit > 0:  # the solver says what is wrong with a negative one
-        return limit
-    return max(0.0, limit - (CLOCK.now() - options.began) - _EXIT_SECONDS)
