@@ -19,9 +19,8 @@ from toptw.limits import (
     MAX_TOTAL_PROFIT,
     MAX_VEHICLES,
 )
-from toptw.model import fields
+from toptw.model import building, fields
 from toptw.model.arrays import Ints, ints
-from toptw.model.building import build_problem
 from toptw.model.choices import choices_of, parse_must_use
 from toptw.model.objective import most_cost
 from toptw.model.plausibility import (
@@ -99,26 +98,27 @@ class Instance:
         self.travels = self._parse_travels(travel, places, order or [p.id for _, p in places])
         """One for each vehicle type."""
         try:
-            problem = build_problem(
-                self.stops,
-                self.depots,
-                self.fleet,
-                self.travels,
-                self.limits,
-                uses_clock=self.uses_clock,
-                must_finish_in_window=self.must_finish_in_window,
-            )
+            self.build_problem()
         except MemoryError:
             cause = f"the travel times of {len(places):,} places do not fit in memory"
             raise InputError(cause, ("stops",)) from None
-        self.problem = self.with_plan_wide_terms(problem)
         _limit_costs(self.problem)
         for doubt in self._doubts():
             logging.getLogger("toptw").warning("%s", doubt)
 
-    def with_plan_wide_terms(self, problem: Problem) -> Problem:
+    def build_problem(self) -> None:
+        """From the records as they now stand."""
+        problem = building.build_problem(
+            self.stops,
+            self.depots,
+            self.fleet,
+            self.travels,
+            self.limits,
+            uses_clock=self.uses_clock,
+            must_finish_in_window=self.must_finish_in_window,
+        )
         choices = choices_of(self.must_use, self.stops)
-        return replace(
+        self.problem: Problem = replace(
             problem, base_profit=self.base_profit, serve_most=self.serve_most, choices=choices
         )
 

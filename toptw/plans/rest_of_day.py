@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.model import schedule
-from toptw.model.building import build_problem
 from toptw.model.hours import Interval
 from toptw.model.instance import Instance
 from toptw.model.objective import leg_cost, profit_of
@@ -102,6 +101,7 @@ class RestOfDay:
         for cached in ("stop_ids", "stop_index", "fingerprint"):
             vars(rest).pop(cached, None)
         rest.vehicle_names, rest.units = whole.vehicle_names, whole.units
+        rest.uses_clock = whole.uses_clock
         last_stops = [done.route[-1] for done in self.done if done.visits]
         rest.depots = (*whole.depots, *(whole.stops[stop] for stop in last_stops))
         rest.fleet = tuple(map(self._vehicle, range(len(self._types))))
@@ -114,16 +114,7 @@ class RestOfDay:
         rest.base_profit += (
             so_far + int(problem.profit[self.by_others].sum()) - self.change_cost * changeable
         )
-        built = build_problem(
-            rest.stops,
-            rest.depots,
-            rest.fleet,
-            rest.travels,
-            rest.limits,
-            uses_clock=whole.uses_clock,
-            must_finish_in_window=whole.must_finish_in_window,
-        )
-        rest.problem = rest.with_plan_wide_terms(built)
+        rest.build_problem()
         return rest
 
     def _vehicle(self, vehicle: int) -> VehicleType:
