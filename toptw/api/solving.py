@@ -12,7 +12,8 @@ from toptw.api.running import run_task
 from toptw.errors import InputError
 from toptw.io.dates import Dating, checked_dating
 from toptw.plans import result as plans
-from toptw.plans.changes import by_name, changes_between
+from toptw.plans.assignment import with_distinct_names
+from toptw.plans.changes import changes_between
 from toptw.plans.events import Callback
 from toptw.plans.rest_of_day import RestOfDay
 from toptw.settings import Preset, Settings
@@ -57,7 +58,7 @@ def solve(
         time_limit = min(max(1.0, (len(instance.stops) / _SMALL) ** 2), _LONGEST_DEFAULT)
     request = checked_request(time_limit, iterations, seed, threads, preset, settings)
     dating = checked_dating(instance, date, timezone, start)
-    earlier = None if start is None else by_name(instance, start)
+    earlier = None if start is None else with_distinct_names(instance, start)
     rest = _rest_of_day(instance, earlier, pool, now, change_cost, dating)
 
     def complete(found: Result) -> Result:

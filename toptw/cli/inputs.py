@@ -14,7 +14,7 @@ from toptw.io.formats.account import Account
 from toptw.io.formats.options import Options
 from toptw.io.tables.cells.units import MINUTES_IN
 from toptw.model.tsplib_travel import ROUNDINGS
-from toptw.plans.changes import by_name
+from toptw.plans.assignment import with_distinct_names
 from toptw.plans.result import bare_result
 
 
@@ -115,7 +115,7 @@ def read_instance_and_plan(options: Namespace) -> tuple[Instance, Result]:
             options.result,
         )
     if options.now is not None:
-        named = by_name(instance, plan)
+        named = with_distinct_names(instance, plan)
         dating = dating_of(getattr(options, "date", None), None, plan)
         rest = rest_after(instance, named, options.now, 0, dating)
         gone = {(name, instance.stop_ids[visit.stop]) for name, visit in rest.by_those_gone}

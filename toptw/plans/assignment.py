@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from toptw.model import fields
 from toptw.model.instance import Instance
-from toptw.plans.result import Result, bare_result
+from toptw.plans.result import ReplanRecord, Result, bare_result
 
 GivenPlan = Result | Sequence[Sequence[str]]
 """A result, or one list of stop ids per vehicle."""
@@ -23,22 +23,58 @@ class Assignment:
         return self.routes + [route for _, route in self.spare]
 
 
-def assign(instance: Instance, plan: GivenPlan) -> Assignment:
-    """Match by name where the plan names every route, and else by position.
+def by_name(instance: Instance, plan: GivenPlan) -> Result:
+    """`plan` with each route named as the fleet names its vehicle. Other names stay.
 
-    In a fleet of one type names do not matter, so a route of an unknown name takes a free vehicle.
+    Routes go by position where the plan does not name them all, or where a fleet of one type has
+    none of its names.
     """
-    given = parse_routes(plan.routes if isinstance(plan, Result) else plan)
-    names = plan.vehicles if isinstance(plan, Result) else []
-    if len(names) != len(given):
-        names = [*instance.vehicle_names]
-        names += [f"route {at + 1}" for at in range(len(names), len(given))]
-    vehicle_of = {name.casefold(): at for at, name in enumerate(instance.vehicle_names)}
-    vehicle_of |= {name: at for at, name in enumerate(instance.vehicle_names)}
+    routes = parse_routes(plan.routes if isinstance(plan, Result) else plan)
+    plan = plan if isinstance(plan, Result) else bare_result(routes, [])
+    fleet = instance.vehicle_names
+    exact = set(fleet)
+    alike = _first_copies(instance, plan) | {name.casefold(): name for name in fleet}
+    names = [name if name in exact else alike.get(name.casefold(), name) for name in plan.vehicles]
+    if len(names) != len(routes):
+        names = [*fleet, *(f"route {at + 1}" for at in range(len(fleet), len(routes)))]
+    elif len(instance.fleet) == 1 and exact.isdisjoint(names):
+        names[: len(fleet)] = fleet
+    replan = plan.replan and _renamed(plan.replan, dict(zip(plan.vehicles, names, strict=False)))
+    return replace(plan, routes=routes, vehicles=names[: len(routes)], replan=replan)
+
+
+def with_distinct_names(instance: Instance, plan: GivenPlan) -> Result:
+    """As `by_name`, but by position if a name stands twice, since a past is kept by name."""
+    named = by_name(instance, plan)
+    is_distinct = len(set(named.vehicles)) == len(named.vehicles)
+    return named if is_distinct else by_name(instance, replace(named, vehicles=[]))
+
+
+def _first_copies(instance: Instance, plan: Result) -> dict[str, str]:
+    """A change of its count makes `van` of `van-1`, or the reverse."""
+    pairs = (
+        (f"{own.id}-1", own.id) if own.count == 1 else (own.id, f"{own.id}-1")
+        for own in instance.fleet
+    )
+    taken = {name.casefold() for name in plan.vehicles}
+    return {old.casefold(): new for old, new in pairs if new.casefold() not in taken}
+
+
+def _renamed(replan: ReplanRecord, names: dict[str, str]) -> ReplanRecord:
+    past = [one.copy() for one in replan["past"]]
+    for one in past:
+        one["vehicle"] = names.get(one["vehicle"], one["vehicle"])
+    return {**replan, "past": past}
+
+
+def assign(instance: Instance, plan: GivenPlan) -> Assignment:
+    """In a fleet of one type names do not matter, so a route left over takes a free vehicle."""
+    named = by_name(instance, plan)
+    vehicle_of = {name: at for at, name in enumerate(instance.vehicle_names)}
     routes: list[list[str]] = [[] for _ in instance.vehicle_names]
     spare = []
-    for name, route in zip(names, given, strict=False):
-        vehicle = vehicle_of.get(name, vehicle_of.get(name.casefold()))
+    for name, route in zip(named.vehicles, named.routes, strict=True):
+        vehicle = vehicle_of.get(name)
         if vehicle is not None and not routes[vehicle]:
             routes[vehicle] = route
         elif route:
