@@ -168,3 +168,13 @@ def test_ctrl_c_in_the_search_for_reasons_keeps_the_reasons(tmp_path, monkeypatc
     assert capsys.readouterr().out == without_search
     assert main(["report", stops, plan, "-o", str(page)]) == 130
     assert "no room" in page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("command", ["solve", "certify"])
+def test_no_output_replaces_a_matrix_that_a_fleet_table_names(tmp_path, capsys, command):
+    stops = written(tmp_path, "id,type,profit\nbase,depot,\na,,5\n", "stops.csv")
+    fleet = written(tmp_path, "id,matrix\nbike,slow.csv\n", "fleet.csv")
+    matrix = written(tmp_path, times := ",base,a\nbase,0,3\na,3,0\n", "slow.csv")
+    assert main([command, str(stops), "--fleet", str(fleet), "-o", str(matrix)]) == 2
+    assert "slow.csv: is the matrix file; choose another for -o" in capsys.readouterr().err
+    assert (tmp_path / "slow.csv").read_text() == times

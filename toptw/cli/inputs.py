@@ -85,6 +85,7 @@ def read_with_account(options: Namespace) -> tuple[Instance, Account]:
     )
     with options.timer.timing("reading"):
         instance, account = reading.read_instance(options.instance, options.vehicles, given)
+    options.matrix_files = account.matrix_files  # which no output may replace
     return as_public(Instance, instance), account
 
 

@@ -11,7 +11,7 @@ from toptw.api.instance import Instance
 from toptw.api.result import Result
 from toptw.cli.status import DONE, FAILED
 from toptw.errors import InputError, escaped_lines
-from toptw.files import is_same_file, require_writable
+from toptw.files import FilePath, is_same_file, require_writable
 from toptw.io import writing
 from toptw.io.dates import dating_of
 from toptw.io.formats import json_result, timetable
@@ -47,14 +47,21 @@ def require_form(options: Namespace, instance: Instance, start: Result | None = 
 
 def require_outputs(options: Namespace, *more_inputs: str) -> None:
     """Each output must be writable, and replace neither an input nor another output."""
-    taken = {name: getattr(options, name, None) for name in (*_INPUTS, *more_inputs)}
+    taken = input_files(options, *more_inputs)
     for name, flag in _OUTPUTS.items():
         if target := getattr(options, name, None):
             require_writable(target)
-            for role, other in taken.items():
-                if other and (role, name) not in _UPDATES and is_same_file(target, other):
+            for role, other in taken:
+                if (role, name) not in _UPDATES and is_same_file(target, other):
                     raise InputError(f"is the {role} file; choose another for {flag}", file=target)
-            taken[flag] = target
+            taken.append((flag, target))
+
+
+def input_files(options: Namespace, *more_inputs: str) -> list[tuple[str, FilePath]]:
+    """Each with its role."""
+    given = ((name, getattr(options, name, None)) for name in (*_INPUTS, *more_inputs))
+    named_in_cells = (("matrix", path) for path in getattr(options, "matrix_files", ()))
+    return [*((role, path) for role, path in given if path), *named_in_cells]
 
 
 def emit_result(options: Namespace, instance: Instance, result: Result) -> int:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from toptw.cli.explain import add_time_limit, reasons_for, search_seconds
 from toptw.cli.inputs import add_plan_arguments, read_instance_and_plan
-from toptw.cli.outputs import add_date_arguments, require_outputs
+from toptw.cli.outputs import add_date_arguments, input_files, require_outputs
 from toptw.errors import InputError
 from toptw.files import write_text
 from toptw.io.dates import checked_dating
@@ -32,7 +32,7 @@ def run(options: Namespace) -> int:
     dating = checked_dating(instance, options.date, options.timezone, result)
     result = replace(result, **dating._asdict())
     if options.per_vehicle:
-        others = [options.output, options.instance, options.result, options.matrix, options.fleet]
+        others = [options.output, *(path for _, path in input_files(options, "result"))]
         hand_over.prepare_folder(options.per_vehicle, instance, others)
     require_outputs(options, "result")
     stops: list[str] | None = None if options.output else []  # the vehicles' pages give no reasons

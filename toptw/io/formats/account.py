@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from toptw.files import FilePath
 from toptw.model.instance import Instance
 
 
@@ -30,6 +31,7 @@ class Account:
     format: str
     unit: str | None = None
     tables: tuple[TableAccount, ...] = ()
+    matrix_files: tuple[FilePath, ...] = ()  # those that a fleet table's cells name
 
 
 class Reading(NamedTuple):

@@ -1,5 +1,8 @@
 """What was understood of each table and column."""
 
+from collections.abc import Sequence
+
+from toptw.files import FilePath
 from toptw.io.formats.account import Account, ColumnAccount, TableAccount
 from toptw.io.tables.cells.text import key_of
 from toptw.io.tables.columns.column import Column
@@ -8,9 +11,9 @@ from toptw.io.tables.columns.vocabulary import Trust
 from toptw.io.tables.records.assembly import Assembly
 
 
-def account_of(assembly: Assembly) -> Account:
+def account_of(assembly: Assembly, matrix_files: Sequence[FilePath]) -> Account:
     tables = tuple(_table_account(kind, table) for kind, table in assembly.tables)
-    return Account("table", assembly.timing.unit, tables)
+    return Account("table", assembly.timing.unit, tables, tuple(matrix_files))
 
 
 def _table_account(kind: str, table: Table) -> TableAccount:

@@ -90,6 +90,7 @@ class _Tables:
     def __init__(self, options: Options, book: Sequence[Sheet]) -> None:
         self._options, self._book, self._columns = options, list(book), ColumnMap(options.columns)
         self.opened: list[Sheet] = []
+        self._matrix_files: list[Path] = []
 
     def given_fleet(self) -> Any:
         if not is_source(source := self._options.fleet):
@@ -130,7 +131,7 @@ class _Tables:
         assembly = Assembly(parts)
         instance = assembly.instance(**keywords)
         options.question_matrix_unit(assembly.travels)
-        return Reading(instance, account_of(assembly))
+        return Reading(instance, account_of(assembly, self._matrix_files))
 
     def _table(self, given: Any, vocabulary: Any, most_rows: int) -> Any:
         if not isinstance(given, Sheet):
@@ -146,4 +147,5 @@ class _Tables:
         for sheet in self._book:
             if sheet.name.casefold() == cell.casefold():
                 return self.open(sheet)
-        return open_matrix(Path(fleet.file or "").parent / cell, self._options)
+        self._matrix_files.append(path := Path(fleet.file or "").parent / cell)
+        return open_matrix(path, self._options)
