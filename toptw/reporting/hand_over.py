@@ -51,7 +51,7 @@ def write_folder(folder: FilePath, instance: Instance, result: Result) -> None:
         days = sorted(routes[person], key=dates.of) if dates else routes[person]
         write_text(Path(folder, f"{stem}.html"), phone_page(title, days, layout, dates, is_valid))
         if dates:
-            write_text(Path(folder, f"{stem}.ics"), ics.calendar(title, days, dates))
+            write_text(Path(folder, f"{stem}.ics"), ics.calendar(title, days, dates, result))
     if not dates:
         warn("only pages were written; calendars need --date")
 

@@ -63,6 +63,36 @@ def test_a_replan_keeps_the_ids_and_another_date_does_not(events_of):
     assert events_of(result, "2027-03-08")["café"]["UID"] != before["café"]["UID"]
 
 
+def test_a_replan_cancels_the_visits_that_it_lost(events_of):
+    instance, result = two_days()
+    before, records = events_of(result), instance.to_dict()
+    records["stops"] = [
+        stop | {"service": 1400, "required": False} if stop["id"] == "palace" else stop
+        for stop in records["stops"]
+        if stop["id"] != "café"
+    ]
+    after = events_of(toptw.solve(toptw.Instance(**records), start=result, iterations=50))
+    cancelled = {name: event for name, event in after.items() if event.get("STATUS") == "CANCELLED"}
+    assert set(cancelled) == {"Cancelled: palace", "Cancelled: café"} and len(after) == 3
+    for name, event in cancelled.items():
+        assert event["UID"] == before[name.removeprefix("Cancelled: ")]["UID"]
+        assert event.start == dt.date(2027, 3, 1)
+
+
+def test_a_visit_that_moves_is_cancelled_for_the_vehicle_that_had_it(tmp_path):
+    instance, result = working_day()
+    result.changes = {"added": [], "dropped": [], "cancelled": []}
+    result.changes["moved"] = [{"stop": "boiler", "from": "bike", "to": "van"}]
+    toptw.report(instance, result, per_vehicle=tmp_path, date=MONDAY)
+    van, (gone,) = (
+        icalendar.Calendar.from_ical((tmp_path / f"{name}.ics").read_bytes()).walk("VEVENT")
+        for name in ("van", "bike")
+    )
+    (moved,) = (event for event in van if event["UID"] == gone["UID"])
+    assert (gone["STATUS"], moved.get("STATUS")) == ("CANCELLED", None)
+    assert moved["SEQUENCE"] >= gone["SEQUENCE"]
+
+
 def test_text_stays_text(events_of):
     records = working_day()[0].to_dict()
     name = "é𝄞" * 40 + "\\x;,\r\nEND:VEVENT\rBEGIN:VEVENT\x00"

@@ -34,20 +34,26 @@ def require_dates(instance: Instance, dating: Dating | Result) -> Dates:
 
 def dumps(instance: Instance, result: Result) -> str:
     days, dates = itineraries(instance, result), require_dates(instance, result)
-    return calendar(instance.name or "Plan", days, dates)
+    return calendar(instance.name or "Plan", days, dates, result)
 
 
-def calendar(title: str, days: Sequence[Itinerary], dates: Dates) -> str:
+def calendar(title: str, days: Sequence[Itinerary], dates: Dates, result: Result) -> str:
+    """`days` are those of one vehicle or more, from `result`."""
     now = dt.datetime.now(dt.UTC)
     # Programs take an event of a known id as an update only if its sequence has risen.
     sequence = max(0, int((now - _EPOCH).total_seconds()))
-    stamps = (f"DTSTAMP:{_time(now)}", f"LAST-MODIFIED:{_time(now)}", f"SEQUENCE:{sequence}")
+    stamps = (f"DTSTAMP:{_time(now)}", f"LAST-MODIFIED:{_time(now)}")
     vehicles = {day.vehicle for day in days if day.visits}
     is_shared = len(vehicles) > len({dates.of(day) for day in days if day.visits})
-    events = [
-        line
+    planned = [
+        [f"SEQUENCE:{sequence + 1}", *event]  # which beats its cancellation for another vehicle
         for day in days
         for event in _events(day, dates, f" ({day.vehicle})" * is_shared)
+    ]
+    cancelled = [[f"SEQUENCE:{sequence}", *event] for event in _cancellations(days, dates, result)]
+    events = [
+        line
+        for event in planned + cancelled
         for line in ("BEGIN:VEVENT", *stamps, *event, "END:VEVENT")
     ]
     head = ("VERSION:2.0", f"PRODID:-//toptw//toptw {VERSION}//EN", f"X-WR-CALNAME:{_text(title)}")
@@ -66,6 +72,26 @@ def _events(day: Itinerary, dates: Dates, whose: str) -> Iterator[list[str]]:
         yield [*lines, *_whereabouts(stop), f"DESCRIPTION:{_text(_description(day, order, stop))}"]
     for order, pause in enumerate(day.breaks):
         yield event(("break", day.vehicle, order), "Break", pause.start, pause.end)
+
+
+def _cancellations(days: Sequence[Itinerary], dates: Dates, result: Result) -> Iterator[list[str]]:
+    """For visits that these days had in the earlier plan, or may have had. Their times are lost."""
+    if not result.changes:
+        return
+    instance, changes = days[0].instance, result.changes
+    previous = result.replan["previous"] if result.replan else {}
+    had = {stop: previous.get(stop) for stop in (*changes["dropped"], *changes["cancelled"])}
+    had |= {move["stop"]: move["from"] for move in changes["moved"]}
+    day_of, kept = {day.vehicle: day for day in days}, {s.id for day in days for s in day.stops}
+    for stop, vehicle in had.items():
+        if stop not in kept and (vehicle in day_of or vehicle not in instance.vehicle_names):
+            at, day = instance.stop_index.get(stop), day_of.get(vehicle or "", days[0])
+            yield [
+                _uid(instance, dates, ("visit", stop)),
+                f"DTSTART;VALUE=DATE:{dates.of(day):%Y%m%d}",
+                f"SUMMARY:Cancelled: {_text(stop if at is None else label_of(instance.stops[at]))}",
+                *("STATUS:CANCELLED", "TRANSP:TRANSPARENT"),
+            ]
 
 
 def _uid(instance: Instance, dates: Dates, identity: tuple[object, ...]) -> str:
