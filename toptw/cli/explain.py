@@ -8,8 +8,8 @@ from textwrap import fill
 from toptw.api.instance import Instance
 from toptw.api.result import Result
 from toptw.checking.checker import check
-from toptw.cli import process
 from toptw.cli.inputs import add_plan_arguments, read_instance_and_plan
+from toptw.cli.lean_imports import load_solver
 from toptw.cli.outputs import show, show_json
 from toptw.cli.status import DONE, FAILED, INTERRUPTED
 from toptw.explaining.explanation import Explanation, SearchCutShort
@@ -55,7 +55,7 @@ def search_seconds(options: Namespace) -> float:
     if options.time_limit is None:
         return TIME_LIMIT
     if options.time_limit > 0:
-        process.imported("toptw.solver.warm_up")
+        load_solver("toptw.solver.warm_up")
     return float(options.timer.left_of(options.time_limit))
 
 

@@ -11,6 +11,7 @@ from types import ModuleType
 from typing import NoReturn
 
 from toptw.cli import process
+from toptw.cli.lean_imports import imported
 from toptw.cli.status import BAD_INPUT, INTERRUPTED
 from toptw.cli.time_limit import CommandTimer
 from toptw.errors import InputError
@@ -79,7 +80,7 @@ def _mistyped_command(word: str) -> str | None:
 
 
 def _command(name: str) -> ModuleType:
-    return process.imported(f"toptw.cli.{name}")
+    return imported(f"toptw.cli.{name}")
 
 
 def _parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:

@@ -1,15 +1,11 @@
-"""What the command does about signals, imports, and output that cannot be written."""
+"""What the command does about signals, and output that cannot be written."""
 
-import gc
 import io
 import os
 import signal
 import sys
-from importlib import import_module
-from types import ModuleType
 from typing import Any, NoReturn
 
-from toptw.machine import collector_paused
 from toptw.wording import log_to_terminal
 
 _signals: list[int] = []
@@ -23,15 +19,6 @@ def prepare() -> None:
         # After a failed write, libraries fail again as they clean up, each with a traceback.
         sys.unraisablehook = lambda _: None
     log_to_terminal()
-
-
-def imported(name: str) -> ModuleType:
-    """Modules live as long as the process, so the garbage collector need never look at them."""
-    if name not in sys.modules:
-        with collector_paused():
-            import_module(name)
-            gc.freeze()
-    return sys.modules[name]
 
 
 def was_signalled() -> bool:

@@ -11,8 +11,8 @@ import toptw
 from toptw.api.instance import Instance
 from toptw.api.pool import RoutePool
 from toptw.api.result import Interrupted, Result
-from toptw.cli import process
 from toptw.cli.inputs import add_instance_arguments, read_with_account
+from toptw.cli.lean_imports import load_solver
 from toptw.cli.outputs import add_result_arguments, emit_result, require_form, require_outputs
 from toptw.cli.status import INTERRUPTED
 from toptw.cli.values import key_and_value
@@ -37,7 +37,7 @@ def run(options: Namespace) -> int:
         print(summary(instance, account), file=sys.stderr)
     if options.save_pool and (options.now or options.change_cost):
         raise InputError("--save-pool cannot be used in replanning, since a pool has no past")
-    process.imported("toptw.api.solving")
+    load_solver("toptw.api.solving")
     solver = partial(toptw.solve, now=options.now, change_cost=options.change_cost)
     return run_solver(options, instance, solver)
 

@@ -59,6 +59,8 @@ def _cached(function: Callable[..., Any], pipeline: type) -> Any:
     compiled, twin = _compile(function, pipeline_class=pipeline), _Inner(function)
     if not function.__closure__:  # whose values are part of the code, but not of the file's name
         KernelCache(compiled)
+    # Kernels use no extension of numba's, which it would look for in every installed package.
+    compiled._compilation_chain_init_hook = lambda: None
     # Other kernels call the twin, so what is stored is never linked and can be bare machine code.
     compiled.get_call_template = lambda *call: twin.dispatcher.get_call_template(*call)
     compiled.get_overload = lambda signature: twin.dispatcher.get_overload(signature)

@@ -1,0 +1,57 @@
+"""What a run loads, and what it leaves behind."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+import toptw
+from tests.planning import SAMPLES
+from tests.public import ROOT
+from toptw.jit import before_storing
+from toptw.solver import second_compiler, warm_up
+
+
+def loaded_by_solving(folder):
+    code = "import sys; from toptw.cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
+    command = [sys.executable, "-c", code, SAMPLES / "chao.txt", "--iterations", "1"]
+    keywords = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(ROOT)}, "text": True}
+    return set(subprocess.check_output(command, **keywords).split())
+
+
+def test_a_later_run_loads_nothing_that_it_has_no_use_for(tmp_path):
+    toptw.solve(toptw.read(SAMPLES / "chao.txt"), iterations=1)
+    unused = {"yaml", "scipy", "email", "numba.np.arrayobj", "toptw.campaigns"}
+    unused |= {"toptw.io.tables.columns", "toptw.reporting.pages"}
+    loaded = loaded_by_solving(tmp_path)
+    assert "numba" in loaded and not loaded & unused
+
+
+def test_numba_can_still_read_its_own_settings(tmp_path):
+    pytest.importorskip("yaml")
+    (tmp_path / ".numba_config.yaml").write_text("warnings: 0\n")
+    assert "yaml" in loaded_by_solving(tmp_path)
+
+
+@pytest.mark.parametrize("cores", [1, 2])
+def test_a_second_compiler_needs_a_core_and_a_missing_kernel_and_ends_with_the_run(
+    monkeypatch, cores
+):
+    started, launch = [], second_compiler._launch
+    monkeypatch.setattr(second_compiler, "usable_cores", lambda: cores)
+    monkeypatch.setattr(
+        second_compiler, "_launch", lambda rules: started.append(launch(rules)) or started[-1]
+    )
+    with second_compiler.compiling_on_another_core(toptw.generate(3).problem):
+        assert not started
+        for tell in before_storing * 2:
+            tell()
+        assert len(started) == cores - 1
+    assert not before_storing and all(process.returncode is not None for process in started)
+
+
+@pytest.mark.parametrize("has_rules", [False, True])
+def test_the_second_compiler_rehearses_with_the_kernels_that_the_run_needs(has_rules):
+    state = warm_up._new_search(5, 1, 1, has_rules)
+    assert (state.space.data.rules is not None) == has_rules
