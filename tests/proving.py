@@ -6,11 +6,12 @@ from random import Random
 import toptw
 from tests.oracle import best_profit, random_records
 from toptw.budget import Budget
+from toptw.exact import race
 from toptw.exact.prover import Prover
 from toptw.exact.tree import node_solver, shortlisting
 from toptw.model.objective import profit_of
 from toptw.plans.incumbent import Incumbent
-from toptw.ticks import TICKS
+from toptw.ticks import TICKS, to_units
 
 
 @cache
@@ -69,12 +70,57 @@ def proven(instance, work=None):
     return prover
 
 
+def assert_certified(prover, instance):
+    verification = toptw.verify(instance, prover.certificate(instance))
+    assert verification, verification.reason
+    assert verification.bound == (
+        None if prover.incumbent.conflict is not None else to_units(prover.incumbent.bound)
+    )
+
+
 def outcome(prover, instance):
     """The optimum that a prover has reached and proven."""
     if prover.incumbent.conflict is not None:
         return None
     assert profit_of(instance.problem, prover.incumbent.best.plan()) == prover.incumbent.bound
     return prover.incumbent.bound
+
+
+def use_only(monkeypatch, tree):
+    """Of the two trees that race, "lp" or "grid"."""
+    monkeypatch.setattr(race, "_MOST_GRID_ARCS" if tree == "lp" else "_MOST_LP_ARCS", -1)
+
+
+@cache
+def wide_case(seed, stops=7):
+    """Wide windows and short legs, so that walks like to come back; and its optimum."""
+    return with_optimum(wide_records(seed, stops))
+
+
+def wide_records(seed, stops):
+    rng = Random(seed)
+    ids = ["depot", *map(str, range(stops))]
+    vehicles = [
+        {
+            "id": f"v{n}",
+            "count": rng.randint(1, 2),
+            "shift": [rng.randint(0, 3), rng.randint(14, 20)],
+        }
+        for n in range(rng.choice([1, 1, 2]))
+    ]
+    records = [
+        {
+            "id": name,
+            "profit": rng.randint(1, 40),
+            "service": rng.randint(1, 6) / 2,
+            "required": rng.random() < 0.08,
+            "windows": [[rng.choice([0, 0, 5]), rng.choice([7, 12, 20, 20])]],
+        }
+        for name in ids[1:]
+    ]
+    matrix = [[rng.choice([0, 1.5, 2, 2.5, 3, 4, 7, None]) for _ in ids] for _ in ids]
+    travel = {"ids": ids, "matrix": matrix}
+    return {"depots": [{"id": "depot"}], "vehicles": vehicles, "stops": records, "travel": travel}
 
 
 def treat_as_large(monkeypatch, lists=True):

@@ -7,6 +7,7 @@ import pytest
 import toptw
 from tests.oracle import best_profit
 from tests.proving import (
+    assert_certified,
     crowded_case,
     crowded_records,
     new_prover,
@@ -14,6 +15,7 @@ from tests.proving import (
     proven,
     small_case,
     treat_as_large,
+    use_only,
     with_optimum,
 )
 from tests.public import BENCHMARKS, needs_public_files
@@ -22,15 +24,14 @@ from toptw.exact.pricing import labeller
 from toptw.exact.tree import shortlisting
 from toptw.mip import master
 from toptw.plans.certificate import Shortlist, Split
-from toptw.ticks import TICKS, to_units
+from toptw.ticks import TICKS
 
 
-def assert_certified(prover, instance):
-    verification = toptw.verify(instance, prover.certificate(instance))
-    assert verification, verification.reason
-    assert verification.bound == (
-        None if prover.incumbent.conflict is not None else to_units(prover.incumbent.bound)
-    )
+@pytest.fixture(autouse=True, scope="module")
+def _by_lp_alone():
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        use_only(monkeypatch, "lp")
+        yield
 
 
 def splits_of(prover, instance):
@@ -251,7 +252,7 @@ def test_an_error_in_the_lp_solver_costs_only_that_step(middling, monkeypatch, f
     assert_certified(prover, instance)
 
 
-def test_a_large_instance_gets_a_certified_bound_from_its_time_alone():
+def test_an_instance_too_large_for_both_trees_gets_a_certified_bound_from_its_time():
     instance = toptw.generate(1200, vehicles=5)
     prover = proven(instance)
     assert prover.is_exhausted

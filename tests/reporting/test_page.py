@@ -20,7 +20,7 @@ def test_the_page_shows_routes_reasons_and_progress():
     assert len(page.having("class", "route-page")) == 2
     assert not page.having("title", "Waiting for museum")  # it sets out later instead
     assert page.having("class", "chart")
-    assert "gap 30.19%" in page.text
+    assert "gap 30.19%. The bound may just be loose" in page.text
     assert "It is not open during the shift" in page.text
 
 

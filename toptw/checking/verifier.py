@@ -12,13 +12,22 @@ from toptw.budget import Budget, run_interruptibly
 from toptw.checking.checker import audit
 from toptw.checking.day_audit import DayAudit
 from toptw.checking.form import exact_copy
+from toptw.checking.grid_search import most_collected
 from toptw.checking.route_search import RouteFamily, RouteSearch, Sets, holds, totals
 from toptw.checking.work import Work, allowed_steps
 from toptw.errors import InputError
 from toptw.model.arrays import Flags, Ints
 from toptw.model.instance import Instance
 from toptw.model.problem import Problem
-from toptw.plans.certificate import MAX_REWARD, Certificate, Leaf, RejectedError, Shortlist, Split
+from toptw.plans.certificate import (
+    MAX_REWARD,
+    Certificate,
+    GridLeaf,
+    Leaf,
+    RejectedError,
+    Shortlist,
+    Split,
+)
 from toptw.plans.day_nodes import DayLeaf, Headcount
 from toptw.plans.result import Number, Status
 from toptw.ticks import NO_ROAD, to_units
@@ -88,11 +97,14 @@ class _Case:
     successors: tuple[tuple[int, int, bool], ...] = ()
     listed: Sequence[Sets] | None = None  # per type, the stops of every route that they can use
     headcounts: tuple[tuple[Headcount, bool], ...] = ()
+    deadlines: tuple[tuple[int, int, bool], ...] = ()  # only a grid heeds them
 
     @property
     def size(self) -> int:
         """In bytes, without the lists."""
-        return self.usable.size + 8 * (len(self.successors) + len(self.headcounts))
+        return self.usable.size + 8 * (
+            len(self.successors) + len(self.deadlines) + len(self.headcounts)
+        )
 
     def routes(self, vehicle_type: int, claim: Leaf) -> RouteFamily:
         return RouteFamily(
@@ -106,9 +118,11 @@ class _Case:
     def answered(self, split: Split | Headcount, yes: bool) -> "_Case":
         if isinstance(split, Headcount):
             return replace(self, headcounts=(*self.headcounts, (split, yes)))
-        stop, vehicle_type, successor, partner = split
+        stop, vehicle_type, successor, partner, before = split
         case = replace(self, served=self.served.copy(), usable=self.usable.copy())
         case.served[[named for named in (stop, successor, partner) if named is not None]] |= yes
+        if before is not None:
+            return replace(case, deadlines=(*case.deadlines, (stop, before, yes)))
         if successor is not None:
             return replace(case, successors=(*case.successors, (stop, successor, yes)))
         if partner is not None:
@@ -164,17 +178,20 @@ class _Audit:
         if isinstance(split, Headcount):
             return
         stops = [stop for stop in (split.stop, split.successor, split.partner) if stop is not None]
-        _require(split.count(None) >= 2 and len(set(stops)) == len(stops), "it is not one question")
+        _require(split.count(None) >= 3 and len(set(stops)) == len(stops), "it is not one question")
         _require(
             all(0 <= stop < self._problem.stop_count for stop in stops), "there is no such stop"
         )
 
-    def _check_leaf(self, case: _Case, leaf: Leaf) -> None:
+    def _check_leaf(self, case: _Case, leaf: Leaf | GridLeaf) -> None:
         if (case.served & ~case.usable.any(axis=0)).any():
             return  # no vehicle is left for a stop that has to be served
         _require(self._surplus(case, leaf) < 0, "its prices do not give the bound")
         for vehicle_type, limit in enumerate(leaf.limits):
-            if case.listed is not None:
+            if isinstance(leaf, GridLeaf):
+                routes = vehicle_type, case.usable[vehicle_type], case.deadlines
+                is_kept = most_collected(self._problem, *routes, leaf, self._work) <= limit
+            elif case.listed is not None:
                 is_kept = not len(self._routes_above(limit, case, leaf, vehicle_type))
             elif leaf.passes[vehicle_type]:
                 is_kept = self._search.has_none_above(limit, case.routes(vehicle_type, leaf))
@@ -205,12 +222,13 @@ class _Audit:
         ]
         return routes[totals(routes, (~case.usable[vehicle_type]).astype(np.int64)) == 0]
 
-    def _surplus(self, case: _Case, claim: Leaf) -> Fraction:
+    def _surplus(self, case: _Case, claim: Leaf | GridLeaf) -> Fraction:
         """By how many units a plan can exceed the target, if the claim's limits hold."""
         problem, unit = self._problem, self._certificate.unit
         _require(len(claim.rewards) == problem.stop_count, "it needs one reward for each stop")
+        passes = claim.passes if isinstance(claim, Leaf) else claim.limits
         _require(
-            len(claim.limits) == len(claim.passes) == problem.type_count,
+            len(claim.limits) == len(passes) == problem.type_count,
             "it needs one limit for each type",
         )
         _require(max(map(abs, claim.rewards), default=0) <= MAX_REWARD, "a reward is too large")

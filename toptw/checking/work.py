@@ -7,7 +7,7 @@ import numpy as np
 
 from toptw.budget import Halt
 from toptw.model.problem import Problem
-from toptw.plans.certificate import Certificate, RejectedError, Shortlist
+from toptw.plans.certificate import Certificate, GridLeaf, RejectedError, Shortlist
 
 _STEPS_PER_TRIPLE = 20_000  # of places; a search gets that much
 _MOST_PLACES = 50
@@ -34,6 +34,7 @@ def allowed_steps(problem: Problem, certificate: Certificate) -> int:
     """In proportion to the searches that the certificate asks for, and to the instance."""
     searches = _SEARCHES_TO_BEGIN_WITH
     for node in certificate.tree:
+        searches += len(node.limits) if isinstance(node, GridLeaf) else 0
         claim = node.shortlist if isinstance(node, Shortlist) else node
         searches += sum(1 + len(own) for own in getattr(claim, "passes", ()))
     return searches * _STEPS_PER_TRIPLE * min(problem.stop_count + 1, _MOST_PLACES) ** 3

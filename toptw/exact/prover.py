@@ -10,19 +10,20 @@ import numpy as np
 from toptw.budget import Budget
 from toptw.exact.columns.master_columns import RESERVE
 from toptw.exact.pricing.walks import Walks, best_first
+from toptw.exact.race import Race
 from toptw.exact.relaxation import without_rules
 from toptw.exact.steps import StalledError, Steps
-from toptw.exact.tree.tree_search import TreeSearch
 from toptw.model.instance import Instance
 from toptw.model.objective import most_refund
 from toptw.model.problem import Problem
-from toptw.plans.certificate import Certificate, Leaf, Shortlist, Split
+from toptw.plans.certificate import Certificate, GridLeaf, Leaf, Shortlist, Split
 from toptw.plans.incumbent import Incumbent
 from toptw.pools.route_table import RouteTable
 
 _WORK_PER_SUSPECT = 100_000
 _MOST_SUSPECTS = 40
 _FEW_ARCS = 40_000
+_ARCS_PER_WORK = 100
 
 
 class Prover:
@@ -31,12 +32,14 @@ class Prover:
     def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
         self._whole, self._base = incumbent, problem.base_profit + most_refund(problem)
         problem, self.incumbent = without_rules(problem, incumbent)
-        self._problem, self._search = problem, TreeSearch(problem, self.incumbent)
+        self._problem, self._search = problem, Race(problem, self.incumbent)
         self._conflict: list[int] = []
         self._steps = _prove(problem, self._search, self._conflict)
         arcs = problem.type_count * problem.stop_count**2
         # With less time than this, a large instance's first steps would take it all for nothing.
-        self._work_to_begin = arcs if arcs > _FEW_ARCS and self._search.is_affordable else 0
+        self._work_to_begin = (
+            arcs // _ARCS_PER_WORK if arcs > _FEW_ARCS and self._search.can_begin else 0
+        )
         self.is_exhausted = False
         """Whether more time cannot help. A better plan may still meet the bound."""
 
@@ -51,7 +54,7 @@ class Prover:
         search, left = self._search, inf if work is None else work
         self.incumbent.offer_unchecked([[] for _ in self._problem.vehicle_type])
         self._publish()
-        if routes is not None and len(routes) and search.is_affordable and not self.is_exhausted:
+        if routes is not None and len(routes) and search.takes_routes and not self.is_exhausted:
             routes = routes.take(best_first(routes.solution_profit, RESERVE))
             vehicle_types = routes.vehicle_type.astype(np.int64)
             search.given[:] = [Walks(routes.offsets, routes.stops, vehicle_types)]
@@ -73,9 +76,16 @@ class Prover:
         search, names, best = self._search, instance.stop_ids, self._whole.complete
         plan = best.plan() if best else None
         bound = max(search.bound, -1)
-        tree = list(search.root.proof_of(bound))
+        tree = list(search.leader.root.proof_of(bound))
         longest = max(
-            (length for leaf in _claims(tree) for own in leaf.passes for length in own), default=0
+            (
+                length
+                for leaf in _claims(tree)
+                if isinstance(leaf, Leaf)
+                for own in leaf.passes
+                for length in own
+            ),
+            default=0,
         )
         return Certificate(
             fingerprint=instance.fingerprint,
@@ -95,7 +105,7 @@ class Prover:
             self.incumbent.refute(list(self._conflict) or _blamed_stops(search))
 
 
-def _prove(problem: Problem, search: TreeSearch, conflict: list[int]) -> Steps[None]:
+def _prove(problem: Problem, search: Race, conflict: list[int]) -> Steps[None]:
     """If no plan is feasible, go on to clear each required stop without which the others clash."""
     yield from _until_settled(search)
     if search.bound >= 0:
@@ -106,7 +116,7 @@ def _prove(problem: Problem, search: TreeSearch, conflict: list[int]) -> Steps[N
             continue
         required = np.isin(np.arange(problem.stop_count), list(set(conflict) - {suspect}))
         fewer = replace(problem, profit=0 * problem.profit, required=required)
-        trial = TreeSearch(fewer, Incumbent(fewer))
+        trial = Race(fewer, Incumbent(fewer))
         yield 200 + problem.stop_count**2 // 500
         for work in _until_settled(trial):
             yield work
@@ -116,13 +126,13 @@ def _prove(problem: Problem, search: TreeSearch, conflict: list[int]) -> Steps[N
             conflict[:] = _blamed_stops(trial)
 
 
-def _until_settled(search: TreeSearch) -> Steps[None]:
+def _until_settled(search: Race) -> Steps[None]:
     steps = search.steps()
     while search.bound >= search.incumbent.target:
         yield next(steps, 0)
 
 
-def _claims(tree: list[Split | Shortlist | Leaf]) -> list[Leaf]:
+def _claims(tree: list[Split | Shortlist | GridLeaf | Leaf]) -> list[GridLeaf | Leaf]:
     return [
         node.shortlist if isinstance(node, Shortlist) else node
         for node in tree
@@ -130,12 +140,12 @@ def _claims(tree: list[Split | Shortlist | Leaf]) -> list[Leaf]:
     ]
 
 
-def _blamed_stops(search: TreeSearch) -> list[int]:
+def _blamed_stops(search: Race) -> list[int]:
     """The required stops on which the proof of infeasibility relies."""
     required, usable = search.at_root.served, search.at_root.usable
     if (out_of_reach := required & ~usable.any(axis=0)).any():
         return np.flatnonzero(out_of_reach).tolist()
-    tree, relied_on = list(search.root.proof_of(-1)), np.zeros_like(required)
+    tree, relied_on = list(search.leader.root.proof_of(-1)), np.zeros_like(required)
     for claim in _claims(tree):
         relied_on |= np.array(claim.rewards) > search.scale.profit
     # A question about a stop can leave no vehicle for it.

@@ -13,6 +13,9 @@ class Restrictions(NamedTuple):
     usable: Flags  # [vehicle type, stop]
     arcs: Flags  # [node, node], the last one being the depot; empty when all are allowed
     pairs: Ints  # rows of two stops, and whether a route serves both or neither (1) or not both (0)
+    deadlines: tuple[
+        tuple[int, int, bool], ...
+    ] = ()  # a stop, a time, and whether it starts sooner
 
     @staticmethod
     def none(required: Flags, usable: Flags) -> "Restrictions":
@@ -21,9 +24,12 @@ class Restrictions(NamedTuple):
 
     def answered(self, split: Split, yes: bool) -> "Restrictions":
         served, usable, arcs, pairs = self.served.copy(), self.usable.copy(), self.arcs, self.pairs
-        stop, vehicle_type, successor, partner = split
+        stop, vehicle_type, successor, partner, before = split
         served[stop] |= yes
-        if successor is not None:
+        deadlines = self.deadlines
+        if before is not None:
+            deadlines = (*deadlines, (stop, before, yes))
+        elif successor is not None:
             served[successor] |= yes
             arcs = arcs.copy() if len(arcs) else np.ones((len(served) + 1,) * 2, dtype=np.bool_)
             was_allowed = arcs[stop, successor]
@@ -37,4 +43,4 @@ class Restrictions(NamedTuple):
             usable[(np.arange(len(usable)) == vehicle_type) != yes, stop] = False
         elif not yes:
             usable[:, stop] = False
-        return Restrictions(served, usable, arcs, pairs)
+        return Restrictions(served, usable, arcs, pairs, deadlines)

@@ -15,6 +15,7 @@ CERTIFY_SECONDS = 60
 MAX_NUMBER = 2**62
 MAX_REWARD = 2**47
 MAX_REMEMBERED = 62
+MAX_GRID_STOPS = 4096
 
 
 class Split(NamedTuple):
@@ -22,13 +23,14 @@ class Split(NamedTuple):
 
     Alone, `stop` asks whether that stop is served; with `vehicle_type`, whether that type serves
     it; with `successor`, whether that stop comes straight after it; with `partner`, whether one
-    route serves both.
+    route serves both; with `before`, whether its service starts before that time, in ticks.
     """
 
     stop: int
     vehicle_type: int | None = None
     successor: int | None = None
     partner: int | None = None
+    before: int | None = None
 
 
 class Leaf(NamedTuple):
@@ -52,7 +54,19 @@ class Shortlist(NamedTuple):
     shortlist: Leaf
 
 
-Node = Split | Shortlist | Headcount | DayLeaf | Leaf
+class GridLeaf(NamedTuple):
+    """A leaf's claim, made of the walks on a grid of time whose steps are `step` ticks long.
+
+    `memory` says which returns to a stop those walks avoid: each holder, then what it remembers.
+    """
+
+    step: int
+    rewards: Sequence[int]
+    limits: Sequence[int]
+    memory: Sequence[int]
+
+
+Node = Split | Shortlist | GridLeaf | Headcount | DayLeaf | Leaf
 """In a file, a node is of the first of these kinds whose first field it has."""
 
 

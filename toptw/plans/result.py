@@ -9,6 +9,9 @@ from toptw.version import VERSION
 Number = int | float
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
+LOOSE_BOUND = "The bound may just be loose: it does not show that a better plan exists."
+_LOOSE_GAP = 0.02
+
 
 class VisitRecord(TypedDict):
     """One line of a timetable, in the instance's unit of time."""
@@ -126,6 +129,11 @@ class Result:
     def gap(self) -> float | None:
         """The share of the bound that the plan may still be missing."""
         return gap_between(self.profit, self.bound)
+
+
+def is_loose(gap: float | None) -> bool:
+    """Whether a gap is wider than what a search usually leaves, and so likely lies in the bound."""
+    return gap is not None and gap > _LOOSE_GAP
 
 
 def gap_between(profit: Number | None, bound: Number | None) -> float | None:

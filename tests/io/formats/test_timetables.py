@@ -27,7 +27,8 @@ def test_the_text_timetable():
     result = replace(result, bound=20, phases={"restart": phase}, iterations=1200, seconds=0.5)
     assert timetable.dumps(instance, result).splitlines() == [
         "two days: feasible, profit 18.5",
-        "  bound   20, a gap of 7.5%",
+        "  bound   20, a gap of 7.5%. "
+        "The bound may just be loose: it does not show that a better plan exists.",
         "  served  3 of 4 stops, by 2 of 2 vehicles",
         "  travel  2 h 42, and 0 min of waiting",
         "",

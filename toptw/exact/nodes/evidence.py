@@ -10,7 +10,7 @@ from toptw.exact.restrictions import Restrictions
 from toptw.model.arrays import Ints
 from toptw.model.objective import profit_step
 from toptw.model.problem import Problem
-from toptw.plans.certificate import Leaf
+from toptw.plans.certificate import GridLeaf, Leaf
 
 _UNITS_PER_STEP = 2**20
 _PROFIT_BITS = 38  # leaves room for the far greater rewards that force a stop into the plan
@@ -23,6 +23,14 @@ class Evidence(NamedTuple):
     rewards: Ints
     limits: Sequence[int]
     passes: Sequence[Sequence[int]]
+    step: int = 0  # of the grid of time, if the limits come from one
+    memory: Sequence[tuple[int, int]] = ()  # of the walks on that grid
+
+    def as_node(self) -> Leaf | GridLeaf:
+        if not self.step:
+            return self.as_leaf()
+        memory = [stop for pair in self.memory for stop in pair]
+        return GridLeaf(self.step, self.rewards.tolist(), list(self.limits), memory)
 
     def as_leaf(self) -> Leaf:
         return Leaf(self.rewards.tolist(), list(self.limits), [list(own) for own in self.passes])

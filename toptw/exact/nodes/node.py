@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from toptw.exact.nodes.evidence import Evidence
 from toptw.exact.pricing.walks import Walks
 from toptw.exact.restrictions import Restrictions
-from toptw.plans.certificate import Leaf, Shortlist, Split
+from toptw.plans.certificate import GridLeaf, Leaf, Shortlist, Split
 
 
 @dataclass(eq=False)
@@ -40,13 +40,13 @@ class Node:
             at_root = at_root.answered(split, yes)
         return at_root
 
-    def proof_of(self, bound: int) -> Iterator[Split | Shortlist | Leaf]:
+    def proof_of(self, bound: int) -> Iterator[Split | Shortlist | GridLeaf | Leaf]:
         """As little of the tree as shows `bound`, each node before its subtrees."""
         waiting = [self]
         while waiting:
             node = waiting.pop()
             if node.bound <= bound or node.step is None:
-                yield node.evidence.as_leaf()
+                yield node.evidence.as_node()
             else:
                 yield node.step if isinstance(node.step, Split) else Shortlist(node.step.as_leaf())
                 waiting += reversed(node.children)

@@ -38,11 +38,11 @@ class NgMemory:
         for position, stop in enumerate(walk):
             if stop in seen_at:
                 for holder in walk[seen_at[stop] + 1 : position]:
-                    self._add(holder, stop)
+                    self.add(holder, stop)
             seen_at[stop] = position
         return len(self) > before
 
-    def _add(self, holder: int, stop: int) -> None:
+    def add(self, holder: int, stop: int) -> None:
         if self.slot[stop, holder] == SLOTS and self._used[holder] < SLOTS:
             self.member[holder, self._used[holder]] = stop
             self.slot[stop, holder] = self._used[holder]

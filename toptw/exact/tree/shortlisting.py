@@ -61,7 +61,7 @@ class Shortlister:
                 return False
             listed = listed.joined(routes)
             passes.append(ladder.passes)
-        node.narrow(node.evidence._replace(passes=passes), listed)
+        node.narrow(node.evidence._replace(passes=passes, step=0, memory=()), listed)
         return True
 
     def _sift(self, focus: Focus, listed: Walks, floors: Ints) -> Steps[None]:

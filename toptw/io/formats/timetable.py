@@ -20,7 +20,7 @@ from toptw.plans.itinerary import (
     total_profit,
     use_summary,
 )
-from toptw.plans.result import Changes, Result
+from toptw.plans.result import LOOSE_BOUND, Changes, Result, is_loose
 from toptw.wording import counted, exactly, listing, number, one_line
 
 _WIDTH = 100
@@ -76,7 +76,8 @@ def bound_summary(result: Result) -> str:
         bound += " for plans with this past"
     if not (gap := result.gap):
         return f"{bound}: no plan has more profit, though one may travel less"
-    return f"{bound}, a gap of {number(100 * gap)}%"
+    summary = f"{bound}, a gap of {number(100 * gap)}%"
+    return f"{summary}. {LOOSE_BOUND}" if is_loose(gap) else summary
 
 
 def change_sentences(changes: Changes) -> list[str]:

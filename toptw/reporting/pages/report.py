@@ -11,7 +11,7 @@ from toptw.io.formats import timetable
 from toptw.model.instance import Instance
 from toptw.plans.assignment import routes_alone
 from toptw.plans.itinerary import Itinerary, itineraries, left_out, total_cost, total_profit
-from toptw.plans.result import Result, Status
+from toptw.plans.result import LOOSE_BOUND, Result, Status, is_loose
 from toptw.plans.usage import plan_usage
 from toptw.reporting.drawing.layout import Layout, layout_of
 from toptw.reporting.pages import maps, timelines
@@ -87,6 +87,7 @@ def _figures(instance: Instance, result: Result, days: list[Itinerary]) -> Itera
         bound = number(result.bound, 2 if cost else 6)  # the costs of legs run to six places
         gap = f"gap {number(100 * result.gap)}%" if result.gap else "no plan has more profit"
         gap += ", with this past" * bool(result.replan and result.replan["now"])
+        gap += f". {LOOSE_BOUND}" * is_loose(result.gap)
     waiting = units.length(sum(day.waiting for day in days))
     figures = [("Profit", exactly(profit), offer)]
     if cost:

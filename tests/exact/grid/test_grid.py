@@ -1,0 +1,87 @@
+"""The tree that is priced on a grid of time, without the LP's help."""
+
+from collections import Counter
+
+import pytest
+
+import toptw
+from tests.proving import (
+    assert_certified,
+    new_prover,
+    outcome,
+    proven,
+    small_case,
+    use_only,
+    wide_case,
+)
+from toptw.budget import Budget
+from toptw.exact.grid import cycles, walks
+from toptw.plans.certificate import GridLeaf, Split
+
+
+@pytest.fixture(autouse=True)
+def _on_the_grid_alone(monkeypatch):
+    use_only(monkeypatch, "grid")
+
+
+def kinds_in(prover, instance):
+    for node in prover.certificate(instance).tree:
+        if isinstance(node, Split):
+            yield "served" if node.before is None else "before"
+        elif isinstance(node, GridLeaf):
+            yield "remembers" if node.memory else "forgets"
+
+
+@pytest.mark.parametrize("most_held", [14, 0])
+def test_proves_what_brute_force_finds(monkeypatch, most_held):
+    """Without a memory, only questions can rule out the cycles."""
+    monkeypatch.setattr(cycles, "_MOST_HELD", most_held)
+    kinds, settled = Counter(), 0
+    for seed in range(16):
+        instance, best = wide_case(seed)
+        prover = proven(instance, work=1_000_000)
+        assert_certified(prover, instance)
+        if prover.incumbent.is_settled:
+            assert outcome(prover, instance) == best, seed
+            settled += 1
+        else:
+            assert prover.incumbent.bound >= (best or 0), seed
+        kinds.update(kinds_in(prover, instance))
+    assert settled >= 13
+    assert kinds["remembers"] if most_held else kinds["before"], kinds
+
+
+def test_its_bound_is_true_and_certified_with_every_feature():
+    on_a_grid = 0
+    for seed in range(120):
+        instance, best = small_case(seed)
+        prover = proven(instance, work=40_000)
+        assert best is None or prover.incumbent.bound >= best, seed
+        assert_certified(prover, instance)
+        on_a_grid += any(kinds_in(prover, instance))
+    assert on_a_grid >= 10
+
+
+def test_a_large_instance_gets_below_the_bound_from_its_time_alone():
+    instance = toptw.generate(1200, vehicles=5)
+    prover = proven(instance, work=600_000)
+    assert prover.incumbent.bound < 0.9 * new_prover(instance).incumbent.bound
+    assert_certified(prover, instance)
+
+
+def test_the_same_work_gives_the_same_state_however_it_is_sliced():
+    instance = toptw.generate(40, seed=1)
+    whole, sliced = proven(instance), new_prover(instance)
+    while not sliced.is_exhausted:
+        sliced.advance(None, Budget(), work=3000)
+    assert whole.incumbent.is_settled
+    assert sliced.certificate(instance) == whole.certificate(instance)
+
+
+def test_a_grid_too_large_ends_the_proof_with_a_certified_bound(monkeypatch):
+    monkeypatch.setattr(walks, "_MOST_ENTRIES", 10_000)
+    instance = toptw.generate(40, seed=1)
+    prover = proven(instance)
+    assert prover.is_exhausted
+    assert not prover.incumbent.is_settled
+    assert_certified(prover, instance)

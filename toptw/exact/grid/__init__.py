@@ -1,0 +1,1 @@
+"""Bounds from walks on a grid of time, with prices that need no LP. See models/grid.md."""

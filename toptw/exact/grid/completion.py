@@ -1,0 +1,160 @@
+"""The most reward that a walk can still collect, from each state and each step of time.
+
+The clock runs backwards. A stop is filled in blocks no longer than its shortest leg, so all that a
+block reads is final. Blocks are worked in whole lanes: what spills over below is overwritten later.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from toptw.exact.grid.lanes import WIDTH, copy, lift
+from toptw.exact.grid.states import BLOCKED, FRESH, LEAVING, States, near_legs
+from toptw.exact.grid.timeline import Grain, Timeline, refund, steps_of
+from toptw.exact.pricing.labelling import unsigned
+from toptw.jit import bundle, inlined, kernel
+from toptw.model.arrays import Indices, Ints
+
+NO_WAY = -(2**30)
+MOST_COLLECTED = 2**29
+BATCH = 8  # far legs that are tried before asking whether longer ones could matter
+ENTRANCE = np.dtype([(name, "i4") for name in ("row", "opens", "too_late", "reward")])
+
+
+@bundle
+class Table(NamedTuple):
+    """The entry of a state and a step is `value[base[stop] + state * width[stop] + step]`.
+
+    A row has a margin of one lane on each side. The reward of the stop itself is not in it.
+    """
+
+    value: Indices
+    base: Ints  # [node]
+    width: Ints  # [node]
+    opens: Ints  # [node], in steps of this grid
+    closes: Ints  # [node]
+    reward: Ints  # [node]
+    near_leg: Ints  # [near leg]
+    entrance: NDArray[np.void]  # [node], all that `on_arrival` needs, side by side
+    reach: Ints  # [node], how many of its legs are tried
+    top: Ints  # [step], the most for arriving then at any stop
+    filled_from: Ints  # [node]
+    near_to: Ints  # [node], scratch: the last stop whose near legs were marked
+
+
+@kernel
+def fill(
+    line: Timeline, states: States, grain: Grain, table: Table, clock: int, work: int
+) -> tuple[int, int]:
+    """Go on from the step `clock` for about `work`. Returns the next step, and the work done."""
+    done = 0
+    while clock >= 0 and done < work:
+        for stop in range(len(table.opens)):  # the depot is last, since its legs may take no time
+            if table.filled_from[stop] == clock + 1 and clock >= table.opens[stop]:
+                done += _fill_block(line, states, grain, table, stop, clock)
+        table.top[clock] = max(table.top[clock], table.top[clock + 1])
+        done += len(table.opens) // 4
+        clock -= 1
+    return clock, done
+
+
+@inlined
+def _fill_block(
+    line: Timeline, states: States, grain: Grain, table: Table, stop: int, last: int
+) -> int:
+    value, base, width = table.value, table.base[stop], table.width[stop]
+    first = max(table.opens[stop], last + 1 - max(1, steps_of(grain, line.shortest[stop])))
+    begin = last + 1 - (last - first + WIDTH) // WIDTH * WIDTH
+    home_by = ((line.end + grain.half) >> grain.bits) - (
+        (line.home[stop] + grain.half) >> grain.bits
+    )
+    for step in range(begin, last + 1):
+        value[base + step] = 0 if step <= home_by else NO_WAY
+    mark_near(states, table, stop)
+    work = _take_far_legs(line, grain, table, stop, first, begin, last)
+    for row in range(base + width, base + states.number[stop] * width, width):
+        for step in range(begin, last + 1, WIDTH):
+            copy(value, row + step, base + step)
+    work += _take_near_legs(states, grain, table, stop, first, begin, last)
+    for step in range(first, last + 1):
+        table.top[step] = max(
+            table.top[step], value[base + FRESH * width + step] + table.reward[stop]
+        )
+    for row in range(base, base + states.number[stop] * width, width):
+        if last == table.closes[stop]:
+            for step in range(last + 1, last + 1 + WIDTH):
+                value[row + step] = NO_WAY
+        if first == table.opens[stop]:  # who comes sooner waits
+            for step in range(first - WIDTH, first):
+                value[row + step] = value[row + first]
+    table.filled_from[stop] = first
+    return 30 + work
+
+
+@inlined
+def mark_near(states: States, table: Table, stop: int) -> None:
+    for near in range(states.first_near[stop], states.first_near[stop + 1]):
+        table.near_to[states.near[near]] = stop
+
+
+@inlined
+def _take_far_legs(
+    line: Timeline, grain: Grain, table: Table, stop: int, first: int, begin: int, last: int
+) -> int:
+    value, row, work = table.value, table.base[stop] + LEAVING, 0
+    heads, legs, reach = line.head[stop], line.leg[stop], table.reach[stop]
+    for batch in range(0, reach, BATCH):
+        soonest = first + steps_of(grain, legs[batch] - line.disorder)
+        if soonest >= len(table.top) or (
+            soonest > last and table.top[soonest] <= value[row + last]
+        ):
+            break
+        work += BATCH
+        for rank in range(unsigned(batch), unsigned(min(batch + BATCH, reach))):
+            head, leg = unsigned(heads[rank]), legs[rank]
+            steps = steps_of(grain, leg)
+            is_better = on_arrival(table, head, first + steps) > value[row + last]
+            if is_better and table.near_to[head] != stop and first + steps <= table.closes[head]:
+                source, gain = table.entrance[head]["row"], table.reward[head] + refund(grain, leg)
+                work += 6 + _take_leg(table, row, source, head, steps, gain, begin, last)
+    return work
+
+
+@inlined
+def on_arrival(table: Table, stop: int, step: int) -> int:
+    """The most for coming to a stop with an empty memory. Branches would be mispredicted."""
+    entrance = table.entrance[stop]
+    step = min(max(step, entrance["opens"]), entrance["too_late"])
+    return table.value[unsigned(entrance["row"] + step)] + entrance["reward"]
+
+
+@inlined
+def _take_near_legs(
+    states: States, grain: Grain, table: Table, stop: int, first: int, begin: int, last: int
+) -> int:
+    first_near, work = states.first_near[stop], 0
+    legs = near_legs(states, stop)
+    for near in range(legs):
+        head, leg = states.near[first_near + near], table.near_leg[first_near + near]
+        steps, gain = steps_of(grain, leg), table.reward[head] + refund(grain, leg)
+        if first + steps > table.closes[head]:
+            continue
+        for state in range(FRESH, states.number[stop]):
+            reached = states.move[states.first_move[stop] + (state - FRESH) * legs + near]
+            if reached != BLOCKED:
+                row = table.base[stop] + state * table.width[stop]
+                source = table.base[head] + reached * table.width[head]
+                work += 2 + _take_leg(table, row, source, head, steps, gain, begin, last)
+    return work
+
+
+@inlined
+def _take_leg(
+    table: Table, row: int, source: int, head: int, steps: int, gain: int, begin: int, last: int
+) -> int:
+    margin, step, last = table.opens[head] - WIDTH, begin, min(last, table.closes[head] - steps)
+    while step <= last:
+        lift(table.value, row + step, source + max(step + steps, margin), gain)
+        step += WIDTH
+    return (step - begin) // WIDTH

@@ -1,0 +1,56 @@
+"""Eight whole numbers handled at once. The runs are too short for LLVM's own vectoriser."""
+
+from typing import Any
+
+import numpy as np
+
+from toptw.jit import cgutils, extending, ir, types
+from toptw.model.arrays import Indices
+
+WIDTH = 8
+_LANE = ir.IntType(32)
+_VECTOR = ir.VectorType(_LANE, WIDTH)
+_TABLE = types.Array(types.int32, 1, "C")
+
+
+def lift(table: Indices, target: int, source: int, gain: int) -> None:
+    """Raise the entries from `target` on to those from `source` on, plus `gain`."""
+    own = table[target : target + WIDTH]
+    np.maximum(own, table[source : source + WIDTH] + np.int32(gain), out=own)
+
+
+def copy(table: Indices, target: int, source: int) -> None:
+    table[target : target + WIDTH] = table[source : source + WIDTH]
+
+
+extending.type_callable(lift)(
+    lambda _: lambda table, target, source, gain: types.none(_TABLE, *[types.intp] * 3)
+)
+extending.type_callable(copy)(
+    lambda _: lambda table, target, source: types.none(_TABLE, *[types.intp] * 2)
+)
+
+
+def _addresses(context: Any, builder: Any, table: Any, *positions: Any) -> list[Any]:
+    array = context.make_array(_TABLE)(context, builder, table)
+    cells = (cgutils.get_item_pointer(context, builder, _TABLE, array, [at]) for at in positions)
+    return [builder.bitcast(cell, _VECTOR.as_pointer()) for cell in cells]
+
+
+@extending.lower_builtin(lift, _TABLE, types.intp, types.intp, types.intp)
+def _emit_lift(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    target, source = _addresses(context, builder, *arguments[:3])
+    gain = builder.insert_element(_VECTOR(None), builder.trunc(arguments[3], _LANE), _LANE(0))
+    gains = builder.shuffle_vector(gain, gain, _VECTOR(None))
+    own = builder.load(target, align=4, typ=_VECTOR)
+    offered = builder.add(builder.load(source, align=4, typ=_VECTOR), gains)
+    greater = builder.select(builder.icmp_signed(">", own, offered), own, offered)
+    builder.store(greater, target, align=4)
+    return context.get_dummy_value()
+
+
+@extending.lower_builtin(copy, _TABLE, types.intp, types.intp)
+def _emit_copy(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    target, source = _addresses(context, builder, *arguments)
+    builder.store(builder.load(source, align=4, typ=_VECTOR), target, align=4)
+    return context.get_dummy_value()

@@ -1,0 +1,119 @@
+"""The walks of one vehicle type on the grid: the best one's reward, and the good ones drawn."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from toptw.exact.grid import diagram
+from toptw.exact.grid.completion import ENTRANCE, NO_WAY, Table, fill
+from toptw.exact.grid.diagram import COUNTS, EDGE, NODE, Diagram
+from toptw.exact.grid.lanes import WIDTH
+from toptw.exact.grid.states import FRESH, LEAVING, States
+from toptw.exact.grid.timeline import Grain, Timeline
+from toptw.exact.grid.trail import Trail
+from toptw.exact.steps import StalledError, Steps
+from toptw.model.arrays import Indices, Ints
+
+_MOST_ENTRIES = 2**27
+_TICKS_PER_WORK = 400  # the kernel counts in finer steps
+_SLICE = 3000 * _TICKS_PER_WORK
+
+
+class Hours(NamedTuple):
+    """The timeline's windows, as a node of the tree narrows them."""
+
+    opens: Ints
+    closes: Ints
+
+
+class GridWalks:
+    def __init__(self, line: Timeline, most_edges: int) -> None:
+        self.line, room = line, most_edges + len(line.opens) + 4
+        self._nodes, self._edges = np.zeros(room, NODE), np.empty(room, EDGE)
+        self._proof_room = self._price_room = self._node_at = np.zeros(0, dtype=np.int32)
+
+    def most(self, states: States, hours: Hours, bits: int, rewards: Ints) -> Steps[int]:
+        """No route collects more."""
+        grain, reach = Grain(bits), np.full(len(rewards) + 1, len(rewards))
+        table = self._table_in(self._proof_room, states, hours, grain, rewards, reach)
+        self._proof_room = table.value
+        return (yield from self._filled(table, states, grain))
+
+    def price(
+        self, states: States, hours: Hours, grain: Grain, rewards: Ints, reach: Ints
+    ) -> Steps[int]:
+        """About the most that a walk collects, over the `reach[tail]` shortest legs."""
+        self._states, self._grain = states, grain
+        self._table = self._table_in(self._price_room, states, hours, grain, rewards, reach)
+        self._price_room = self._table.value
+        return (yield from self._filled(self._table, states, grain))
+
+    def draw(self, edge_slack: int, walk_slack: int, kept: Trail) -> Steps[Diagram | None]:
+        """Of the good walks of the last `price`, and the `kept` ones; None if they are too many."""
+        table, grain, nodes = self._table, self._grain, len(self.line.opens)
+        if len(table.value) > len(self._node_at):
+            self._node_at = np.zeros(len(table.value), dtype=np.int32)
+        steps = len(table.top)
+        visits, legs = np.zeros((nodes, steps), dtype=np.bool_), np.identity(nodes, dtype=np.bool_)
+        visits[kept.stop, np.minimum((kept.time + grain.half) >> grain.bits, steps - 1)] = True
+        legs[np.roll(kept.stop, 1), kept.stop] = True
+        drawn = Diagram(
+            counts=np.array([(0, 0, 0, edge_slack)], COUNTS),
+            nodes=self._nodes,
+            edges=self._edges,
+            node_at=self._node_at,
+            waiting=np.zeros(2 * steps, dtype=np.int32),
+            walk_slack=walk_slack,
+            kept_visit=visits,
+            kept_leg=legs,
+            kept_reach=kept.reach(self.line),
+        )
+        fits = diagram.draw(self.line, self._states, grain, table, drawn)
+        nodes, edges, work, _ = drawn.counts[0].tolist()
+        yield 200 + work // 250 + nodes // 8 + edges // 15
+        return (
+            drawn._replace(nodes=self._nodes[:nodes], edges=self._edges[:edges]) if fits else None
+        )
+
+    def _table_in(
+        self, room: Indices, states: States, hours: Hours, grain: Grain, rewards: Ints, reach: Ints
+    ) -> Table:
+        opens, closes = ((own + grain.half) >> grain.bits for own in hours)
+        # Prices suffer more from a walk that is missing than from one too many.
+        closes[:-1] = (hours.closes[:-1] + 2 * grain.half) >> grain.bits
+        is_closed = hours.closes < hours.opens
+        opens[is_closed], closes[is_closed] = 0, -1
+        width = closes - opens + 1 + 2 * WIDTH
+        ends = np.cumsum(width * states.number)
+        if ends[-1] > _MOST_ENTRIES:
+            raise StalledError("the grid does not fit into memory")
+        tails = np.repeat(np.arange(len(opens)), np.diff(states.first_near))
+        value = room if ends[-1] <= len(room) else np.zeros(3 * ends[-1] // 2, dtype=np.int32)
+        base, entrance = (
+            ends - width * states.number + WIDTH - opens,
+            np.empty(len(opens), ENTRANCE),
+        )
+        entrance["row"], entrance["reward"] = base + FRESH * width, np.append(rewards, 0)
+        entrance["opens"], entrance["too_late"] = opens, closes + 1
+        value[entrance["row"] + entrance["too_late"]] = NO_WAY
+        return Table(
+            value=value,
+            base=base,
+            entrance=entrance,
+            width=width,
+            opens=opens,
+            closes=closes,
+            reward=np.append(rewards, 0),
+            near_leg=self.line.leg[tails, self.line.rank[tails, states.near]].astype(np.int64),
+            reach=reach,
+            top=np.full(closes.max() + 2, NO_WAY),
+            filled_from=closes + 1,
+            near_to=np.full(len(opens), -1),
+        )
+
+    def _filled(self, table: Table, states: States, grain: Grain) -> Steps[int]:
+        clock = int(table.closes.max())
+        while clock >= 0:
+            clock, work = fill(self.line, states, grain, table, clock, _SLICE)
+            yield 100 + work // _TICKS_PER_WORK
+        return int(table.value[table.base[-1] + LEAVING])
