@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.model.arrays import Indices, Ints
+from toptw.model.arrays import Ints
 from toptw.model.objective import Worth
 from toptw.model.problem import Problem
 from toptw.plans.solution import Solution
 from toptw.search.anneal.candidate_filter import CandidateFilter, new_filter
 from toptw.search.anneal.criterion import Weights, new_weights
-from toptw.search.anneal.neighbours import neighbour_list
-from toptw.search.route.data import ProblemData, new_data
+from toptw.search.route.data import ProblemData, is_symmetric, new_data
 from toptw.ticks import NO_ROAD
 
 _SAMPLED_NODES = 128
@@ -76,28 +75,28 @@ class SearchSpace:
         return int(self.worth.sum())
 
     @cached_property
+    def is_symmetric(self) -> bool:
+        return is_symmetric(self.data)
+
+    @cached_property
     def candidates(self) -> CandidateFilter:
         return new_filter(self.data, self.shortcut, self.required_worth)
 
     @cached_property
-    def neighbours(self) -> Indices:
-        return neighbour_list(self.data, self.candidates)
-
-    @cached_property
     def weights(self) -> Weights:
-        typical = self._typical_worth(self.worth)
+        typical = self.typical_worth(self.worth)
         return new_weights(self.data, self.candidates, typical, self.required_worth)
 
     def scales(self, solution: Solution) -> Scales:
         """It is cooler when the stops left out are worth little, but never cooler than costs."""
         visited = solution.visited
-        visits, stop_worth = max(1, len(visited)), self._typical_worth(self.worth[visited])
+        visits, stop_worth = max(1, len(visited)), self.typical_worth(self.worth[visited])
         busy = solution.travel + self.data.stops["service"][0, visited].sum(dtype=float)
         visit_time = max(1.0, busy / visits)
         cost = 0.0
         if self.idling_share:
             cost = max(0, int(self.worth[visited].sum()) - solution.worth) / visits
-        left_out = self._typical_worth(np.delete(self.worth, visited), 0 if cost else stop_worth)
+        left_out = self.typical_worth(np.delete(self.worth, visited), 0 if cost else stop_worth)
         margin = min(1.0, max(0.0, left_out - cost) / stop_worth)
         heat = max(stop_worth * margin**_MARGIN_EXPONENT, _COST_HEAT * cost, 1e-9)
         return Scales(
@@ -109,7 +108,7 @@ class SearchSpace:
         leg = max(1.0, solution.travel / (len(solution.visited) + 1))
         return self.scales(solution)._replace(heat=_TRIFLE, travel_weight=_TRIFLE / leg)
 
-    def _typical_worth(self, worth: np.ndarray, otherwise: float = 1.0) -> float:
+    def typical_worth(self, worth: np.ndarray, otherwise: float = 1.0) -> float:
         optional = worth[(worth > 0) & (worth < self.required_worth)]
         return float(optional.mean()) if len(optional) else otherwise
 

@@ -18,7 +18,7 @@ from toptw.search.route.flat import new_flat, set_routes, snapshot
 from toptw.search.route.routes import new_routes
 from toptw.search.space import Scales, SearchSpace
 
-_NEVER_ENOUGH = 2**62
+NEVER_REACHED = 2**62
 _LOGGED_ROUTES = 4096
 _LOGGED_STOPS = 32 * _LOGGED_ROUTES
 
@@ -46,7 +46,7 @@ class Job:
     scales: Scales
     admit_from: int
     rng: Rng
-    enough: int = _NEVER_ENOUGH  # the worth at which it ends early
+    enough: int = NEVER_REACHED  # the worth at which it ends early
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Worker:
     def anneal(self, start: FlatPlan, job: Job) -> JobResult:
         space, annealing = self.space, self._annealing(job)
         best = self._begin(start)
-        tables = (space.data, space.candidates, space.neighbours, space.weights)
+        tables = (space.data, space.candidates, space.weights)
         made = anneal(
             *tables, self._routes, self._scratch, annealing, best, self._log, job.rng, self.halt
         )
@@ -84,7 +84,7 @@ class Worker:
             penalties=penalties,
             annealing=self._annealing(job),
         )
-        tables = (space.data, space.candidates, space.neighbours, space.weights)
+        tables = (space.data, space.candidates, space.weights)
         made = eject(*tables, self._routes, self._scratch, ejection, best, job.rng, self.halt)
         return self._result(best, made)
 

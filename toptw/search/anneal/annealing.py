@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from toptw.budget import Halt
 from toptw.jit import bundle, inlined, kernel
-from toptw.model.arrays import Indices
 from toptw.plans.solution import FlatPlan
 from toptw.search.anneal.candidate_filter import CandidateFilter
 from toptw.search.anneal.criterion import Weights, draw_criterion
@@ -58,7 +57,6 @@ def new_scratch(data: ProblemData, candidates: CandidateFilter) -> Scratch:
 def anneal(
     data: ProblemData,
     candidates: CandidateFilter,
-    neighbours: Indices,
     weights: Weights,
     routes: Routes,
     scratch: Scratch,
@@ -80,7 +78,7 @@ def anneal(
         if halt[0] or record.worth == annealing.enough:
             return iteration
         forget(undo)
-        ruin(data, neighbours, routes, scratch, annealing, rng)
+        ruin(data, candidates, routes, scratch, annealing, rng)
         criterion = draw_criterion(candidates, weights, routes, cache, annealing.visit_time, rng)
         recreate(data, candidates, routes, undo, cache, criterion, rng)
         new, feasible = score(routes), ends_in_time(routes)
@@ -104,7 +102,7 @@ def anneal(
 @inlined
 def ruin(
     data: ProblemData,
-    neighbours: Indices,
+    candidates: CandidateFilter,
     routes: Routes,
     scratch: Scratch,
     annealing: Annealing,
@@ -119,7 +117,8 @@ def ruin(
         empty_route(data, routes, undo, splice, below(rng, len(routes.totals)))
     wanders = uniform(rng) < annealing.excursion_share
     if not wanders or uniform(rng) > _EXCURSION_ALONE:
-        remove_strings(data, neighbours, routes, undo, splice, random_seed(data, routes, rng), rng)
+        seed = random_seed(data, routes, rng)
+        remove_strings(data, candidates, routes, undo, scratch.cache, splice, seed, rng)
     if wanders:
         take_excursion(data, routes, undo, splice, rng)
 

@@ -8,22 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.jit import bundle
+from toptw.jit import bundle, inlined, kernel
 from toptw.model.arrays import Indices, Ints
 from toptw.search.anneal.lanes import WIDTH
-from toptw.search.arrays import Floats, aligned_floats
-from toptw.search.route.data import NEVER, ProblemData, RuleData
+from toptw.search.arrays import Floats, Record, aligned_floats, unsigned
+from toptw.search.route.data import NEVER, ProblemData, RuleData, is_symmetric
 
 GENEROSITY = 1 + 2e-6
-
-
 """Covers the rounding of a few 32-bit sums of positive terms."""
 
 # The rows of `hours`, for each vehicle type. Of a stop's closures the filter knows the longest.
 OPENS, CLOSES, CLOSURE_STARTS, CLOSURE_ENDS = range(4)
 HOURS_ROWS = 4
-# The rows of `columns`.
-SERVICE, NUMBER = range(2)
+# The rows of `columns`. MIDDLE is that of a stop's opening hours.
+SERVICE, NUMBER, MIDDLE = _COLUMN_ROWS = range(3)
+_SAMPLE_STEP = 8
 _MOST_SHORTFALL = 4
 
 
@@ -47,6 +46,7 @@ class CandidateFilter(NamedTuple):
     stop_in: Indices  # [column]
     column_of: Indices  # [stop]
     shortcut: float  # the most travel that going by way of a stop can save
+    typical_trip: float  # from one stop to another and back
     has_closures: bool
     rules: RuleFilter | None
 
@@ -55,33 +55,70 @@ def new_filter(data: ProblemData, shortcut: float, required_worth: int) -> Candi
     vehicle_types, count = data.stops.shape
     width = -(-count // WIDTH) * WIDTH
     order = np.argsort(data.stops["service"][0], kind="stable").astype(np.int32)
-    stops = data.stops[:, order]
-
-    travel = data.travel.astype(np.float32)
-    reverse = (
-        travel.reshape(-1, travel.shape[1], travel.shape[1]).swapaxes(1, 2).reshape(travel.shape)
+    outbound = inbound = aligned_floats(len(data.travel), width)
+    if not is_symmetric(data):
+        inbound = aligned_floats(len(data.travel), width)  # one table is kinder to the cache
+    sample = data.travel[:count:_SAMPLE_STEP, 1:count:_SAMPLE_STEP]
+    candidates = CandidateFilter(
+        outbound,
+        inbound,
+        aligned_floats(vehicle_types * HOURS_ROWS, width, NEVER),
+        aligned_floats(len(_COLUMN_ROWS), width),
+        order,
+        np.argsort(order).astype(np.int32),
+        shortcut,
+        2 * float(np.median(sample)) if sample.size else 0.0,
+        bool(data.stops["closures"].any()),
+        _rule_filter(data, data.rules, order, width, required_worth) if data.rules else None,
     )
-    outbound = inbound = aligned_floats(len(travel), width)
-    outbound[:, :count] = travel.take(order, axis=1)
-    if not np.array_equal(travel[:, :count], reverse[:, :count]):  # one is kinder to the cache
-        inbound = aligned_floats(len(travel), width)
-        inbound[:, :count] = reverse[:, order]
+    candidates.columns[NUMBER] = np.arange(width)
+    fill_filter(data, candidates, inbound is outbound)
+    return candidates
 
-    hours = aligned_floats(vehicle_types * HOURS_ROWS, width, NEVER)
-    hours[OPENS::HOURS_ROWS, :count] = stops["opens"]
-    hours[CLOSES::HOURS_ROWS, :count] = stops["closes"] * GENEROSITY
-    starts, ends = _longest_closures(data, stops)
-    hours[CLOSURE_STARTS::HOURS_ROWS, :count] = starts * GENEROSITY
-    hours[CLOSURE_ENDS::HOURS_ROWS, :count] = ends
 
-    columns = aligned_floats(2, width)
-    columns[SERVICE, :count], columns[NUMBER] = stops["service"][0], np.arange(width)
-    column_of = np.argsort(order).astype(np.int32)
-    rules = _rule_filter(data, data.rules, order, width, required_worth) if data.rules else None
-    has_closures = bool(stops["closures"].any())
-    return CandidateFilter(
-        outbound, inbound, hours, columns, order, column_of, shortcut, has_closures, rules
+@kernel
+def fill_filter(data: ProblemData, candidates: CandidateFilter, shares_table: bool) -> None:
+    """The travel and the hours of the stops, in the order of `stop_in`."""
+    travel, stops, nodes = data.travel, candidates.stop_in, data.travel.shape[1]
+    for row in range(len(travel)):
+        first_row, node = row - row % nodes, row % nodes
+        for column in range(len(stops)):
+            candidates.outbound[row, column] = travel[row, unsigned(stops[column])]
+        for column in range(0 if shares_table else len(stops)):
+            candidates.inbound[row, column] = travel[unsigned(first_row + stops[column]), node]
+    for column in range(len(stops)):
+        latest = data.stops[0, stops[column]]
+        for vehicle_type in range(len(data.stops)):
+            stop = data.stops[vehicle_type, stops[column]]
+            _enter_hours(data, stop, candidates.hours, vehicle_type * HOURS_ROWS, column)
+            latest = stop if stop.closes > latest.closes else latest
+        candidates.columns[SERVICE, column] = latest.service
+        candidates.columns[MIDDLE, column] = (latest.opens + latest.closes) / 2
+
+
+@inlined
+def _enter_hours(data: ProblemData, stop: Record, hours: Floats, first: int, column: int) -> None:
+    starts = ends = 0
+    for before in range(stop.first_window, stop.first_window + stop.closures):
+        start, end = data.windows[before].closes, data.windows[before + 1].opens
+        if end - start > ends - starts:
+            starts, ends = start, end
+    hours[first + OPENS, column], hours[first + CLOSES, column] = (
+        stop.opens,
+        stop.closes * GENEROSITY,
     )
+    hours[first + CLOSURE_STARTS, column] = starts * GENEROSITY
+    hours[first + CLOSURE_ENDS, column] = ends
+
+
+def burdens(rules: RuleData) -> np.ndarray:
+    """Each stop's share of the scarce resources."""
+    available = np.minimum(rules.route_limits.sum(axis=0, dtype=float), rules.plan_limits)
+    # A resource that nearly all stops could have at once is hardly scarce.
+    share_of_users = (rules.uses > 0).sum(axis=0) / max(1, len(rules.uses))
+    wanted = rules.uses.sum(axis=0, dtype=float)
+    scarcity = np.clip(1 - available / (wanted + 1), 0, 1) * share_of_users
+    return rules.uses @ (scarcity / (available + 1))
 
 
 def _rule_filter(
@@ -95,25 +132,11 @@ def _rule_filter(
         data.stops["worth"][:, order],
         rules.uses[order].T,
     )
-    available = np.minimum(rules.route_limits.sum(axis=0, dtype=float), rules.plan_limits)
-    # A resource that nearly all stops could have at once is hardly scarce.
-    share_of_users = (rules.uses > 0).sum(axis=0) / max(1, len(order))
-    scarcity = np.clip(1 - available / (amounts.sum(axis=1) + 1), 0, 1) * share_of_users
     burden = aligned_floats(1, width)
-    burden[0] = (scarcity / (available + 1)) @ amounts
+    burden[0, : len(order)] = burdens(rules)[order]
     shortfall = aligned_floats(len(worth), width)
     optional = data.stops["worth"][:, order] % required_worth
     shortfall[:, : len(order)] = np.minimum(
         (optional.max(axis=0) + 1) / (optional + 1) - 1, _MOST_SHORTFALL
     )
     return RuleFilter(worth, shortfall, amounts, rules.uses.max(axis=0, initial=0), burden)
-
-
-def _longest_closures(data: ProblemData, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    starts, ends = np.zeros(stops.shape, np.int64), np.zeros(stops.shape, np.int64)
-    for number in range(stops["closures"].max(initial=0)):
-        before = stops["first_window"] + np.minimum(number, stops["closures"] - 1)
-        start, end = data.windows["closes"][before], data.windows["opens"][before + 1]
-        longer = (number < stops["closures"]) & (end - start > ends - starts)
-        starts[longer], ends[longer] = start[longer], end[longer]
-    return starts, ends

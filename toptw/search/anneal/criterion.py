@@ -1,11 +1,12 @@
 """The insertion criterion, drawn anew for each iteration so that recreate varies."""
 
 from functools import cache
+from math import exp, log
 from typing import NamedTuple
 
 import numpy as np
 
-from toptw.jit import bundle, inlined
+from toptw.jit import bundle, inlined, kernel
 from toptw.search.anneal.candidate_filter import SERVICE, CandidateFilter, RuleFilter
 from toptw.search.anneal.insertion_cache import BASE, NONE, WEIGHT, Criterion, InsertionCache
 from toptw.search.anneal.lanes import WIDTH, load, spread, store
@@ -18,6 +19,7 @@ _EXPONENTS = (1.5, 3.0)
 _NOISE_SPREADS = (0.1, 0.5)
 _LEVELS = 8
 _NOISE_DRAWS = 2048
+_LEAST_WORTH, _MOST_WORTH = 1e-4, 1e2
 _REQUIRED_WEIGHT = 1e-9
 _MOST_WAITING_WEIGHT = 1.1
 _MOST_OFFSET = 2.5  # in visit times
@@ -39,15 +41,23 @@ def new_weights(
     data: ProblemData, candidates: CandidateFilter, unit: float, required_worth: int
 ) -> Weights:
     """`unit` is the worth of a typical stop."""
-    count, width = len(candidates.stop_in), candidates.columns.shape[1]
+    weights = Weights(aligned_floats(_LEVELS, candidates.columns.shape[1], np.inf), _noise())
     worth = data.stops["worth"].max(axis=0)[candidates.stop_in]
-    exponents = np.linspace(*_EXPONENTS, _LEVELS)[:, None]
-    own = np.clip(worth / unit, 1e-4, 1e2) ** -exponents
-    own[:, worth >= required_worth] = _REQUIRED_WEIGHT
-    own[:, worth == 0] = np.inf
-    by_worth = aligned_floats(_LEVELS, width, np.inf)
-    by_worth[:, :count] = own
-    return Weights(by_worth, _noise())
+    weigh(weights, worth / unit)
+    weights.by_worth[:, np.flatnonzero(worth >= required_worth)] = _REQUIRED_WEIGHT
+    return weights
+
+
+@kernel
+def weigh(weights: Weights, worth: np.ndarray) -> None:
+    """`worth` is that of each column, in typical stops."""
+    least, most = _EXPONENTS
+    for column in range(len(worth)):
+        inverse = -log(min(max(worth[column], _LEAST_WORTH), _MOST_WORTH))
+        weight = exp(inverse * least) if worth[column] > 0 else NONE
+        step = exp(inverse * (most - least) / (_LEVELS - 1))
+        for level in range(_LEVELS):
+            weights.by_worth[level, column], weight = weight, weight * step
 
 
 @inlined

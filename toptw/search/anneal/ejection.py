@@ -62,7 +62,6 @@ class Ejection(NamedTuple):
 def eject(
     data: ProblemData,
     candidates: CandidateFilter,
-    neighbours: Indices,
     weights: Weights,
     routes: Routes,
     scratch: Scratch,
@@ -87,9 +86,9 @@ def eject(
         if uniform(rng) < _CROSSING_SHARE:
             _cross_routes(data, routes, undo, splice, chosen, rng)
         if uniform(rng) < _NEARBY_SHARE:
-            remove_strings(data, neighbours, routes, undo, splice, chosen, rng)
+            remove_strings(data, candidates, routes, undo, cache, splice, chosen, rng)
         elif uniform(rng) < _RUIN_SHARE:
-            ruin(data, neighbours, routes, scratch, annealing, rng)
+            ruin(data, candidates, routes, scratch, annealing, rng)
         if is_forced and not is_visited(routes, chosen):
             _force_in(data, routes, undo, splice, ejection.penalties, chosen, rng)
         criterion = draw_criterion(candidates, weights, routes, cache, annealing.visit_time, rng)

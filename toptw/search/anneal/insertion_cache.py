@@ -8,7 +8,7 @@ from toptw.jit import bundle, inlined
 from toptw.search.anneal.candidate_filter import (
     CandidateFilter,
 )
-from toptw.search.anneal.lanes import WIDTH, load, store
+from toptw.search.anneal.lanes import WIDTH, Lanes, choose, least, load, spread, store
 from toptw.search.arrays import Floats, Records, aligned_floats, record_type
 from toptw.search.route.data import ProblemData, stop_count
 from toptw.search.route.routes import Routes
@@ -16,7 +16,9 @@ from toptw.search.route.routes import Routes
 NONE = np.inf
 """The cost of a stop that does not fit."""
 
-WEIGHT, BASE = range(2)
+# The rows of `rank`. The ruin uses the last.
+WEIGHT, BASE, DISTANCE = _RANKS = range(3)
+NO_COLUMN = -1
 
 _ARC_BASE = 2048  # above the stops of any filter, yet arcs stay exact in a float
 
@@ -44,7 +46,7 @@ class InsertionCache(NamedTuple):
 
     cost: Floats  # [row, column]: added travel, and a share of the waiting
     arc: Floats  # [row, column]: the arc that the stop would break
-    rank: Floats  # [WEIGHT or BASE, column]; the weight is NONE if the stop may not be inserted
+    rank: Floats  # [row, column]; the weight is NONE if the stop may not be inserted
     surcharge: Floats  # [row, column], with rules: added to the cost, and NONE if one forbids it
     states: Records  # [route]
 
@@ -55,7 +57,7 @@ def new_cache(data: ProblemData, candidates: CandidateFilter) -> InsertionCache:
     return InsertionCache(
         cost,
         arc,
-        aligned_floats(2, width),
+        aligned_floats(len(_RANKS), width),
         aligned_floats(2 * routes * bool(data.rules), width),
         np.zeros(routes, _STATE),
     )
@@ -82,3 +84,12 @@ def copy_row(cache: InsertionCache, source: int, target: int) -> None:
         store(cache.arc, target, column, load(cache.arc, source, column))
         if len(cache.surcharge):
             store(cache.surcharge, target, column, load(cache.surcharge, source, column))
+
+
+@inlined
+def lowest(values: Lanes, columns: Lanes) -> int:
+    """The first of the columns with the least value; NO_COLUMN if all are NONE."""
+    value = least(values)
+    if value == NONE:
+        return NO_COLUMN
+    return int(least(choose(values <= spread(value), columns, spread(NONE))))

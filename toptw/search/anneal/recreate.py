@@ -4,15 +4,17 @@ from toptw.jit import inlined, inner
 from toptw.search.anneal.candidate_filter import NUMBER, CandidateFilter
 from toptw.search.anneal.insertion_cache import (
     BASE,
+    NO_COLUMN,
     NONE,
     WEIGHT,
     Criterion,
     InsertionCache,
     arc_after,
     copy_row,
+    lowest,
     position_of,
 )
-from toptw.search.anneal.lanes import WIDTH, choose, larger, least, load, smaller, spread
+from toptw.search.anneal.lanes import WIDTH, choose, larger, load, smaller, spread
 from toptw.search.anneal.rule_filter import EVERY_STOP, bar_from_plan, depends_on_criterion
 from toptw.search.anneal.scan import scan_around, scan_route
 from toptw.search.anneal.undo_log import UndoLog, touch
@@ -23,7 +25,6 @@ from toptw.search.route.routes import Routes
 
 _BLINK = 0.01
 _MISSES_BEFORE_RESCAN = 4
-_NO_COLUMN = -1
 
 
 @inner
@@ -41,7 +42,7 @@ def recreate(
     _bring_up_to_date(data, candidates, routes, undo, cache, criterion, rng)
     while True:
         column = _most_attractive(candidates, cache)
-        if column == _NO_COLUMN:
+        if column == NO_COLUMN:
             return
         stop, route = candidates.stop_in[column], _cheapest_route(cache, column)
         arc, state = int(cache.arc[route, column]), cache.states[route]
@@ -99,10 +100,7 @@ def _most_attractive(candidates: CandidateFilter, cache: InsertionCache) -> int:
         rank = cost * load(ranks, WEIGHT, column)
         best_column = choose(rank < best, load(columns, NUMBER, column), best_column)
         best = smaller(rank, best)
-    lowest = least(best)
-    if lowest == NONE:
-        return _NO_COLUMN
-    return int(least(choose(best <= spread(lowest), best_column, spread(NONE))))
+    return lowest(best, best_column)
 
 
 @inlined

@@ -114,6 +114,13 @@ def _with_rules(data: ProblemData, rules: Rules, worth: Worth, origin: int) -> P
     return data._replace(travel=rules.travels.reshape(-1, nodes), rules=rule_data)
 
 
+def is_symmetric(data: ProblemData) -> bool:
+    """Whether each leg to a stop takes as long as the one back."""
+    nodes, count = data.travel.shape[1], data.stops.shape[1]
+    travels = data.travel.reshape(-1, nodes, nodes)
+    return np.array_equal(travels[:, :, :count], travels[:, :count].swapaxes(1, 2))
+
+
 @inlined
 def stop_count(data: ProblemData) -> int:
     return data.stops.shape[1]

@@ -1,7 +1,9 @@
 """Remove a few strings of consecutive stops near a seed stop."""
 
 from toptw.jit import inlined, inner
-from toptw.model.arrays import Indices
+from toptw.search.anneal.candidate_filter import CandidateFilter
+from toptw.search.anneal.insertion_cache import InsertionCache
+from toptw.search.anneal.ruin.nearness import measure_from, next_nearest
 from toptw.search.anneal.undo_log import UndoLog, touch
 from toptw.search.rng import Rng, below, uniform
 from toptw.search.route.data import ProblemData, stop_count
@@ -18,15 +20,20 @@ _SPARING_SHARE = 0.45
 @inner
 def remove_strings(
     data: ProblemData,
-    neighbours: Indices,
+    candidates: CandidateFilter,
     routes: Routes,
     undo: UndoLog,
+    cache: InsertionCache,
     splice: Splice,
     seed: int,
     rng: Rng,
 ) -> None:
     wanted, route = 1 + below(rng, _MOST_STRINGS), UNVISITED
-    for near in neighbours[seed]:
+    measure_from(candidates, routes, cache, seed)
+    while wanted:
+        near = next_nearest(candidates, cache)
+        if near == UNVISITED:
+            break
         if not is_visited(routes, near):
             continue
         if route != UNVISITED and uniform(rng) < _SAME_ROUTE_SHARE:
@@ -36,13 +43,8 @@ def remove_strings(
         touch(undo, routes, route)
         _mark_string(routes, route, position, rng)
         wanted -= 1
-        if wanted == 0:
-            break
-    if route == UNVISITED:  # no stop near is visited
-        route = below(rng, len(routes.totals))
-        touch(undo, routes, route)
-        if routes.totals[route].length:
-            _mark_string(routes, route, 1 + below(rng, routes.totals[route].length), rng)
+    if route == UNVISITED:  # so that some route is scanned anew
+        touch(undo, routes, below(rng, len(routes.totals)))
     for route in range(len(routes.totals)):
         if undo.touched[route]:
             close_up(data, routes, splice, route)
