@@ -188,9 +188,10 @@ def test_a_scip_error_costs_only_that_packing(monkeypatch, caplog):
 
 
 def test_a_scip_time_out_costs_only_that_packing(monkeypatch):
-    monkeypatch.setattr("toptw.solver.phases.packing.Packer._seconds_allowed", lambda _: 1e-9)
-    result = toptw.solve(toptw.generate(150), iterations=30_000, settings=SEARCH_ALONE)
-    assert (result.iterations, result.phases["packing"]["gain"]) == (30_000, 0)
+    monkeypatch.setattr("toptw.solver.phases.packing._TIME_SHARE", 1e-9)
+    result = toptw.solve(toptw.generate(150), time_limit=1, settings=SEARCH_ALONE)
+    assert result.status == "feasible"
+    assert result.phases.get("packing", {"gain": 0})["gain"] == 0
 
 
 @pytest.mark.parametrize(

@@ -68,13 +68,14 @@ def recombine(
     """Choose routes with no stop in common that collect the most profit.
 
     SCIP first gets the routes that the LP likes best, then more, until those left out cannot be
-    part of a better plan. `customise` is called with each of these models before it is solved.
+    part of a better plan. With many vehicles it first packs a few neighbouring routes at a time,
+    unless there is a `customise`. That is called with each of these models before it is solved.
     """
     require_inputs(instance, pool)
     to_ticks(time_limit, ("time_limit",), most=MAX_TIME)
 
     def adapt(model: PackingModel) -> object:
-        served = dict(zip(instance.stop_ids, model.served, strict=True))
+        served = dict(zip(instance.stop_ids, model.served.values(), strict=True))
         return customise and customise(PoolModel(model.scip, served, model.used))
 
     with Budget(_RESERVE * float(time_limit)) as budget:

@@ -8,7 +8,7 @@ import pyscipopt
 from toptw.budget import Budget
 from toptw.mip.packing_lp import plan_limits
 from toptw.mip.running import optimize_within
-from toptw.model.arrays import Ints
+from toptw.model.arrays import Flags, Ints
 from toptw.model.problem import Problem
 from toptw.pools.route_table import RouteTable
 
@@ -22,10 +22,22 @@ class Packing:
     nodes: int
 
 
+def costs(problem: Problem, routes: RouteTable) -> Ints:
+    """What each route gets less than the most that its stops can bring."""
+    return routes.sums(problem.profit) - routes.profit if len(routes) else routes.profit
+
+
+def packed_profit(problem: Problem, routes: RouteTable) -> int:
+    """Of the routes as a plan, in which a shared stop counts once."""
+    collected = problem.profit[np.unique(routes.stops)].sum()
+    return problem.base_profit + int(collected - costs(problem, routes).sum())
+
+
 class PackingModel:
     """With `overlap`, chosen routes may share stops, each of which is counted once.
 
     A stop brings the most that any vehicle gets for it, and a route pays the rest and its costs.
+    The routes `kept` are driven whatever is chosen, and `served` then covers only the open stops.
     """
 
     def __init__(
@@ -36,41 +48,56 @@ class PackingModel:
         *,
         unit: int,
         overlap: bool = False,
+        kept: Ints | None = None,
     ) -> None:
         self.scip = scip = pyscipopt.Model("packing")
         scip.hideOutput()
         scip.setMaximize()
         self._unit = unit
-        self.served = [
-            scip.addVar(f"served_{stop}", "B", lb=int(problem.required[stop]), obj=profit / unit)
-            for stop, profit in enumerate(problem.profit.tolist())
-        ]
-        chosen = table.take(columns)
-        paid = (chosen.profit - chosen.sums(problem.profit)).tolist() if len(columns) else []
-        self.used = {
-            route: scip.addVar(f"route_{route}", "B", obj=own / unit)
-            for route, own in zip(columns.tolist(), paid, strict=True)
+        chosen, staying = table.take(columns), table.take(columns[:0] if kept is None else kept)
+        is_served = np.bincount(staying.stops, minlength=problem.stop_count) > 0
+        stops = np.arange(problem.stop_count) if kept is None else np.unique(chosen.stops)
+        self.served = {
+            stop: scip.addVar(
+                f"served_{stop}",
+                "B",
+                lb=int(problem.required[stop]),
+                obj=problem.profit[stop] / unit,
+            )
+            for stop in stops[~is_served[stops]].tolist()
         }
-        scip.addObjoffset(problem.base_profit / unit)
-        for number, (uses, limit) in enumerate(plan_limits(problem)):
-            users = np.flatnonzero(uses).tolist()
-            used = pyscipopt.quicksum(uses[stop] * self.served[stop] for stop in users)
-            scip.addCons(used <= limit, f"limit_{number}")
-        for number, stops in enumerate(problem.open_choices):
-            chosen_stops = pyscipopt.quicksum(self.served[stop] for stop in stops.tolist())
-            scip.addCons(chosen_stops >= 1, f"choice_{number}")
-        visits = [
-            scip.addCons(-served >= 0 if overlap else -served == 0, f"stop_{stop}")
-            for stop, served in enumerate(self.served)
-        ]
+        self.used = {
+            route: scip.addVar(f"route_{route}", "B", obj=-cost / unit)
+            for route, cost in zip(columns.tolist(), costs(problem, chosen).tolist(), strict=True)
+        }
+        scip.addObjoffset(packed_profit(problem, staying) / unit)
+        self._add_plan_rows(problem, is_served)
+        visits = {
+            stop: scip.addCons(-served >= 0 if overlap else -served == 0, f"stop_{stop}")
+            for stop, served in self.served.items()
+        }
+        spare = problem.count - np.bincount(staying.vehicle_type, minlength=problem.type_count)
         fleet = [
             scip.addCons(pyscipopt.Expr() <= count, f"fleet_{vehicle_type}")
-            for vehicle_type, count in enumerate(problem.count.tolist())
+            for vehicle_type, count in enumerate(spare.tolist())
         ]
         for route, used in self.used.items():
             scip.addConsCoeff(fleet[table.vehicle_type[route]], used, 1)
             for stop in table.stops_of(route).tolist():
-                scip.addConsCoeff(visits[stop], used, 1)
+                if stop in visits:
+                    scip.addConsCoeff(visits[stop], used, 1)
+
+    def _add_plan_rows(self, problem: Problem, is_served: Flags) -> None:
+        served = self.served
+        for number, (uses, limit) in enumerate(plan_limits(problem)):
+            used = pyscipopt.quicksum(uses[stop] * served[stop] for stop in served if uses[stop])
+            self.scip.addCons(used <= limit - uses[is_served].sum(), f"limit_{number}")
+        for number, stops in enumerate(problem.open_choices):
+            if not is_served[stops].any():
+                taken = pyscipopt.quicksum(
+                    served[stop] for stop in stops.tolist() if stop in served
+                )
+                self.scip.addCons(taken >= 1, f"choice_{number}")
 
     def forbid(self, routes: Ints) -> None:
         """Rule out a packing that keeps a limit only within SCIP's tolerance."""
@@ -94,7 +121,9 @@ class PackingModel:
                 "limits/nodes": -1 if nodes is None else nodes,
             }
         )
-        for served in self.served:  # a stop splits the plans far more evenly than a route does
+        for (
+            served
+        ) in self.served.values():  # a stop splits the plans far more evenly than a route does
             scip.chgVarBranchPriority(served, 1)
         if least_profit is not None:
             scip.setObjlimit(least_profit / self._unit - 0.5)

@@ -63,7 +63,7 @@ def relax(
     lp, entered = _empty_lp(problem, overlap, unit, most), np.zeros(len(table), bool)
 
     def priced(prices: Amounts, limit_prices: Amounts) -> tuple[Relaxation, Amounts]:
-        reduced = _reduced_profits(table, prices + limit_prices @ uses)
+        reduced = table.profit - sums_over_routes(table, prices + limit_prices @ uses)
         best = np.zeros(problem.type_count)
         np.maximum.at(best, table.vehicle_type, reduced)
         value = problem.base_profit + prices.sum() + limit_prices @ most + best @ problem.count
@@ -126,10 +126,10 @@ def _add_routes(
     lp.addCols(list(map(entries, routes.tolist())), (-table.profit[routes] / unit).tolist())
 
 
-def _reduced_profits(table: RouteTable, prices: Amounts) -> Amounts:
+def sums_over_routes(table: RouteTable, values: Amounts) -> Amounts:
     sums = np.empty(len(table))
-    _sum_over_routes(table.offsets, table.stops, prices, sums)
-    return table.profit - sums
+    _sum_over_routes(table.offsets, table.stops, values, sums)
+    return sums
 
 
 @kernel

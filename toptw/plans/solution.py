@@ -34,6 +34,10 @@ class Solution:
     def visited(self) -> Indices:
         return self.flat.stops[: self.flat.offsets[-1]]
 
+    @property
+    def route_count(self) -> int:
+        return int(np.count_nonzero(np.diff(self.flat.offsets)))
+
     def plan(self) -> Plan:
         return [route.tolist() for route in np.split(self.visited, self.flat.offsets[1:-1])]
 

@@ -23,6 +23,7 @@ PHASES = (
     "descent",
     "feasibility",
     "shortening",
+    "negotiation",
 )
 """Where a route can come from. Pools store positions in this list, so it only ever grows."""
 

@@ -6,15 +6,13 @@ That order does not depend on timing, so the same seed and thread count give the
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Self
+from typing import Any, Self, TypeVar
 
 from toptw.budget import CLOCK, Halt
 from toptw.search.space import SearchSpace
-from toptw.search.worker import JobResult, Worker
+from toptw.search.worker import Worker
 
-Work = Callable[[Worker], JobResult]
-Receiver = Callable[[JobResult, float], None]
-"""Takes a result and the seconds that it took."""
+Outcome = TypeVar("Outcome")
 
 _JOBS_PER_THREAD = 2  # one running and one waiting, so that no thread idles
 
@@ -24,7 +22,7 @@ class WorkerPool:
         self._executor = ThreadPoolExecutor(threads) if threads > 1 else None
         seats = _JOBS_PER_THREAD * threads if threads > 1 else 1
         self._idle = [Worker(space, halt) for _ in range(seats)]
-        self._busy: deque[tuple[Worker, Future[tuple[JobResult, float]], Receiver]] = deque()
+        self._busy: deque[tuple[Worker, Future[Any], Callable[[Any, float], None]]] = deque()
 
     def __enter__(self) -> Self:
         return self
@@ -35,8 +33,10 @@ class WorkerPool:
         if self._executor:
             self._executor.shutdown(wait=False, cancel_futures=True)
 
-    def submit(self, work: Work, receive: Receiver) -> None:
-        """Returns once there is room for another job. One thread does the job on the spot."""
+    def submit(
+        self, work: Callable[[Worker], Outcome], receive: Callable[[Outcome, float], None]
+    ) -> None:
+        """`receive` also gets the seconds taken. Returns once there is room for another job."""
         if self._executor is None:
             receive(*_timed(work, self._idle[0]))
             return
@@ -55,6 +55,6 @@ class WorkerPool:
             self.collect_oldest()
 
 
-def _timed(work: Work, worker: Worker) -> tuple[JobResult, float]:
+def _timed(work: Callable[[Worker], Outcome], worker: Worker) -> tuple[Outcome, float]:
     began = CLOCK.now()
     return work(worker), CLOCK.now() - began

@@ -20,7 +20,7 @@ def search(state: SearchState, prover: Prover | None) -> None:
         strategy.multistart()
         for intermediate in strategy.relink():
             strategy.restart(intermediate)
-        if packed := packer.pack_if_due():
+        if strategy.has_routes_to_pack and (packed := packer.pack_if_due()):
             strategy.restart(packed)
         if bounder:
             bounder.bound_if_due()

@@ -2,7 +2,10 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from toptw.budget import Budget
+from toptw.mip.neighbourhoods import MOST_ROUTES_PACKED_WHOLE, Neighbourhoods
 from toptw.mip.packing import PackingModel
 from toptw.mip.packing_lp import Relaxation, profit_unit, relax
 from toptw.model import schedule
@@ -13,11 +16,16 @@ from toptw.pools.route_table import RouteTable
 
 _FIRST_COLUMNS = 500
 _GROWTH = 4
+_LP_SHARE = 0.4
+_PATIENCE = 3  # fruitless neighbourhoods for each route
 
 
 class PoolPacker:
     """SCIP first gets the routes that the LP likes best, then more, until those left out cannot be
-    part of a better plan. `chosen` may be read at any moment."""
+    part of a better plan. `chosen` may be read at any moment.
+
+    With many vehicles that model is too hard, so neighbourhoods of the plan are packed first.
+    """
 
     def __init__(
         self,
@@ -30,7 +38,12 @@ class PoolPacker:
         self.chosen, self.is_exact, self.columns, self.nodes = chosen, False, 0, 0
 
     def pack(self, budget: Budget) -> Relaxation:
-        relaxation, most = relax(self._problem, self._table, False, None, budget), _FIRST_COLUMNS
+        most = _FIRST_COLUMNS
+        is_large = self.chosen is not None and len(self.chosen) > MOST_ROUTES_PACKED_WHOLE
+        with budget.part(_LP_SHARE * budget.remaining if is_large else None) as part:
+            relaxation = relax(self._problem, self._table, False, None, part)
+        if is_large and len(relaxation.routes_for(self._wanted())) > most:
+            self._pack_neighbourhoods(relaxation, budget)
         while not (self.is_exact or budget.expired):
             finished = self._solve(relaxation.routes_for(self._wanted())[:most], budget)
             self.is_exact = finished and len(relaxation.routes_for(self._wanted())) <= most
@@ -43,6 +56,16 @@ class PoolPacker:
             if routes is None
             else self._problem.base_profit + int(self._table.profit[routes].sum())
         )
+
+    def _pack_neighbourhoods(self, relaxation: Relaxation, budget: Budget) -> None:
+        """Until each route has been in many of them to no gain."""
+        assert self.chosen is not None
+        packer = Neighbourhoods(self._problem, self._table, self.chosen, relaxation.prices, False)
+        rng, fruitless = np.random.default_rng(0), 0
+        while fruitless < _PATIENCE * len(self.chosen) and not budget.expired:
+            fruitless = 0 if packer.repack_one(_FIRST_COLUMNS, rng, budget) else fruitless + 1
+            self.chosen = packer.chosen
+        self.columns, self.nodes = packer.columns, packer.nodes
 
     def _solve(self, columns: Ints, budget: Budget) -> bool:
         model = PackingModel(self._problem, self._table, columns, unit=profit_unit(self._problem))

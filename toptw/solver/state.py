@@ -7,9 +7,11 @@ from math import inf
 import numpy as np
 
 from toptw.budget import Budget
+from toptw.model.arrays import Indices
 from toptw.model.objective import Worth
 from toptw.model.problem import Problem
 from toptw.plans.solution import Solution
+from toptw.search.arrays import Records
 from toptw.search.memory.elite_set import EliteSet
 from toptw.search.memory.route_memory import RouteMemory
 from toptw.search.memory.route_store import RouteStore
@@ -36,6 +38,8 @@ class SearchState:
         self.memory = RouteMemory(self.settings.memory, self.space.data, self.rng)
         self.elites = EliteSet(self.settings.search.elites, problem.stop_count, alike=1.0)
         self.workers = WorkerPool(self.space, request.threads, budget.halt)
+        self.prices: np.ndarray | None = None
+        """Of the stops, in ticks, as the latest negotiation left them."""
         self.worth, self._iterations_made = Worth(problem), 0
         self._iterations_left = inf if request.iterations is None else request.iterations
 
@@ -50,6 +54,13 @@ class SearchState:
             return 1 - self._iterations_left / max(1, self.request.iterations)
         elapsed = self.budget.elapsed
         return elapsed / max(elapsed + self.budget.remaining, 1e-9)
+
+    @property
+    def seconds_worked(self) -> float:
+        """Under an iteration limit the iterations stand in for the clock, so that runs repeat."""
+        if self.request.iterations is None:
+            return self.budget.elapsed
+        return self.share_done * self.request.iterations / _USUAL_ITERATIONS_PER_SECOND
 
     @property
     def finished(self) -> bool:
@@ -90,8 +101,7 @@ class SearchState:
     def receive(self, phase: str, result: JobResult, seconds: float) -> None:
         if result.log is not None:
             self._remember(result.log, phase)
-        self._iterations_made += result.iterations
-        self.progress.count(phase, seconds, result.iterations)
+        self.count(phase, seconds, result.iterations)
         self.adopt(result.solution, phase)
 
     def adopt(self, solution: Solution, phase: str) -> None:
@@ -100,5 +110,12 @@ class SearchState:
         self.elites.offer(solution)
         self.incumbent.offer(solution, phase)
 
+    def count(self, phase: str, seconds: float, iterations: int) -> None:
+        self._iterations_made += iterations
+        self.progress.count(phase, seconds, iterations)
+
+    def remember_routes(self, entries: Records, stops: Indices, phase: str) -> None:
+        self.memory.absorb(entries, stops, phase, self.progress.iterations, self.progress.seconds)
+
     def _remember(self, log: RouteStore, phase: str) -> None:
-        self.memory.absorb(log, phase, self.progress.iterations, self.progress.seconds)
+        self.remember_routes(log.entries[: log.fill["entries"][0]], log.stops, phase)

@@ -3,10 +3,12 @@
 from abc import ABC, abstractmethod
 
 from toptw.budget import Budget, run_interruptibly
+from toptw.exact.choice import prover_for
 from toptw.exact.prover import Prover
 from toptw.model.arrays import Ints
 from toptw.model.instance import Instance
 from toptw.model.problem import Plan, Problem
+from toptw.model.rules import UNLIMITED
 from toptw.plans.certificate import Certificate
 from toptw.plans.events import Callback
 from toptw.pools.route_table import RouteTable
@@ -22,6 +24,7 @@ _FINISH_SHARE = 0.01  # of the time limit, kept back for the last descent and th
 _MOST_FINISH_SECONDS = 0.3
 _FINISH_SECONDS_PER_STOP = 4e-5
 _LEAST_DESCENT_SECONDS = 0.02
+_LEAST_DESCENT_MOVES, _DESCENT_MOVES_PER_ITERATION = 2_000_000, 50
 
 
 class Task(ABC):
@@ -76,9 +79,15 @@ class Task(ABC):
             if request.minds_travel and self.incumbent.is_settled:
                 shorten_travel(state)
         with self.progress.timing("descent"), Budget(self._descent_seconds()) as limit:
-            state.adopt(descended(state.space.data, state.best, limit.halt), "descent")
+            polished = descended(state.space.data, state.best, limit.halt, self._descent_moves())
+            state.adopt(polished, "descent")
         self.remembered = state.memory.final_table(state.builder.log_of(state.best))
         self.start_from([], self.remembered[0])
+
+    def _descent_moves(self) -> int:
+        if self.request.iterations is None:
+            return UNLIMITED
+        return _LEAST_DESCENT_MOVES + _DESCENT_MOVES_PER_ITERATION * self.progress.iterations
 
     def _descent_seconds(self) -> float | None:
         if self._finish_seconds:
@@ -88,5 +97,5 @@ class Task(ABC):
 
 class SolveTask(Task):
     def _work(self) -> None:
-        self._search(self.request, self.budget, Prover(self.problem, self.incumbent))
-        compile_the_rest(self.request.settings)
+        self._search(self.request, self.budget, prover_for(self.problem, self.incumbent))
+        compile_the_rest(self.request.settings, self.problem.rules is not None)

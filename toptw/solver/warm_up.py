@@ -15,7 +15,7 @@ from toptw.solver.request import Request
 from toptw.solver.state import SearchState
 
 # Stops, vehicles and iterations that between them reach every kernel.
-_REHEARSALS = ((12, 1, 2000), (60, 3, 40_000), (450, 3, 1))
+_REHEARSALS = ((12, 1, 2000), (60, 3, 40_000), (450, 3, 1), (60, 6, 16_000))
 _PROOF_WORK = 10**6
 _REHEARSING = threading.Lock()
 

@@ -12,10 +12,12 @@ from toptw.cli.pool.inputs import add_pool_arguments, opened_pool
 from toptw.cli.values import SECONDS
 from toptw.io.dates import checked_dating
 
+_USUAL_SECONDS = 10
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_pool_arguments(parser)
-    parser.add_argument("--time-limit", type=SECONDS, default=10, metavar="S", help="default 10")
+    parser.add_argument("--time-limit", type=SECONDS, metavar="S", help="default 10")
     add_result_arguments(parser)
 
 
@@ -24,9 +26,13 @@ def run(options: Namespace) -> int:
     require_outputs(options)
     require_form(options, instance)
     dating = checked_dating(instance, options.date, options.timezone, None)._asdict()
+    recombine = toptw.recombine  # loading it is start-up
     with opened_pool(options) as pool:
+        seconds = options.timer.left_of(options.time_limit)
         try:
-            packed = toptw.recombine(instance, pool, time_limit=options.time_limit)
+            packed = recombine(
+                instance, pool, time_limit=_USUAL_SECONDS if seconds is None else seconds
+            )
         except Interrupted as interruption:
             emit_result(options, instance, replace(interruption.result, **dating))
             raise
@@ -38,4 +44,6 @@ def run(options: Namespace) -> int:
         f"packed {len(pool):,} routes in {packed.seconds:.2f} s: {gain}; {reach}",
         file=sys.stderr,
     )
-    return emit_result(options, instance, replace(packed.result, **dating))
+    status = emit_result(options, instance, replace(packed.result, **dating))
+    options.timer.report_overrun(options.time_limit)
+    return status

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from toptw.budget import Halt
 from toptw.jit import bundle, inner, kernel
+from toptw.model.rules import UNLIMITED
 from toptw.plans.solution import Solution
 from toptw.search.local.moves.exchange import find_exchange
 from toptw.search.local.moves.insert import find_insertion
@@ -16,35 +17,41 @@ from toptw.search.local.moves.stay_home import find_idling
 from toptw.search.local.moves.swap import find_swap, find_swap_between
 from toptw.search.local.moves.two_opt import find_reversal
 from toptw.search.local.moves.two_opt_star import find_tail_swap
-from toptw.search.route.data import ProblemData
+from toptw.search.route.data import ProblemData, stop_count
 from toptw.search.route.flat import set_routes, snapshot
 from toptw.search.route.routes import Routes, new_routes
 from toptw.search.route.score import Gain, improves
 from toptw.search.route.splice import Splice, commit, new_splice
+
+_MOVES_PER_PAIR = 6  # of positions in two routes
 
 
 @bundle
 class Descent(NamedTuple):
     splice: Splice
     unpaired: NDArray[np.bool_]  # [route]: changed since it was last tried with the others
+    allowance: int  # about how many moves one descent may look at
 
 
-def new_descent(data: ProblemData) -> Descent:
-    return Descent(new_splice(data), np.zeros(len(data.vehicles), np.bool_))
+def new_descent(data: ProblemData, allowance: int = UNLIMITED) -> Descent:
+    return Descent(new_splice(data), np.zeros(len(data.vehicles), np.bool_), allowance)
 
 
 @kernel
 def descend(data: ProblemData, routes: Routes, descent: Descent, halt: Halt) -> None:
     """Single routes come first, so that a descent cut short has at least untangled them."""
     splice, unpaired = descent.splice, descent.unpaired
-    count = len(routes.totals)
+    count, totals, left = len(routes.totals), routes.totals, descent.allowance
     for route in range(count):
         unpaired[route] = True
     moved = True
     while moved:
         moved = False
         for route in range(count):
-            while not halt[0] and improves(_find_within(data, routes, splice, route)):
+            while left > 0 and not halt[0]:
+                left -= (totals[route].length + 1) * (totals[route].length + stop_count(data))
+                if not improves(_find_within(data, routes, splice, route)):
+                    break
                 commit(data, routes, splice)
                 moved = unpaired[route] = True
         for one in range(count):
@@ -54,7 +61,10 @@ def descend(data: ProblemData, routes: Routes, descent: Descent, halt: Halt) -> 
             for other in range(count):
                 if other == one or unpaired[other]:  # the pair comes up when it is the other's turn
                     continue
-                while not halt[0] and improves(_find_between(data, routes, splice, one, other)):
+                while left > 0 and not halt[0]:
+                    left -= _MOVES_PER_PAIR * (totals[one].length + 1) * (totals[other].length + 1)
+                    if not improves(_find_between(data, routes, splice, one, other)):
+                        break
                     commit(data, routes, splice)
                     moved = unpaired[one] = unpaired[other] = True
 
@@ -87,8 +97,10 @@ def _find_between(data: ProblemData, routes: Routes, splice: Splice, one: int, o
     return gain
 
 
-def descended(data: ProblemData, solution: Solution, halt: Halt) -> Solution:
+def descended(
+    data: ProblemData, solution: Solution, halt: Halt, allowance: int = UNLIMITED
+) -> Solution:
     routes = new_routes(data)
     set_routes(data, routes, solution.flat)
-    descend(data, routes, new_descent(data), halt)
+    descend(data, routes, new_descent(data, allowance), halt)
     return snapshot(data, routes)

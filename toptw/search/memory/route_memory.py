@@ -37,12 +37,13 @@ class RouteMemory:
             return worth.near(best.worth, self._settings.tolerance)
         return 0 if self._settings.admit == "accepted" else np.iinfo(np.int64).max
 
-    def absorb(self, log: RouteStore, phase: str, iteration: int, seconds: float) -> None:
-        """`log` counts its iterations from `iteration`."""
-        entries = log.entries[: log.fill["entries"][0]]
+    def absorb(
+        self, entries: Records, stops: Indices, phase: str, iteration: int, seconds: float
+    ) -> None:
+        """`entries` count their iterations from `iteration`."""
         entries["iteration"] += iteration
         entries["phase"], entries["seconds"] = PHASES.index(phase), seconds
-        self._add(entries, log.stops)
+        self._add(entries, stops)
 
     def add_table(self, table: RouteTable) -> None:
         entries = np.zeros(len(table), ENTRY)

@@ -6,7 +6,7 @@ import numpy as np
 
 from toptw.model.arrays import Indices
 from toptw.model.problem import Plan
-from toptw.plans.solution import Solution, flat_plan
+from toptw.plans.solution import FlatPlan, Solution, flat_plan
 from toptw.search.memory.route_store import RouteStore, clear, new_store, record_solution
 from toptw.search.rng import Rng
 from toptw.search.route.data import ProblemData
@@ -37,7 +37,10 @@ class StartBuilder:
 
     def from_plan(self, plan: Plan) -> Solution:
         """Stops that are doubled, late or against a rule are dropped."""
-        set_routes(self._data, self._routes, flat_plan(plan))
+        return self.from_flat(flat_plan(plan))
+
+    def from_flat(self, flat: FlatPlan) -> Solution:
+        set_routes(self._data, self._routes, flat)
         return self._snapshot()
 
     def greedy(self) -> Solution:

@@ -90,8 +90,11 @@ def _call_in_region(search: Step, region: Region, job: Job, worker: Worker) -> J
 
 
 def new_chain(
-    state: SearchState, phase: str, most_whole: int = MOST_STOPS_SEARCHED_WHOLE
+    state: SearchState,
+    phase: str,
+    most_whole: int = MOST_STOPS_SEARCHED_WHOLE,
+    start: Solution | None = None,
 ) -> WholeChain | RegionChain:
-    """From the best solution."""
+    """From `start`, or else the best solution."""
     is_large = state.problem.stop_count > most_whole
-    return (RegionChain if is_large else WholeChain)(state, state.best, phase)
+    return (RegionChain if is_large else WholeChain)(state, start or state.best, phase)

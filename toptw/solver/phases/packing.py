@@ -1,16 +1,20 @@
 """Packing: SCIP recombines remembered routes into a plan better than the best."""
 
 import logging
-from math import floor
+from math import ceil, floor
+from typing import NamedTuple
 
 import numpy as np
 
 from toptw.budget import Budget
-from toptw.mip.packing import Packing, PackingModel
-from toptw.mip.packing_lp import Amounts, plan_limits, profit_unit, relax
+from toptw.mip.neighbourhoods import MOST_ROUTES_PACKED_WHOLE, Neighbourhoods
+from toptw.mip.packing import PackingModel
+from toptw.mip.packing_lp import Amounts, Relaxation, plan_limits, profit_unit, relax
 from toptw.model.objective import profit_step
+from toptw.model.problem import Plan
 from toptw.plans.events import PackingReport
 from toptw.plans.solution import Solution
+from toptw.pools.route_table import RouteTable
 from toptw.solver.state import SearchState
 from toptw.ticks import TICKS, to_units
 
@@ -18,7 +22,17 @@ _TIME_SHARE = 0.08
 _LAST_ROUND_AT = 0.94  # of a time limit, so that the round can finish
 _FIRST_ROUND_SECONDS = 0.1
 _CANDIDATES_PER_COLUMN = 10  # routes of worse solutions slow the LP, and are hardly ever chosen
-_MOST_NODES = 50
+_MOST_NODES, _COLUMNS_PER_NODE = 50, 8
+_FEWEST_COLUMNS = 25
+_LP_SHARE = 0.3  # of a round of neighbourhoods
+_SECONDS_PER_COLUMN = 4e-4  # stands in for the clock under an iteration limit
+
+
+class _Round(NamedTuple):
+    plan: Plan | None
+    lp_value: float | None
+    columns: int
+    nodes: int
 
 
 class Packer:
@@ -26,25 +40,35 @@ class Packer:
 
     def __init__(self, state: SearchState) -> None:
         self._state, self._settings = state, state.settings.packing
-        self._prices: Amounts | None = None
+        # Each visit to a shared stop would use the plan's limits.
+        self._overlap = self._settings.overlap and not plan_limits(state.problem)
         # One vehicle's best packing is just its best route.
         self._rounds = self._settings.rounds if len(state.problem.vehicle_type) > 1 else 0
-        self._rounds_done, self._spent, self._needed = 0, 0.0, _FIRST_ROUND_SECONDS
+        self._rounds_done, self._spent, self._needed = 0, 0.0, _FEWEST_COLUMNS * _SECONDS_PER_COLUMN
+        self._prices: Amounts | None = None
+        self._is_timed = state.request.iterations is None
+        if self._is_timed:
+            self._needed = _FIRST_ROUND_SECONDS
 
     def pack_if_due(self) -> Solution | None:
         """The packed solution, if the search is to carry on from it."""
-        state = self._state
+        state, known = self._state, self._state.incumbent.profit
         if not self._is_due():
             return None
-        with state.progress.timing("packing"), state.budget.part(self._seconds_allowed()) as budget:
-            try:
-                packed, report = self._pack(budget)
-            except Exception as error:  # PySCIPOpt raises no narrower type
-                logging.getLogger("toptw").warning("a packing failed and is skipped: %s", error)
+        seconds = self._allowance if self._is_timed else None
+        with state.progress.timing("packing"), state.budget.part(seconds) as budget:
+            if not (done := self._pack(budget)):
                 return None
-            finally:
-                self._spent += budget.elapsed
-                self._needed = budget.elapsed * (2 if budget.expired else 1.2)
+            packed = state.builder.from_plan(done.plan) if done.plan else None
+            report = PackingReport(
+                pool_size=len(state.memory),
+                columns=done.columns,
+                lp_value=done.lp_value,
+                profit=to_units(packed.profit) if packed else None,
+                gain=to_units(max(0, packed.profit - (known or 0)) if packed else 0),
+                nodes=done.nodes,
+                seconds=budget.elapsed,
+            )
         if packed:
             (state.adopt if self._settings.feed_back else state.incumbent.offer)(packed, "packing")
         state.progress.tell("packing", "packing", report)
@@ -52,42 +76,69 @@ class Packer:
 
     def _is_due(self) -> bool:
         state = self._state
-        share = state.share_done / (1 if state.request.iterations is not None else _LAST_ROUND_AT)
+        share = state.share_done / (_LAST_ROUND_AT if self._is_timed else 1)
         done, self._rounds_done = self._rounds_done, floor(min(1, share) * self._rounds)
         if self._rounds_done == done or state.is_over:
             return False
-        allowed = self._seconds_allowed()  # half a packing is worth nothing, so save up for one
-        return allowed is None or allowed >= self._needed or self._rounds_done == self._rounds
+        # Half a packing is worth nothing, so save up for one.
+        return self._allowance >= self._needed or self._rounds_done == self._rounds
 
-    def _seconds_allowed(self) -> float | None:
-        """What is left of packing's share of the time so far; no limit under `iterations`."""
-        if self._state.request.iterations is not None:
-            return None
-        return max(0.0, _TIME_SHARE * self._state.budget.elapsed - self._spent)
+    @property
+    def _allowance(self) -> float:
+        """The seconds that are left of packing's share of the time so far."""
+        return max(0.0, _TIME_SHARE * self._state.seconds_worked - self._spent)
 
-    def _pack(self, budget: Budget) -> tuple[Solution | None, PackingReport]:
-        state, problem = self._state, self._state.problem
-        overlap = self._settings.overlap and not plan_limits(problem)  # each visit would use them
-        memory, known = state.memory.table(), state.incumbent.profit
-        best_first = np.argsort(-memory.solution_profit, kind="stable")
-        table = memory.take(best_first[: _CANDIDATES_PER_COLUMN * self._settings.columns])
-        relaxation = relax(problem, table, overlap, self._prices, budget)
-        self._prices = relaxation.prices
+    @property
+    def _columns(self) -> int:
+        affordable = max(_FEWEST_COLUMNS, int(self._allowance / _SECONDS_PER_COLUMN))
+        return self._settings.columns if self._is_timed else min(self._settings.columns, affordable)
+
+    def _pack(self, budget: Budget) -> _Round | None:
+        best, done = self._state.incumbent.complete, None
+        is_large = best and best.route_count > MOST_ROUTES_PACKED_WHOLE
+        try:
+            done = self._pack_neighbourhoods(budget) if is_large else self._pack_whole(budget)
+        except Exception as error:  # PySCIPOpt raises no narrower type
+            logging.getLogger("toptw").warning("a packing failed and is skipped: %s", error)
+        self._spent += budget.elapsed if self._is_timed else self._allowance
+        if self._is_timed and not is_large:
+            self._needed = budget.elapsed * (2 if budget.expired else 1.2)
+        return done
+
+    def _pack_whole(self, budget: Budget) -> _Round:
+        problem, known = self._state.problem, self._state.incumbent.profit
+        table, relaxation = self._relaxed(budget)
         wanted = None if known is None else known + profit_step(problem)
-        columns = relaxation.routes_for(wanted)[: self._settings.columns]
-        packing, packed = Packing(None, finished=True, nodes=0), None
+        columns, plan, nodes = relaxation.routes_for(wanted)[: self._columns], None, 0
         if len(columns) and not budget.expired:
             unit = profit_unit(problem)
-            data = PackingModel(problem, table, columns, unit=unit, overlap=overlap)
-            packing = data.solve(budget, least_profit=wanted, nodes=_MOST_NODES)
-        if packing.routes is not None:
-            packed = state.builder.from_plan(table.plan(packing.routes, problem))
-        return packed, PackingReport(
-            pool_size=len(memory),
-            columns=len(columns),
-            lp_value=float(relaxation.value / TICKS),
-            profit=to_units(packed.profit) if packed else None,
-            gain=to_units(max(0, packed.profit - (known or 0)) if packed else 0),
-            nodes=packing.nodes,
-            seconds=budget.elapsed,
-        )
+            model = PackingModel(problem, table, columns, unit=unit, overlap=self._overlap)
+            most = _MOST_NODES if self._is_timed else self._columns // _COLUMNS_PER_NODE
+            packing = model.solve(budget, least_profit=wanted, nodes=min(most, _MOST_NODES))
+            plan = None if packing.routes is None else table.plan(packing.routes, problem)
+            nodes = packing.nodes
+        return _Round(plan, float(relaxation.value / TICKS), len(columns), nodes)
+
+    def _pack_neighbourhoods(self, budget: Budget) -> _Round:
+        state, lp_value = self._state, None
+        if (prices := state.prices) is None:
+            with budget.part(_LP_SHARE * budget.remaining if self._is_timed else None) as part:
+                relaxation = self._relaxed(part)[1]
+            prices, lp_value = relaxation.prices, float(relaxation.value / TICKS)
+        table, chosen = state.memory.final_table(state.builder.log_of(state.best))
+        packer = Neighbourhoods(state.problem, table, chosen, prices, self._overlap)
+        has_gained, models = False, ceil(self._allowance / _SECONDS_PER_COLUMN / self._columns)
+        while not budget.expired and (self._is_timed or models):
+            has_gained |= packer.repack_one(self._columns, state.rng, budget)
+            models -= 1
+        plan = table.plan(packer.chosen, state.problem) if has_gained else None
+        return _Round(plan, lp_value, packer.columns, packer.nodes)
+
+    def _relaxed(self, budget: Budget) -> tuple[RouteTable, Relaxation]:
+        """The routes of the best solutions, and the LP over them."""
+        state, memory = self._state, self._state.memory.table()
+        best_first = np.argsort(-memory.solution_profit, kind="stable")
+        table = memory.take(best_first[: _CANDIDATES_PER_COLUMN * self._columns])
+        relaxation = relax(state.problem, table, self._overlap, self._prices, budget)
+        self._prices = relaxation.prices
+        return table, relaxation

@@ -4,10 +4,12 @@ from toptw.solver.phases.chains import MOST_STOPS_SEARCHED_WHOLE
 from toptw.solver.phases.relinking import Relinking, leaps, longest_paths
 from toptw.solver.state import SearchState
 from toptw.solver.strategies.epochs import EpochStrategy
+from toptw.solver.strategies.fleet import FleetStrategy, has_time_to_negotiate
 from toptw.solver.strategies.published import PublishedStrategy
 from toptw.solver.strategies.regions import RegionStrategy
 from toptw.solver.strategies.strategy import Strategy
 
+_FEWEST_NEGOTIATORS = 5
 _RELINKING: dict[str, Relinking | None] = {"leap": leaps, "stepwise": longest_paths, "off": None}
 
 
@@ -15,6 +17,16 @@ def choose_strategy(state: SearchState) -> Strategy:
     relinking = _RELINKING[state.settings.relinking.path]
     if state.settings.search.perturbation == "giant-tour":
         return PublishedStrategy(state, relinking)
+    if _is_for_negotiation(state):
+        return FleetStrategy(state)
     if state.problem.stop_count > MOST_STOPS_SEARCHED_WHOLE:
         return RegionStrategy(state)
     return EpochStrategy(state, relinking)
+
+
+def _is_for_negotiation(state: SearchState) -> bool:
+    """A limit on the whole plan has no price, so vehicles could not agree on it."""
+    rules = state.problem.rules
+    if not state.settings.packing.rounds or (rules and len(rules.plan_wide)):
+        return False
+    return state.best.route_count >= _FEWEST_NEGOTIATORS and has_time_to_negotiate(state)

@@ -35,6 +35,8 @@ _SIZES = (0.1, 100)
 
 
 class EpochStrategy:
+    has_routes_to_pack = True
+
     def __init__(self, state: SearchState, relinking: Relinking | None) -> None:
         self._state, self._relinking = state, relinking
         self._uses_memory = state.settings.memory.starts

@@ -14,6 +14,8 @@ _START, _RESTART = Effort(iterations=50), Effort(iterations=5)
 
 
 class PublishedStrategy:
+    has_routes_to_pack = True
+
     def __init__(self, state: SearchState, relinking: Relinking | None) -> None:
         self._state, self._relinking = state, relinking
         self._new_start = state.builder.random

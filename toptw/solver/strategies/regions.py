@@ -14,6 +14,8 @@ _KEEP_BEST_FROM = 0.9  # until then a region returns its last solution, so the a
 class RegionStrategy:
     """Regions take the place of the multi-start and the relinking."""
 
+    has_routes_to_pack = True
+
     def __init__(self, state: SearchState) -> None:
         self._state = state
 

@@ -7,6 +7,10 @@ from toptw.plans.solution import Solution
 
 
 class Strategy(Protocol):
+    @property
+    def has_routes_to_pack(self) -> bool:
+        """False while the best plan is about to be superseded."""
+
     def multistart(self) -> None:
         """Search from new starts."""
 

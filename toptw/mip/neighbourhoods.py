@@ -1,0 +1,84 @@
+"""Packs a few neighbouring routes of a plan at a time, where the whole pool is too hard."""
+
+import numpy as np
+
+from toptw.budget import Budget
+from toptw.mip.packing import PackingModel, costs, packed_profit
+from toptw.mip.packing_lp import Amounts, profit_unit, sums_over_routes
+from toptw.model import schedule
+from toptw.model.arrays import Flags, Ints
+from toptw.model.objective import profit_step
+from toptw.model.problem import Problem
+from toptw.pools.route_table import RouteTable
+
+MOST_ROUTES_PACKED_WHOLE = 8
+_SIZES = (5, 14)
+_MOST_NODES = 20
+_MOST_CANDIDATES = 20_000
+
+
+class Neighbourhoods:
+    """`chosen` is a plan, as positions in `table`. It only ever improves."""
+
+    def __init__(
+        self, problem: Problem, table: RouteTable, chosen: Ints, prices: Amounts, overlap: bool
+    ) -> None:
+        self._problem, self._overlap = problem, overlap
+        self._rewards = problem.profit - prices
+        reduced = table.profit - sums_over_routes(table, prices)
+        self._positions = np.union1d(_best_of_each_type(table, reduced, _MOST_CANDIDATES), chosen)
+        self._table = table.take(self._positions)
+        self._costs = costs(problem, self._table)
+        self._chosen = np.searchsorted(self._positions, chosen)
+        self.columns = self.nodes = 0  # the most in one model, and the sum over all
+
+    @property
+    def chosen(self) -> Ints:
+        return self._positions[self._chosen]
+
+    def repack_one(self, columns: int, rng: np.random.Generator, budget: Budget) -> bool:
+        """Says whether that gave a better plan."""
+        problem, table = self._problem, self._table
+        is_freed = self._near(int(rng.integers(*_SIZES, endpoint=True)), rng)
+        kept, freed = self._chosen[~is_freed], self._chosen[is_freed]
+        offered = np.union1d(self._likeliest(table.take(kept), columns), freed)
+        model = PackingModel(
+            problem, table, offered, unit=profit_unit(problem), overlap=self._overlap, kept=kept
+        )
+        profit = packed_profit(problem, table.take(self._chosen))
+        packing = model.solve(budget, least_profit=profit + profit_step(problem), nodes=_MOST_NODES)
+        self.columns, self.nodes = max(self.columns, len(offered)), self.nodes + packing.nodes
+        if packing.routes is None:
+            return False
+        new = np.concatenate([kept, packing.routes])
+        # SCIP compares, and keeps a limit, only within a tolerance.
+        is_better = packed_profit(problem, table.take(new)) > profit
+        if is_better := is_better and not schedule.overdrawn(problem, table.plan(new, problem)):
+            self._chosen = new
+        return is_better
+
+    def _near(self, size: int, rng: np.random.Generator) -> Flags:
+        """Which of the plan's routes come nearest to one of its stops."""
+        routes = self._table.take(self._chosen)
+        trips = self._problem.travel[rng.choice(routes.stops), routes.stops]
+        nearest = np.minimum.reduceat(trips, routes.offsets[:-1])
+        return np.argsort(np.argsort(nearest, kind="stable")) < size
+
+    def _likeliest(self, staying: RouteTable, count: int) -> Ints:
+        """By what a route gets at the prices from the stops that are left."""
+        problem, table, rewards = self._problem, self._table, self._rewards.copy()
+        rewards[staying.stops] = 0 if self._overlap else -np.inf
+        gain = sums_over_routes(table, rewards) - self._costs
+        spare = problem.count - np.bincount(staying.vehicle_type, minlength=problem.type_count)
+        gain[spare[table.vehicle_type] == 0] = -np.inf
+        best = _best_of_each_type(table, gain, count)
+        return best[np.isfinite(gain[best])]
+
+
+def _best_of_each_type(table: RouteTable, gain: Amounts, count: int) -> Ints:
+    """The routes that lose least against the best of their vehicle type."""
+    if len(table) <= count:
+        return np.arange(len(table))
+    best = np.zeros(table.vehicle_type.max() + 1)
+    np.maximum.at(best, table.vehicle_type, gain)
+    return np.argpartition(best[table.vehicle_type] - gain, count)[:count]

@@ -1,0 +1,76 @@
+"""Negotiation in rounds: each vehicle has a turn, and then the prices move."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from toptw.plans.solution import Solution
+from toptw.search.negotiation.delegate import Delegate, focus_size
+from toptw.search.negotiation.market import (
+    first_prices,
+    flat_of,
+    hand_out,
+    move_prices,
+    new_market,
+    recount,
+)
+from toptw.search.worker import Effort
+from toptw.solver.state import SearchState
+
+ITERATIONS_PER_TURN = 22
+_TRAVEL_SHARE = 0.08  # of its usual weight, since the prices already put a value on time
+
+
+class Terms(NamedTuple):
+    """Of one round. The last two are in units of `Scales.heat`."""
+
+    firmness: float
+    heat: float
+    price_step: float
+
+
+class Negotiation:
+    def __init__(self, state: SearchState, start: Solution) -> None:
+        self._state, space = state, state.space
+        scales, size = space.scales(start), focus_size(space, start)
+        self._scales = scales._replace(travel_weight=_TRAVEL_SHARE * scales.travel_weight)
+        self._market = new_market(space, start, size)
+        hand_out(self._market, start, state.builder.log_of(start))
+        self._market.prices[:] = first_prices(space, self._market, start)
+        worth_per_tick = state.worth.per_step / state.worth.step
+        self._delegates = [
+            Delegate(space, size, self._scales, state.memory.store, worth_per_tick)
+            for _ in range(state.request.threads)
+        ]
+        self._worth_per_tick = worth_per_tick
+
+    def round(self, terms: Terms) -> Solution:
+        """Returns the routes as a plan, in which the first to hold a stop keeps it."""
+        state, market = self._state, self._market
+        order = state.rng.permutation(len(market.routes)).astype(np.int32)
+        shares = np.array_split(order, len(self._delegates))
+        for delegate, vehicles in zip(self._delegates, shares, strict=True):
+            effort = Effort(ITERATIONS_PER_TURN * len(vehicles), terms.heat, terms.heat)
+            # Each thread sees the others' routes as they were when the round began.
+            own = market._replace(holders=market.holders.copy(), firmness=terms.firmness)
+            work = partial(delegate.negotiate, own, vehicles, state.new_job(effort, self._scales))
+            state.workers.submit(work, self._count)
+        state.workers.drain()
+        recount(market)
+        move_prices(state.space, market, terms.price_step * self._scales.heat)
+        plan = state.builder.from_flat(flat_of(market))
+        market.routes["solution_profit"] = plan.profit
+        driven = market.routes[market.routes["length"] > 0]
+        state.remember_routes(driven, market.stops.ravel(), "negotiation")
+        state.incumbent.offer(plan, "negotiation")
+        return plan
+
+    @property
+    def prices(self) -> np.ndarray:
+        """In ticks of profit."""
+        rewards = self._state.space.worth - self._market.excess - self._market.prices
+        return self._state.problem.profit - rewards / self._worth_per_tick
+
+    def _count(self, iterations: int, seconds: float) -> None:
+        self._state.count("negotiation", seconds, iterations)
