@@ -7,6 +7,7 @@ import toptw
 from tests.oracle import best_profit, random_records
 from toptw.budget import Budget
 from toptw.exact import race
+from toptw.exact.columns import separation
 from toptw.exact.prover import Prover
 from toptw.exact.tree import node_solver, shortlisting
 from toptw.model.objective import profit_of
@@ -84,6 +85,10 @@ def outcome(prover, instance):
         return None
     assert profit_of(instance.problem, prover.incumbent.best.plan()) == prover.incumbent.bound
     return prover.incumbent.bound
+
+
+def without_cuts(monkeypatch):
+    monkeypatch.setattr(separation, "_MOST_NEW", 0)
 
 
 def use_only(monkeypatch, tree):

@@ -17,6 +17,7 @@ from tests.proving import (
     treat_as_large,
     use_only,
     with_optimum,
+    without_cuts,
 )
 from tests.public import BENCHMARKS, needs_public_files
 from toptw.budget import Budget
@@ -53,7 +54,8 @@ def test_agrees_with_brute_force_on_every_feature(way):
         assert_certified(prover, instance)
 
 
-def test_agrees_with_brute_force_where_it_has_to_branch(way):
+def test_agrees_with_brute_force_where_it_has_to_branch(way, monkeypatch):
+    without_cuts(monkeypatch)
     branched = 0
     for seed in range(80):
         instance, best = crowded_case(seed)
@@ -62,6 +64,17 @@ def test_agrees_with_brute_force_where_it_has_to_branch(way):
         assert_certified(prover, instance)
         branched += bool(splits_of(prover, instance))
     assert branched >= 3
+
+
+def test_agrees_with_brute_force_where_it_cuts(way):
+    cut = 0
+    for seed in range(80):
+        instance, best = crowded_case(seed)
+        prover = proven(instance)
+        assert outcome(prover, instance) == best, seed
+        assert_certified(prover, instance)
+        cut += any(getattr(node, "cuts", ()) for node in prover.certificate(instance).tree)
+    assert cut >= 3
 
 
 def test_asks_about_vehicle_types_when_all_stops_are_served(way):
@@ -84,8 +97,9 @@ def test_asks_about_vehicle_types_when_all_stops_are_served(way):
     assert any(split.vehicle_type is not None for split in splits_of(prover, instance))
 
 
-def test_asks_about_pairs_of_stops_when_all_are_served(way):
+def test_asks_about_pairs_of_stops_when_all_are_served(way, monkeypatch):
     """Two triangles of stops: any two of one fit a route, so three routes serve all by halves."""
+    without_cuts(monkeypatch)
     names = list("abcdef")
     matrix = [[0] + [1] * 6] + [
         [1] + [1 if i // 3 == j // 3 else None for j in range(6)] for i in range(6)
@@ -169,11 +183,12 @@ def test_stopping_after_any_step_leaves_a_certified_bound(way):
 
 @pytest.fixture(scope="module")
 def middling():
-    """An instance that needs labelling, a list and branching, and its optimum."""
+    """An instance that needs labelling, a list and cuts, and its optimum."""
     for seed in count():
         instance = toptw.generate(24, seed=seed, vehicles=2)
         prover = proven(instance)
-        if {Shortlist, Split} <= set(map(type, prover.certificate(instance).tree)):
+        tree = prover.certificate(instance).tree
+        if Shortlist in map(type, tree) and any(getattr(node, "cuts", ()) for node in tree):
             return instance, outcome(prover, instance)
 
 

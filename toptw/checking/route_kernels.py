@@ -12,7 +12,8 @@ from toptw.model.arrays import Ints
 BUCKETS = 256
 LOWEST = -(2**60)  # below the sum of any rewards
 _OUT_OF_ROOM, _NONE_ABOVE, _SOME_ABOVE = -1, 0, 1
-_TIME, _NODE, _VALUE, _MASK = range(4)  # the columns of a label
+_COLUMNS = 5  # of a label
+_TIME, _NODE, _VALUE, _MASK, _ODD = range(_COLUMNS)
 _HASH = _MASK
 _STEPS_PER_LABEL, _STEPS_PER_ARC = 80, 3
 
@@ -31,13 +32,36 @@ class Graph(NamedTuple):
 
 
 @bundle
+class Tolls(NamedTuple):
+    """Each cut is a bit. A label's `odd` bits are the cuts with an unpaid visit before its stop.
+
+    It pays for that stop on leaving, so that two halves of a route never pay more than the whole.
+    """
+
+    counted: Ints  # [node], the cuts that name it
+    remembered: Ints  # [node], the cuts whose odd visit a walk keeps in mind there
+    price: Ints  # [position of a byte, byte], of those eight cuts
+
+
+@bundle
 class Query(NamedTuple):
     arcs: NDArray[np.bool_]  # [node, node]
     reward: Ints  # [stop]
+    tolls: Tolls
     threshold: int
     bar: Ints  # [stop, bucket]; a partial route worth no more cannot end above the threshold
     halt: Halt
     work: Ints  # the steps that are left
+
+
+@bundle
+class Settled(NamedTuple):
+    """At each stop, the labels that may make a later one needless."""
+
+    size: Ints
+    value: Ints
+    mask: Ints
+    odd: Ints
 
 
 @bundle
@@ -52,18 +76,21 @@ def best_walks(graph: Graph, query: Query, memory: Memory, room: int) -> tuple[I
     A walk may come back to a stop that it has forgotten, so every route is a walk.
     """
     nodes = len(graph.opens)
-    best, queue = np.full((nodes, BUCKETS), LOWEST), np.empty((room + nodes, 4), dtype=np.int64)
-    settled = np.empty((2, nodes, 64 + room // nodes), dtype=np.int64)
-    sizes, held = np.zeros(nodes, dtype=np.int64), np.empty(64, dtype=np.int64)
+    best, queue = (
+        np.full((nodes, BUCKETS), LOWEST),
+        np.empty((room + nodes, _COLUMNS), dtype=np.int64),
+    )
+    columns = np.empty((3, nodes, 64 + room // nodes), dtype=np.int64)
+    settled, held = Settled(np.zeros(nodes, dtype=np.int64), *columns), np.empty(64, dtype=np.int64)
     query = query._replace(bar=query.bar.copy())
-    status = _label(graph, query, memory, best, queue, settled[0], settled[1], sizes, held)
+    status = _label(graph, query, memory, best, queue, settled, held)
     return None if status == _OUT_OF_ROOM else (best[:-1], status == _SOME_ABOVE)
 
 
 def list_routes(graph: Graph, query: Query, room: int) -> NDArray[np.uint8] | None:
     """The sets of stops of the routes that end above the threshold."""
     depot = len(query.reward)
-    labels = np.zeros((room + depot, 4), dtype=np.int64)
+    labels = np.zeros((room + depot, _COLUMNS), dtype=np.int64)
     sets = np.zeros((room + depot, (depot + 7) // 8), dtype=np.uint8)
     keys = np.random.default_rng(1).integers(2**62, size=depot + 1)
     count = _enumerate(graph, query, labels, sets, keys, np.zeros(2 * room, dtype=np.int32))
@@ -86,34 +113,33 @@ def _label(
     memory: Memory,
     best: Ints,
     queue: Ints,
-    values: Ints,
-    masks: Ints,
-    sizes: Ints,
+    settled: Settled,
     held: Ints,
 ) -> int:
     """Settle labels in order of time. One is needless if a settled one at its stop is worth as
-    much and remembers no more."""
+    much, even after the tolls that only it may come to pay, and remembers no more."""
     depot, status, ceiling = len(query.reward), _NONE_ABOVE, 0
     for reward in query.reward:
         ceiling += max(reward, 0)  # no route collects more, so no walk needs to
     zero: Any = np.int64(0)  # a literal would have `_push` compiled twice
-    queued = _push(queue, zero, graph.opens[depot], depot, zero, zero)
+    queued = _push(queue, zero, graph.opens[depot], depot, zero, zero, zero)
     while queued:
-        time, here, value, mask = (
-            queue[0, _TIME],
-            queue[0, _NODE],
-            queue[0, _VALUE],
-            queue[0, _MASK],
-        )
+        time, here, value, mask, odd = queue[0]
         queued = _pop(queue, queued)
-        query.work[0] -= _STEPS_PER_LABEL + sizes[here]
-        if _is_needless(values[here], masks[here], sizes[here], value, mask):
+        query.work[0] -= _STEPS_PER_LABEL + settled.size[here]
+        if _is_needless(query, settled, here, value, mask, odd):
             continue
-        if queued + depot >= len(queue) or sizes[here] == values.shape[1] or _must_end(query):
+        if (
+            queued + depot >= len(queue)
+            or settled.size[here] == settled.value.shape[1]
+            or _must_end(query)
+        ):
             return _OUT_OF_ROOM
-        sizes[here] = _settle(values[here], masks[here], sizes[here], value, mask)
+        _settle(query, settled, here, value, mask, odd)
         bucket = (time - graph.opens[here]) // graph.width[here]
         best[here, bucket] = max(best[here, bucket], value)
+        value -= _price(query, odd & query.tolls.counted[here])
+        odd ^= query.tolls.counted[here]
         held[0], held_count, position = here, 1, 0
         while mask >> position:
             held[held_count] = memory.members[here, position]
@@ -133,12 +159,13 @@ def _label(
             bucket = (start - graph.opens[stop]) // graph.width[stop]
             if gained <= query.bar[stop, bucket] or mask & memory.bit[stop, here]:
                 continue
-            query.work[0] -= held_count + sizes[stop] // 2
-            kept = 0
+            query.work[0] -= held_count + settled.size[stop] // 2
+            kept, unpaid = 0, odd & query.tolls.remembered[stop]
             for position in range(held_count):
                 kept |= memory.bit[held[position], stop]
-            if not _is_needless(values[stop], masks[stop], sizes[stop], gained, kept):
-                queued = _push(queue, queued, start, stop, gained, kept)
+            if not _is_needless(query, settled, stop, gained, kept, unpaid):
+                queued = _push(queue, queued, start, stop, gained, kept, unpaid)
+                gained -= _price(query, unpaid)
                 # A label that remembers nothing makes all later ones of no more value needless.
                 bucket += start > graph.opens[stop]
                 while not kept and bucket < BUCKETS and query.bar[stop, bucket] < gained:
@@ -164,6 +191,7 @@ def _enumerate(
         if count + depot + 1 >= len(labels) or _must_end(query):
             return _OUT_OF_ROOM
         time, here, value = labels[label, _TIME], labels[label, _NODE], labels[label, _VALUE]
+        value -= _price(query, labels[label, _ODD] & query.tolls.counted[here])
         for stop in graph.heads[here]:
             if time + graph.legs[here, stop] > graph.closes[stop] or (label and here == depot):
                 break
@@ -185,6 +213,7 @@ def _enumerate(
             labels[count, _TIME], labels[count, _NODE], labels[count, _VALUE] = start, stop, gained
             labels[count, _HASH] = labels[label, _HASH] ^ keys[stop]
             query.work[0] -= _STEPS_PER_LABEL + sets.shape[1]
+            labels[count, _ODD] = labels[label, _ODD] ^ query.tolls.counted[here]
             twin = _first_like(labels, sets, table, count)
             labels[twin, _TIME] = min(labels[twin, _TIME], start)
             count += twin == count
@@ -226,35 +255,50 @@ def _start(graph: Graph, node: int, arrival: int) -> int:
 
 
 @inlined
-def _is_needless(values: Ints, masks: Ints, size: int, value: int, mask: int) -> bool:
-    found = False
-    for at in range(size):
-        found |= (values[at] >= value) & (masks[at] & ~mask == 0)
+def _price(query: Query, cuts: int) -> int:
+    total, byte = 0, 0
+    while cuts:
+        total, cuts, byte = total + query.tolls.price[byte, cuts & 255], cuts >> 8, byte + 1
+    return total
+
+
+@inlined
+def _is_needless(
+    query: Query, settled: Settled, stop: int, value: int, mask: int, odd: int
+) -> bool:
+    values, masks, odds = settled.value[stop], settled.mask[stop], settled.odd[stop]
+    at, has_rival, found = settled.size[stop], False, False
+    for own in range(at):
+        is_rival = (values[own] >= value) & (masks[own] & ~mask == 0)
+        has_rival |= is_rival
+        found |= is_rival & (odds[own] & ~odd == 0)
+    while has_rival and at and not found:
+        at -= 1
+        query.work[0] -= 1
+        if values[at] >= value and masks[at] & ~mask == 0:
+            found = values[at] - _price(query, odds[at] & ~odd) >= value
     return found
 
 
 @inlined
-def _settle(values: Ints, masks: Ints, size: int, value: int, mask: int) -> int:
+def _settle(query: Query, settled: Settled, stop: int, value: int, mask: int, odd: int) -> None:
     """Add a label to a stop's settled ones, in place of those that it outdoes."""
-    kept = 0
-    for at in range(size):
-        values[kept], masks[kept] = values[at], masks[at]
-        kept += (values[at] > value) | (mask & ~masks[at] != 0)
-    values[kept], masks[kept] = value, mask
-    return kept + 1
+    values, masks, odds, kept = settled.value[stop], settled.mask[stop], settled.odd[stop], 0
+    for at in range(settled.size[stop]):
+        values[kept], masks[kept], odds[kept] = values[at], masks[at], odds[at]
+        is_covered = (values[at] <= value) & (mask & ~masks[at] == 0)
+        kept += not (is_covered and values[at] <= value - _price(query, odd & ~odds[at]))
+    values[kept], masks[kept], odds[kept] = value, mask, odd
+    settled.size[stop] = kept + 1
 
 
 @inlined
-def _push(heap: Ints, size: int, time: int, node: int, value: int, mask: int) -> int:
+def _push(heap: Ints, size: int, time: int, node: int, value: int, mask: int, odd: int) -> int:
     hole = size
     while hole and heap[(hole - 1) // 2, _TIME] > time:
         hole = _fill(heap, hole, (hole - 1) // 2)
-    heap[hole, _TIME], heap[hole, _NODE], heap[hole, _VALUE], heap[hole, _MASK] = (
-        time,
-        node,
-        value,
-        mask,
-    )
+    heap[hole, _TIME], heap[hole, _NODE], heap[hole, _VALUE] = time, node, value
+    heap[hole, _MASK], heap[hole, _ODD] = mask, odd
     return size + 1
 
 
@@ -272,6 +316,6 @@ def _pop(heap: Ints, size: int) -> int:
 
 @inlined
 def _fill(heap: Ints, hole: int, row: int) -> int:
-    for column in range(4):
+    for column in range(_COLUMNS):
         heap[hole, column] = heap[row, column]
     return row

@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toptw.checking import route_kernels
-from toptw.checking.route_kernels import BUCKETS, LOWEST, Graph, Memory, Query
+from toptw.checking.route_kernels import BUCKETS, LOWEST, Graph, Memory, Query, Tolls
 from toptw.checking.work import Work
 from toptw.model.arrays import Flags, Ints
 from toptw.model.problem import Problem
-from toptw.plans.certificate import MAX_REMEMBERED, RejectedError
+from toptw.plans.certificate import MAX_REMEMBERED, Cut, RejectedError
 
 Sets = NDArray[np.uint8]
 """One row for each route: bit s % 8 of byte s // 8 says whether it serves stop s."""
@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 _MOST_STOPS = 4096  # with more, sums of rewards could overflow
 _MOST_ROOM = 2**24
+_BITS_OF_BYTES = np.arange(256) >> np.arange(8)[:, None] & 1
 _STEPS_PER_CALL = 50_000
 
 
@@ -35,6 +36,7 @@ class RouteFamily(NamedTuple):
     successors: Sequence[tuple[int, int, bool]]  # two stops, and whether one follows the other
     rewards: Sequence[int]
     passes: Sequence[int]  # the length of the memory in each
+    cuts: Sequence[Cut] = ()
 
 
 def holds(sets: Sets, stop: int) -> NDArray[np.integer]:
@@ -43,8 +45,10 @@ def holds(sets: Sets, stop: int) -> NDArray[np.integer]:
 
 def totals(sets: Sets, amounts: Ints) -> Ints:
     """Each route's sum over its stops."""
-    bits = np.arange(256) >> np.arange(8)[:, None] & 1
-    by_byte = np.append(amounts, [0] * (-len(amounts) % 8)).astype(np.int64).reshape(-1, 8) @ bits
+    by_byte = (
+        np.append(amounts, [0] * (-len(amounts) % 8)).astype(np.int64).reshape(-1, 8)
+        @ _BITS_OF_BYTES
+    )
     sums = np.zeros(len(sets), dtype=np.int64)
     route_kernels.add_bytes(sets, by_byte, sums)
     return sums
@@ -67,7 +71,7 @@ class RouteSearch:
 
     def _label(self, threshold: int, routes: RouteFamily) -> tuple[bool, Graph, Query]:
         """Whether the passes rule out any route above the threshold, and the next search."""
-        (vehicle_type, usable, successors, rewards, passes), stops = (
+        (vehicle_type, usable, successors, rewards, passes, cuts), stops = (
             routes,
             self._problem.stop_count,
         )
@@ -83,13 +87,14 @@ class RouteSearch:
                 arcs[stop, :] = arcs[:, successor] = False
             arcs[stop, successor] = was_open and yes
         threshold, reward = min(max(threshold, LOWEST), -LOWEST), np.array(rewards, dtype=np.int64)
+        tolls = _tolls(cuts, stops)
         bar, is_ruled_out = np.full((stops, BUCKETS), LOWEST), False
         for position, length in enumerate([*passes, None]):
             mirrored = position % 2 == 0
             graph = self._graph(vehicle_type, mirrored)
             self._work.spend(_STEPS_PER_CALL + 4 * (arcs.size + bar.size) + 500 * len(self._pairs))
             own_arcs, work = (arcs.T if mirrored else arcs).copy(), self._work
-            query = Query(own_arcs, reward, threshold, bar, work.halt, work.left)
+            query = Query(own_arcs, reward, tolls, threshold, bar, work.halt, work.left)
             if length is None:
                 break
             best, exceeds = self._with_room(
@@ -126,6 +131,16 @@ class RouteSearch:
         if (vehicle_type, mirrored) not in self._graphs:
             self._graphs[vehicle_type, mirrored] = _graph(self._problem, vehicle_type, mirrored)
         return self._graphs[vehicle_type, mirrored]
+
+
+def _tolls(cuts: Sequence[Cut], stops: int) -> Tolls:
+    counted, remembered = np.zeros((2, stops + 1), dtype=np.int64)
+    prices = np.zeros(64, dtype=np.int64)
+    for bit, cut in enumerate(cuts):
+        counted[list(cut.stops)] |= 1 << bit
+        remembered[[*cut.stops, *cut.memory]] |= 1 << bit
+        prices[bit] = cut.price
+    return Tolls(counted, remembered, prices.reshape(8, 8) @ _BITS_OF_BYTES)
 
 
 def _graph(problem: Problem, vehicle_type: int, mirrored: bool) -> Graph:

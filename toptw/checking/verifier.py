@@ -20,6 +20,7 @@ from toptw.model.arrays import Flags, Ints
 from toptw.model.instance import Instance
 from toptw.model.problem import Problem
 from toptw.plans.certificate import (
+    MAX_CUTS,
     MAX_REWARD,
     Certificate,
     GridLeaf,
@@ -33,6 +34,7 @@ from toptw.plans.result import Number, Status
 from toptw.ticks import NO_ROAD, to_units
 
 _STEPS_PER_BYTE_KEPT = 100
+_STEPS_PER_TOLL = 5
 
 
 @dataclass(frozen=True)
@@ -113,6 +115,7 @@ class _Case:
             self.successors,
             claim.rewards,
             claim.passes[vehicle_type],
+            claim.cuts,
         )
 
     def answered(self, split: Split | Headcount, yes: bool) -> "_Case":
@@ -210,16 +213,17 @@ class _Audit:
         surplus, listed = max(0, floor(self._surplus(case, claim))), []
         for vehicle_type, limit in enumerate(claim.limits):
             listed.append(self._routes_above(limit - surplus - 1, case, claim, vehicle_type))
-            collected = totals(listed[-1], np.array(claim.rewards))
+            collected = _collected(listed[-1], claim)
             _require(collected.max(initial=0) <= limit, "a route collects more than its limit")
         return replace(case, listed=listed)
 
     def _routes_above(self, threshold: int, case: _Case, claim: Leaf, vehicle_type: int) -> Sets:
         if case.listed is None:
             return self._search.list_above(threshold, case.routes(vehicle_type, claim))
-        routes = case.listed[vehicle_type][
-            totals(case.listed[vehicle_type], np.array(claim.rewards)) > threshold
-        ]
+        routes = case.listed[vehicle_type]
+        routes = routes[totals(routes, np.array(claim.rewards)) > threshold]  # tolls only lower it
+        self._work.spend(_STEPS_PER_TOLL * len(routes) * len(claim.cuts))
+        routes = routes[_collected(routes, claim) > threshold]
         return routes[totals(routes, (~case.usable[vehicle_type]).astype(np.int64)) == 0]
 
     def _surplus(self, case: _Case, claim: Leaf | GridLeaf) -> Fraction:
@@ -234,13 +238,32 @@ class _Audit:
         _require(max(map(abs, claim.rewards), default=0) <= MAX_REWARD, "a reward is too large")
         _require(min(claim.limits) >= 0, "a limit is negative, but a vehicle may stay at home")
         fleet = zip(problem.count.tolist(), claim.limits, strict=True)
-        total = sum(count * limit for count, limit in fleet) * unit.numerator
+        total = (sum(count * limit for count, limit in fleet) + self._tolls(claim)) * unit.numerator
         stops = problem.profit.tolist(), case.served.tolist(), case.usable.sum(axis=0).tolist()
         for reward, profit, is_served, types_left in zip(claim.rewards, *stops, strict=True):
             price = profit * unit.denominator - reward * unit.numerator
             if is_served or (types_left and price > 0):
                 total += price
         return Fraction(total - self._target * unit.denominator, unit.numerator)
+
+    def _tolls(self, claim: Leaf | GridLeaf) -> int:
+        """The most that a plan pays: each cut's price once."""
+        cuts, stops = claim.cuts if isinstance(claim, Leaf) else (), range(self._problem.stop_count)
+        _require(len(cuts) <= MAX_CUTS, "it has too many cuts")
+        for cut in cuts:
+            _require(len(cut.stops) == len(set(cut.stops)) == 3, "a cut needs three stops")
+            _require(
+                all(stop in stops for stop in (*cut.stops, *cut.memory)), "there is no such stop"
+            )
+            _require(0 <= cut.price <= MAX_REWARD, "a cut's price is negative or too large")
+        return sum(cut.price for cut in cuts)
+
+
+def _collected(routes: Sets, claim: Leaf) -> Ints:
+    collected = totals(routes, np.array(claim.rewards))
+    for cut in claim.cuts:
+        collected[sum(holds(routes, stop) for stop in cut.stops) >= 2] -= cut.price
+    return collected
 
 
 def _least_times(problem: Problem) -> tuple[list[int], Flags]:

@@ -13,7 +13,7 @@ from toptw.model.arrays import Flags
 
 Floats = NDArray[np.float64]
 Column = tuple[float, list[tuple[int, int]]]
-"""A profit, and the (row, coefficient) entries. Rows are the stops, then the vehicle types."""
+"""A profit, and the (row, coefficient) entries. Rows are the stops, vehicle types and cuts."""
 
 _BASIC = 1
 _SLICE_WORK = 8000
@@ -30,6 +30,7 @@ class LPSolution(NamedTuple):
     shortfall: float  # how much of the stops that have to be served is not
     prices: Floats  # [stop]
     vehicle_prices: Floats  # [vehicle type]
+    cut_prices: Floats
     iterations: int
 
 
@@ -49,6 +50,7 @@ class Master:
 
     def __init__(self, stops: int, fleet: Sequence[int], penalty: float) -> None:
         self._stops, self._fleet, self.penalty = stops, list(fleet), penalty
+        self._cuts = 0
         self._entries: int
         self._served: Flags
         self._enabled: Flags
@@ -88,6 +90,15 @@ class Master:
         self._lp.setBase([*columns[: self._stops], *compress(columns[self._stops :], kept)], rows)
         return kept
 
+    @_lp_errors()
+    def rewrite(self, columns: list[Column], cuts: int) -> None:
+        """The same routes, with their entries in this many cuts, which is no fewer than before."""
+        (basis, rows), served, enabled = self._lp.getBase(), self._served, self._enabled
+        rows, self._cuts = [*rows, *[_BASIC] * (cuts - self._cuts)], cuts
+        self._build(columns)
+        self.restrict(served, enabled)
+        self._lp.setBase(basis, rows)
+
     def solve(self) -> Generator[int, None, LPSolution]:
         """Yields its work, in about microseconds, after every few iterations."""
         rows, iterations = self._stops + len(self._fleet), 0
@@ -122,7 +133,7 @@ class Master:
         self._lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
         self._lp.setIntParam(SCIP_LPPARAM.SCALING, 0)
         self._lp.setIntParam(SCIP_LPPARAM.TIMING, 0)
-        capacities = [1] * self._stops + self._fleet
+        capacities = [1] * self._stops + self._fleet + [1] * self._cuts
         self._lp.addRows(
             [[] for _ in capacities], [-self._lp.infinity()] * len(capacities), capacities
         )
@@ -151,7 +162,7 @@ class Master:
         if not (np.isfinite(primal).all() and np.isfinite(dual).all()):
             raise LPError("the solution is not finite")
         shortfall, weights = np.split(primal, [self._stops])
-        prices, vehicle_prices = np.split(dual, [self._stops])
+        of_stops, of_types, of_cuts = np.split(dual, [self._stops, self._stops + len(self._fleet)])
         return LPSolution(
-            self._last_value, weights, shortfall.sum(), prices, vehicle_prices, iterations
+            self._last_value, weights, shortfall.sum(), of_stops, of_types, of_cuts, iterations
         )

@@ -14,7 +14,7 @@ Method = Literal["branch-and-price", "arc-flow"]
 CERTIFY_SECONDS = 60
 MAX_NUMBER = 2**62
 MAX_REWARD = 2**47
-MAX_REMEMBERED = 62
+MAX_REMEMBERED = MAX_CUTS = 62
 MAX_GRID_STOPS = 4096
 
 
@@ -33,16 +33,28 @@ class Split(NamedTuple):
     before: int | None = None
 
 
+class Cut(NamedTuple):
+    """At most one route serves two or more of three `stops`. One that does pays `price`.
+
+    `memory` is a hint: the other stops at which a search should remember an unpaid visit.
+    """
+
+    stops: Sequence[int]
+    price: int
+    memory: Sequence[int]
+
+
 class Leaf(NamedTuple):
     """The claim that no route of type k collects more than `limits[k]` of the stops' `rewards`.
 
     `passes[k]` is a hint: how much of the memory each labelling pass should use to confirm it.
-    With no passes, the length of the shift is enough.
+    With no passes, the length of the shift is enough. The prices of `cuts` count against a route.
     """
 
     rewards: Sequence[int]
     limits: Sequence[int]
     passes: Sequence[Sequence[int]]
+    cuts: Sequence[Cut] = ()
 
 
 class Shortlist(NamedTuple):

@@ -23,7 +23,7 @@ class Lookup:
         excess, improving = yield from columns.improving(listed, prices)
         most = np.zeros_like(prices.floors)
         np.maximum.at(most, listed.vehicle_type[improving], excess[improving])
-        focus.tighten(prices.rewards, (prices.floors + most).tolist(), [()] * len(most))
+        focus.tighten(prices.gains, (prices.floors + most).tolist(), [()] * len(most))
         if focus.is_done(focus.gap_at(prices)) or not len(improving):
             return False
         if listed.size > 2 * _NEAR:

@@ -6,10 +6,11 @@ import numpy as np
 
 from toptw.exact.nodes.relaxed import Prices, Relaxed
 from toptw.exact.pricing.ng_memory import NgMemory
+from toptw.exact.pricing.tolls import Gains, Tolls
 from toptw.exact.pricing.walks import NO_WALKS, Walks, allowed, best_first, varied
 from toptw.exact.restrictions import Restrictions
 from toptw.exact.steps import Steps
-from toptw.mip.master import Master
+from toptw.mip.master import Column, Master
 from toptw.model.arrays import Flags, Ints
 from toptw.plans.certificate import MAX_REWARD
 
@@ -38,6 +39,7 @@ class Columns:
         """Begin again with an empty LP."""
         penalty = 2 * max(1.0, self._profit.max() / self._lp_unit)
         self.master = Master(len(self._profit), self._fleet, penalty)
+        self._cuts = Tolls.none(len(self._profit))
         self._active, self._is_new = NO_WALKS, np.zeros(0, dtype=np.bool_)
 
     def restrict(self, restrictions: Restrictions) -> Steps[None]:
@@ -49,14 +51,17 @@ class Columns:
         """The LP's solution, and whether its basis has changed."""
         solution = yield from self.master.solve()
         unit, served = self._lp_unit, self._restrictions.served
-        prices = np.where(served, solution.prices, np.maximum(solution.prices, 0)) * unit
-        rewards = np.rint(np.clip(self._profit - prices, -MAX_REWARD, MAX_REWARD)).astype(np.int64)
+        price = np.where(served, solution.prices, np.maximum(solution.prices, 0)) * unit
+        rewards = np.rint(np.clip(self._profit - price, -MAX_REWARD, MAX_REWARD)).astype(np.int64)
         floors = np.clip(solution.vehicle_prices * unit, 0, 2**58).astype(np.int64) + self._noise
         used = np.flatnonzero(solution.weights > _TOLERANCE)
         walks, weights = self._active.take(used), solution.weights[used]
-        relaxed = Relaxed(
-            solution.value * unit, walks, weights, solution.shortfall, Prices(rewards, floors)
+        tolls = np.zeros_like(self._cuts.price)
+        tolls[: len(solution.cut_prices)] = np.rint(
+            np.clip(solution.cut_prices * unit, 0, MAX_REWARD)
         )
+        prices = Prices(Gains(rewards, self._cuts.priced(tolls)), floors)
+        relaxed = Relaxed(solution.value * unit, walks, weights, solution.shortfall, prices)
         yield 250
         yield from self._thin_out(relaxed)
         return relaxed, solution.iterations > 0
@@ -92,7 +97,8 @@ class Columns:
 
     def improving(self, walks: Walks, prices: Prices) -> Steps[tuple[Ints, Ints]]:
         """By how much each walk beats its floor, and the allowed ones that do."""
-        excess = walks.excess(np.where(self._is_closed, -MAX_REWARD, prices.rewards), prices.floors)
+        rewards = np.where(self._is_closed, -MAX_REWARD, prices.gains.rewards)
+        excess = walks.excess(prices.gains._replace(rewards=rewards), prices.floors)
         positive = np.flatnonzero(excess > 0)
         yield 30 + len(walks.stops) // 1200 + len(positive) // 10
         return excess, allowed(walks, positive, self._restrictions, self._memory)
@@ -109,15 +115,27 @@ class Columns:
         walks = walks.take(
             varied(walks, order, len(self._profit), _WALKS_PER_STOP)[:_ADDED_AT_ONCE]
         )
-        profits = (walks.totals(self._profit) / self._lp_unit).tolist()
-        fleet_rows = (len(self._profit) + walks.vehicle_type).tolist()
-        entries = (
-            [*Counter(walks.walk(at)).items(), (row, 1)] for at, row in enumerate(fleet_rows)
-        )
-        self.master.add(list(zip(profits, entries, strict=True)))
+        self.master.add(self._as_columns(walks))
         self._active = self._active.joined(walks)
         self._is_new = np.append(self._is_new, np.full(walks.size, are_new))
         yield 100 + len(walks.stops) // 2
+
+    def use_cuts(self, cuts: Tolls) -> Steps[None]:
+        self._cuts = cuts
+        self.master.rewrite(self._as_columns(self._active), len(cuts.price))
+        yield 500 + len(self._active.stops)
+
+    def _as_columns(self, walks: Walks) -> list[Column]:
+        profits = (walks.totals(self._profit) / self._lp_unit).tolist()
+        fleet_rows = (len(self._profit) + walks.vehicle_type).tolist()
+        entries = [
+            [*Counter(walks.walk(at)).items(), (row, 1)] for at, row in enumerate(fleet_rows)
+        ]
+        if self._cuts.member.any():
+            passages, first_row = walks.passages(self._cuts), len(self._profit) + len(self._fleet)
+            for at, cut in np.argwhere(passages).tolist():
+                entries[at].append((first_row + cut, passages.item(at, cut)))
+        return list(zip(profits, entries, strict=True))
 
     def _thin_out(self, relaxed: Relaxed) -> Steps[None]:
         """Move the least promising walks to the reserve once the LP has grown slow."""

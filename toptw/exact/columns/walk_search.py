@@ -1,6 +1,6 @@
 """Pricing at a node whose routes are not listed: the cheap ways first, then exact labelling."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -9,12 +9,14 @@ from toptw.exact.nodes.focus import Focus
 from toptw.exact.nodes.relaxed import Prices, Relaxed
 from toptw.exact.pricing.ng_memory import NgMemory
 from toptw.exact.pricing.pricer import Guess, Ladder, Pricer
+from toptw.exact.pricing.tolls import Gains
 from toptw.exact.pricing.walks import NO_WALKS, Walks, best_first, varied
 from toptw.exact.steps import Steps
-from toptw.model.arrays import Ints
 
-_STEPS = (0.25, 0.4, 0.6, 1)  # from the centre towards the LP's prices
+_STEPS = (0.5, 1)  # from the centre towards the LP's prices
 _CENTRED_ABOVE, _CENTRED_BELOW = 1.04, 0.5  # times the LP's gap, when positive and when negative
+_ROUGHLY_CENTRED = 1.15
+_QUICK = (Guess.NEARBY, Guess.AFRESH)
 _NEGLIGIBLE = 0.05  # of the gap
 _CYCLIC_WALKS = 10
 _SLOW_PASS, _VERY_SLOW_PASS = 150_000, 2_500_000
@@ -43,10 +45,7 @@ class WalkSearch:
 
     def extend(self, focus: Focus, relaxed: Relaxed) -> Steps[bool]:
         """Add walks that improve the LP, or else tighten the node's bound."""
-        if focus is not self._focus:
-            evidence = focus.node.evidence
-            self._focus, self._centre = focus, Prices(evidence.rewards, np.array(evidence.limits))
-        yield from self._bound_meanwhile(focus, relaxed)
+        yield from self._attend(focus, relaxed)
         prices, gap = relaxed.prices, focus.gap_at(relaxed.prices)
         for step in _STEPS:
             if focus.is_done(gap):
@@ -61,19 +60,47 @@ class WalkSearch:
                     return True
         return False
 
+    def extend_roughly(self, focus: Focus, relaxed: Relaxed) -> Steps[bool]:
+        """Only while guesses gain much, which is enough to see what cuts are needed."""
+        yield from self._attend(focus, relaxed)
+        prices, gap = relaxed.prices, focus.gap_at(relaxed.prices)
+        for step in _STEPS:
+            if gap > 0 and focus.gap_at(self._centre) < _ROUGHLY_CENTRED * gap:
+                break
+            if (
+                yield from self._guess(
+                    focus, self._centre.towards(prices, step), prices, gap, _QUICK
+                )
+            ):
+                return True
+        return False
+
+    def _attend(self, focus: Focus, relaxed: Relaxed) -> Steps[None]:
+        if focus is not self._focus:
+            evidence = focus.node.evidence
+            self._focus, self._centre = focus, Prices(evidence.gains, np.array(evidence.limits))
+        yield from self._bound_meanwhile(focus, relaxed)
+
     def _is_centred(self, focus: Focus, gap: int) -> bool:
         """Whether the centre would give a good enough bound, if no walk has been overlooked."""
         return focus.gap_at(self._centre) < (_CENTRED_ABOVE if gap > 0 else _CENTRED_BELOW) * gap
 
-    def _guess(self, focus: Focus, point: Prices, prices: Prices, gap: int) -> Steps[bool]:
+    def _guess(
+        self,
+        focus: Focus,
+        point: Prices,
+        prices: Prices,
+        gap: int,
+        guesses: Iterable[Guess] = Guess,
+    ) -> Steps[bool]:
         """Look for walks at `point`, and add those that improve the LP at its `prices`."""
         found = yield from self._columns.in_reserve(point)
         self._centre = self._centre.covering(found)
         if (yield from self._columns.add_improving(found, prices)):
             return True
-        for guess in Guess:
+        for guess in guesses:
             for pricer, floor in zip(self._pricers, point.floors.tolist(), strict=True):
-                found = found.joined((yield from pricer.guess(point.rewards, floor, guess)))
+                found = found.joined((yield from pricer.guess(point.gains, floor, guess)))
             if matters := self._matters(found, point, gap / 4):
                 break
         self._centre = min(self._centre.covering(found), point.covering(found), key=focus.gap_at)
@@ -104,7 +131,7 @@ class WalkSearch:
     def _climb(self, focus: Focus, prices: Prices, gap: int, until: float = 0) -> Steps[Walks]:
         """Exact passes with a growing memory, until the bound is good enough. They also end when
         the work reaches `until` or, without that, when routes turn up that matter."""
-        rewards, found = prices.rewards, NO_WALKS
+        gains, found = prices.gains, NO_WALKS
         # Walks this close to their floor cannot keep the node open.
         thresholds = (prices.floors + max(0, -focus.gap_at(prices) - 1) // self._vehicles).tolist()
         ladders, climbing = [Ladder()] * len(thresholds), list(range(len(thresholds)))
@@ -112,10 +139,10 @@ class WalkSearch:
             for vehicle_type in climbing:
                 climb = self._pricers[vehicle_type].climb
                 ladders[vehicle_type] = yield from climb(
-                    rewards, thresholds[vehicle_type], ladders[vehicle_type]
+                    gains, thresholds[vehicle_type], ladders[vehicle_type]
                 )
             limits = [ladder.last.value for ladder in ladders]
-            focus.tighten(rewards, limits, [ladder.passes for ladder in ladders])
+            focus.tighten(gains, limits, [ladder.passes for ladder in ladders])
             if focus.is_done(gap):
                 break
             climbing = [
@@ -130,13 +157,13 @@ class WalkSearch:
                     thresholds[vehicle_type],
                 )
                 pricer.allows_cycles |= self._is_far_from_routes(focus, ladder, threshold)
-                found = found.joined(ladder.last.walks.elementary(len(rewards)))
+                found = found.joined(ladder.last.walks.elementary(len(gains.rewards)))
                 if len(ladder.passes) == 1 and not until:
-                    guessed = yield from pricer.guess_guided(rewards, threshold, ladder)
+                    guessed = yield from pricer.guess_guided(gains, threshold, ladder)
                     found = found.joined(guessed)
                 if not until and self._matters(found, prices, gap):
                     return found
-                if pricer.is_at_top(ladder) and not self._remember_more(pricer, ladder, rewards):
+                if pricer.is_at_top(ladder) and not self._remember_more(pricer, ladder, gains):
                     climbing.remove(vehicle_type)
                     found = found.joined(ladder.last.walks)
         return found
@@ -146,12 +173,12 @@ class WalkSearch:
         excess = int(walks.excess(*prices).max(initial=0))
         return excess > 0 and self._vehicles * excess > _NEGLIGIBLE * gap
 
-    def _remember_more(self, pricer: Pricer, ladder: Ladder, rewards: Ints) -> bool:
+    def _remember_more(self, pricer: Pricer, ladder: Ladder, gains: Gains) -> bool:
         """Rule out the cycles of the best walks. True if that changes anything."""
         if pricer.allows_cycles:
             return False
         walks = ladder.last.walks
-        best = varied(walks, best_first(walks.totals(rewards), 100), len(rewards), 1)
+        best = varied(walks, best_first(walks.collected(gains), 100), len(gains.rewards), 1)
         return sum(self._memory.forbid_cycles(walks.walk(at)) for at in best[:_CYCLIC_WALKS]) > 0
 
     def _is_far_from_routes(self, focus: Focus, ladder: Ladder, threshold: int) -> bool:

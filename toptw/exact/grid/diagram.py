@@ -107,7 +107,7 @@ def _draw_far_legs(
         _edge(diagram, index, SINK, depot, best)
     mark_near(states, table, stop)
     heads, legs, reach = line.head[stop], line.leg[stop], table.reach[stop]
-    least = best - spare - int(grain.rate * grain.half)  # with room for a refund
+    least = best - spare - refund(grain, 0)  # which no leg exceeds
     for batch in range(0, reach, BATCH):
         soonest = step + steps_of(grain, legs[batch] - line.disorder)
         if soonest >= len(table.top) or (batch >= kept_reach and table.top[soonest] < least):

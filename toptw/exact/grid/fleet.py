@@ -1,5 +1,6 @@
 """The walks of all vehicle types together: estimates and proofs of a bound, and their diagrams."""
 
+from dataclasses import replace
 from math import log2
 from typing import NamedTuple
 
@@ -12,7 +13,6 @@ from toptw.exact.grid.quote import Quote
 from toptw.exact.grid.smoothing import Mixture
 from toptw.exact.grid.states import States, build_states
 from toptw.exact.grid.timeline import Grain, Timeline, build_timeline, finest_step
-from toptw.exact.grid.trail import NO_TRAIL
 from toptw.exact.grid.walks import GridWalks, Hours
 from toptw.exact.nodes.evidence import Evidence, Scale
 from toptw.exact.restrictions import Restrictions
@@ -25,7 +25,7 @@ _MOST_REWARD = 16  # times the highest profit
 _STEPS_PER_LEG = 6
 _EDGES, _EDGES_PER_VEHICLE, _MOST_EDGES = 20_000, 3000, 140_000
 _WALK_SLACK = 3  # times an edge's, for each vehicle: a large fleet needs walks far from the best
-_LESS_SLACK = 0.6
+_LESS_SLACK = 0.7
 
 
 class Estimate(NamedTuple):
@@ -80,14 +80,15 @@ class Fleet:
         """Of the walks that the last `estimate` found."""
         diagrams: list[Diagram] = []
         while (own := len(diagrams)) < len(self._walks):
-            kept = quote.kept(own) if slack >= 1 else NO_TRAIL
             walk_slack = min(slack * _WALK_SLACK * self.size, MOST_COLLECTED)
-            if drawn := (yield from self._walks[own].draw(int(slack), int(walk_slack), kept)):
+            if drawn := (
+                yield from self._walks[own].draw(int(slack), int(walk_slack), quote.kept(own))
+            ):
                 diagrams.append(drawn)
-            elif slack < 1:
+            elif slack < 1 and not quote.trails:
                 raise StalledError("too many walks are equally good")
             else:
-                slack *= _LESS_SLACK
+                slack, quote = _LESS_SLACK * slack, replace(quote, trails=quote.trails[1:])
         weights = [np.exp(drawn.edges["slack"] * (-1 / quote.temperature)) for drawn in diagrams]
         return Mixture(diagrams, self.counts, weights)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toptw.exact.pricing.tolls import Gains, Tolls
 from toptw.exact.restrictions import Restrictions
 from toptw.model.arrays import Ints
 from toptw.model.objective import profit_step
@@ -23,8 +24,13 @@ class Evidence(NamedTuple):
     rewards: Ints
     limits: Sequence[int]
     passes: Sequence[Sequence[int]]
+    tolls: Tolls | None = None
     step: int = 0  # of the grid of time, if the limits come from one
     memory: Sequence[tuple[int, int]] = ()  # of the walks on that grid
+
+    @property
+    def gains(self) -> Gains:
+        return Gains(self.rewards, self.tolls or Tolls.none(len(self.rewards)))
 
     def as_node(self) -> Leaf | GridLeaf:
         if not self.step:
@@ -33,7 +39,8 @@ class Evidence(NamedTuple):
         return GridLeaf(self.step, self.rewards.tolist(), list(self.limits), memory)
 
     def as_leaf(self) -> Leaf:
-        return Leaf(self.rewards.tolist(), list(self.limits), [list(own) for own in self.passes])
+        passes, cuts = [list(own) for own in self.passes], self.gains.tolls.as_cuts()
+        return Leaf(self.rewards.tolist(), list(self.limits), passes, cuts or ())
 
 
 class Scale:
@@ -71,6 +78,8 @@ class Scale:
         restrictions: Restrictions,
         limits: Sequence[int],
         passes: Sequence[Sequence[int]],
+        tolls: Tolls | None = None,
     ) -> Evidence:
         routes = sum(count * limit for count, limit in zip(self._count, limits, strict=True))
-        return Evidence(self.prices(rewards, restrictions) + routes, rewards, limits, passes)
+        value = self.prices(rewards, restrictions) + routes + int(tolls.price.sum() if tolls else 0)
+        return Evidence(value, rewards, limits, passes, tolls)

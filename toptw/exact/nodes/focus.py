@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from toptw.exact.nodes.evidence import Scale
 from toptw.exact.nodes.node import Node
 from toptw.exact.nodes.relaxed import Prices
+from toptw.exact.pricing.tolls import Gains
 from toptw.exact.restrictions import Restrictions
-from toptw.model.arrays import Ints
 from toptw.plans.incumbent import Incumbent
 
 _TAILED_OFF = 0.08  # of the gap; for a smaller fall of the bound, branching is quicker
@@ -31,15 +31,15 @@ class Focus:
 
     def gap_at(self, prices: Prices) -> int:
         """How far above the target the bound would be if no walk beat its floor."""
-        limits = prices.floors.tolist()
+        (rewards, tolls), limits = prices.gains, prices.floors.tolist()
         return (
-            self.scale.evidence(prices.rewards, self.restrictions, limits, ()).value - self.target
+            self.scale.evidence(rewards, self.restrictions, limits, (), tolls).value - self.target
         )
 
-    def tighten(
-        self, rewards: Ints, limits: Sequence[int], passes: Sequence[Sequence[int]]
-    ) -> None:
-        evidence = self.scale.evidence(rewards, self.restrictions, limits, passes)
+    def tighten(self, gains: Gains, limits: Sequence[int], passes: Sequence[Sequence[int]]) -> None:
+        evidence = self.scale.evidence(
+            gains.rewards, self.restrictions, limits, passes, gains.tolls
+        )
         self.node.tighten(evidence, self.scale.ticks(evidence.value))
 
     def is_done(self, gap: int) -> bool:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toptw.exact.pricing.tolls import Gains
 from toptw.exact.pricing.walks import Walks
 from toptw.mip.master import Floats
 from toptw.model.arrays import Ints
@@ -11,21 +12,24 @@ from toptw.model.problem import Plan
 
 
 class Prices(NamedTuple):
-    rewards: Ints  # [stop], what is left of its profit after its price
+    gains: Gains  # a stop's reward is what is left of its profit after its price
     floors: Ints  # [vehicle type], what a walk has to collect to be worth its vehicle
 
     def towards(self, other: "Prices", share: float) -> "Prices":
-        mixed = (
-            own + (share * (new - own)).astype(np.int64)
-            for own, new in zip(self, other, strict=True)
+        def mixed(own: Ints, new: Ints) -> Ints:
+            return own + (share * (new - own)).astype(np.int64)
+
+        (rewards, tolls), (new_rewards, new_tolls) = self.gains, other.gains
+        gains = Gains(
+            mixed(rewards, new_rewards), new_tolls.priced(mixed(tolls.price, new_tolls.price))
         )
-        return Prices(*mixed) if share < 1 else other
+        return Prices(gains, mixed(self.floors, other.floors)) if share < 1 else other
 
     def covering(self, walks: Walks) -> "Prices":
         """With the floors raised so that none of the walks beats its own."""
         floors = self.floors.copy()
-        np.maximum.at(floors, walks.vehicle_type, walks.totals(self.rewards))
-        return Prices(self.rewards, floors)
+        np.maximum.at(floors, walks.vehicle_type, walks.collected(self.gains))
+        return Prices(self.gains, floors)
 
 
 class Relaxed(NamedTuple):

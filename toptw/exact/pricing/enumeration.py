@@ -2,6 +2,7 @@
 
 Partial routes are extended in order of length. Of those with the same stops and the same last
 stop only the earliest goes on. A finished route is one whose last node is the depot.
+Cuts forget nothing here, so that a toll depends on the stops alone.
 """
 
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from toptw.exact.pricing.labelling import (
     set_bars,
 )
 from toptw.exact.pricing.network import BUCKETS, Network
+from toptw.exact.pricing.tolls import Gains, Tolls, price_of
 from toptw.exact.pricing.walks import NO_WALKS, Walks
 from toptw.exact.steps import Steps
 from toptw.jit import bundle, inlined, kernel
@@ -42,14 +44,14 @@ class _Lattice(NamedTuple):
 def enumerate_routes(
     network: Network,
     vehicle_type: int,
-    reward: Ints,
+    gains: Gains,
     threshold: int,
     usable: Flags,
     guide: Ints,
     most: int,
 ) -> Steps[Walks | None]:
     """The routes, each from its last stop to its first; None if they need over `most` labels."""
-    depot = len(usable)
+    depot, reward, tolls = len(usable), gains.rewards, gains.tolls.in_force()
     bars = np.empty((depot, BUCKETS), dtype=np.int64)
     set_bars(network, reward, threshold, usable, guide, bars)
     lattice = _Lattice(
@@ -60,11 +62,11 @@ def enumerate_routes(
         key=np.random.default_rng(0).integers(2**62, size=depot + 1),
         visited_by=np.full(depot + 1, -1),
     )
-    lattice.labels[0], lattice.time[0] = (0, 0, 0, depot, 0), network.earliest[depot]
+    lattice.labels[0], lattice.time[0] = (0, 0, 0, 0, depot, 0), network.earliest[depot]
     status, counts = PAUSED, lattice.counts[0]
     while status == PAUSED:
         before = int(counts["extended"])
-        status = _extend_some(network, reward, threshold, bars, lattice)
+        status = _extend_some(network, reward, tolls, threshold, bars, lattice)
         yield 50 + (int(counts["extended"]) - before) * (100 + len(network.head) // depot) // 450
     if status != FINISHED:
         return None
@@ -79,7 +81,7 @@ def enumerate_routes(
 
 @kernel
 def _extend_some(
-    network: Network, reward: Ints, threshold: int, bars: Ints, lattice: _Lattice
+    network: Network, reward: Ints, tolls: Tolls, threshold: int, bars: Ints, lattice: _Lattice
 ) -> int:
     counts, depot = lattice.counts[0], len(reward)
     for _ in range(_SLICE):
@@ -98,12 +100,14 @@ def _extend_some(
         )
         if index and node == depot:
             continue
+        value -= price_of(tolls, lattice.labels[index]["odd"] & tolls.member[node])
+        odd = lattice.labels[index]["odd"] ^ tolls.member[node]
         earlier = index
         while earlier:
             lattice.visited_by[lattice.labels[earlier]["node"]] = index
             earlier = lattice.labels[earlier]["parent"]
         if value > threshold and time <= network.finish_by[node]:
-            _reach(lattice, index, depot, 0, value)
+            _reach(lattice, index, depot, 0, value, odd)
         for arc in range(network.first_arc[node], network.first_arc[node + 1]):
             if time > network.leave_by[arc]:
                 break
@@ -112,13 +116,18 @@ def _extend_some(
             is_promising = value + reward[stop] > bars[stop, delay >> network.bucket_bits[stop]]
             if is_promising and lattice.visited_by[stop] != index:
                 _reach(
-                    lattice, index, stop, service_start(network, stop, delay), value + reward[stop]
+                    lattice,
+                    index,
+                    stop,
+                    service_start(network, stop, delay),
+                    value + reward[stop],
+                    odd,
                 )
     return PAUSED
 
 
 @inlined
-def _reach(lattice: _Lattice, parent: int, node: int, time: int, value: int) -> None:
+def _reach(lattice: _Lattice, parent: int, node: int, time: int, value: int, odd: int) -> None:
     """Extend `parent` to `node`, unless the same stops have led there as early."""
     counts, labels, last_slot = lattice.counts[0], lattice.labels, len(lattice.table) - 1
     key = labels[parent]["mask"] ^ lattice.key[node]
@@ -135,7 +144,7 @@ def _reach(lattice: _Lattice, parent: int, node: int, time: int, value: int) -> 
             return
         slot = (slot + 1) & last_slot
     new = labels[counts["labels"]]
-    new["value"], new["mask"], new["parent"] = value, key, parent
+    new["value"], new["mask"], new["odd"], new["parent"] = value, key, odd, parent
     new["node"], new["depth"] = node, labels[parent]["depth"] + 1
     lattice.time[counts["labels"]], lattice.table[slot] = time, counts["labels"]
     counts["labels"] += 1

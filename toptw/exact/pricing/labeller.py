@@ -41,7 +41,7 @@ class Labeller:
         self._nodes = nodes = stops + 1
         self._bar = np.empty((nodes, BUCKETS), dtype=np.int64)
         fronts: list[Any] = [
-            np.empty((nodes, 16), vehicle_type) for vehicle_type in (*[np.int64] * 3, np.int32)
+            np.empty((nodes, 16), vehicle_type) for vehicle_type in (*[np.int64] * 4, np.int32)
         ]
         self._fronts = Fronts(np.zeros(nodes, dtype=np.int64), *fronts)
         types = (LABEL, np.bool_, np.int64, np.int32, np.int32)
@@ -87,7 +87,7 @@ class Labeller:
     def _begin(self, network: Network) -> Tables:
         store, depot = self._store, self._nodes - 1
         store.counts[0] = (1, 1, 0, 0, 0)
-        store.labels[0] = (0, 0, 0, depot, 0)
+        store.labels[0] = (0, 0, 0, 0, depot, 0)
         store.heap_time[0], store.heap_label[0] = network.earliest[depot], 0
         store.is_dropped[0], self._fronts.size[:] = False, 0
         best, blocked_for = np.full(self._bar.shape, UNREACHED), np.full(self._nodes, -1)

@@ -3,6 +3,9 @@
 A label is a walk from the depot: its last stop, its time there, its value, and the stops that it
 remembers. Labels are extended in order of time. One that is no later than another at the same
 stop, is worth as much and remembers no more makes the other needless.
+
+A label's `odd` bits are the cuts with an unpaid visit before its last stop. That stop's tolls are
+paid on leaving it, so two halves of a walk can meet there without paying twice.
 """
 
 from typing import Any, NamedTuple
@@ -11,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toptw.exact.pricing.network import BUCKETS, NEVER, Network
+from toptw.exact.pricing.tolls import Tolls, price_of
 from toptw.jit import bundle, inlined, inner, kernel, vectorised_kernel
 from toptw.model.arrays import Flags, Ints
 
@@ -22,7 +26,15 @@ UNREACHED = -(2**60)
 BARRED = 2**61
 
 LABEL = np.dtype(
-    [("value", "i8"), ("mask", "i8"), ("parent", "i4"), ("node", "i2"), ("depth", "i2")], align=True
+    [
+        ("value", "i8"),
+        ("mask", "i8"),
+        ("odd", "i8"),
+        ("parent", "i4"),
+        ("node", "i2"),
+        ("depth", "i2"),
+    ],
+    align=True,
 )
 COUNTS = np.dtype([(name, "i8") for name in ("labels", "queued", "ends", "widest", "work")])
 
@@ -30,6 +42,7 @@ COUNTS = np.dtype([(name, "i8") for name in ("labels", "queued", "ends", "widest
 @bundle
 class Rules(NamedTuple):
     reward: Ints  # [node]
+    tolls: Tolls
     slot: NDArray[np.int8]  # see NgMemory
     member: NDArray[np.int32]
     remembered: Ints  # [node], the slots in force
@@ -54,6 +67,7 @@ class Fronts(NamedTuple):
     time: Ints
     value: Ints
     mask: Ints
+    odd: Ints
     label: NDArray[np.int32]
 
 
@@ -110,13 +124,12 @@ def extend_labels(
         node, value = signed(label["node"]), label["value"]
         bucket = (time - network.earliest[node]) >> network.bucket_bits[node]
         tables.best[node, bucket] = max(tables.best[node, bucket], value)
-        if value > rules.threshold and time <= network.finish_by[node]:
+        # All labels still to come are at least as late, so its time no longer counts.
+        _drop_dominated(rules, fronts, store, signed(NEVER), index)
+        label["value"] -= price_of(rules.tolls, label["odd"] & rules.tolls.member[node])
+        if label["value"] > rules.threshold and time <= network.finish_by[node]:
             store.ends[counts["ends"]] = index
             counts["ends"] += 1
-        # All labels still to come are at least as late, so its time no longer counts.
-        _drop_dominated(
-            fronts, store, node, signed(NEVER), value, label["mask"] & rules.compared, index
-        )
         _extend(network, rules, tables, fronts, store, index, time)
     return FINISHED
 
@@ -133,6 +146,7 @@ def _extend(
 ) -> None:
     label, counts = store.labels[index], store.counts[0]
     node, value_here = label["node"], label["value"]
+    odd_on_leaving = label["odd"] ^ rules.tolls.member[node]
     held = _recall(rules, tables, store, index)
     arc, last_arc = network.first_arc[node], network.first_arc[node + 1]
     while arc < last_arc and time <= network.leave_by[arc]:
@@ -148,15 +162,16 @@ def _extend(
         for position in range(held):
             mask |= 1 << signed(rules.slot[tables.held[position], stop])
         mask &= rules.remembered[stop]
-        compared = mask & rules.compared
-        if _is_dominated(fronts, store, stop, start, value, compared):
+        odd = odd_on_leaving & rules.tolls.keeps[stop]
+        if _is_dominated(rules, fronts, store, stop, start, value, mask, odd):
             continue
         new = store.labels[counts["labels"]]
-        new["value"], new["mask"], new["parent"] = value, mask, index
+        new["value"], new["mask"], new["odd"], new["parent"] = value, mask, odd, index
         new["node"], new["depth"] = stop, label["depth"] + 1
-        _admit(fronts, store, stop, start, value, compared)
-        if not compared:
-            _raise_bars(network, tables, stop, start, value)
+        _admit(rules, fronts, store, start)
+        if not mask & rules.compared:
+            sure = value - price_of(rules.tolls, odd & rules.compared)
+            _raise_bars(network, tables, stop, start, sure)
     counts["work"] += 40 + 2 * (arc - network.first_arc[node])
 
 
@@ -197,57 +212,79 @@ def _raise_bars(network: Network, tables: Tables, stop: int, start: int, value: 
 
 @inlined
 def _is_dominated(
-    fronts: Fronts, store: Store, stop: int, time: int, value: int, mask: int
+    rules: Rules,
+    fronts: Fronts,
+    store: Store,
+    stop: int,
+    time: int,
+    value: int,
+    mask: int,
+    odd: int,
 ) -> bool:
-    times, values, masks = fronts.time[stop], fronts.value[stop], fronts.mask[stop]
+    """A rival must also be able to afford the tolls that only it may come to pay."""
+    times, values, masks, odds = (
+        fronts.time[stop],
+        fronts.value[stop],
+        fronts.mask[stop],
+        fronts.odd[stop],
+    )
     begin, block, found = 0, 16, False
     while begin < fronts.size[stop] and not found:
-        end = min(begin + block, fronts.size[stop])
+        end, has_rival = min(begin + block, fronts.size[stop]), False
         for at in range(unsigned(begin), unsigned(end)):  # free of branches, so vectorised
-            found |= (times[at] <= time) & (values[at] >= value) & (masks[at] & ~mask == 0)
+            is_rival = (times[at] <= time) & (values[at] >= value) & (masks[at] & ~mask == 0)
+            has_rival |= is_rival
+            found |= is_rival & (odds[at] & ~odd == 0)
+        while has_rival and not found and begin < end:
+            if (times[begin] <= time) & (values[begin] >= value) & (masks[begin] & ~mask == 0):
+                found = values[begin] - price_of(rules.tolls, odds[begin] & ~odd) >= value
+                store.counts[0]["work"] += 10
+            begin += 1
         begin, block = end, 64
     store.counts[0]["work"] += 25 + begin // 3
     return found
 
 
 @inner
-def _drop_dominated(
-    fronts: Fronts, store: Store, stop: int, time: int, value: int, mask: int, spared: int
-) -> None:
-    times, values, masks = fronts.time[stop], fronts.value[stop], fronts.mask[stop]
+def _drop_dominated(rules: Rules, fronts: Fronts, store: Store, time: int, index: int) -> None:
+    """Those that the label `index` would make needless if it were at `time`."""
+    label = store.labels[index]
+    stop, mask, odd = label["node"], label["mask"] & rules.compared, label["odd"] & rules.compared
+    times, values, masks, odds = (
+        fronts.time[stop],
+        fronts.value[stop],
+        fronts.mask[stop],
+        fronts.odd[stop],
+    )
     labels, size, left = fronts.label[stop], fronts.size[stop], 0
+    value, sure = label["value"], label["value"] - price_of(rules.tolls, odd)
     for at in range(size):
-        left += (
-            (times[at] >= time)
-            & (values[at] <= value)
-            & (mask & ~masks[at] == 0)
-            & (labels[at] != spared)
-        )
+        is_poorer = (values[at] <= sure) | (values[at] <= value) & (odd & ~odds[at] == 0)
+        left += is_poorer & (times[at] >= time) & (mask & ~masks[at] == 0) & (labels[at] != index)
     store.counts[0]["work"] += 10 + size // 2
     at = size
     while left:
         at -= 1
-        if (
-            (times[at] >= time)
-            & (values[at] <= value)
-            & (mask & ~masks[at] == 0)
-            & (labels[at] != spared)
-        ):
+        is_poorer = (values[at] <= sure) | (values[at] <= value) & (odd & ~odds[at] == 0)
+        if is_poorer & (times[at] >= time) & (mask & ~masks[at] == 0) & (labels[at] != index):
             store.is_dropped[labels[at]] = True
             size, left = size - 1, left - 1
             times[at], values[at], masks[at] = times[size], values[size], masks[size]
-            labels[at] = labels[size]
+            odds[at], labels[at] = odds[size], labels[size]
     fronts.size[stop] = size
 
 
 @inlined
-def _admit(fronts: Fronts, store: Store, stop: int, time: int, value: int, mask: int) -> None:
+def _admit(rules: Rules, fronts: Fronts, store: Store, time: int) -> None:
     """Put the newest label into its stop's front and into the queue."""
     counts = store.counts[0]
     index = counts["labels"]
-    _drop_dominated(fronts, store, signed(stop), time, value, mask, index)
-    at = fronts.size[stop]
-    fronts.time[stop, at], fronts.value[stop, at], fronts.mask[stop, at] = time, value, mask
+    _drop_dominated(rules, fronts, store, time, index)
+    label = store.labels[index]
+    stop, at = label["node"], fronts.size[label["node"]]
+    fronts.time[stop, at], fronts.value[stop, at] = time, label["value"]
+    fronts.mask[stop, at] = label["mask"] & rules.compared
+    fronts.odd[stop, at] = label["odd"] & rules.compared
     fronts.label[stop, at], fronts.size[stop] = index, at + 1
     counts["widest"] = max(counts["widest"], at + 1)
     _sift_up(store, counts["queued"], time, index)

@@ -8,10 +8,10 @@ from toptw.exact.pricing.labeller import UNGUIDED, Labeller, Pass, RunawayError
 from toptw.exact.pricing.labelling import Rules
 from toptw.exact.pricing.network import Network, build_network, restricted, short_arcs
 from toptw.exact.pricing.ng_memory import NgMemory
+from toptw.exact.pricing.tolls import Gains
 from toptw.exact.pricing.walks import NO_WALKS, Walks
 from toptw.exact.restrictions import Restrictions
 from toptw.exact.steps import StalledError, Steps
-from toptw.model.arrays import Ints
 from toptw.model.problem import Problem
 
 _SHORT_ARCS = 16
@@ -72,7 +72,7 @@ class Pricer:
         if not self._favoured[arcs].all():
             self._favoured[arcs], self._sparse = True, []
 
-    def guess(self, rewards: Ints, threshold: int, guess: Guess) -> Steps[Walks]:
+    def guess(self, gains: Gains, threshold: int, guess: Guess) -> Steps[Walks]:
         """Good routes, found over few arcs."""
         afresh, careful = guess is Guess.AFRESH, guess is Guess.CAREFUL
         if not (afresh or len(self._hunch)) or (careful and not len(self._memory)):
@@ -82,7 +82,7 @@ class Pricer:
             self._sparse = list(map(restricted, self._networks, arcs))
             yield 50 + len(self._networks[0].head) // 50
         mirrored, guide = not self._hunch_was_mirrored, UNGUIDED if afresh else self._hunch
-        rules = self._loose_rules(rewards, threshold, careful)
+        rules = self._loose_rules(gains, threshold, careful)
         try:
             found = yield from self._labeller.run(
                 self._sparse[mirrored], self._vehicle_type, mirrored, rules, self._usable, guide
@@ -95,17 +95,17 @@ class Pricer:
             self._hunch_was_mirrored = mirrored
         return found.walks
 
-    def guess_guided(self, rewards: Ints, threshold: int, ladder: Ladder) -> Steps[Walks]:
+    def guess_guided(self, gains: Gains, threshold: int, ladder: Ladder) -> Steps[Walks]:
         """Good routes over all arcs."""
-        rules = self._rules(rewards, threshold, 0)._replace(elementary=True)
+        rules = self._rules(gains, threshold, 0)._replace(elementary=True)
         return (yield from self._run(rules, ladder)).walks
 
-    def climb(self, rewards: Ints, threshold: int, ladder: Ladder) -> Steps[Ladder]:
+    def climb(self, gains: Gains, threshold: int, ladder: Ladder) -> Steps[Ladder]:
         """The ladder with one more pass."""
         while True:
             length = self._next_length(ladder.passes)
             try:
-                found = yield from self._run(self._rules(rewards, threshold, length), ladder)
+                found = yield from self._run(self._rules(gains, threshold, length), ladder)
             except RunawayError as runaway:
                 if length == len(self._memory) and not self._memory.forbid_cycles(runaway.walk):
                     raise StalledError("a cycle cannot be ruled out") from None
@@ -117,12 +117,12 @@ class Pricer:
         return ladder.passes[-1:] == (len(self._memory),)
 
     def list_routes(
-        self, rewards: Ints, threshold: int, ladder: Ladder, most: int
+        self, gains: Gains, threshold: int, ladder: Ladder, most: int
     ) -> Steps[Walks | None]:
         """All routes above the threshold, which is the ladder's too; None if they are too many."""
         network, guide = self._networks[ladder.next_is_mirrored], ladder.last.guide
         routes = yield from enumerate_routes(
-            network, self._vehicle_type, rewards, threshold, self._usable, guide, most
+            network, self._vehicle_type, gains, threshold, self._usable, guide, most
         )
         return routes if routes is None or ladder.next_is_mirrored else routes.reversed()
 
@@ -147,13 +147,20 @@ class Pricer:
             self._networks[mirrored], self._vehicle_type, mirrored, rules, self._usable, guide
         )
 
-    def _rules(self, rewards: Ints, threshold: int, length: int) -> Rules:
+    def _rules(self, gains: Gains, threshold: int, length: int) -> Rules:
         memory = self._memory
         return Rules(
-            rewards, memory.slot, memory.member, memory.masks(length), -1, False, threshold
+            gains.rewards,
+            gains.tolls.in_force(),
+            memory.slot,
+            memory.member,
+            memory.masks(length),
+            -1,
+            False,
+            threshold,
         )
 
-    def _loose_rules(self, rewards: Ints, threshold: int, careful: bool = False) -> Rules:
+    def _loose_rules(self, gains: Gains, threshold: int, careful: bool = False) -> Rules:
         length = len(self._memory) if careful or self.allows_cycles else 0
-        rules = self._rules(rewards, threshold, length)
+        rules = self._rules(gains, threshold, length)
         return rules._replace(compared=-careful, elementary=not self.allows_cycles)

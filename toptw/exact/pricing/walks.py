@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toptw.exact.pricing.ng_memory import SLOTS, NgMemory
+from toptw.exact.pricing.tolls import Gains, Tolls, price_of
 from toptw.exact.restrictions import Restrictions
 from toptw.jit import inlined, kernel, vectorised_kernel
 from toptw.model.arrays import Flags, Ints
@@ -69,9 +70,21 @@ class Walks(NamedTuple):
         _add_up(self, amount, totals)
         return totals
 
-    def excess(self, rewards: Ints, floors: Ints) -> Ints:
+    def collected(self, gains: Gains) -> Ints:
+        totals = self.totals(gains.rewards)
+        if gains.tolls.price.any():
+            _take_tolls(self, gains.tolls.in_force(), totals)
+        return totals
+
+    def passages(self, tolls: Tolls) -> Ints:
+        """[walk, cut]: how often it pays the toll."""
+        counts = np.zeros((self.size, len(tolls.price)), dtype=np.int64)
+        _count_passages(self, tolls, counts)
+        return counts
+
+    def excess(self, gains: Gains, floors: Ints) -> Ints:
         """What each walk collects beyond `floors[vehicle type]`."""
-        return self.totals(rewards) - (floors[self.vehicle_type] if len(floors) > 1 else floors[0])
+        return self.collected(gains) - (floors[self.vehicle_type] if len(floors) > 1 else floors[0])
 
 
 NO_WALKS = Walks.of([], [])
@@ -115,6 +128,26 @@ def _add_up(walks: Walks, amount: Ints, totals: Ints) -> None:
         for at in range(np.uint64(walks.offsets[walk]), np.uint64(walks.offsets[walk + 1])):
             total += amount[np.uint32(walks.stops[at])]
         totals[walk] = total
+
+
+@kernel
+def _take_tolls(walks: Walks, tolls: Tolls, totals: Ints) -> None:
+    for walk in range(len(totals)):
+        odd = 0
+        for stop in walks.stops[walks.offsets[walk] : walks.offsets[walk + 1]]:
+            totals[walk] -= price_of(tolls, odd & tolls.member[stop])
+            odd = odd & tolls.keeps[stop] ^ tolls.member[stop]
+
+
+@kernel
+def _count_passages(walks: Walks, tolls: Tolls, counts: Ints) -> None:
+    for walk in range(len(counts)):
+        odd = 0
+        for stop in walks.stops[walks.offsets[walk] : walks.offsets[walk + 1]]:
+            due = odd & tolls.member[stop]
+            for cut in range(counts.shape[1] if due else 0):
+                counts[walk, cut] += due >> cut & 1
+            odd = odd & tolls.keeps[stop] ^ tolls.member[stop]
 
 
 @kernel

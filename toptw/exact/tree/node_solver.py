@@ -1,15 +1,18 @@
 """Closes one node of the tree, or gives it children."""
 
 from collections.abc import Callable
+from math import inf
 
 import numpy as np
 
 from toptw.exact.columns.generation import Extend, generate_columns
 from toptw.exact.columns.lookup import Lookup
 from toptw.exact.columns.master_columns import Columns
+from toptw.exact.columns.separation import with_more_cuts
 from toptw.exact.columns.walk_search import WalkSearch
 from toptw.exact.nodes.evidence import Scale
 from toptw.exact.nodes.focus import Focus
+from toptw.exact.nodes.relaxed import Relaxed
 from toptw.exact.pricing.labeller import Labeller
 from toptw.exact.pricing.ng_memory import NgMemory
 from toptw.exact.pricing.pricer import Pricer
@@ -23,6 +26,9 @@ from toptw.model.problem import Problem
 from toptw.plans.certificate import Split
 
 _LP_ATTEMPTS = 4
+_CUTS_PAY = 0.92  # of the gap, if a round of them leaves less than this
+_CUTS_AIM = 0.5  # of the gap, before the bound is made exact again
+_EFFORT_BESIDE_CUTS = 0.15
 
 
 class NodeSolver:
@@ -58,22 +64,48 @@ class NodeSolver:
 
     def _solve(self, focus: Focus) -> Steps[None]:
         extend: Extend = self._walk_search.extend
+        roughly: Extend = self._walk_search.extend_roughly
         if focus.node.listed is not None:
-            extend = Lookup(self._columns, focus.node.listed).extend
+            extend = roughly = Lookup(self._columns, focus.node.listed).extend
         else:
             for pricer in self._pricers:
                 yield from pricer.restrict(focus.restrictions)
             if self._problem.stop_count <= FEW_STOPS and (yield from self._shortlist(focus)):
                 return
-        fleet = self._problem.count
-        relaxed = yield from generate_columns(focus, self._columns, extend, self._memory, fleet)
-        if relaxed is None or (yield from self._shortlist(focus)):
+        cuts_pay = True
+        if focus.node.listed is not None:
+            yield from self._cut(focus, roughly, 0)
+            cuts_pay = False
+        while relaxed := (yield from self._generate(focus, extend)):
+            if (yield from self._shortlist(focus, _EFFORT_BESIDE_CUTS if cuts_pay else 1)):
+                return
+            if not cuts_pay:
+                break
+            cuts_pay = yield from self._cut(
+                focus, roughly, _CUTS_AIM * (relaxed.value - focus.target)
+            )
+        if not relaxed:
             return
         split = yield from self._brancher.choose(focus, relaxed)
         focus.node.divide(split or _any_open_stop(focus.restrictions))
 
-    def _shortlist(self, focus: Focus) -> Steps[bool]:
-        return self._shortlister.narrow(focus, self._work())
+    def _generate(self, focus: Focus, extend: Extend) -> Steps[Relaxed | None]:
+        return generate_columns(focus, self._columns, extend, self._memory, self._problem.count)
+
+    def _cut(self, focus: Focus, extend: Extend, aim: float) -> Steps[bool]:
+        """Rounds of cuts. True if they have brought the LP's gap down to `aim`."""
+        gap = inf
+        while relaxed := (yield from self._generate(focus, extend)):
+            gap_before, gap = gap, relaxed.value - focus.target
+            if gap <= aim:
+                return aim > 0
+            if gap > _CUTS_PAY * gap_before or not (cuts := (yield from with_more_cuts(relaxed))):
+                break
+            yield from self._columns.use_cuts(cuts)
+        return False
+
+    def _shortlist(self, focus: Focus, effort: float = 1) -> Steps[bool]:
+        return self._shortlister.narrow(focus, int(effort * self._work()))
 
 
 def _any_open_stop(restrictions: Restrictions) -> Split:

@@ -51,12 +51,12 @@ class Shortlister:
         return bool(node.children)
 
     def _enumerate(self, node: Node, floors: Ints, labels: int) -> Steps[bool]:
-        rewards, listed, passes = node.evidence.rewards, NO_WALKS, []
+        gains, listed, passes = node.evidence.gains, NO_WALKS, []
         for pricer, floor in zip(self._pricers, floors.tolist(), strict=True):
             ladder = Ladder()
-            while len(rewards) > FEW_STOPS and not pricer.is_at_top(ladder):
-                ladder = yield from pricer.climb(rewards, floor, ladder)
-            routes = yield from pricer.list_routes(rewards, floor, ladder, labels)
+            while len(gains.rewards) > FEW_STOPS and not pricer.is_at_top(ladder):
+                ladder = yield from pricer.climb(gains, floor, ladder)
+            routes = yield from pricer.list_routes(gains, floor, ladder, labels)
             if routes is None or listed.size + routes.size > max(labels, MOST_LABELS // 4):
                 return False
             listed = listed.joined(routes)
@@ -65,7 +65,7 @@ class Shortlister:
         return True
 
     def _sift(self, focus: Focus, listed: Walks, floors: Ints) -> Steps[None]:
-        left = np.flatnonzero(listed.excess(focus.node.evidence.rewards, floors) > 0)
+        left = np.flatnonzero(listed.excess(focus.node.evidence.gains, floors) > 0)
         yield len(listed.stops) // 1000 + len(left) // 10
         left = allowed(listed, left, focus.restrictions, self._memory)
         if 2 * len(left) < listed.size:
