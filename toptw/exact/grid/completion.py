@@ -117,7 +117,8 @@ def _take_far_legs(
             is_better = on_arrival(table, head, first + steps) > value[row + last]
             if is_better and table.near_to[head] != stop and first + steps <= table.closes[head]:
                 source, gain = table.entrance[head]["row"], table.reward[head] + refund(grain, leg)
-                work += 6 + _take_leg(table, row, source, head, steps, gain, begin, last)
+                margin, end = table.opens[head] - WIDTH, min(last, table.closes[head] - steps)
+                work += 6 + _take_leg(value, row, source, margin, steps, gain, begin, end)
     return work
 
 
@@ -133,28 +134,32 @@ def on_arrival(table: Table, stop: int, step: int) -> int:
 def _take_near_legs(
     states: States, grain: Grain, table: Table, stop: int, first: int, begin: int, last: int
 ) -> int:
-    first_near, work = states.first_near[stop], 0
-    legs = near_legs(states, stop)
+    value, own, width = table.value, table.base[stop], table.width[stop]
+    first_near, legs, work = states.first_near[stop], near_legs(states, stop), 0
     for near in range(legs):
         head, leg = states.near[first_near + near], table.near_leg[first_near + near]
         steps, gain = steps_of(grain, leg), table.reward[head] + refund(grain, leg)
-        if first + steps > table.closes[head]:
+        most = on_arrival(table, head, first + steps) + refund(grain, leg)
+        if first + steps > table.closes[head] or most <= value[own + last]:
             continue
-        for state in range(FRESH, states.number[stop]):
-            reached = states.move[states.first_move[stop] + (state - FRESH) * legs + near]
+        base, apart, margin = table.base[head], table.width[head], table.opens[head] - WIDTH
+        end, move = min(last, table.closes[head] - steps), states.first_move[stop] + near
+        for row in range(own + FRESH * width, own + states.number[stop] * width, width):
+            reached, move = states.move[unsigned(move)], move + legs
             if reached != BLOCKED:
-                row = table.base[stop] + state * table.width[stop]
-                source = table.base[head] + reached * table.width[head]
-                work += 2 + _take_leg(table, row, source, head, steps, gain, begin, last)
+                work += 1 + _take_leg(
+                    value, row, base + reached * apart, margin, steps, gain, begin, end
+                )
     return work
 
 
 @inlined
 def _take_leg(
-    table: Table, row: int, source: int, head: int, steps: int, gain: int, begin: int, last: int
+    value: Indices, row: int, source: int, margin: int, steps: int, gain: int, begin: int, last: int
 ) -> int:
-    margin, step, last = table.opens[head] - WIDTH, begin, min(last, table.closes[head] - steps)
+    """Before `margin`, the source is the same as there."""
+    step = begin
     while step <= last:
-        lift(table.value, row + step, source + max(step + steps, margin), gain)
+        lift(value, row + step, source + max(step + steps, margin), gain)
         step += WIDTH
     return (step - begin) // WIDTH

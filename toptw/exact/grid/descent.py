@@ -22,13 +22,13 @@ _BALANCED, _UNSETTLED, _LOPSIDED = 0.03, 0.08, 0.15  # imbalances
 _FEWEST_LEGS, _FEW_LEGS, _ALL_LEGS = 24, 80, MAX_GRID_STOPS
 _ALL_LEGS_EVERY = 4  # rounds
 _ROUNDS_AT_ROOT, _ROUNDS = 60, 10
-_TAILED_OFF = 0.3  # of the gap; for a smaller fall of the bound, branching is quicker
+_TAILED_OFF = 0.4  # of the gap; for a smaller fall of the bound, branching is quicker
 _EXPLOITED = 0.03  # of the bound; a coarse first grid has no more to give than this
 _FEW_PAIRS = 3
 _FINE_PROOF, _FINEST_PROOF = 4, 6  # bits below the pricing grid's
 _MOST_REFINEMENT = 3  # bits
 _MARGIN_USED = 0.7
-_INTERIM_LOSS, _INTERIM_GAIN, _SURPRISE = 0.15, 0.15, 0.25  # of the gap
+_INTERIM_LOSS, _INTERIM_GAIN, _SURPRISE = 0.15, 0.2, 0.25  # of the gap
 _WORK_PER_INTERIM_WORK = 2
 
 

@@ -20,7 +20,7 @@ from toptw.plans.certificate import Split
 
 _LEAST_SHARE = 0.02
 _NEGLIGIBLE_SHARE = 1e-4
-_TIMES_TRIED, _STOPS_TRIED = 5, 3
+_TIMES_TRIED, _STOPS_TRIED = 7, 3
 _EVALUATIONS, _TOLERANCE = 6, 0.05
 _LEEWAY = 10.0  # temperatures
 _BANNED = 1e-30  # a factor for weights, which leaves a way through the diagram
