@@ -28,7 +28,9 @@ _FEW_PAIRS = 3
 _FINE_PROOF, _FINEST_PROOF = 4, 6  # bits below the pricing grid's
 _MOST_REFINEMENT = 3  # bits
 _MARGIN_USED = 0.7
-_INTERIM_LOSS, _INTERIM_GAIN, _SURPRISE = 0.15, 0.2, 0.25  # of the gap
+_INTERIM_LOSS, _INTERIM_GAIN, _SURPRISE = 0.15, 0.15, 0.25  # of the gap
+_FIRST_GAIN = 0.6  # since an estimate over so few legs promises too much
+_MANY_STOPS = 500  # then all legs are tried only when a proof has found better ones
 _WORK_PER_INTERIM_WORK = 2
 
 
@@ -67,7 +69,7 @@ class Descent:
             )
             if self._gap < 0:
                 is_done &= not (yield from self._try_to_settle(last, is_done))
-            elif self._is_root and self._legs > _FEWEST_LEGS and self._work() > self._interim_due:
+            elif self._is_root and self._work() > self._interim_due:
                 yield from self._bound_meanwhile(last)
                 is_done &= self.quote.bits == self.estimate.bits
             if is_done or self._focus.is_settled:
@@ -96,6 +98,7 @@ class Descent:
             bits -= last.imbalance < _LOPSIDED
         if self._legs > _FEWEST_LEGS or last.imbalance < _LOPSIDED:
             is_due = done % _ALL_LEGS_EVERY == (_ALL_LEGS_EVERY - 1) * self._is_root
+            is_due &= len(last.point.visits) < _MANY_STOPS
             self._legs = _ALL_LEGS if is_due or self._needs_all_legs else _FEW_LEGS
         if bits != self.quote.bits:
             self._bias = 0
@@ -130,7 +133,8 @@ class Descent:
         """A bound that cannot settle the node is worth its time only if it is much lower."""
         gap, before = max(0.0, self._gap), self._work()
         known = (self._focus.node.evidence.value - self._focus.target) / self._fleet.quantum
-        if (1 + _INTERIM_LOSS) * gap < (1 - _INTERIM_GAIN) * known:
+        gain = _FIRST_GAIN if self._legs == _FEWEST_LEGS else _INTERIM_GAIN
+        if (1 + _INTERIM_LOSS) * gap < (1 - gain) * known:
             bits = max(_bits_for(last, _INTERIM_LOSS * gap), self.estimate.bits - _FINE_PROOF)
             surprise = yield from self._prove(last, bits)
             if surprise > _SURPRISE * gap and self.quote.bits <= self._fleet.usual_bits:

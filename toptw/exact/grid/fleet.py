@@ -23,7 +23,7 @@ from toptw.model.problem import Problem
 
 _MOST_REWARD = 16  # times the highest profit
 _STEPS_PER_LEG = 6
-_EDGES, _EDGES_PER_VEHICLE, _MOST_EDGES = 20_000, 3000, 140_000
+_EDGES, _EDGES_PER_VEHICLE, _MOST_EDGES = 20_000, 3000, 90_000
 _WALK_SLACK = 3  # times an edge's, for each vehicle: a large fleet needs walks far from the best
 _LESS_SLACK = 0.7
 
