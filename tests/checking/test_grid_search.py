@@ -77,6 +77,7 @@ def forged(node, rng):
         step=rng.choice([node.step, TICKS // 2, TICKS // 8]),
         limits=[limit * rng.choice([0, 80, 95, 100]) // 100 for limit in node.limits],
         memory=rng.choice([node.memory, everything]),
+        shared=0,
     )
 
 
@@ -136,6 +137,8 @@ def test_the_stored_sample_is_accepted(sample):
         ({"memory": [0, 7]}, "not pairs of stops"),
         ({"memory": [0, -1]}, "not pairs of stops"),
         ({"memory": [0]}, "not pairs of stops"),
+        ({"shared": 2}, "shares more memory"),
+        ({"shared": -1}, "shares more memory"),
         ({"limits": []}, "one limit for each type"),
         ({"rewards": [2**40 + stop for stop in range(7)]}, "32 bits"),
     ],

@@ -155,6 +155,7 @@ class _Audit:
         """Every case must end in a leaf that leaves no room for the target."""
         _require(self._certificate.unit > 0, "its unit is not positive")
         cases = [_Case(self._problem.required, self._in_reach)]
+        memory: list[int] = []  # of the last grid leaf
         for position, node in enumerate(self._certificate.tree):
             _require(cases, "its tree has a node too many")
             case = cases.pop()
@@ -168,6 +169,11 @@ class _Audit:
                     cases.append(self._shortlisted(case, node.shortlist))
                 elif isinstance(node, DayLeaf):
                     self._days.check_leaf(case, node)
+                elif isinstance(node, GridLeaf):
+                    _require(0 <= node.shared <= len(memory), "it shares more memory than there is")
+                    memory = [*memory[: node.shared], *node.memory]
+                    self._work.spend(_STEPS_PER_BYTE_KEPT * len(memory))
+                    self._check_leaf(case, node._replace(memory=memory))
                 else:
                     self._check_leaf(case, node)
             except RejectedError as error:

@@ -1,8 +1,9 @@
 """Proves bounds a little at a time. After any step the bound is valid and can be certified."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from math import inf
 
 import numpy as np
@@ -16,7 +17,7 @@ from toptw.exact.steps import StalledError, Steps
 from toptw.model.instance import Instance
 from toptw.model.objective import most_refund
 from toptw.model.problem import Problem
-from toptw.plans.certificate import Certificate, GridLeaf, Leaf, Shortlist, Split
+from toptw.plans.certificate import Certificate, GridLeaf, Leaf, Node, Shortlist, Split
 from toptw.plans.incumbent import Incumbent
 from toptw.pools.route_table import RouteTable
 
@@ -94,7 +95,7 @@ class Prover:
             routes=None if plan is None else [[names[stop] for stop in route] for route in plan],
             unit=search.scale.unit,
             memory=search.memory.pairs[:longest],
-            tree=tree,
+            tree=list(_sharing_memory(tree)),
         )
 
     def _publish(self) -> None:
@@ -130,6 +131,17 @@ def _until_settled(search: Race) -> Steps[None]:
     steps = search.steps()
     while search.bound >= search.incumbent.target:
         yield next(steps, 0)
+
+
+def _sharing_memory(tree: Iterable[Node]) -> Iterator[Node]:
+    """Neighbouring grid leaves have nearly the same memory, which is most of their size."""
+    last: Sequence[int] = ()
+    for node in tree:
+        if isinstance(node, GridLeaf):
+            pairs = zip(last, node.memory, strict=False)
+            shared = sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
+            last, node = node.memory, node._replace(memory=node.memory[shared:], shared=shared)
+        yield node
 
 
 def _claims(tree: list[Split | Shortlist | GridLeaf | Leaf]) -> list[GridLeaf | Leaf]:

@@ -89,5 +89,5 @@ class Race:
         # The more vehicles, the less a question about one stop's time achieves.
         trial = _LP_TRIAL * min(len(self._problem.vehicle_type), _MANY_VEHICLES) ** 2
         lp_leads = lp.work < trial or lp.has_list or lp.bound < grid.bound
-        lead = _LEADS_BY if lp_leads else 1 / _LEADS_BY
+        lead = _LEADS_BY if lp_leads else 1 if lp.bound == grid.bound else 1 / _LEADS_BY
         return lp if lp.work < lead * grid.work else grid

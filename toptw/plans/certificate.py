@@ -70,12 +70,14 @@ class GridLeaf(NamedTuple):
     """A leaf's claim, made of the walks on a grid of time whose steps are `step` ticks long.
 
     `memory` says which returns to a stop those walks avoid: each holder, then what it remembers.
+    It begins with the first `shared` numbers of the previous grid leaf's memory, which are left out.
     """
 
     step: int
     rewards: Sequence[int]
     limits: Sequence[int]
     memory: Sequence[int]
+    shared: int = 0
 
 
 Node = Split | Shortlist | GridLeaf | Headcount | DayLeaf | Leaf

@@ -29,7 +29,7 @@ def kinds_in(prover, instance):
         if isinstance(node, Split):
             yield "served" if node.before is None else "before"
         elif isinstance(node, GridLeaf):
-            yield "remembers" if node.memory else "forgets"
+            yield "remembers" if node.memory or node.shared else "forgets"
 
 
 @pytest.mark.parametrize("most_held", [14, 0])

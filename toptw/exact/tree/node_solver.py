@@ -27,7 +27,7 @@ from toptw.plans.certificate import Split
 
 _LP_ATTEMPTS = 4
 _CUTS_PAY = 0.92  # of the gap, if a round of them leaves less than this
-_CUTS_AIM = 0.5  # of the gap, before the bound is made exact again
+_CUTS_AIM = 0.4  # of the gap, before the bound is made exact again
 _EFFORT_BESIDE_CUTS = 0.15
 
 
