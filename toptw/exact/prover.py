@@ -24,7 +24,7 @@ from toptw.pools.route_table import RouteTable
 _WORK_PER_SUSPECT = 100_000
 _MOST_SUSPECTS = 40
 _FEW_ARCS = 40_000
-_ARCS_PER_WORK = 100
+_ARCS_PER_WORK = 6
 
 
 class Prover:

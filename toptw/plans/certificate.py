@@ -70,7 +70,7 @@ class GridLeaf(NamedTuple):
     """A leaf's claim, made of the walks on a grid of time whose steps are `step` ticks long.
 
     `memory` says which returns to a stop those walks avoid: each holder, then what it remembers.
-    It begins with the first `shared` numbers of the previous grid leaf's memory, which are left out.
+    Its first `shared` numbers are left out; they are those of the previous grid leaf.
     """
 
     step: int
