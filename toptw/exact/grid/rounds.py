@@ -21,7 +21,7 @@ _EVALUATIONS, _MOST_EVALUATIONS, _TOLERANCE = 25, 65, 0.03
 _DRAWS_PER_VISIT, _MOST_DRAWS = 50, 12_000
 _TRAILS_KEPT = 4
 _MOST_PAIRS = 1500  # and one for each stop
-_CALM, _TOO_WILD = 0.1, 0.3  # imbalances
+_CALM = 0.1  # an imbalance
 _SHORT_CYCLE, _LONG_CYCLE = 3, 8
 _LARGE_FLEET = 8
 
@@ -105,10 +105,10 @@ def _next_slack(fleet: Fleet, quote: Quote, mixture: Mixture) -> float:
 def _remembering_more(
     fleet: Fleet, quote: Quote, trails: tuple[Trail, ...], imbalance: float
 ) -> Pairs:
-    """While prices are far off, cycles are not worth their states, least of all in a big fleet."""
+    """While prices are far off only short cycles count, and in a large fleet none."""
     pairs, stops = quote.pairs, len(fleet.profit)
     is_too_soon = fleet.size > _LARGE_FLEET and quote.bits >= fleet.usual_bits + _FIRST_COARSENING
-    if is_too_soon or imbalance > _TOO_WILD or len(pairs) > _MOST_PAIRS + stops:
+    if is_too_soon or len(pairs) > _MOST_PAIRS + stops:
         return pairs
     longest = _LONG_CYCLE if imbalance < _CALM else _SHORT_CYCLE
     for trail, count in zip(trails, fleet.counts, strict=True):
