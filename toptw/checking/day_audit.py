@@ -14,7 +14,7 @@ from toptw.model.arrays import Flags
 from toptw.model.problem import Problem
 from toptw.model.rules import Rules
 from toptw.plans.certificate import MAX_REWARD, Certificate, RejectedError
-from toptw.plans.day_nodes import DayLeaf, Headcount
+from toptw.plans.day_nodes import MAX_TRIOS, DayLeaf, Headcount
 from toptw.ticks import NO_ROAD
 
 
@@ -94,6 +94,16 @@ class DayAudit:
             raise RejectedError("a toll is negative")
         if max(map(abs, leaf.rewards), default=0) > MAX_REWARD:
             raise RejectedError("a reward is too large")
+        if len(leaf.trios) > MAX_TRIOS:
+            raise RejectedError(f"it has more than {MAX_TRIOS} trios")
+        for price, stops, arcs in leaf.trios:
+            if not 0 <= price <= MAX_REWARD // MAX_TRIOS:
+                raise RejectedError("a trio's price is negative or too large")
+            are_known = all(0 <= stop < problem.stop_count for stop in (*stops, *arcs))
+            if not (are_known and len(stops) == len(set(stops)) == 3 and len(arcs) % 2 == 0):
+                raise RejectedError(
+                    "a trio needs three different stops, and pairs of stops as arcs"
+                )
         for vehicle, rates in zip(self._fleet, leaf.rates, strict=True):
             if len(rates) != len(vehicle.caps):
                 raise RejectedError("it needs one rate for each cap")
@@ -103,6 +113,7 @@ class DayAudit:
     def _most_profit(self, served: Flags, possible: Flags, leaf: DayLeaf, routes: int) -> int:
         """In ticks and rounded down, if the routes together net no more than `routes`."""
         rules, taken, total = self._rules, list(leaf.rewards), routes
+        total += sum(trio.price for trio in leaf.trios)
         for resource, toll in zip(rules.plan_wide.tolist(), leaf.tolls, strict=False):
             if limit := rules.plan_limits.item(resource):
                 total += toll
@@ -131,5 +142,5 @@ class DayAudit:
             return sum(gains[usable & (vehicle.least_travel < NO_ROAD)].tolist()) <= threshold
         family = usable, case.successors
         return self._search.has_none_above(
-            threshold, vehicle, family, gains, rates, leaf.passes[own]
+            threshold, vehicle, family, gains, rates, leaf.passes[own], leaf.trios
         )

@@ -17,7 +17,8 @@ BREAK_BIT = 2**MAX_DAY_REMEMBERED  # from here on, a mask holds the breaks still
 NEEDS_ROOM, KEPT, EXCEEDED = range(3)
 # Setting out at a time t <= -EARLY, the walk is done at max(t + BUSY, CLOCK).
 CLOCK, BUSY, EARLY, _LOADS = range(4)
-_VALUE, _MASK, _NODE = -3, -2, -1
+_ODD, _VALUE, _MASK, _NODE = -4, -3, -2, -1  # _ODD: the trios of which it has visited one
+_NO_ROOM = -WORST
 _MADE, _QUEUED = range(2)
 _OPENS, _CLOSES, _DURATION = range(3)
 
@@ -40,8 +41,14 @@ class Half(NamedTuple):
     per_leg: Ints  # [load], 1 if it counts travel
     caps: Ints  # [amount]
     bits: Ints  # [holder, stop]
+    members: Ints  # [holder, position of a bit]
+    trios_at: Ints  # [stop], as bits
+    trios_along: Ints  # [node, node], those that have this arc
+    trio_prices: Ints  # [byte, its value], the sum over the trios whose bits those are
     axis: int  # the amount by which a route is halved
     middle: int
+    shelved: int  # an amount that is never negative; labels are kept on shelves by it
+    shelf_width: int
     is_forward: bool
     threshold: int
     halt: Halt
@@ -52,8 +59,9 @@ class Half(NamedTuple):
 class Labels(NamedTuple):
     made: Ints  # [label, column]
     heap: Ints
-    settled: Ints  # [node, label, column], in rising order of the axis
-    sizes: Ints  # [node]
+    settled: Ints  # [node, shelf, label], in rising order of the axis
+    tops: Ints  # [node, shelf, label], the greatest value on the shelf so far
+    sizes: Ints  # [node, shelf]
     counts: Ints
     scratch: Ints
 
@@ -64,14 +72,16 @@ def extend_all(half: Half, starts: Ints, labels: Labels, ends: Labels) -> int:
     for row in range(len(starts)):
         _queue(half, labels, starts[row])
     while labels.counts[_QUEUED]:
-        label = labels.made[_next(half, labels)]
-        here = label[_NODE]
+        index = _next(half, labels)
+        label = labels.made[index]
+        here, shelf = label[_NODE], label[half.shelved] // half.shelf_width
         if _is_needless(half, labels, label):
             continue
-        if labels.sizes[here] == labels.settled.shape[1] or half.halt[0] or half.work[0] < 0:
+        size, tops = labels.sizes[here, shelf], labels.tops[here, shelf]
+        if size == len(tops) or half.halt[0] or half.work[0] < 0:
             return NEEDS_ROOM
-        _copy(label, labels.settled[here, labels.sizes[here]])
-        labels.sizes[here] += 1
+        tops[size] = max(label[_VALUE], tops[size - 1] if size else -2 * WORST)
+        labels.settled[here, shelf, size], labels.sizes[here, shelf] = index, size + 1
         half.work[0] -= 100 + len(half.legs)
         for node in range(len(half.legs)):
             if half.legs[here, node] < NO_ROAD and not label[_MASK] & half.bits[here, node]:
@@ -88,15 +98,19 @@ def _drive(half: Half, labels: Labels, ends: Labels, label: Ints, node: int) -> 
     rested, there, leg = labels.scratch[0], labels.scratch[1], half.legs[here, node]
     if label[CLOCK] + leg > half.windows[half.first_window[node + 1] - 1, _CLOSES]:
         return KEPT
-    half.work[0] -= 40 + len(half.gains)
+    half.work[0] -= 60
     _copy(label, rested)
     rested[_NODE], rested[_MASK] = node, label[_MASK] & -BREAK_BIT | half.bits[node, here]
-    for stop in range(len(half.gains)):
-        rested[_MASK] |= half.bits[node, stop] if label[_MASK] & half.bits[here, stop] else 0
+    held, position = label[_MASK] & BREAK_BIT - 1, 0
+    while held >> position:
+        rested[_MASK] |= half.bits[node, half.members[here, position]] * (held >> position & 1)
+        position += 1
     rested[_VALUE] = max(label[_VALUE] - half.charges[here, node], -WORST)
+    rested[_ODD] &= half.trios_along[here, node]
     for load in range(len(half.per_leg)):
         rested[_LOADS + load] += leg * half.per_leg[load]
-    driven = label[CLOCK] + leg
+    driven, done = label[CLOCK] + leg, WORST
+    postponed = WORST  # when the last break would be over if it came right after the visit
     for number in range(len(half.breaks) + 1):
         if number < len(half.breaks) and not rested[_MASK] & half.break_bits[number]:
             continue
@@ -106,13 +120,19 @@ def _drive(half: Half, labels: Labels, ends: Labels, label: Ints, node: int) -> 
         if half.is_forward and (is_home or there[half.axis] > half.middle):
             if _ends_above(half, ends, there):
                 return EXCEEDED
-        elif not (is_home or _serve(half, labels, there, due)):
-            return NEEDS_ROOM
+        elif not is_home:
+            done = _serve(half, labels, there, due, postponed)
+            if done == _NO_ROOM:
+                return NEEDS_ROOM
         if number == len(half.breaks) or rested[CLOCK] > due:
             break
         _spend(half, rested, half.breaks[number, _OPENS], due, half.breaks[number, _DURATION])
         rested[_MASK] ^= half.break_bits[number]
         driven += half.breaks[number, _DURATION]
+        postponed, done = (
+            max(done, half.breaks[number, _OPENS]) + half.breaks[number, _DURATION],
+            WORST,
+        )
     return KEPT
 
 
@@ -126,8 +146,9 @@ def _spend(half: Half, label: Ints, opens: int, closes: int, duration: int) -> N
 
 
 @inlined
-def _serve(half: Half, labels: Labels, there: Ints, due: int) -> bool:
-    """In each window that may be of use, ending by `due`. False if there is no room."""
+def _serve(half: Half, labels: Labels, there: Ints, due: int, postponed: int) -> int:
+    """In each window that may be of use, ending by `due`. Returns when the visit is over if that
+    is all there is to know about it, and else WORST."""
     stop, new = there[_NODE], labels.scratch[2]
     for window in range(half.first_window[stop], half.first_window[stop + 1]):
         half.work[0] -= 10
@@ -137,52 +158,82 @@ def _serve(half: Half, labels: Labels, there: Ints, due: int) -> bool:
         opens, closes = half.windows[window, _OPENS], half.windows[window, _CLOSES]
         _spend(half, new, opens, closes, half.service[stop])
         new[BUSY] = max(new[BUSY], new[CLOCK] + new[EARLY]) * half.is_timed  # waits count
-        new[_VALUE] = min(new[_VALUE] + half.gains[stop], half.ceiling)
+        gain = half.gains[stop] - _price(half, new[_ODD] & half.trios_at[stop])
+        new[_VALUE] = min(new[_VALUE] + gain, half.ceiling)
+        new[_ODD] ^= half.trios_at[stop]
         fits = new[CLOCK] <= due and new[BUSY] <= half.caps[BUSY]
+        fits &= half.is_timed or new[CLOCK] < postponed
         fits &= half.is_forward or new[half.axis] < half.middle
         for load in range(len(half.per_leg)):
             new[_LOADS + load] += half.uses[stop, load]
             fits &= new[_LOADS + load] <= half.caps[_LOADS + load]
         if fits and not _is_needless(half, labels, new):
             if labels.counts[_MADE] == len(labels.made):
-                return False
+                return _NO_ROOM
             _queue(half, labels, new)
         if not half.is_timed:  # then a later window is of no use
-            break
-    return True
+            return new[CLOCK] if fits else WORST
+    return WORST
 
 
 @inlined
 def _ends_above(half: Half, ends: Labels, there: Ints) -> bool:
     """Whether a walk that has arrived fits a label of the other half that is worth enough."""
     there[BUSY] = max(there[BUSY], there[CLOCK] + there[EARLY]) * half.is_timed
-    others, least = ends.settled[there[_NODE]], half.threshold - there[_VALUE]
-    for at in range(ends.sizes[there[_NODE]]):
-        half.work[0] -= 2
-        if others[at, half.axis] + there[half.axis] > half.caps[half.axis]:
-            break
-        if others[at, _VALUE] > least and not others[at, _MASK] & there[_MASK]:
-            fits = True
-            for amount in range(len(half.caps)):
-                fits &= others[at, amount] + there[amount] <= half.caps[amount]
-            if fits:
-                return True
+    node, least = there[_NODE], half.threshold - there[_VALUE]
+    room = half.caps[half.shelved] - there[half.shelved]
+    for shelf in range(room // half.shelf_width + 1):
+        settled, at, end = ends.settled[node, shelf], 0, ends.sizes[node, shelf]
+        half.work[0] -= 5
+        if not end or ends.tops[node, shelf, end - 1] <= least:
+            continue
+        while at < end:  # find the first that is too far along the axis
+            probe = (at + end) // 2
+            is_near = (
+                ends.made[settled[probe], half.axis] + there[half.axis] <= half.caps[half.axis]
+            )
+            at, end = (probe + 1, end) if is_near else (at, probe)
+        half.work[0] -= 30
+        while at and ends.tops[node, shelf, at - 1] > least:
+            at -= 1
+            other = ends.made[settled[at]]
+            half.work[0] -= 4
+            if other[_VALUE] > least and not other[_MASK] & there[_MASK]:
+                fits = other[_VALUE] - _price(half, other[_ODD] & there[_ODD]) > least
+                for amount in range(len(half.caps)):
+                    fits &= other[amount] + there[amount] <= half.caps[amount]
+                if fits:
+                    return True
     return False
 
 
 @inner
 def _is_needless(half: Half, labels: Labels, label: Ints) -> bool:
-    """Whether a settled one is worth as much, with no greater amount and no more in its mask."""
-    others, value, mask = labels.settled[label[_NODE]], label[_VALUE], label[_MASK]
-    for at in range(labels.sizes[label[_NODE]] - 1, -1, -1):
-        half.work[0] -= 2
-        if (others[at, _VALUE] >= value) & (others[at, _MASK] & ~mask == 0):
-            is_as_good = True
-            for amount in range(len(half.caps)):
-                is_as_good &= others[at, amount] <= label[amount]
-            if is_as_good:
-                return True
+    """Whether a settled one has no greater amount and no more in its mask, and is worth as much
+    even if it has to pay for each trio that only it has begun."""
+    node, value = label[_NODE], label[_VALUE]
+    for shelf in range(label[half.shelved] // half.shelf_width, -1, -1):
+        at = labels.sizes[node, shelf]
+        half.work[0] -= 3
+        while at and labels.tops[node, shelf, at - 1] >= value:
+            at -= 1
+            other = labels.made[labels.settled[node, shelf, at]]
+            half.work[0] -= 4
+            if (other[_VALUE] >= value) & (other[_MASK] & ~label[_MASK] == 0):
+                is_as_good = other[_VALUE] - _price(half, other[_ODD] & ~label[_ODD]) >= value
+                for amount in range(len(half.caps)):
+                    is_as_good &= other[amount] <= label[amount]
+                if is_as_good:
+                    return True
     return False
+
+
+@inlined
+def _price(half: Half, trios: int) -> int:
+    price = 0
+    for byte in range(8 if trios else 0):
+        price += half.trio_prices[byte, trios >> 8 * byte & 255]
+    return price
 
 
 @inner

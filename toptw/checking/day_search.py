@@ -1,5 +1,6 @@
 """The verifier's exhaustive search over the routes of a working day, from both ends."""
 
+from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,20 +21,22 @@ from toptw.checking.day_vehicle import Vehicle
 from toptw.checking.work import Work
 from toptw.model.arrays import Flags, Ints
 from toptw.plans.certificate import RejectedError
-from toptw.plans.day_nodes import MAX_DAY_REMEMBERED, TRAVEL, WORK
+from toptw.plans.day_nodes import MAX_DAY_REMEMBERED, TRAVEL, WORK, Trio
 from toptw.ticks import TICKS
 
 Family = tuple[Flags, Sequence[tuple[int, int, bool]]]
 """The stops that a route may serve, and the answers on successors."""
 
 _MOST_STOPS = 2048  # with more, sums of gains could overflow
-_MOST_NUMBERS = 2**25  # in one table of labels
+_MOST_NUMBERS = 2**26  # in one table of labels
+_SHELVES = 16
 _STEPS_PER_CALL = 200_000
 
 
 class DaySearch:
     def __init__(self, memory: Sequence[tuple[int, int]], work: Work) -> None:
-        self._pairs, self._work, self._room = memory, work, 2**16
+        self._pairs, self._work, self._room = memory, work, 2**20
+        self._confirmed = deque[list[Ints]](maxlen=3)
 
     def has_none_above(
         self,
@@ -43,6 +46,7 @@ class DaySearch:
         gains: Ints,
         rates: Sequence[int],
         hints: Sequence[int],
+        trios: Sequence[Trio] = (),
     ) -> bool:
         """True only if no route's gains less its charges exceed `threshold`."""
         if len(gains) > _MOST_STOPS:
@@ -57,10 +61,12 @@ class DaySearch:
             raise RejectedError("its hints do not say where two halves of a route meet")
         self._work.spend(_STEPS_PER_CALL + 50 * len(gains) ** 2 + 500 * len(self._pairs))
         legs = vehicle.arcs(*family)
-        charges, bits = vehicle.charges(legs, rates, TICKS - 1), self._bits(length, len(legs))
+        bits, members = self._memory(length, len(legs))
+        shelved = len(caps) - 1 if loads else BUSY
+        trios_at, trios_along, trio_prices = _as_bits(trios, len(legs))
         forward = Half(
             legs=legs,
-            charges=charges,
+            charges=vehicle.charges(legs, rates, TICKS - 1),
             gains=gains,
             ceiling=int(np.maximum(gains, 0).sum()),
             service=vehicle.service,
@@ -73,25 +79,39 @@ class DaySearch:
             per_leg=np.array([cap == TRAVEL for cap in loads], dtype=np.int64),
             caps=caps,
             bits=bits,
+            members=members,
+            trios_at=trios_at,
+            trios_along=trios_along,
+            trio_prices=trio_prices,
             axis=axis,
             middle=middle,
+            shelved=shelved,
+            shelf_width=int(caps[shelved]) // _SHELVES + 1,
             is_forward=True,
             threshold=min(max(threshold, -WORST), WORST),
             halt=self._work.halt,
             work=self._work.left,
         )
-        ends, _ = self._extended(_mirrored(forward, vehicle), None)
-        return self._extended(forward, ends)[1] != EXCEEDED
+        # Types that differ only in caps which the search overlooks ask the same question.
+        question = [np.array(own) for own in forward if own is not forward.work]
+        if not any(all(map(np.array_equal, question, known)) for known in self._confirmed):
+            ends, _ = self._extended(_mirrored(forward, vehicle), None)
+            if self._extended(forward, ends)[1] == EXCEEDED:
+                return False
+            self._confirmed.append(question)
+        return True
 
     def _extended(self, half: Half, ends: Labels | None) -> tuple[Labels, int]:
         starts, nodes = _starts(half), len(half.legs)
         while True:
             room = self._room // starts.shape[1] + len(starts)
+            shape = nodes, half.caps[half.shelved] // half.shelf_width + 1, room // nodes // 4 + 16
             labels = Labels(
                 made=np.empty((room, starts.shape[1]), dtype=np.int64),
                 heap=np.empty(room, dtype=np.int64),
-                settled=np.empty((nodes, room // nodes + 16, starts.shape[1]), dtype=np.int64),
-                sizes=np.zeros(nodes, dtype=np.int64),
+                settled=np.empty(shape, dtype=np.int64),
+                tops=np.empty(shape, dtype=np.int64),
+                sizes=np.zeros(shape[:2], dtype=np.int64),
                 counts=np.zeros(2, dtype=np.int64),
                 scratch=np.zeros((3, starts.shape[1]), dtype=np.int64),
             )
@@ -100,17 +120,28 @@ class DaySearch:
             self._work.spend(self._room)
             if self._room >= _MOST_NUMBERS:
                 raise RejectedError("its hints do not make the search for routes small enough")
-            self._room *= 8
+            self._room *= 4
 
-    def _bits(self, length: int, nodes: int) -> Ints:
-        """[holder, stop]: the stop's bit in a mask at the holder, or 0."""
+    def _memory(self, length: int, nodes: int) -> tuple[Ints, Ints]:
+        """Each stop's bit in a mask at each holder, or 0; and the stop that each bit stands for."""
+        members = np.zeros((nodes, MAX_DAY_REMEMBERED), dtype=np.int64)
         bits, sizes = np.zeros((nodes, nodes), dtype=np.int64), [0] * nodes
         for holder, stop in self._pairs[:length]:
             is_known = 0 <= holder < nodes - 1 and 0 <= stop < nodes - 1
             if not is_known or sizes[holder] == MAX_DAY_REMEMBERED:
                 raise RejectedError("its memory names an unknown stop, or too many")
+            members[holder, sizes[holder]] = stop
             bits[holder, stop], sizes[holder] = 1 << sizes[holder], sizes[holder] + 1
-        return bits
+        return bits, members
+
+
+def _as_bits(trios: Sequence[Trio], nodes: int) -> tuple[Ints, Ints, Ints]:
+    at, along = np.zeros(nodes, dtype=np.int64), np.zeros((nodes, nodes), dtype=np.int64)
+    prices = np.zeros(64, dtype=np.int64)
+    for bit, (prices[bit], stops, arcs) in enumerate(trios):
+        at[list(stops)] |= 1 << bit
+        along[list(arcs[::2]), list(arcs[1::2])] |= 1 << bit
+    return at, along, prices.reshape(8, 8) @ (np.arange(256) >> np.arange(8)[:, None] & 1)
 
 
 def _mirrored(half: Half, vehicle: Vehicle) -> Half:
@@ -124,6 +155,7 @@ def _mirrored(half: Half, vehicle: Vehicle) -> Half:
     return half._replace(
         legs=half.legs.T.copy(),
         charges=half.charges.T.copy(),
+        trios_along=half.trios_along.T.copy(),
         windows=np.array(windows),
         breaks=np.array(breaks, dtype=np.int64).reshape(-1, 3),
         break_bits=half.break_bits[::-1].copy(),
@@ -141,5 +173,5 @@ def _starts(half: Half) -> Ints:
         amounts[CLOCK] = time
         if half.is_timed:  # nothing is gained by leaving later than this
             amounts[EARLY] = -max(time, ends - int(half.caps[BUSY]))
-        starts.append([*amounts, 0, half.break_bits[taken:].sum(), len(half.legs) - 1])
+        starts.append([*amounts, 0, 0, half.break_bits[taken:].sum(), len(half.legs) - 1])
     return np.array(starts)

@@ -11,6 +11,7 @@ WORK, TRAVEL, VISITS = range(3)
 GRAINS = 2**20
 """A cap is priced in at most so many equal shares."""
 MAX_DAY_REMEMBERED = 50
+MAX_TRIOS = 63
 
 
 class Headcount(NamedTuple):
@@ -18,6 +19,17 @@ class Headcount(NamedTuple):
 
     at_least: int
     vehicle_type: int
+
+
+class Trio(NamedTuple):
+    """At most one route serves two of three `stops`, and a route that does pays the `price`.
+
+    It pays only if it drives from the one to the other along `arcs`: pairs in one flat list.
+    """
+
+    price: int
+    stops: Sequence[int]
+    arcs: Sequence[int]
 
 
 class DayLeaf(NamedTuple):
@@ -32,3 +44,4 @@ class DayLeaf(NamedTuple):
     limits: Sequence[int]
     passes: Sequence[Sequence[int]]
     rates: Sequence[Sequence[int]]
+    trios: Sequence[Trio] = ()
