@@ -22,6 +22,8 @@ class ArcGraph:
     windows: list[list[tuple[int, int]]]  # [node], cut to what a route can use; the depot's shift
     arcs: list[tuple[int, int]]
     clashing: NDArray[np.bool_]  # [stop, stop], whether no route serves both
+    breaks: list[tuple[int, int, int]]  # when each opens and closes, and how long it lasts
+    longest: int | None  # the cap on a route's duration, if that can bind
 
     def cliques(self, larger_than: int, most: int) -> list[list[int]]:
         """Large sets of stops of which no route serves two."""
@@ -35,7 +37,8 @@ class ArcGraph:
 def arc_graph(problem: Problem, vehicle_type: int) -> ArcGraph:
     depot, origin = problem.stop_count, int(problem.shift_start.min())
     tails, heads = ([*range(depot), at[vehicle_type]] for at in (problem.start, problem.end))
-    duration = problem.travel[np.ix_(tails, heads)] + np.append(problem.service, 0)[:, None]
+    duration = problem.travel_of(vehicle_type)[np.ix_(tails, heads)]
+    duration += np.append(problem.service, 0)[:, None]
     np.fill_diagonal(duration, NO_ROAD)
     # Travel need not be metric, so only shortest paths say how soon one stop can follow another.
     quickest = duration.copy()
@@ -45,7 +48,10 @@ def arc_graph(problem: Problem, vehicle_type: int) -> ArcGraph:
     begins, ends = int(problem.shift_start[vehicle_type]), int(problem.shift_end[vehicle_type])
     # A route that never dawdles is over by then, which matters for a shift without an end.
     longest_legs = np.where(duration < NO_ROAD, duration, 0).max(axis=1).tolist()
-    ends = min(ends, int(problem.window_opens.max(initial=begins)) + sum(longest_legs))
+    breaks = problem.rules.breaks[vehicle_type] if problem.rules else ()
+    all_open = max([int(problem.window_opens.max(initial=begins)), *(one.opens for one in breaks)])
+    ends = min(ends, all_open + sum(longest_legs) + sum(one.duration for one in breaks))
+    longest = problem.rules.max_duration.item(vehicle_type) if problem.rules else ends
     windows = []
     for stop in range(depot):
         first, last = begins + int(quickest[depot, stop]), ends - int(quickest[stop, depot])
@@ -65,4 +71,7 @@ def arc_graph(problem: Problem, vehicle_type: int) -> ArcGraph:
     arcs = [
         (tail, head) for tail, head in np.argwhere(earliest[:, None] + duration <= latest).tolist()
     ]
-    return ArcGraph(duration, windows, arcs, clashing)
+    pauses = [(opens - origin, closes - origin, duration) for opens, closes, duration in breaks]
+    return ArcGraph(
+        duration, windows, arcs, clashing, pauses, longest if longest < ends - begins else None
+    )

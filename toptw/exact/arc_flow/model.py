@@ -1,8 +1,8 @@
 """The compact arc-flow model. models/arc-flow.md states it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Generator, Iterator
+from itertools import chain, pairwise
 from math import gcd
 from typing import Any
 
@@ -10,37 +10,36 @@ import pyscipopt
 from pyscipopt import quicksum
 
 from toptw.exact.arc_flow.graph import ArcGraph, arc_graph
-from toptw.model.objective import profit_step
+from toptw.exact.arc_flow.limits import add_plan_limits, add_route_caps
+from toptw.exact.arc_flow.objective import Objective
+from toptw.exact.arc_flow.rests import Rests
 from toptw.model.problem import Plan, Problem
+from toptw.model.rules import Rules
+from toptw.ticks import TICKS
 
-# Whole numbers up to these sizes lie well apart at SCIP's tolerance of one in a million.
-_MOST_TIME = 10**5
-_MOST_PROFIT = 10**5
+_MOST_TIME = 10**5  # whole numbers up to this lie well apart at SCIP's tolerance
 
 
 class ArcFlowModel:
-    """Times and profits are rounded in favour of the plan, so its optimum is always a bound."""
+    """Times and amounts are rounded in favour of the plan, so its optimum is always a bound."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._depot = problem, problem.stop_count
-        step = profit_step(problem)
-        self.unit = step * max(1, -(-int(problem.profit.max()) // (step * _MOST_PROFIT)))
-        """Of the objective, in ticks."""
         self.scip = pyscipopt.Model("arc_flow")
         self.scip.hideOutput()
-        self.scip.setMaximize()
         self._drives: list[dict[tuple[int, int], Any]] = []  # [vehicle type][arc]
+        self._visits: list[list[Any]] = []  # [vehicle type][stop]
+        self._worth: list[tuple[Any, int]] = []  # binary variables, and their ticks of profit
         self._graphs: list[ArcGraph] = []
 
     def build(self) -> Iterator[None]:
         """Yields often, so that the caller can give up."""
         problem, scip = self._problem, self.scip
         self.served = [
-            scip.addVar(
-                f"served_{stop}", "B", lb=int(problem.required[stop]), obj=-(-profit // self.unit)
-            )
-            for stop, profit in enumerate(problem.profit.tolist())
+            scip.addVar(f"served_{stop}", "B", lb=int(is_required))
+            for stop, is_required in enumerate(problem.required)
         ]
+        self._worth += zip(self.served, problem.profit.tolist(), strict=True)
         for vehicle_type in range(problem.type_count):
             self._graphs.append(arc_graph(problem, vehicle_type))
             yield
@@ -48,7 +47,10 @@ class ArcFlowModel:
         self._in_window: dict[int, list[tuple[Any, int, int]]] = defaultdict(list)
         for vehicle_type in range(problem.type_count):
             yield from self._add_flow(vehicle_type)
-        yield from self._add_times()
+        start = yield from self._add_times()
+        if problem.rules:
+            yield from self._add_rules(problem.rules, start)
+        self.objective = Objective(scip, self._worth)
 
     def plan_in(self, solution: Any) -> Plan:
         plan: Plan = []
@@ -68,6 +70,27 @@ class ArcFlowModel:
         arcs = pairwise([self._depot, *route, self._depot])
         self.scip.addCons(quicksum(self._drives[vehicle_type][arc] for arc in arcs) <= len(route))
 
+    def forbid_together(self, stops: list[int]) -> None:
+        """Cut off a set of stops that keeps the plan's limits only by rounding."""
+        self.scip.addCons(quicksum(self.served[stop] for stop in stops) <= len(stops) - 1)
+
+    def _add_rules(self, rules: Rules, start: list[Any]) -> Iterator[None]:
+        problem, scip, depot = self._problem, self.scip, self._depot
+        add_plan_limits(scip, problem, rules, self.served)
+        service = [*problem.service.tolist(), 0]
+        horizon = max(graph.windows[depot][0][1] for graph in self._graphs) // self._tick
+        for own, (graph, drives) in enumerate(zip(self._graphs, self._drives, strict=True)):
+            for (tail, head), drive in drives.items():
+                leg = int(graph.duration[tail, head]) - service[tail]
+                cost = -(-leg * rules.travel_cost.item(own) // TICKS)
+                cost += rules.fixed_cost.item(own) if tail == depot else 0
+                cost += int(problem.profit[head] - rules.profits[own, head]) if head != depot else 0
+                self._worth.append((drive, -cost))
+            yield from add_route_caps(scip, problem, rules, own, drives)
+            if graph.breaks or graph.longest is not None:
+                rests = Rests(scip, graph, own, self._tick, horizon)
+                yield from rests.add(drives, self._visits[own], start, service)
+
     def _time_unit(self) -> int:
         times = [
             time
@@ -76,8 +99,13 @@ class ArcFlowModel:
             for window in own
             for time in window
         ]
+        spans = [
+            time for graph in self._graphs for time in (*chain(*graph.breaks), graph.longest or 0)
+        ]
         exact = gcd(
-            *times, *(int(graph.duration[arc]) for graph in self._graphs for arc in graph.arcs)
+            *times,
+            *spans,
+            *(int(graph.duration[arc]) for graph in self._graphs for arc in graph.arcs),
         )
         return max(1, exact, -(-max(times) // _MOST_TIME))
 
@@ -108,6 +136,7 @@ class ArcFlowModel:
             scip.addCons(quicksum(entering[stop]) == visits[stop], f"enter_{vehicle_type}_{stop}")
             scip.addCons(quicksum(leaving[stop]) == visits[stop], f"leave_{vehicle_type}_{stop}")
             yield
+        self._visits.append(visits)
         for (tail, head), drive in drives.items():
             if tail < head < depot and (head, tail) in drives:
                 both_ways = drive + drives[head, tail]
@@ -126,7 +155,8 @@ class ArcFlowModel:
             )
             yield
 
-    def _add_times(self) -> Iterator[None]:
+    def _add_times(self) -> Generator[None, None, list[Any]]:
+        """Returns the variables for the start of each visit."""
         scip, depot, tick = self.scip, self._depot, self._tick
         first = [
             min((opens for _, opens, _ in self._in_window[stop]), default=0)
@@ -168,6 +198,7 @@ class ArcFlowModel:
                         rank[stop] = scip.addVar(f"rank_{stop}", ub=depot - 1)
                     scip.addCons(rank[tail] + 1 <= rank[head] + depot * (1 - drive), f"rank_{name}")
                 yield
+        return start
 
     def _name(self, node: int) -> str:
         return "depot" if node == self._depot else str(node)

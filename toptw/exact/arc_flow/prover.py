@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from math import floor
+from math import floor, inf
 
 import numpy as np
 from pyscipopt import SCIP_EVENTTYPE
@@ -10,9 +10,9 @@ from pyscipopt import SCIP_EVENTTYPE
 from toptw.budget import Budget
 from toptw.errors import InputError
 from toptw.exact.arc_flow.model import ArcFlowModel
-from toptw.exact.relaxation import without_rules
 from toptw.mip.running import optimize_within
 from toptw.model import schedule
+from toptw.model.objective import most_refund
 from toptw.model.problem import Plan, Problem
 from toptw.plans.incumbent import Incumbent
 from toptw.pools.route_table import RouteTable
@@ -31,7 +31,7 @@ class ArcFlowProver:
                 f"the arc-flow model is for up to {_MOST_ARCS:,} pairs of stops over all vehicle "
                 "types, or about 300 stops; use the default method"
             )
-        self._problem, self.incumbent = without_rules(problem, incumbent)
+        self._problem, self.incumbent = problem, incumbent
         self.is_exhausted = False
 
     def advance(
@@ -43,7 +43,8 @@ class ArcFlowProver:
     ) -> None:
         """Solve the model from scratch. A SCIP error leaves the bound as it was before."""
         self.incumbent.offer_unchecked([[] for _ in self._problem.vehicle_type])
-        self.incumbent.tighten(int(self._problem.profit.sum()))
+        beside = self._problem.base_profit + most_refund(self._problem)
+        self.incumbent.tighten(int(self._problem.profit.sum()) + beside)
         self.is_exhausted |= self.incumbent.is_settled
         if self.is_exhausted or budget.expired:
             return
@@ -65,7 +66,7 @@ class ArcFlowProver:
 
         def note_bound(*_: object) -> None:
             try:
-                self._tighten(scip.getDualbound(), model.unit)
+                self._tighten(model, scip.getDualbound())
                 on_step()
             except BaseException as error:  # SCIP would swallow it
                 raised.append(error)
@@ -73,33 +74,37 @@ class ArcFlowProver:
 
         scip.attachEventHandlerCallback(note_bound, [SCIP_EVENTTYPE.NODESOLVED])
         while not (budget.expired or self.is_exhausted):
-            scip.setObjlimit(-(-self.incumbent.target // model.unit) - 0.5)
+            profit, objective = self.incumbent.profit, model.objective
+            base = self._problem.base_profit
+            objective.aim_at(objective.least if profit is None else profit - base + objective.step)
             optimize_within(scip, budget)
             status = scip.getStatus()
             plans = [model.plan_in(solution) for solution in scip.getSols()]
             for plan in plans:
                 self.incumbent.offer_unchecked(plan)
             # Under an objective limit, "infeasible" means that nothing is better.
-            self._tighten(-1 if status == "infeasible" else scip.getDualbound(), model.unit)
-            late = self._late_routes(plans[0]) if status == "optimal" else []
-            self.is_exhausted = not late
+            self._tighten(model, -inf if status == "infeasible" else scip.getDualbound())
             scip.freeTransform()
-            for vehicle_type, route in late:
-                model.forbid(vehicle_type, route)
+            can_go_on = status == "optimal" and not self.incumbent.is_settled
+            if can_go_on:
+                can_go_on = self._cut_off(model, plans[0]) or self.incumbent.profit != profit
+            self.is_exhausted = not can_go_on
         if raised:
             raise raised[0]
 
-    def _late_routes(self, plan: Plan) -> list[tuple[int, list[int]]]:
-        routes = zip(self._problem.vehicle_type.tolist(), plan, strict=True)
-        return [
-            (vehicle_type, route)
-            for vehicle_type, route in routes
-            if not schedule.drive(self._problem, vehicle_type, route).is_feasible
-        ]
+    def _cut_off(self, model: ArcFlowModel, plan: Plan) -> bool:
+        """What the model allows of a plan and the rules do not. True if there is any such thing."""
+        days = zip(self._problem.vehicle_type.tolist(), plan, strict=True)
+        late = [day for day in days if not schedule.drive(self._problem, *day).is_feasible]
+        for vehicle_type, route in late:
+            model.forbid(vehicle_type, route)
+        if is_overdrawn := schedule.overdrawn(self._problem, plan) is not None:
+            model.forbid_together([stop for route in plan for stop in route])
+        return is_overdrawn or bool(late)
 
-    def _tighten(self, objective: float, unit: int) -> None:
-        bound = floor(max(objective, -1) + _ROUNDING) * unit
-        if bound < 0 and self.incumbent.profit is None:
-            self.incumbent.refute(np.flatnonzero(self._problem.required).tolist())
+    def _tighten(self, model: ArcFlowModel, objective: float) -> None:
+        bound = model.objective.most(floor(max(objective, -model.scip.infinity()) + _ROUNDING))
+        if bound < model.objective.least and self.incumbent.profit is None:
+            self.incumbent.refute(np.flatnonzero(self._problem.needed).tolist())
         else:
-            self.incumbent.tighten(bound)
+            self.incumbent.tighten(bound + self._problem.base_profit)
