@@ -1,4 +1,4 @@
-"""The provers know only windows and shifts. Leaving other rules out keeps their bounds true."""
+"""The plain prover knows only windows and shifts. Leaving rules out keeps its bounds true."""
 
 from dataclasses import replace
 

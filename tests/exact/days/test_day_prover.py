@@ -1,0 +1,105 @@
+import pytest
+
+import toptw
+from benchmarks.field_days import EVERY_RULE, field_day
+from tests.proving import new_prover
+from tests.proving_days import crowded_day, crowded_day_records, day_proven, mixed_day
+from toptw.budget import Budget
+from toptw.exact.arc_flow.prover import ArcFlowProver
+from toptw.exact.choice import prover_for
+from toptw.exact.days import fleet
+from toptw.exact.days.tree import node_solver
+from toptw.mip.day_master import DayMaster
+from toptw.mip.master import LPError
+from toptw.plans.day_nodes import DayLeaf, Headcount
+from toptw.ticks import TICKS, to_units
+
+
+def certified(instance, best, seed):
+    certificate = day_proven(instance).certificate(instance)
+    verdict = toptw.verify(instance, certificate)
+    expected = ("infeasible", None) if best is None else ("optimal", to_units(best))
+    assert (verdict.status, verdict.bound) == expected, (seed, verdict.reason)
+    return certificate
+
+
+def test_it_proves_the_optimum_of_brute_force():
+    bounds = [certified(*mixed_day(seed), seed).bound for seed in range(150)]
+    assert None in bounds and min(filter(None, bounds)) < 0
+
+
+@pytest.mark.parametrize("quick_pass", [0, 3000])
+def test_it_cuts_and_branches_to_the_optimum_of_brute_force(quick_pass, monkeypatch):
+    monkeypatch.setattr(node_solver, "_QUICK_PASS", quick_pass)
+    nodes = [node for seed in range(25) for node in certified(*crowded_day(seed), seed).tree]
+    assert any(isinstance(node, Headcount) for node in nodes)
+    assert any(node.trios for node in nodes if isinstance(node, DayLeaf))
+
+
+def test_arc_flow_proves_the_optimum_of_brute_force():
+    for seed in range(30):
+        instance, best = mixed_day(seed)
+        incumbent = day_proven(instance, ArcFlowProver).incumbent
+        assert incumbent.is_settled and incumbent.profit == best, seed
+
+
+@pytest.mark.parametrize("method", ["branch-and-price", "arc-flow"])
+def test_a_millionth_of_cost_decides(method):
+    stops = [{"id": at, "x": x, "y": 0, "profit": 900} for at, x in enumerate([7.000001, -7, 9])]
+    vehicles = [{"max_stops": 1, "travel_cost": 0.7}]
+    instance = toptw.Instance(depots=[{"id": "d", "x": 0, "y": 0}], vehicles=vehicles, stops=stops)
+    prover = new_prover(instance, ArcFlowProver if method == "arc-flow" else prover_for)
+    prover.incumbent.offer_unchecked([[0]])
+    with Budget() as budget:
+        prover.advance(None, budget)
+    result = toptw.certify(instance, method=method, iterations=10)
+    assert (result.status, result.routes, result.bound) == ("optimal", [["1"]], 890.2)
+    assert prover.is_exhausted
+
+
+def test_the_bound_can_be_certified_after_any_step():
+    instance = toptw.Instance(**crowded_day_records(3, 14))
+    prover, bounds = new_prover(instance, prover_for), []
+    while not prover.is_exhausted:
+        prover.advance(None, Budget(), work=200 * 2 ** len(bounds))
+        verdict = toptw.verify(instance, prover.certificate(instance))
+        assert verdict, verdict.reason
+        bounds.append(verdict.bound)
+    assert bounds == sorted(bounds, reverse=True) and len(set(bounds)) > 2
+    assert verdict.status == "optimal"
+
+
+@pytest.mark.parametrize("has_legs", [True, False])
+def test_the_bound_without_routes_heeds_the_rules(has_legs, monkeypatch):
+    monkeypatch.setattr(fleet, "_MOST_ARCS", 10**6 * has_legs)
+    instance = toptw.Instance(**field_day(100, 0, EVERY_RULE))
+    prover, start = new_prover(instance, prover_for), toptw.solve(instance, iterations=2000)
+    without_rules = prover.certificate(instance).bound
+    prover._whole.offer_unchecked([[instance.stop_index[s] for s in own] for own in start.routes])
+    prover.advance(None, Budget(), work=18_000)
+    certificate = prover.certificate(instance)
+    assert toptw.verify(instance, certificate).bound >= start.profit
+    assert certificate.bound < 0.9 * without_rules
+
+
+def test_required_stops_that_clash_through_a_rule_are_named():
+    stops = [
+        {"id": name, "x": 1, "y": 0, "profit": 1, "required": True, "uses": {"kg": kg}}
+        for name, kg in zip("abcd", (1, 6, 1, 6), strict=True)
+    ]
+    depots, vehicles = [{"id": "depot", "x": 0, "y": 0}], [{"limits": {"kg": 10}}]
+    instance = toptw.Instance(depots=depots, vehicles=vehicles, stops=stops)
+    result = toptw.certify(instance, iterations=10)
+    assert (result.status, result.unserved_required) == ("infeasible", ["b", "d"])
+    assert toptw.verify(instance, result.certificate).status == "infeasible"
+
+
+def test_a_failing_lp_leaves_a_valid_bound(monkeypatch):
+    def fail(_):
+        raise LPError("no basis")
+
+    monkeypatch.setattr(DayMaster, "solve", fail)
+    instance, best = next(day for day in map(crowded_day, range(9)) if day[1])
+    prover = day_proven(instance)
+    assert prover.is_exhausted
+    assert toptw.verify(instance, prover.certificate(instance)).bound * TICKS >= best

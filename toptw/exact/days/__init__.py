@@ -1,0 +1,1 @@
+"""Branch and price that heeds the rules of a working day."""

@@ -1,0 +1,1 @@
+"""Finds the walks of one vehicle type that net the most at given prices."""

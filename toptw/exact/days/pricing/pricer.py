@@ -1,0 +1,207 @@
+"""The passes of one vehicle type, and the caps that they have come to heed."""
+
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from toptw.exact.days.cuts import Cuts
+from toptw.exact.days.demands import Demands
+from toptw.exact.days.fleet import Fleet
+from toptw.exact.days.prices import Claim
+from toptw.exact.days.pricing.half import NO_ENDS, Dominance, ends_of, extended, new_store
+from toptw.exact.days.pricing.labelling import Pass, trace_walks
+from toptw.exact.days.pricing.memory import Memory
+from toptw.exact.days.pricing.network import FIRST_BREAK, build_network
+from toptw.exact.days.pricing.store import (
+    BUSY,
+    CLOCK,
+    DEPTH,
+    EARLY,
+    LOADS,
+    MASK,
+    ODD,
+    QUICK_COLUMNS,
+    VALUE,
+    ZERO,
+)
+from toptw.exact.steps import Steps
+from toptw.model.arrays import Flags, Ints
+from toptw.plans.day_nodes import TRAVEL, VISITS, WORK
+from toptw.ticks import NO_ROAD
+
+_SLACK_TIME = 2  # if the shift has room for so many times the stops of a cap, it halves no route
+_BITS_OF_BYTES = np.arange(256) >> np.arange(8)[:, None] & 1
+_NUDGE = 0.02  # of the axis
+
+
+class Effort(Enum):
+    """The value is the most stops that a label goes on to, beside the favoured ones."""
+
+    HASTY = 5  # and dominance overlooks the memory, the cuts and most amounts
+    CAREFUL = 4
+    EXACT = 2**30
+
+
+class Query(NamedTuple):
+    """For walks whose gains, less their charges for travel and cuts, exceed a threshold."""
+
+    types: list[int]  # twins that ask the same question
+    thresholds: list[int]  # for each of them
+    gains: Ints
+    claim: Claim
+    effort: Effort
+    favoured: Flags  # [node, node]
+
+
+class Found(NamedTuple):
+    paths: Ints  # one row for each walk: the depot, its stops, and the depot to the end of the row
+    most: int  # after an exact pass, no walk is worth more
+    hints: list[int]  # with which a verifier can confirm that
+    is_timed: bool  # whether the walks keep the longest duration
+
+
+class Pricer:
+    """A cap that is not heeded is priced instead, which makes the passes much quicker."""
+
+    def __init__(self, fleet: Fleet, own: int, memory: Memory, cuts: Cuts, heeded: Flags) -> None:
+        self._cuts = cuts
+        self.exact_work = fleet.problem.stop_count**3 // 8  # of the last exact pass, or a guess
+        self._fleet, self._own, self._memory, self._heeded = fleet, own, memory, heeded
+        self._forward, self._backward = (build_network(fleet, own, way) for way in (False, True))
+        problem, shift = (
+            fleet.problem,
+            fleet.problem.shift_end[own] - fleet.problem.shift_start[own],
+        )
+        self._longest = int(min(fleet.rules.max_duration[own], shift))
+        self._halving = self._tightest_cap(int(shift))
+        if self._halving is None:
+            self._middle, self._range = int(problem.shift_start[own] + shift // 2), int(shift)
+        else:
+            heeded[self._halving], self._range = True, int(fleet.caps[own, self._halving])
+            self._middle = self._range // 2
+
+    def restrict(self, demands: Demands) -> None:
+        self._served = demands.served
+        is_open = np.append(demands.usable[self._own], True)
+        self._allowed = np.outer(is_open, is_open)
+        if len(demands.arcs):
+            self._allowed &= demands.arcs
+
+    def question(self, gains: Ints, claim: Claim) -> bytes:
+        """Twins for which this is the same can share a pass."""
+        caps = np.where(self._heeded, self._fleet.caps[self._own], -1)
+        caps[self._shelved()] = 0
+        parts = gains, caps, claim.rates[self._own, [WORK, TRAVEL]], self._allowed[-1]
+        return b"".join(part.tobytes() for part in parts)
+
+    def search(self, query: Query) -> Steps[list[Found]]:
+        """One answer for each of the query's types."""
+        while (found := (yield from self._search(query))) is None:
+            self._heeded[VISITS] = True
+        return found
+
+    def _search(self, query: Query) -> Steps[list[Found] | None]:
+        forward, dominance = self._pass(query)
+        backward = forward._replace(
+            allowed=forward.allowed.T.copy(),
+            favoured=forward.favoured.T.copy(),
+            cut_kept=forward.cut_kept.T.copy(),
+            middle=int(forward.caps[dominance.axis]) - forward.middle,
+            is_forward=False,
+        )
+        heeded = np.flatnonzero(self._heeded).tolist()
+        hints = [len(self._memory.pairs), dominance.axis - CLOCK, forward.middle, *heeded]
+        store = new_store(self._backward, backward, dominance)
+        if not (behind := (yield from extended(self._backward, backward, store, NO_ENDS))):
+            return None
+        store, ends = new_store(self._forward, forward, dominance), ends_of(behind)
+        if not (ahead := (yield from extended(self._forward, forward, store, ends))):
+            return None
+        if query.effort is Effort.EXACT:
+            self.exact_work = int(ahead.counts[0]["work"] + behind.counts[0]["work"]) // 1000
+        if query.effort is not Effort.HASTY:
+            self._balance(len(ends.most), int(ahead.counts[0]["settled"]))
+        found = []
+        for walks, threshold in zip(forward.best, query.thresholds, strict=True):
+            best = walks[walks[:, 0] > threshold]
+            lengths = ahead.labels[best[:, 1], DEPTH] + ends.labels[best[:, 2], DEPTH]
+            paths = np.full((len(best), lengths.max(initial=0) + 2), len(query.gains))
+            trace_walks(best, ahead.labels, ends.labels, behind.labels, paths)
+            found.append(Found(paths, int(walks[:, 0].max()), hints, forward.is_timed))
+        return found
+
+    def _pass(self, query: Query) -> tuple[Pass, Dominance]:
+        """The forward one."""
+        fleet, is_timed, allowed = self._fleet, bool(self._heeded[WORK]), self._allowed
+        loads = [cap for cap in np.flatnonzero(self._heeded).tolist() if cap != WORK]
+        column = {None: CLOCK, WORK: BUSY} | {cap: LOADS + at for at, cap in enumerate(loads)}
+        uses = np.zeros((len(allowed), LOADS + len(loads)), dtype=np.int64)
+        caps = np.zeros(LOADS + len(loads), dtype=np.int64)
+        uses[:, LOADS:], caps[LOADS:] = (
+            fleet.uses[:, loads],
+            fleet.caps[query.types].max(axis=0)[loads],
+        )
+        caps[BUSY] = caps[EARLY] = self._longest * is_timed
+        if query.effort is Effort.HASTY:
+            pays = np.append((query.gains > 0) | self._served, True)
+            allowed = allowed & pays & pays[:, None]
+        best = np.zeros((len(query.types), len(allowed), 3), dtype=np.int64)
+        best[:, :, 0] = np.array(query.thresholds)[:, None]
+        priced = sum(1 << slot for slot in np.flatnonzero(query.claim.cut_prices).tolist())
+        forward = Pass(
+            gains=np.append(query.gains, 0),
+            work_rate=query.claim.rates.item(self._own, WORK),
+            travel_rate=query.claim.rates.item(self._own, TRAVEL),
+            allowed=allowed,
+            favoured=query.favoured,
+            bits=self._memory.bits,
+            members=self._memory.members,
+            cut_members=self._cuts.members & priced,
+            cut_kept=self._cuts.kept,
+            uses=uses,
+            caps=caps,
+            travel_column=column.get(TRAVEL, 0),
+            is_timed=is_timed,
+            middle=self._middle,
+            is_forward=True,
+            breadth=query.effort.value,
+            capacities=fleet.caps[query.types][:, self._shelved()].sum(axis=1),
+            best=best,
+        )
+        load = next((column[cap] for cap in self._shelved()), ZERO)
+        return forward, _dominance(forward, query, column[self._halving], load)
+
+    def _shelved(self) -> list[int]:
+        """The load by which labels are shelved, if there is one to spare."""
+        heeded = np.flatnonzero(self._heeded).tolist()
+        return [cap for cap in heeded if cap not in (WORK, self._halving)][-1:]
+
+    def _balance(self, behind: int, ahead: int) -> None:
+        if max(behind, ahead) > 1.3 * min(behind, ahead):
+            self._middle += round(_NUDGE * self._range) * (1 if behind > ahead else -1)
+
+    def _tightest_cap(self, shift: int) -> int | None:
+        """The one that leaves room for the fewest stops, unless the shift does nearly as well."""
+        fleet, own = self._fleet, self._own
+        stops = np.flatnonzero(fleet.usable[own] & (fleet.least_travel[own] < NO_ROAD // 2))
+        if not len(stops):
+            return None
+        usual = fleet.uses[stops].mean(axis=0)
+        usual[[WORK, TRAVEL]] += 2 * fleet.least_travel[own, stops].mean()
+        room = (fleet.caps[own] + 1) / np.maximum(usual, 1e-9)
+        is_candidate = fleet.can_bind[own] | (np.arange(len(room)) == VISITS)
+        tightest = int(np.where(is_candidate, room, np.inf).argmin())
+        return tightest if shift > _SLACK_TIME * room[tightest] * usual[WORK] else None
+
+
+def _dominance(forward: Pass, query: Query, axis: int, load: int) -> Dominance:
+    amounts = [CLOCK, *[BUSY, EARLY] * forward.is_timed, *range(LOADS, len(forward.caps))]
+    is_hasty, prices = query.effort is Effort.HASTY, np.zeros(64, dtype=np.int64)
+    prices[: len(query.claim.cut_prices)] = query.claim.cut_prices
+    compared = [VALUE, MASK, *([CLOCK] if is_hasty else (own for own in amounts if own != axis))]
+    compared += [ZERO] * (QUICK_COLUMNS - len(compared))
+    if not is_hasty and (len(compared) > QUICK_COLUMNS or prices.any()):
+        compared.append(ODD)
+    by_byte = prices.reshape(8, 8) @ _BITS_OF_BYTES
+    return Dominance(axis, np.array(compared), -FIRST_BREAK if is_hasty else -1, by_byte, load)

@@ -1,0 +1,1 @@
+"""The tree of questions, and what is done at each node."""
