@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from toptw.exact.grid.lanes import WIDTH, copy, lift
 from toptw.exact.grid.states import BLOCKED, FRESH, LEAVING, States, near_legs
-from toptw.exact.grid.timeline import Grain, Timeline, refund, steps_of
+from toptw.exact.grid.timeline import Grain, Timeline, home_by, refund, steps_of
 from toptw.exact.pricing.labelling import unsigned
 from toptw.jit import bundle, inlined, kernel
 from toptw.model.arrays import Indices, Ints
@@ -66,11 +66,9 @@ def _fill_block(
     value, base, width = table.value, table.base[stop], table.width[stop]
     first = max(table.opens[stop], last + 1 - max(1, steps_of(grain, line.shortest[stop])))
     begin = last + 1 - (last - first + WIDTH) // WIDTH * WIDTH
-    home_by = ((line.end + grain.half) >> grain.bits) - (
-        (line.home[stop] + grain.half) >> grain.bits
-    )
+    last_to_go_home = home_by(line, grain, stop)
     for step in range(begin, last + 1):
-        value[base + step] = 0 if step <= home_by else NO_WAY
+        value[base + step] = 0 if step <= last_to_go_home else NO_WAY
     mark_near(states, table, stop)
     work = _take_far_legs(line, grain, table, stop, first, begin, last)
     for row in range(base + width, base + states.number[stop] * width, width):

@@ -64,9 +64,8 @@ class Descent:
             is_calm = last.imbalance < _BALANCED and not self._is_learning(last)
             self._go_on_from(last, done)
             yield from self._estimate()
-            is_done = is_calm and abs(self.estimate.bound - last.floor) < _TAILED_OFF * abs(
-                self._gap
-            )
+            left_to_gain = abs(self.estimate.bound - last.floor)
+            is_done = is_calm and left_to_gain < _TAILED_OFF * abs(self._gap)
             if self._gap < 0:
                 is_done &= not (yield from self._try_to_settle(last, is_done))
             elif self._is_root and self._work() > self._interim_due:
@@ -157,12 +156,8 @@ class Descent:
         bits = min(max(bits, self.estimate.bits - _FINEST_PROOF, 0), fleet.coarsest_proof)
         evidence = yield from fleet.prove(self.quote, focus.restrictions, bits)
         focus.node.tighten(evidence, focus.scale.ticks(evidence.value))
-        return (
-            evidence.value / fleet.quantum
-            - self.estimate.bound
-            - self._bias
-            - last.loss * (2**bits - 1)
-        )
+        expected = self.estimate.bound + self._bias + last.loss * (2**bits - 1)
+        return evidence.value / fleet.quantum - expected
 
 
 def _bits_for(last: Round, allowance: float) -> int:

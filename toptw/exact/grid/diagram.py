@@ -1,4 +1,4 @@
-"""A diagram of the walks that come near the best one, and flows over it.
+"""A diagram of the walks that come near the best one.
 
 Its nodes are states at steps of time. An edge's slack is what a walk gives up by taking it.
 """
@@ -8,21 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from toptw.exact.grid.completion import (
-    BATCH,
-    MOST_COLLECTED,
-    Table,
-    mark_near,
-    on_arrival,
-)
+from toptw.exact.grid.completion import BATCH, MOST_COLLECTED, Table, mark_near, on_arrival
 from toptw.exact.grid.states import BLOCKED, FRESH, LEAVING, States, near_legs
-from toptw.exact.grid.timeline import Grain, Timeline, refund, steps_of
-from toptw.exact.pricing.labelling import signed, unsigned
+from toptw.exact.grid.timeline import Grain, Timeline, home_by, refund, steps_of
+from toptw.exact.pricing.labelling import unsigned
 from toptw.jit import bundle, inlined, inner, kernel
-from toptw.mip.master import Floats
 from toptw.model.arrays import Flags, Indices, Ints
 
-_ROOM_AT_ONCE, _ROOM_AT_LAST = 0.1, 0.8  # shares that the edges may take, as time passes
+_ROOM_AT_ONCE, _ROOM_OVER_TIME = 0.1, 0.7  # shares that the edges may take
 _SHRINKING, _SHRINKS = 0.85, 40
 SINK, SOURCE = range(2)
 NODE = np.dtype([(name, "i4") for name in ("stop", "state", "step", "slack", "next", "first_edge")])
@@ -68,10 +61,8 @@ def draw(line: Timeline, states: States, grain: Grain, table: Table, diagram: Di
             index, diagram.waiting[queue] = diagram.waiting[queue], 0
             queue += index == 0
             if index and counts["edges"] > drawn_before:
-                fair = room * (
-                    _ROOM_AT_ONCE + (_ROOM_AT_LAST - _ROOM_AT_ONCE) * queue / len(diagram.waiting)
-                )
-                if counts["edges"] > fair:
+                passed = queue / len(diagram.waiting)
+                if counts["edges"] > room * (_ROOM_AT_ONCE + _ROOM_OVER_TIME * passed):
                     counts["edge_slack"] = int(counts["edge_slack"] * _SHRINKING)
                     drawn_before = counts["edges"] + room // _SHRINKS
     for made in diagram.nodes[SOURCE : counts["nodes"]]:
@@ -100,10 +91,7 @@ def _draw_far_legs(
     is_kept = diagram.kept_visit[stop, step]
     kept_reach = diagram.kept_reach[stop] * is_kept
     best = table.value[_entry(table, stop, LEAVING, step)]
-    home_by = ((line.end + grain.half) >> grain.bits) - (
-        (line.home[stop] + grain.half) >> grain.bits
-    )
-    if step <= home_by and (best <= spare or diagram.kept_leg[stop, depot]):
+    if step <= home_by(line, grain, stop) and (best <= spare or diagram.kept_leg[stop, depot]):
         _edge(diagram, index, SINK, depot, best)
     mark_near(states, table, stop)
     heads, legs, reach = line.head[stop], line.leg[stop], table.reach[stop]
@@ -116,9 +104,8 @@ def _draw_far_legs(
         for rank in range(unsigned(batch), unsigned(min(batch + BATCH, reach))):
             head, leg = unsigned(heads[rank]), legs[rank]
             arrival = step + steps_of(grain, leg)
-            may_fit = (on_arrival(table, head, arrival) >= least) | (
-                is_kept & diagram.kept_leg[stop, head]
-            )
+            may_fit = on_arrival(table, head, arrival) >= least
+            may_fit |= is_kept & diagram.kept_leg[stop, head]
             if may_fit and arrival <= table.closes[head] and table.near_to[head] != stop:
                 _go(table, diagram, index, heads[rank], FRESH, arrival, best - refund(grain, leg))
 
@@ -177,53 +164,3 @@ def _edge(diagram: Diagram, tail: int, head: int, stop: int, slack: int) -> None
     edge = diagram.edges[diagram.counts[0]["edges"]]
     edge["tail"], edge["head"], edge["stop"], edge["slack"] = tail, head, stop, slack
     diagram.counts[0]["edges"] += 1
-
-
-@kernel
-def spread(
-    edges: NDArray[np.void],
-    weight: Floats,
-    factor: Floats,
-    onward: Floats,
-    arriving: Floats,
-    visits: Floats,
-) -> None:
-    """A walk weighs the product of its edges' `weight` and its stops' `factor`.
-
-    Adds up, from zeros: the weight of the walks `onward` from each node, that of the walks
-    `arriving` there as a share of the whole, and the mean `visits` to each stop.
-    """
-    onward[SINK] = 1.0
-    for at in range(len(edges) - 1, -1, -1):
-        edge = edges[np.uint64(at)]
-        onward[edge["tail"]] += weight[np.uint64(at)] * factor[edge["stop"]] * onward[edge["head"]]
-    arriving[SOURCE] = 1 / onward[SOURCE]
-    for at in range(len(edges)):
-        edge = edges[np.uint64(at)]
-        share = arriving[edge["tail"]] * weight[np.uint64(at)] * factor[edge["stop"]]
-        arriving[edge["head"]] += share
-        visits[edge["stop"]] += share * onward[edge["head"]]
-
-
-@kernel
-def sample(
-    diagram: Diagram, weight: Floats, factor: Floats, onward: Floats, draws: Floats, visited: Ints
-) -> int:
-    """The nodes of walks drawn by their weight, one after the other, each with SINK at its end.
-
-    Returns how much of `visited` they fill.
-    """
-    node, written, complete, depot = SOURCE, 0, 0, len(factor) - 1
-    for chance in draws:
-        left, at = chance * onward[node], diagram.nodes[node]["first_edge"]
-        while at + 1 < len(weight) and diagram.edges[at + 1]["tail"] == node:
-            edge = diagram.edges[at]
-            left -= weight[at] * factor[edge["stop"]] * onward[edge["head"]]
-            if left < 0:
-                break
-            at += 1
-        node = visited[written] = signed(diagram.edges[at]["head"])
-        written += node == SINK or diagram.edges[at]["stop"] != depot
-        if node == SINK:
-            node, complete = SOURCE, written
-    return complete

@@ -98,7 +98,9 @@ class Fleet:
         for own, walks in enumerate(self._walks):
             most = yield from walks.most(self.states, self._hours(own, restrictions), bits, rewards)
             limits.append(most * self.quantum)
-        evidence = self._scale.evidence(rewards * self.quantum, restrictions, limits, ())
+        evidence = self._scale.evidence(
+            rewards * self.quantum, restrictions, limits, [()] * len(limits)
+        )
         return evidence._replace(step=self._step << bits, memory=quote.pairs)
 
     def prices(self, rewards: Floats | Ints, restrictions: Restrictions) -> float:

@@ -15,6 +15,8 @@ from toptw.exact.nodes.node import Node
 from toptw.exact.steps import StalledError, Steps
 from toptw.model.problem import Problem
 
+_MOST_WITH_TRAILS = 2000  # open nodes; their trails are nearly all of their memory
+
 
 class GridSolver:
     """`work` tells how much has been done so far."""
@@ -43,6 +45,8 @@ class GridSolver:
             warm = warmed(fleet, replace(quote, bits=descent.estimate.bits))
             if split := (yield from choose_question(fleet, last, warm, focus.restrictions)):
                 focus.node.divide(split)
+                if len(self._inherited) > _MOST_WITH_TRAILS:
+                    quote = replace(quote, trails=())
                 self._inherited.update(dict.fromkeys(focus.node.children, quote))
                 return
             if not descent.estimate.bits:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.exact.grid import diagram
 from toptw.exact.grid.diagram import SINK, SOURCE, Diagram
+from toptw.exact.grid.flows import sample, spread
 from toptw.exact.grid.trail import Trail
 from toptw.exact.steps import Steps
 from toptw.mip.master import Floats
@@ -49,7 +49,7 @@ class Mixture:
         total, flows = np.zeros_like(factor), []
         for drawn, weight, count in zip(self.diagrams, self.weights, self.fleet, strict=True):
             flow, visits = Flow(*np.zeros((2, len(drawn.nodes)))), np.zeros_like(factor)
-            diagram.spread(drawn.edges, weight, factor, *flow, visits)
+            spread(drawn.edges, weight, factor, *flow, visits)
             if not (0 < flow.onward[SOURCE] < inf and visits.sum() < inf):
                 return Point(shift, inf, total[:-1], [])
             value += count * log(flow.onward[SOURCE])
@@ -81,7 +81,7 @@ class Mixture:
         visited, depot = np.empty(len(draws), dtype=np.int64), len(point.shift)
         drawn, weight = self.diagrams[vehicle_type], self.weights[vehicle_type]
         factor, onward = np.exp(np.append(point.shift, 0)), point.flows[vehicle_type].onward
-        visited = visited[: diagram.sample(drawn, weight, factor, onward, draws, visited)]
+        visited = visited[: sample(drawn, weight, factor, onward, draws, visited)]
         stop, step = (drawn.nodes[name][visited].astype(np.int64) for name in ("stop", "step"))
         return Trail(
             np.where(visited == SINK, depot, stop), np.where(visited == SINK, 0, step << bits)

@@ -53,6 +53,13 @@ def refund(grain: Grain, leg: int) -> int:
     return int(grain.rate * ((steps_of(grain, leg) << grain.bits) - leg))
 
 
+@inlined
+def home_by(line: Timeline, grain: Grain, stop: int) -> int:
+    """The last step from which a route can end."""
+    half, bits = grain.half, grain.bits
+    return ((line.end + half) >> bits) - ((line.home[stop] + half) >> bits)
+
+
 def finest_step(problem: Problem) -> int:
     """In ticks: one that divides all times, unless a shift would then have too many."""
     sample = problem.travel[:_ROWS_AT_ONCE].ravel()

@@ -63,31 +63,32 @@ class NodeSolver:
         raise StalledError("the LP solver keeps failing")
 
     def _solve(self, focus: Focus) -> Steps[None]:
-        extend: Extend = self._walk_search.extend
-        roughly: Extend = self._walk_search.extend_roughly
-        if focus.node.listed is not None:
-            extend = roughly = Lookup(self._columns, focus.node.listed).extend
-        else:
-            for pricer in self._pricers:
-                yield from pricer.restrict(focus.restrictions)
-            if self._problem.stop_count <= FEW_STOPS and (yield from self._shortlist(focus)):
-                return
-        cuts_pay = True
-        if focus.node.listed is not None:
-            yield from self._cut(focus, roughly, 0)
-            cuts_pay = False
-        while relaxed := (yield from self._generate(focus, extend)):
-            if (yield from self._shortlist(focus, _EFFORT_BESIDE_CUTS if cuts_pay else 1)):
-                return
-            if not cuts_pay:
-                break
-            cuts_pay = yield from self._cut(
-                focus, roughly, _CUTS_AIM * (relaxed.value - focus.target)
-            )
-        if not relaxed:
-            return
-        split = yield from self._brancher.choose(focus, relaxed)
-        focus.node.divide(split or _any_open_stop(focus.restrictions))
+        listed = focus.node.listed
+        relaxed = yield from (
+            self._relax(focus) if listed is None else self._relax_on(listed, focus)
+        )
+        if relaxed and not (yield from self._shortlist(focus)):
+            split = yield from self._brancher.choose(focus, relaxed)
+            focus.node.divide(split or _any_open_stop(focus.restrictions))
+
+    def _relax_on(self, listed: Walks, focus: Focus) -> Steps[Relaxed | None]:
+        extend = Lookup(self._columns, listed).extend
+        yield from self._cut(focus, extend, 0)
+        return (yield from self._generate(focus, extend))
+
+    def _relax(self, focus: Focus) -> Steps[Relaxed | None]:
+        """The LP's last solution, unless the node is settled or has got a list on the way."""
+        for pricer in self._pricers:
+            yield from pricer.restrict(focus.restrictions)
+        if self._problem.stop_count <= FEW_STOPS and (yield from self._shortlist(focus)):
+            return None
+        search, cuts_pay = self._walk_search, True
+        while (relaxed := (yield from self._generate(focus, search.extend))) and cuts_pay:
+            if (yield from self._shortlist(focus, _EFFORT_BESIDE_CUTS)):
+                return None
+            aim = _CUTS_AIM * (relaxed.value - focus.target)
+            cuts_pay = yield from self._cut(focus, search.extend_roughly, aim)
+        return relaxed
 
     def _generate(self, focus: Focus, extend: Extend) -> Steps[Relaxed | None]:
         return generate_columns(focus, self._columns, extend, self._memory, self._problem.count)
