@@ -13,7 +13,7 @@ from toptw.exact.columns.master_columns import RESERVE
 from toptw.exact.pricing.walks import Walks, best_first
 from toptw.exact.race import Race
 from toptw.exact.relaxation import without_rules
-from toptw.exact.steps import StalledError, Steps
+from toptw.exact.steps import WORK_PER_SECOND, StalledError, Steps
 from toptw.model.instance import Instance
 from toptw.model.objective import most_refund
 from toptw.model.problem import Problem
@@ -43,6 +43,8 @@ class Prover:
         )
         self.is_exhausted = False
         """Whether more time cannot help. A better plan may still meet the bound."""
+        self.seconds_to_come = inf
+        """In later calls of `advance`. Knowing it, the proof has its best bound ready in time."""
 
     def advance(
         self,
@@ -59,9 +61,17 @@ class Prover:
             routes = routes.take(best_first(routes.solution_profit, RESERVE))
             vehicle_types = routes.vehicle_type.astype(np.int64)
             search.given[:] = [Walks(routes.offsets, routes.stops, vehicle_types)]
-        if not search.work and min(left, budget.remaining * 1e6) < self._work_to_begin:
+        if not search.work and min(left, budget.remaining * WORK_PER_SECOND) < self._work_to_begin:
             return
+        began, work_before = budget.elapsed, search.work
         while left > 0 and not (budget.expired or self.is_exhausted):
+            if work is None:
+                pace = (search.work - work_before + 1) / (
+                    budget.elapsed - began + 1 / WORK_PER_SECOND
+                )
+                search.horizon.work = pace * (budget.remaining + self.seconds_to_come)
+            else:
+                search.horizon.work = left + WORK_PER_SECOND * self.seconds_to_come
             try:
                 left -= next(self._steps)
             except StopIteration:

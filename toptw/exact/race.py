@@ -12,7 +12,7 @@ from toptw.exact.nodes.knapsack import knapsack_evidence, shortest_legs, within_
 from toptw.exact.pricing.ng_memory import NgMemory
 from toptw.exact.pricing.walks import Walks
 from toptw.exact.restrictions import Restrictions
-from toptw.exact.steps import StalledError, Steps
+from toptw.exact.steps import Horizon, StalledError, Steps
 from toptw.exact.tree.node_solver import NodeSolver
 from toptw.exact.tree.tree_search import TreeSearch
 from toptw.model.problem import Problem
@@ -39,6 +39,7 @@ class Race:
         arcs = problem.type_count * problem.stop_count**2
         self.takes_routes, self.can_begin = arcs <= _MOST_LP_ARCS, arcs <= _MOST_GRID_ARCS
         self.memory = NgMemory(problem.stop_count if self.takes_routes else 0)
+        self.horizon = Horizon()
         self.given: list[Walks] = []  # routes from elsewhere, until they are taken in
 
     @property
@@ -58,7 +59,7 @@ class Race:
         # Only these generators hold the solvers, so their large arrays go when they do.
         running = {self._by_lp: self._lp_steps()} if self.takes_routes else {}
         if self.can_begin:
-            solver = GridSolver(self._problem, self.scale, lambda: self._on_grid.work)
+            solver = GridSolver(self._problem, self.scale, lambda: self._on_grid.work, self.horizon)
             running[self._on_grid] = self._on_grid.steps(solver.solve)
         while running:
             tree = self._due() if len(running) > 1 else next(iter(running))

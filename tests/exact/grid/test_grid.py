@@ -69,6 +69,15 @@ def test_a_large_instance_gets_below_the_bound_from_its_time_alone():
     assert_certified(prover, instance)
 
 
+def test_a_prover_that_knows_when_it_must_stop_has_a_better_bound_by_then():
+    instance, work = toptw.generate(900, vehicles=6), 136_000
+    prover = new_prover(instance)
+    prover.seconds_to_come = 0
+    prover.advance(None, Budget(), work)
+    assert prover.incumbent.bound < proven(instance, work).incumbent.bound
+    assert_certified(prover, instance)
+
+
 def test_the_same_work_gives_the_same_state_however_it_is_sliced():
     instance = toptw.generate(40, seed=1)
     whole, sliced = proven(instance), new_prover(instance)

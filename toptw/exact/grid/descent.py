@@ -13,7 +13,7 @@ from toptw.exact.grid.fleet import Fleet
 from toptw.exact.grid.quote import Quote
 from toptw.exact.grid.rounds import Round, first_quote, play_round
 from toptw.exact.nodes.focus import Focus
-from toptw.exact.steps import Steps
+from toptw.exact.steps import Horizon, Steps
 from toptw.plans.certificate import MAX_GRID_STOPS
 
 _HOTTEST, _HOT, _WARM, _COLDEST = 0.2, 0.05, 0.03, 0.003  # temperatures, in mean profits
@@ -28,10 +28,14 @@ _FEW_PAIRS = 3
 _FINE_PROOF, _FINEST_PROOF = 4, 6  # bits below the pricing grid's
 _MOST_REFINEMENT = 3  # bits
 _MARGIN_USED = 0.7
-_INTERIM_LOSS, _INTERIM_GAIN, _SURPRISE = 0.15, 0.15, 0.25  # of the gap
-_FIRST_GAIN = 0.6  # since an estimate over so few legs promises too much
+_INTERIM_LOSS, _INTERIM_GAIN, _SURPRISE = 0.15, 0.35, 0.25  # of the gap
+_WIDEST_GAP = 0.1  # of the bound
+_FIRST_GAIN = 1.9  # since an estimate over so few legs promises too much
 _MANY_STOPS = 500  # then all legs are tried only when a proof has found better ones
 _WORK_PER_INTERIM_WORK = 2
+_LEAST_PROOF_WORK, _LEGS_PER_WORK = 4000, 60
+_CHEAP = 0.04  # of all the work
+_SAFETY = 1.3
 
 
 def warmed(fleet: Fleet, quote: Quote) -> Quote:
@@ -42,9 +46,14 @@ class Descent:
     """Without a `quote` it begins from nothing, hot and on a coarse grid."""
 
     def __init__(
-        self, fleet: Fleet, focus: Focus, quote: Quote | None, work: Callable[[], int]
+        self,
+        fleet: Fleet,
+        focus: Focus,
+        quote: Quote | None,
+        work: Callable[[], int],
+        horizon: Horizon,
     ) -> None:
-        self._fleet, self._focus, self._work = fleet, focus, work
+        self._fleet, self._focus, self._work, self._horizon = fleet, focus, work, horizon
         self._is_root, self._mean_profit = quote is None, fleet.mean_profit
         self.quote = (
             warmed(fleet, quote) if quote else first_quote(fleet, _HOTTEST * self._mean_profit)
@@ -52,12 +61,14 @@ class Descent:
         self._legs = _FEWEST_LEGS if self._is_root else _FEW_LEGS
         self._bias = 0.0  # by which proofs have been worse than the pricing grid promised
         self._random = np.random.default_rng(len(focus.node.answers))
-        self._interim_due, self._needs_all_legs = 0, False
+        self._needs_all_legs, self._proven_at = False, 0
+        self._proof_work = _LEAST_PROOF_WORK + len(fleet.profit) ** 2 // _LEGS_PER_WORK  # a guess
 
     def run(self) -> Steps[Round]:
         """Until the node is settled or more rounds would gain little. Returns the last one."""
         yield from self._estimate()
         for done in range(_ROUNDS_AT_ROOT if self._is_root else _ROUNDS):
+            began = self._work()
             last = yield from play_round(
                 self._fleet, self.quote, self._focus.restrictions, self.estimate, self._random
             )
@@ -68,7 +79,7 @@ class Descent:
             is_done = is_calm and left_to_gain < _TAILED_OFF * abs(self._gap)
             if self._gap < 0:
                 is_done &= not (yield from self._try_to_settle(last, is_done))
-            elif self._is_root and self._work() > self._interim_due:
+            elif self._is_root and self._is_bound_due(self._work() - began):
                 yield from self._bound_meanwhile(last)
                 is_done &= self.quote.bits == self.estimate.bits
             if is_done or self._focus.is_settled:
@@ -128,17 +139,25 @@ class Descent:
         self._bias += max(surprise, (1 - _MARGIN_USED) * margin)
         return is_done and self._look_closer()
 
+    def _is_bound_due(self, round_work: int) -> bool:
+        """If there is no time for another round first, or else if it costs little."""
+        now, left = self._work(), self._horizon.work
+        if left < _SAFETY * (round_work + self._proof_work):
+            return True
+        is_cheap = self._proof_work < _CHEAP * (now + left)
+        return is_cheap and now - self._proven_at > _WORK_PER_INTERIM_WORK * self._proof_work
+
     def _bound_meanwhile(self, last: Round) -> Steps[None]:
         """A bound that cannot settle the node is worth its time only if it is much lower."""
-        gap, before = max(0.0, self._gap), self._work()
-        known = (self._focus.node.evidence.value - self._focus.target) / self._fleet.quantum
+        before, known = self._work(), self._focus.node.evidence.value / self._fleet.quantum
+        gap = min(max(0.0, self._gap), _WIDEST_GAP * abs(known))  # a poor plan is no yardstick
         gain = _FIRST_GAIN if self._legs == _FEWEST_LEGS else _INTERIM_GAIN
-        if (1 + _INTERIM_LOSS) * gap < (1 - gain) * known:
+        if self.estimate.bound + self._bias + gain * gap < known:
             bits = max(_bits_for(last, _INTERIM_LOSS * gap), self.estimate.bits - _FINE_PROOF)
             surprise = yield from self._prove(last, bits)
             if surprise > _SURPRISE * gap and self.quote.bits <= self._fleet.usual_bits:
                 self._look_closer()
-            self._interim_due = self._work() + _WORK_PER_INTERIM_WORK * (self._work() - before)
+            self._proven_at, self._proof_work = self._work(), self._work() - before
 
     def _look_closer(self) -> bool:
         """Let the next rounds see what the proof saw: all legs, or else a finer grid."""

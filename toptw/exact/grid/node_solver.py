@@ -12,7 +12,7 @@ from toptw.exact.grid.rounding import rounded_plans
 from toptw.exact.nodes.evidence import Scale
 from toptw.exact.nodes.focus import Focus
 from toptw.exact.nodes.node import Node
-from toptw.exact.steps import StalledError, Steps
+from toptw.exact.steps import Horizon, StalledError, Steps
 from toptw.model.problem import Problem
 
 _MOST_WITH_TRAILS = 2000  # open nodes; their trails are nearly all of their memory
@@ -23,8 +23,10 @@ class GridSolver:
 
     _fleet: Fleet
 
-    def __init__(self, problem: Problem, scale: Scale, work: Callable[[], int]) -> None:
-        self._problem, self._scale, self._work = problem, scale, work
+    def __init__(
+        self, problem: Problem, scale: Scale, work: Callable[[], int], horizon: Horizon
+    ) -> None:
+        self._problem, self._scale, self._work, self._horizon = problem, scale, work, horizon
         self._inherited = WeakKeyDictionary[Node, Quote]()
 
     def solve(self, focus: Focus) -> Steps[None]:
@@ -32,7 +34,7 @@ class GridSolver:
             self._fleet = yield from open_fleet(self._problem, self._scale)
         fleet, quote = self._fleet, self._inherited.pop(focus.node, None)
         while True:
-            descent = Descent(fleet, focus, quote, self._work)
+            descent = Descent(fleet, focus, quote, self._work, self._horizon)
             last = yield from descent.run()
             if focus.is_settled:
                 return

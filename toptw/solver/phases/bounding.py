@@ -3,18 +3,19 @@
 from math import inf
 
 from toptw.exact.prover import Prover
+from toptw.exact.steps import WORK_PER_SECOND
 from toptw.solver.state import SearchState
 
 _SECONDS_PER_ITERATION = 5e-6  # stands in for the clock under an iteration limit
-_WORK_PER_SECOND = 10**6
 _ADVANCE = 0.5  # seconds whose share the first turn may spend ahead
 _FEW_STOPS, _ADVANCE_IF_FEW = 40, 3.0  # then the first plan is nearly always the best already
 _TURN_GROWTH = 2.5
-_LAST_TURN_AT = 0.85
+_LAST_TURN_AT = 0.7  # early, since a long cycle of the search might pass over a later one
+_SHARE_USED = 0.9  # the rest covers the steps that overrun
 
 
 class Bounder:
-    """Turns come ever more rarely, and never take more than `bound.share` of the time so far."""
+    """Turns come ever more rarely, and never take more than `bound.share` of the time."""
 
     def __init__(self, state: SearchState, prover: Prover) -> None:
         self._state, self._prover, self._share = state, prover, state.settings.bound.share
@@ -32,10 +33,13 @@ class Bounder:
         now, last = state.share_done * total, _LAST_TURN_AT * total
         if now < self._next_turn or state.is_over or self._prover.is_exhausted:
             return
-        earned = max(now, min(self._advance, total))
+        final = _SHARE_USED * total
+        earned = max(now, min(self._advance, total), final if now >= last else 0)
         self._next_turn = inf if now >= last else min(_TURN_GROWTH * earned, last)
         allowed = max(0.0, self._share * earned - self._spent)
-        seconds, work = (None, int(allowed * _WORK_PER_SECOND)) if iterations else (allowed, None)
+        seconds, work = (None, int(allowed * WORK_PER_SECOND)) if iterations else (allowed, None)
+        is_last = self._next_turn == inf
+        self._prover.seconds_to_come = 0 if is_last else self._share * max(0, final - earned)
         before = state.best
         with state.progress.timing("proof"), state.budget.part(seconds) as budget:
             self._prover.advance(state.memory.table(), budget, work)
