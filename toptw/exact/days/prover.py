@@ -20,7 +20,7 @@ from toptw.plans.day_nodes import DayLeaf
 from toptw.plans.incumbent import Incumbent
 from toptw.pools.route_table import RouteTable
 
-_FEW_STOPS = 1000  # with more, the prover without rules may well have the better bound
+_FEW_STOPS = 60  # with more, the plain prover may be the first to have a good bound
 _TURN = 20_000
 _WORK_PER_SUSPECT = 200_000
 _MOST_SUSPECTS = 40
@@ -52,9 +52,10 @@ class DayProver(Prover):
             if self._day_steps is None:
                 rest = None if left == inf else int(left)
                 return self._advance_plain(None, budget, rest, on_step)
-            if self._day.stop_count > _FEW_STOPS and self._plain_work + _TURN < self._tree.work:
-                self._advance_plain(None, budget, _TURN, on_step)
-                left -= 0 if self._is_plain_exhausted else _TURN
+            turn = max(_TURN, self._work_to_begin)
+            if self._is_plain_due() and turn <= left:
+                self._advance_plain(None, budget, turn, on_step)
+                left -= turn
             left -= self._step(self._day_steps)
             self._publish_day()
             on_step()
@@ -67,12 +68,12 @@ class DayProver(Prover):
         if bound >= scale.least and bound + self._day.base_profit >= plain.bound:
             return plain
         nodes = list(tree.root.proof_of(bound))
-        hints = (own for node in nodes if isinstance(node, DayLeaf) for own in node.passes if own)
+        hints = (own for node in nodes if isinstance(node, DayLeaf) for own in node.passes)
         return replace(
             plain,
             bound=None if bound < scale.least else bound + self._day.base_profit,
             unit=scale.unit,
-            memory=tree.pairs[: max((own[0] for own in hints), default=0)],
+            memory=tree.pairs[: max((own[0] for own in hints if len(own) > 2), default=0)],
             tree=nodes,
         )
 
@@ -88,6 +89,13 @@ class DayProver(Prover):
             self._is_plain_exhausted = self.is_exhausted
         self._plain_work += work or 0
         self._note_exhaustion()
+
+    def _is_plain_due(self) -> bool:
+        """It gets half of the time, unless the best plan shows that its bound stays higher."""
+        tree, collected = self._tree, self.incumbent.profit
+        if self._is_plain_exhausted or self._day.stop_count <= _FEW_STOPS or not tree.root:
+            return False
+        return self._plain_work + _TURN < tree.work and (collected or 0) < tree.bound
 
     def _step(self, steps: Steps[None]) -> int:
         try:
