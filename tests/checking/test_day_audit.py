@@ -65,6 +65,19 @@ def test_a_rate_stands_in_for_a_cap_that_is_not_heeded():
         assert "negative" in verdict(instance, 0, leaf(10, 0, rates=(-1, 0, 0))).reason
 
 
+def test_the_way_to_far_stops_is_shared_out_by_a_cap():
+    """A trip costs 12 and serves two. Shortest legs alone do not see it."""
+    stops = [{"id": at, "x": 6, "y": 0, "profit": 10} for at in range(3)]
+    vehicles = [{"count": 2, "max_stops": 2, "travel_cost": 1}]
+    instance = toptw.Instance(depots=[{"id": "d", "x": 0, "y": 0}], vehicles=vehicles, stops=stops)
+    assert verdict(instance, 12, leaf(6, 0, passes=(2, 16)))
+    assert not verdict(instance, 12, leaf(6, 0, passes=(2, 15)))
+    assert not verdict(instance, 12, leaf(6, 0, passes=(0, 16)))
+    assert not verdict(instance, 9, leaf(7, 0, passes=(2, 16)))
+    for passes in ((2, 32), (2, -1), (3, 16), (-1, 16)):
+        assert "no mixture" in verdict(instance, 0, leaf(10, 0, passes=passes)).reason
+
+
 def test_a_toll_is_paid_for_the_whole_limit():
     instance = three_stops({}, limits={"eur": 2})
     assert verdict(instance, 20, leaf(0, 0, tolls=[20], rates=[0] * 4))
@@ -160,7 +173,9 @@ def forged(node, rng, step):
         "rewards": shifted(node.rewards, step),
         "tolls": shifted(node.tolls, rng.choice([step, -step])),
         "rates": [shifted(own, 1 + step // 2**20) for own in node.rates],
-        "passes": [rng.choice([[], own[:3], [0, *own[1:]] if own else []]) for own in node.passes],
+        "passes": [
+            rng.choice([[], [2, 16], own[:3], [0, *own[1:]] if own else []]) for own in node.passes
+        ],
         "trios": [trio._replace(price=max(0, trio.price - step)) for trio in node.trios],
     }
     return node._replace(**{key: changes[key] for key in rng.sample(list(changes), 2)})

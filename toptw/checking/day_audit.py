@@ -14,7 +14,7 @@ from toptw.model.arrays import Flags
 from toptw.model.problem import Problem
 from toptw.model.rules import Rules
 from toptw.plans.certificate import MAX_REWARD, Certificate, RejectedError
-from toptw.plans.day_nodes import MAX_TRIOS, DayLeaf, Headcount
+from toptw.plans.day_nodes import BLENDS, MAX_TRIOS, DayLeaf, Headcount
 from toptw.ticks import NO_ROAD
 
 
@@ -137,10 +137,13 @@ class DayAudit:
         vehicle, rates = self._fleet[own], leaf.rates[own]
         threshold = leaf.limits[own] + vehicle.fixed_cost // self._unit - vehicle.allowance(rates)
         gains = vehicle.gains(leaf.rewards, rates)
-        if not leaf.passes[own]:
-            gains = np.maximum(gains - vehicle.charges(vehicle.least_travel, rates), 0)
+        if len(hints := leaf.passes[own]) in (0, 2):
+            if hints and not (0 <= hints[0] < len(vehicle.caps) and 0 <= hints[1] <= BLENDS):
+                raise RejectedError("its hints name an unknown cap, or no mixture")
+            travel = vehicle.blended_travel(*hints) if hints else vehicle.least_travel
+            gains = np.maximum(gains - vehicle.charges(travel, rates), 0)
             return sum(gains[usable & (vehicle.least_travel < NO_ROAD)].tolist()) <= threshold
         family = usable, case.successors
         return self._search.has_none_above(
-            threshold, vehicle, family, gains, rates, leaf.passes[own], leaf.trios
+            threshold, vehicle, family, gains, rates, hints, leaf.trios
         )

@@ -11,7 +11,7 @@ from toptw.model.arrays import Flags, Ints
 from toptw.model.problem import Problem
 from toptw.model.rules import Rules
 from toptw.plans.certificate import MAX_REWARD
-from toptw.plans.day_nodes import GRAINS, TRAVEL, WORK
+from toptw.plans.day_nodes import BLENDS, GRAINS, TRAVEL, WORK
 from toptw.ticks import NO_ROAD, TICKS
 
 
@@ -77,6 +77,28 @@ class Vehicle:
             both = int((into + onward).min())
             least.append(both // 2 if both < NO_ROAD else NO_ROAD)
         return np.array(least)
+
+    def blended_travel(self, cap: int, weight: int) -> Ints:
+        """`least_travel`, mixed with another part of a route's travel: a stop's share of a cap,
+        times the shortest way to it and back. A route is at least as long as each of those ways."""
+        trips = np.minimum(self._round_trips, self.caps[TRAVEL])
+        whole = max(1, self.caps[cap] // self.grain[cap])
+        shares = np.minimum(self.uses[:, cap], self.caps[cap]) // self.grain[cap]
+        radial = trips // whole * shares + trips % whole * shares // whole
+        local = np.minimum(self.least_travel, self.caps[TRAVEL])
+        return (local * (BLENDS - weight) + radial * weight) // BLENDS
+
+    @cached_property
+    def _round_trips(self) -> Ints:
+        nodes, trips = np.arange(len(self.service)), np.zeros_like(self.service)
+        for is_outward in (True, False):
+            ways, is_known = np.where(nodes == nodes[-1], 0, NO_ROAD), nodes < 0
+            for _ in nodes:
+                via = int(np.where(is_known, 2 * NO_ROAD, ways).argmin())
+                legs = self.legs(via, nodes) if is_outward else self.legs(nodes, via)
+                ways, is_known[via] = np.minimum(ways, ways[via] + legs), True
+            trips += ways
+        return trips[:-1]
 
     def charges(self, legs: Ints, rates: Sequence[int], rounding: int = 0) -> Ints:
         """For travel, in units: its cost, and its shares of the caps at their rates."""

@@ -11,6 +11,8 @@ WORK, TRAVEL, VISITS = range(3)
 GRAINS = 2**20
 """A cap is priced in at most so many equal shares."""
 MAX_DAY_REMEMBERED = 50
+BLENDS = 16
+"""A leaf without a search mixes two bounds on travel, in parts of so many."""
 MAX_TRIOS = 63
 
 
@@ -36,7 +38,7 @@ class DayLeaf(NamedTuple):
     """The claim that no route of type k nets more than `limits[k]`: its `rewards` less its costs.
 
     `tolls` price the limits of the whole plan and then its choices, and `rates[k]` the type's caps.
-    `passes[k]` holds hints for the search that confirms a limit. Without any, a sum is enough.
+    `passes[k]` holds hints for the search that confirms a limit. With none or two, a sum does.
     """
 
     tolls: Sequence[int]

@@ -6,6 +6,7 @@ import numpy as np
 
 from toptw.exact.days.demands import Demands
 from toptw.exact.days.fleet import Fleet
+from toptw.exact.days.least_travel import least_travel
 from toptw.exact.days.prices import Evidence, Floats, Rows
 from toptw.plans.certificate import MAX_REWARD
 from toptw.plans.day_nodes import TRAVEL, WORK
@@ -22,7 +23,8 @@ class Knapsack:
     def __init__(self, fleet: Fleet, rows: Rows, demands: Demands) -> None:
         self._fleet, self._rows, self._demands = fleet, rows, demands
         types = range(fleet.problem.type_count)
-        travel = np.minimum(fleet.least_travel, fleet.caps[:, TRAVEL, None])
+        least = [least_travel(fleet, own, demands.served) for own in types]
+        travel, self._hints = np.array([own[0] for own in least]), [own[1] for own in least]
         self._costs = np.array([fleet.least_cost(own, travel[own]) for own in types])
         self._driven = travel[:, :, None] // fleet.grain[:, None, [WORK, TRAVEL]]
         shares = np.array([fleet.shares(own)[:-1] for own in types], dtype=float)
@@ -59,7 +61,7 @@ class Knapsack:
             gains, at_first = self._rows.gains(claim, own)
             gains -= self._costs[own] + self._driven[own] @ claim.rates[own, [WORK, TRAVEL]]
             limits.append(at_first + sum(gains[usable & (gains > 0)].tolist()))
-        return self._rows.evidence(claim, self._demands, limits, [()] * len(limits))
+        return self._rows.evidence(claim, self._demands, limits, self._hints)
 
     def _completed(self, prices: Floats) -> tuple[Floats, Floats]:
         """With each stop priced at the most that it nets, and the slack that this leaves."""

@@ -79,7 +79,7 @@ class DayTree:
         bound = scale.least - 1 if at_root.is_impossible else scale.ticks(evidence.value)
         root = Node(evidence, bound, knapsack.prices, evidence.value)
         self._open_bound, self.root = bound, root
-        yield 300
+        yield 300 + self.fleet.legs.size // 100
         for work in knapsack.descend(lambda: self._goal.units):
             root.tighten(evidence := knapsack.evidence(), scale.ticks(evidence.value))
             self._open_bound, root.centre = root.bound, knapsack.prices
