@@ -63,6 +63,12 @@ class Fleet:
         self.legs: Ints = np.zeros((0, 0, 0), dtype=np.int64)
         """[type, node, node], NO_ROAD where no route goes. Empty if that is not affordable."""
 
+    @property
+    def work_to_measure(self) -> int:
+        """Of the longest step."""
+        arcs = self.problem.stop_count**2
+        return arcs // (25 if self.problem.type_count * arcs <= _MOST_ARCS else 500)
+
     def measure(self) -> Steps[None]:
         """Work out all that needs a look at every leg."""
         problem, rules, stops = self.problem, self.rules, self.problem.stop_count
@@ -85,7 +91,7 @@ class Fleet:
                     step = gcd(step, int(np.gcd.reduce(costs[:100])))
                     step = 1 if step == 1 else gcd(step, int(np.gcd.reduce(costs)))
                     dearest, usual = max(dearest, int(costs.max())), max(usual, int(costs.mean()))
-                yield 100 + stops**2 // 25
+                yield 100 + self.work_to_measure
         self.scale = self._scale(max(step, 1), dearest, usual)
         self.profit = self.scale.up(problem.profit)
         self.forgone = self.scale.down(problem.profit - rules.profits)  # [type, stop]

@@ -49,7 +49,10 @@ class DayProver(Prover):
             self._tree.given[:] = [routes]
         self._publish_day()
         while left > 0 and not (budget.expired or self.is_exhausted):
-            if self._day_steps is None:
+            if self._day_incumbent.is_settled and not self._tree.is_settled:
+                self._day_steps = None  # the plain prover was quicker
+            has_time = self._tree.longest_step <= max(_TURN, min(left, budget.remaining * 1e6))
+            if self._day_steps is None or not has_time:
                 rest = None if left == inf else int(left)
                 return self._advance_plain(None, budget, rest, on_step)
             turn = max(_TURN, self._work_to_begin)

@@ -16,6 +16,7 @@ from toptw.model.rules import Rules
 from toptw.plans.incumbent import Incumbent
 from toptw.pools.route_table import RouteTable
 
+_ARCS_PER_WORK = 8  # in building the networks of a type
 _MOST_ROWS = 4000
 _MOST_NODES = 20_000
 
@@ -28,6 +29,8 @@ class DayTree:
         self.given: list[RouteTable] = []  # routes from elsewhere, until they are taken in
         self.nodes = self.work = 0
         self._open_bound = 0
+        self.longest_step = self.fleet.work_to_measure
+        """The work of a step that is soon due, and cannot be interrupted."""
 
     @property
     def bound(self) -> int:
@@ -49,14 +52,18 @@ class DayTree:
         fleet = self.fleet
         yield from fleet.measure()
         self._goal = goal = Goal(self._incumbent, fleet.scale, self._problem.base_profit)
+        self.longest_step = 0
         rows, at_root = Rows(fleet), Demands.at_root(fleet)
         node = yield from self._plant(Knapsack(fleet, rows, at_root), at_root)
         if not len(fleet.legs) or rows.count > _MOST_ROWS:
             raise StalledError("the instance is too large")
+        self.longest_step = fleet.legs[0].size // _ARCS_PER_WORK
+        yield 0
         # Only this generator holds the solver, so its large arrays go when the generator does.
         solver = NodeSolver(fleet, rows, goal, self.given, lambda: self.work)
         self.pairs = solver.leniency.memory.pairs
         yield from solver.prepare()
+        self.longest_step = 0
         queue, order, none = list[tuple[float, int, Node]](), count(), fleet.scale.least - 1
         for self.nodes in range(1, _MOST_NODES):
             waiting = max((own.bound for _, _, own in queue), default=none)
