@@ -12,6 +12,7 @@ from toptw.model.problem import Problem
 from toptw.plans.solution import Solution
 from toptw.search.anneal.candidate_filter import CandidateFilter, new_filter
 from toptw.search.anneal.criterion import Weights, new_weights
+from toptw.search.elastic.proposals import Chances, new_chances
 from toptw.search.route.data import ProblemData, is_symmetric, new_data
 from toptw.ticks import NO_ROAD
 
@@ -81,6 +82,10 @@ class SearchSpace:
     @cached_property
     def candidates(self) -> CandidateFilter:
         return new_filter(self.data, self.shortcut, self.required_worth)
+
+    @cached_property
+    def chances(self) -> Chances:
+        return new_chances(self.data)
 
     @cached_property
     def weights(self) -> Weights:

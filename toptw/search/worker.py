@@ -7,10 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from toptw.budget import Halt
-from toptw.model.arrays import Ints
+from toptw.model.arrays import Indices, Ints
 from toptw.plans.solution import FlatPlan, Solution
 from toptw.search.anneal.annealing import Annealing, Scratch, anneal, new_scratch
 from toptw.search.anneal.ejection import Ejection, eject
+from toptw.search.elastic.annealing import anneal_tours
+from toptw.search.elastic.cooling import Cooling
+from toptw.search.elastic.tours import Tours, new_tours
 from toptw.search.local.tour_search import TourScratch, iterate_on_tours, new_tour_scratch
 from toptw.search.memory.route_store import RouteStore, clear, new_store
 from toptw.search.rng import Rng
@@ -88,6 +91,23 @@ class Worker:
         made = eject(*tables, self._routes, self._scratch, ejection, best, job.rng, self.halt)
         return self._result(best, made)
 
+    def anneal_elastically(self, start: FlatPlan, job: Job, area: Indices) -> JobResult:
+        """Only for a space that `has_only_shifts`. The routes of `start` may overrun."""
+        best, effort, scales = self._begin(start), job.effort, job.scales
+        size = start.offsets[-1]
+        best.stops[:size], best.offsets[:] = start.stops[:size], start.offsets
+        cooling = Cooling(
+            iterations=effort.iterations,
+            area=area,
+            hot=effort.hot * scales.heat,
+            cold=effort.cold * scales.heat,
+            visit_time=float(scales.visit_time),
+            visit_worth=scales.heat,
+            enough=job.enough,
+        )
+        made = anneal_tours(self._tours, self.space.chances, cooling, best, job.rng, self.halt)
+        return self._result(best, made)
+
     def iterate_on_tours(self, start: FlatPlan, job: Job) -> JobResult:
         best = self._begin(start)
         inputs = (self.space.data, self._routes, self._tour_scratch, job.effort.iterations)
@@ -97,6 +117,10 @@ class Worker:
     @cached_property
     def _scratch(self) -> Scratch:
         return new_scratch(self.space.data, self.space.candidates)
+
+    @cached_property
+    def _tours(self) -> Tours:
+        return new_tours(self.space.data)
 
     @cached_property
     def _tour_scratch(self) -> TourScratch:

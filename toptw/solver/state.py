@@ -10,7 +10,7 @@ from toptw.budget import Budget
 from toptw.model.arrays import Indices
 from toptw.model.objective import Worth
 from toptw.model.problem import Problem
-from toptw.plans.solution import Solution
+from toptw.plans.solution import FlatPlan, Solution
 from toptw.search.arrays import Records
 from toptw.search.memory.elite_set import EliteSet
 from toptw.search.memory.route_memory import RouteMemory
@@ -84,12 +84,12 @@ class SearchState:
         return max(1, _USUAL_ITERATIONS_PER_SECOND * self.request.threads * self.budget.remaining)
 
     def improve(
-        self, local_search: LocalSearch, start: Solution, effort: Effort, phase: str
+        self, local_search: LocalSearch, start: FlatPlan, effort: Effort, phase: str
     ) -> None:
         """Have a worker run iterated local search from `start`."""
         if not self.finished:
             job = replace(self.new_job(effort), enough=self.space.full_worth)
-            work = partial(local_search, start=start.flat, job=job)
+            work = partial(local_search, start=start, job=job)
             self.workers.submit(work, partial(self.receive, phase))
 
     def new_job(self, effort: Effort, scales: Scales | None = None) -> Job:

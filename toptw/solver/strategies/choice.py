@@ -1,14 +1,18 @@
 """The one place where settings and size decide how a search goes."""
 
+from toptw.search.elastic.tours import has_only_shifts
 from toptw.solver.phases.chains import MOST_STOPS_SEARCHED_WHOLE
 from toptw.solver.phases.relinking import Relinking, leaps, longest_paths
 from toptw.solver.state import SearchState
+from toptw.solver.strategies.elastic import ElasticStrategy
 from toptw.solver.strategies.epochs import EpochStrategy
 from toptw.solver.strategies.fleet import FleetStrategy, has_time_to_negotiate
 from toptw.solver.strategies.published import PublishedStrategy
 from toptw.solver.strategies.regions import RegionStrategy
 from toptw.solver.strategies.strategy import Strategy
+from toptw.ticks import NO_ROAD
 
+_FEWEST_VISITS_IF_LONG, _MOST_STOPS_IF_SMALL = 10, 60
 _FEWEST_NEGOTIATORS = 5
 _RELINKING: dict[str, Relinking | None] = {"leap": leaps, "stepwise": longest_paths, "off": None}
 
@@ -17,6 +21,8 @@ def choose_strategy(state: SearchState) -> Strategy:
     relinking = _RELINKING[state.settings.relinking.path]
     if state.settings.search.perturbation == "giant-tour":
         return PublishedStrategy(state, relinking)
+    if _has_long_free_routes(state):
+        return ElasticStrategy(state, relinks=bool(relinking))
     if _is_for_negotiation(state):
         return FleetStrategy(state)
     if state.problem.stop_count > MOST_STOPS_SEARCHED_WHOLE:
@@ -30,3 +36,10 @@ def _is_for_negotiation(state: SearchState) -> bool:
     if not state.settings.packing.rounds or (rules and len(rules.plan_wide)):
         return False
     return state.best.route_count >= _FEWEST_NEGOTIATORS and has_time_to_negotiate(state)
+
+
+def _has_long_free_routes(state: SearchState) -> bool:
+    best, space = state.best, state.space
+    is_long = len(best.visited) >= _FEWEST_VISITS_IF_LONG * max(1, best.route_count)
+    is_long &= space.stop_count > _MOST_STOPS_IF_SMALL
+    return is_long and space.shortcut < NO_ROAD and has_only_shifts(space.data)

@@ -46,15 +46,15 @@ class EpochStrategy:
     def multistart(self) -> None:
         state = self._state
         if self._is_opening or len(state.elites.solutions) < 2 or not self._relinking:
-            self._improve(self._new_start(), self._start, "multistart")
+            self._improve(self._new_start().flat, self._start, "multistart")
         if self._uses_memory and state.elites.solutions and not self._is_opening:
-            self._improve(elite_with_remembered_routes(state), self._restart, "multistart")
+            self._improve(elite_with_remembered_routes(state).flat, self._restart, "multistart")
 
     def relink(self) -> Iterable[Solution]:
         return self._relinking(self._state) if self._relinking and not self._is_opening else ()
 
     def restart(self, solution: Solution) -> None:
-        self._improve(solution, self._restart, "restart")
+        self._improve(solution.flat, self._restart, "restart")
 
     def end_cycle(self) -> None:
         share = (self._state.share_done - self._begins) / max(self._ends - self._begins, 1e-9)

@@ -31,7 +31,7 @@ class PublishedStrategy:
 
     def restart(self, solution: Solution) -> None:
         """The multi-start begins again from it."""
-        self._state.improve(Worker.iterate_on_tours, solution, _RESTART, "restart")
+        self._state.improve(Worker.iterate_on_tours, solution.flat, _RESTART, "restart")
         self._start_anew(_RESTART, "restart")
 
     def end_cycle(self) -> None:
@@ -39,4 +39,4 @@ class PublishedStrategy:
 
     def _start_anew(self, effort: Effort, phase: str) -> None:
         if not self._state.finished:
-            self._state.improve(Worker.iterate_on_tours, self._new_start(), effort, phase)
+            self._state.improve(Worker.iterate_on_tours, self._new_start().flat, effort, phase)

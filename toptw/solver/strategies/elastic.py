@@ -1,0 +1,99 @@
+"""For long routes without windows: random starts, and then elites that take over parts of others.
+
+Several routes also leap and anneal as they do with windows, which trades stops between them better.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from toptw.model.arrays import Indices
+from toptw.plans.solution import FlatPlan, Solution
+from toptw.search.elastic.graft import graft
+from toptw.search.memory.elite_set import EliteSet
+from toptw.search.worker import Effort, Worker
+from toptw.solver.phases.chains import MOST_STOPS_SEARCHED_WHOLE
+from toptw.solver.state import SearchState
+
+_OPENING_SHARE, _FEWEST_STARTS = 0.18, 4
+_ALIKE, _LAST_ELITES, _THINNING_EXPONENT = 0.95, 2, 0.7
+_SMALLEST_AREA, _LARGEST_AREA_SHARE = 25, 0.45
+_GRAFT_SHARE, _LEAP_SHARE = 0.7, 0.5
+
+# Iterations are for each stop that is heated. They and the elites hold for a run of the usual
+# length, and grow with it.
+_USUAL_ITERATIONS_PER_STOP = 1000
+_START = Effort(iterations=6, hot=0.8, cold=0.02)
+_REHEAT = Effort(iterations=12, hot=0.3, cold=0.02)
+_AFTER_GRAFT = Effort(iterations=10, hot=0.15, cold=0.02)
+_ELITES_SHARE = 0.5  # of `search.elites`
+_EFFORT_EXPONENT, _ELITES_EXPONENT = 0.4, 0.5
+_HEAT_SPREAD = 0.7  # as a logarithm
+_AFTER_LEAP = Effort(iterations=400, hot=0.08, cold=0.03)
+
+
+class ElasticStrategy:
+    has_routes_to_pack = True
+
+    def __init__(self, state: SearchState, relinks: bool) -> None:
+        self._state, self._relinks, count = state, relinks, state.problem.stop_count
+        self._everywhere = np.arange(count, dtype=np.int32)
+        self._leaps = len(state.problem.vehicle_type) > 1 and count <= MOST_STOPS_SEARCHED_WHOLE
+        size = state.expected_iterations() / (count * _USUAL_ITERATIONS_PER_STOP)
+        self._length = size**_EFFORT_EXPONENT
+        elites = _ELITES_SHARE * state.settings.search.elites * size**_ELITES_EXPONENT
+        self._most_elites = max(_LAST_ELITES, int(elites))
+        state.elites = EliteSet(self._most_elites, count, _ALIKE)
+
+    def multistart(self) -> None:
+        state = self._state
+        if state.share_done < _OPENING_SHARE or not state.elites.solutions:
+            self._anneal(state.builder.random().flat, _START, self._everywhere, "multistart")
+            return
+        elites = state.elites.solutions
+        origin, guide = (elites[at] for at in state.rng.integers(len(elites), size=2))
+        relinks = self._relinks and origin is not guide
+        if relinks and self._leaps and state.rng.random() < _LEAP_SHARE:
+            leapt = state.builder.leap(origin, guide).flat
+            state.improve(Worker.anneal, leapt, _AFTER_LEAP, "restart")
+        elif relinks and state.rng.random() < _GRAFT_SHARE:
+            area = self._random_area()
+            self._anneal(
+                graft(state.space.data, origin, guide, area), _AFTER_GRAFT, area, "restart"
+            )
+        else:
+            self._anneal(origin.flat, _REHEAT, self._random_area(), "restart")
+
+    def relink(self) -> Iterable[Solution]:
+        return ()
+
+    def restart(self, solution: Solution) -> None:
+        self._state.elites.offer(solution)
+        self._anneal(solution.flat, _AFTER_GRAFT.stretched(0.2), self._everywhere, "restart")
+
+    def end_cycle(self) -> None:
+        late = max(0, self._state.share_done - _OPENING_SHARE) / (1 - _OPENING_SHARE)
+        thinned = (self._most_elites - _LAST_ELITES) * late**_THINNING_EXPONENT
+        self._state.elites.shrink_to(max(_LAST_ELITES, round(self._most_elites - thinned)))
+
+    def _random_area(self) -> Indices:
+        """The stops nearest to one of them."""
+        rng, count = self._state.rng, len(self._everywhere)
+        largest = _LARGEST_AREA_SHARE * count
+        smallest = min(_SMALLEST_AREA, largest / 2)
+        size = int(smallest * (largest / smallest) ** rng.random())
+        trips = self._state.space.data.travel[rng.integers(count), :count]
+        return np.argpartition(trips, size)[:size].astype(np.int32)
+
+    def _anneal(self, start: FlatPlan, effort: Effort, area: Indices, phase: str) -> None:
+        state = self._state
+        effort = replace(
+            effort, hot=effort.hot * np.exp(state.rng.uniform(-_HEAT_SPREAD, _HEAT_SPREAD))
+        )
+        effort = effort.stretched(self._length * len(area))
+        most = state.expected_iterations() * _OPENING_SHARE / _FEWEST_STARTS
+        state.improve(
+            partial(Worker.anneal_elastically, area=area), start, effort.at_most(1 + most), phase
+        )
