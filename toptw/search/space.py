@@ -30,6 +30,7 @@ class Scales(NamedTuple):
     visit_time: float  # that a typical visit takes, with the travel to it
     heat: float  # the unit of temperature, in worth
     travel_weight: float  # worth per tick: shorter routes leave room for more stops
+    time_share: float  # how much waiting counts: 1 if time is all that keeps stops out
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +68,13 @@ class SearchSpace:
         return self.data.stops["worth"].max(axis=0)
 
     @cached_property
-    def idling_share(self) -> float:
+    def has_costs(self) -> bool:
         vehicles = self.data.vehicles
-        return _IDLING_SHARE * bool(vehicles["fixed_cost"].any() or vehicles["travel_cost"].any())
+        return bool(vehicles["fixed_cost"].any() or vehicles["travel_cost"].any())
+
+    @property
+    def idling_share(self) -> float:
+        return _IDLING_SHARE * self.has_costs
 
     @cached_property
     def full_worth(self) -> int:
@@ -99,14 +104,14 @@ class SearchSpace:
         busy = solution.travel + self.data.stops["service"][0, visited].sum(dtype=float)
         visit_time = max(1.0, busy / visits)
         cost = 0.0
-        if self.idling_share:
+        if self.has_costs:
             cost = max(0, int(self.worth[visited].sum()) - solution.worth) / visits
         left_out = self.typical_worth(np.delete(self.worth, visited), 0 if cost else stop_worth)
         margin = min(1.0, max(0.0, left_out - cost) / stop_worth)
         heat = max(stop_worth * margin**_MARGIN_EXPONENT, _COST_HEAT * cost, 1e-9)
-        return Scales(
-            visit_time, heat, _TRAVEL_WEIGHT * stop_worth * (margin if cost else 1) / visit_time
-        )
+        travel_weight = _TRAVEL_WEIGHT * stop_worth * (margin if cost else 1) / visit_time
+        time_share = max(0.0, 1 - cost / max(left_out, 1e-9)) ** 2 if cost else 1.0
+        return Scales(visit_time, heat, travel_weight, time_share)
 
     def travel_scales(self, solution: Solution) -> Scales:
         """For a search that gives up no worth, and whose unit of temperature is a typical leg."""

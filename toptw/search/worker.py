@@ -144,6 +144,7 @@ class Worker:
             cold=job.effort.cold * scales.heat,
             travel_weight=scales.travel_weight,
             visit_time=scales.visit_time,
+            time_share=scales.time_share,
             excursion_share=space.excursion_share,
             idling_share=space.idling_share,
             admit_from=job.admit_from,

@@ -36,6 +36,7 @@ class Annealing(NamedTuple):
     cold: float
     travel_weight: float
     visit_time: float
+    time_share: float
     excursion_share: float
     idling_share: float  # of iterations that empty a route, which may not pay its costs
     admit_from: int  # the least worth of a solution whose routes are recorded
@@ -79,7 +80,9 @@ def anneal(
             return iteration
         forget(undo)
         ruin(data, candidates, routes, scratch, annealing, rng)
-        criterion = draw_criterion(candidates, weights, routes, cache, annealing.visit_time, rng)
+        criterion = draw_criterion(
+            candidates, weights, routes, cache, annealing.visit_time, annealing.time_share, rng
+        )
         recreate(data, candidates, routes, undo, cache, criterion, rng)
         new, feasible = score(routes), ends_in_time(routes)
         if feasible and is_better(new, record):

@@ -67,6 +67,7 @@ def draw_criterion(
     routes: Routes,
     cache: InsertionCache,
     visit_time: float,
+    time_share: float,
     rng: Rng,
 ) -> Criterion:
     """Also ranks the stops in the cache. `visit_time` is the time of a visit with its travel."""
@@ -79,7 +80,7 @@ def draw_criterion(
     for route in range(len(routes.totals)):
         for position in range(1, routes.totals[route].length + 1):
             cache.rank[WEIGHT, candidates.column_of[routes.visits[route, position].node]] = NONE
-    waiting_weight = _MOST_WAITING_WEIGHT * uniform(rng)
+    waiting_weight = _MOST_WAITING_WEIGHT * time_share * uniform(rng)
     offset = spread(_MOST_OFFSET * visit_time * uniform(rng) ** 2)
     for column in range(0, width, WIDTH):
         store(cache.rank, BASE, column, load(candidates.columns, SERVICE, column) + offset)

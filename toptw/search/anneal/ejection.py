@@ -91,7 +91,9 @@ def eject(
             ruin(data, candidates, routes, scratch, annealing, rng)
         if is_forced and not is_visited(routes, chosen):
             _force_in(data, routes, undo, splice, ejection.penalties, chosen, rng)
-        criterion = draw_criterion(candidates, weights, routes, cache, annealing.visit_time, rng)
+        criterion = draw_criterion(
+            candidates, weights, routes, cache, annealing.visit_time, annealing.time_share, rng
+        )
         _put_hard_stops_first(candidates, routes, cache, ejection, rng)
         recreate(data, candidates, routes, undo, cache, criterion, rng)
         new, (now_missing, new_penalty) = score(routes), _missing(routes, ejection)

@@ -53,6 +53,7 @@ class Delegate:
             cold=job.effort.cold * job.scales.heat * scale,
             travel_weight=job.scales.travel_weight * scale,
             visit_time=job.scales.visit_time,
+            time_share=job.scales.time_share,
             excursion_share=space.excursion_share,
             idling_share=space.idling_share,
             admit_from=NEVER_REACHED,

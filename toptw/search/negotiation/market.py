@@ -59,9 +59,9 @@ def first_prices(space: SearchSpace, market: Market, start: Solution) -> NDArray
     return np.maximum(0, worth - rate * time) * market.holders
 
 
-def move_prices(space: SearchSpace, market: Market, step: float) -> None:
-    """A required stop may come to be paid for."""
-    least = np.where(space.worth >= space.required_worth, -np.inf, 0)
+def move_prices(space: SearchSpace, market: Market, step: float, subsidy: float) -> None:
+    """A price can fall below 0 by `subsidy`, and that of a required stop without limit."""
+    least = np.where(space.worth >= space.required_worth, -np.inf, -subsidy)
     moved = market.prices + step * (market.holders - 1)
     np.clip(moved, least, space.worth - market.excess, out=market.prices)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toptw.model.arrays import Indices
 from toptw.plans.solution import Solution
 from toptw.search.negotiation.delegate import Delegate, focus_size
 from toptw.search.negotiation.market import (
@@ -19,15 +20,17 @@ from toptw.search.worker import Effort
 from toptw.solver.state import SearchState
 
 ITERATIONS_PER_TURN = 22
+_IDLE_SHARE = 0.25
 _TRAVEL_SHARE = 0.08  # of its usual weight, since the prices already put a value on time
 
 
 class Terms(NamedTuple):
-    """Of one round. The last two are in units of `Scales.heat`."""
+    """Of one round. The last three are in units of `Scales.heat`."""
 
     firmness: float
     heat: float
     price_step: float
+    subsidy: float = 0.0
 
 
 class Negotiation:
@@ -48,8 +51,7 @@ class Negotiation:
     def round(self, terms: Terms) -> Solution:
         """Returns the routes as a plan, in which the first to hold a stop keeps it."""
         state, market = self._state, self._market
-        order = state.rng.permutation(len(market.routes)).astype(np.int32)
-        shares = np.array_split(order, len(self._delegates))
+        shares = np.array_split(self._speakers(), len(self._delegates))
         for delegate, vehicles in zip(self._delegates, shares, strict=True):
             effort = Effort(ITERATIONS_PER_TURN * len(vehicles), terms.heat, terms.heat)
             # Each thread sees the others' routes as they were when the round began.
@@ -58,7 +60,8 @@ class Negotiation:
             state.workers.submit(work, self._count)
         state.workers.drain()
         recount(market)
-        move_prices(state.space, market, terms.price_step * self._scales.heat)
+        unit = self._scales.heat
+        move_prices(state.space, market, terms.price_step * unit, terms.subsidy * unit)
         plan = state.builder.from_flat(flat_of(market))
         market.routes["solution_profit"] = plan.profit
         driven = market.routes[market.routes["length"] > 0]
@@ -71,6 +74,12 @@ class Negotiation:
         """In ticks of profit."""
         rewards = self._state.space.worth - self._market.excess - self._market.prices
         return self._state.problem.profit - rewards / self._worth_per_tick
+
+    def _speakers(self) -> Indices:
+        """In random order, the vehicles that drive and a few of the idle ones."""
+        order = self._state.rng.permutation(len(self._market.routes)).astype(np.int32)
+        is_idle = self._market.routes["length"][order] == 0
+        return order[~is_idle | (is_idle.cumsum() <= 1 + _IDLE_SHARE * (~is_idle).sum())]
 
     def _count(self, iterations: int, seconds: float) -> None:
         self._state.count("negotiation", seconds, iterations)

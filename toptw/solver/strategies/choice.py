@@ -6,14 +6,13 @@ from toptw.solver.phases.relinking import Relinking, leaps, longest_paths
 from toptw.solver.state import SearchState
 from toptw.solver.strategies.elastic import ElasticStrategy
 from toptw.solver.strategies.epochs import EpochStrategy
-from toptw.solver.strategies.fleet import FleetStrategy, has_time_to_negotiate
+from toptw.solver.strategies.fleet import FleetStrategy, suits_negotiation
 from toptw.solver.strategies.published import PublishedStrategy
 from toptw.solver.strategies.regions import RegionStrategy
 from toptw.solver.strategies.strategy import Strategy
 from toptw.ticks import NO_ROAD
 
 _FEWEST_VISITS_IF_LONG, _MOST_STOPS_IF_SMALL = 10, 60
-_FEWEST_NEGOTIATORS = 5
 _RELINKING: dict[str, Relinking | None] = {"leap": leaps, "stepwise": longest_paths, "off": None}
 
 
@@ -23,19 +22,11 @@ def choose_strategy(state: SearchState) -> Strategy:
         return PublishedStrategy(state, relinking)
     if _has_long_free_routes(state):
         return ElasticStrategy(state, relinks=bool(relinking))
-    if _is_for_negotiation(state):
+    if suits_negotiation(state):
         return FleetStrategy(state)
     if state.problem.stop_count > MOST_STOPS_SEARCHED_WHOLE:
         return RegionStrategy(state)
     return EpochStrategy(state, relinking)
-
-
-def _is_for_negotiation(state: SearchState) -> bool:
-    """A limit on the whole plan has no price, so vehicles could not agree on it."""
-    rules = state.problem.rules
-    if not state.settings.packing.rounds or (rules and len(rules.plan_wide)):
-        return False
-    return state.best.route_count >= _FEWEST_NEGOTIATORS and has_time_to_negotiate(state)
 
 
 def _has_long_free_routes(state: SearchState) -> bool:

@@ -12,25 +12,40 @@ from toptw.solver.phases.chains import RegionChain, WholeChain, anneal_step, new
 from toptw.solver.phases.negotiation import ITERATIONS_PER_TURN, Negotiation, Terms
 from toptw.solver.state import SearchState
 
+_FEWEST_NEGOTIATORS = 5
 _EPOCH_GROWTH = 5
 _FEWEST_ROUNDS = 120  # in an epoch; prices need about so many to settle
 _OPENING_ITERATIONS_PER_STOP, _MOST_OPENING_SHARE = 5, 0.1
-_OPENING = (0.2, 0.1)  # first and last heat
-_FIRST_TERMS = Terms(firmness=0.08, heat=0.12, price_step=0.07)
-_LAST_TERMS = Terms(firmness=0.22, heat=0.05, price_step=0.012)
+# Each pair is a first and a last value.
+_OPENING = (0.2, 0.1)
+_FIRMNESS, _HEAT, _PRICE_STEP = (0.08, 0.22), (0.12, 0.05), (0.07, 0.012)
+# With costs, a route pays only once it is full and well ordered. Until then it needs help.
+_SUBSIDY, _SUBSIDY_ENDS_AT = 1.0, 0.7
 _NEGOTIATING_SHARE = 0.78
 _POLISH = (0.06, 0.025)
 _KEEP_BEST_FROM = 0.3
 _STEP_ITERATIONS, _MOST_STOPS_WHOLE = 800, 200
 
 
-def has_time_to_negotiate(state: SearchState) -> bool:
-    return _shortest_epoch(state) <= 1
+def suits_negotiation(state: SearchState) -> bool:
+    """A limit on the whole plan has no price, so vehicles could not agree on it."""
+    rules = state.problem.rules
+    if not state.settings.packing.rounds or (rules and len(rules.plan_wide)):
+        return False
+    return _negotiators(state) >= _FEWEST_NEGOTIATORS and _shortest_epoch(state) <= 1
+
+
+def _negotiators(state: SearchState) -> float:
+    """With costs, the plan so far may leave vehicles at home that could pay their way."""
+    routes, problem = state.best.route_count, state.problem
+    if not (routes and state.space.has_costs):
+        return routes
+    return min(len(problem.vehicle_type), problem.stop_count * routes / len(state.best.visited))
 
 
 def _shortest_epoch(state: SearchState) -> float:
     """As a share of the run."""
-    turns = _FEWEST_ROUNDS * len(state.problem.vehicle_type)
+    turns = _FEWEST_ROUNDS * _negotiators(state)
     return turns * ITERATIONS_PER_TURN / state.expected_iterations()
 
 
@@ -56,8 +71,7 @@ class FleetStrategy:
             effort = Effort(_STEP_ITERATIONS, heat, heat)
             self._chain.step(anneal_step, effort, None, keep_last=share < _KEEP_BEST_FROM)
         elif self._negotiation:
-            ends = zip(_FIRST_TERMS, _LAST_TERMS, strict=True)
-            plan = self._negotiation.round(Terms(*(_between(*own, share) for own in ends)))
+            plan = self._negotiation.round(self._terms(share))
             if not self._agreed or plan.rank > self._agreed.rank:
                 self._agreed = plan
 
@@ -76,6 +90,11 @@ class FleetStrategy:
             self._state.prices = self._negotiation.prices
             self.restart(self._agreed)
             self._begin_stage(self._epoch_ends)
+
+    def _terms(self, share: float) -> Terms:
+        firmness, heat, step = (_between(*own, share) for own in (_FIRMNESS, _HEAT, _PRICE_STEP))
+        subsidy = _SUBSIDY * max(0.0, 1 - share / _SUBSIDY_ENDS_AT)
+        return Terms(firmness, heat, step, subsidy if self._state.space.has_costs else 0.0)
 
     @property
     def _share_of_stage(self) -> float:
