@@ -19,7 +19,7 @@ from toptw.search.negotiation.market import (
 from toptw.search.worker import Effort
 from toptw.solver.state import SearchState
 
-ITERATIONS_PER_TURN = 22
+_LEAST_TURN, _STOPS_PER_ITERATION = 16, 80  # setting a turn up takes longer among more stops
 _IDLE_SHARE = 0.25
 _TRAVEL_SHARE = 0.08  # of its usual weight, since the prices already put a value on time
 
@@ -31,6 +31,10 @@ class Terms(NamedTuple):
     heat: float
     price_step: float
     subsidy: float = 0.0
+
+
+def iterations_per_turn(stop_count: int) -> int:
+    return _LEAST_TURN + stop_count // _STOPS_PER_ITERATION
 
 
 class Negotiation:
@@ -51,9 +55,10 @@ class Negotiation:
     def round(self, terms: Terms) -> Solution:
         """Returns the routes as a plan, in which the first to hold a stop keeps it."""
         state, market = self._state, self._market
+        turn = iterations_per_turn(state.problem.stop_count)
         shares = np.array_split(self._speakers(), len(self._delegates))
         for delegate, vehicles in zip(self._delegates, shares, strict=True):
-            effort = Effort(ITERATIONS_PER_TURN * len(vehicles), terms.heat, terms.heat)
+            effort = Effort(turn * len(vehicles), terms.heat, terms.heat)
             # Each thread sees the others' routes as they were when the round began.
             own = market._replace(holders=market.holders.copy(), firmness=terms.firmness)
             work = partial(delegate.negotiate, own, vehicles, state.new_job(effort, self._scales))

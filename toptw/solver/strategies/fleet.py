@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from toptw.plans.solution import Solution
 from toptw.search.worker import Effort
 from toptw.solver.phases.chains import RegionChain, WholeChain, anneal_step, new_chain
-from toptw.solver.phases.negotiation import ITERATIONS_PER_TURN, Negotiation, Terms
+from toptw.solver.phases.negotiation import Negotiation, Terms, iterations_per_turn
 from toptw.solver.state import SearchState
 
 _FEWEST_NEGOTIATORS = 5
@@ -46,7 +46,7 @@ def _negotiators(state: SearchState) -> float:
 def _shortest_epoch(state: SearchState) -> float:
     """As a share of the run."""
     turns = _FEWEST_ROUNDS * _negotiators(state)
-    return turns * ITERATIONS_PER_TURN / state.expected_iterations()
+    return turns * iterations_per_turn(state.problem.stop_count) / state.expected_iterations()
 
 
 class FleetStrategy:
