@@ -8,6 +8,7 @@ from toptw.budget import Budget
 from toptw.mip.neighbourhoods import MOST_ROUTES_PACKED_WHOLE, Neighbourhoods
 from toptw.mip.packing import PackingModel
 from toptw.mip.packing_lp import Relaxation, profit_unit, relax
+from toptw.mip.rough_prices import rough_prices
 from toptw.model import schedule
 from toptw.model.arrays import Ints
 from toptw.model.objective import profit_step
@@ -16,7 +17,8 @@ from toptw.pools.route_table import RouteTable
 
 _FIRST_COLUMNS = 500
 _GROWTH = 4
-_LP_SHARE = 0.4
+_LP_SHARE = 0.25
+_NEIGHBOURHOOD_COLUMNS = 250
 _PATIENCE = 3  # fruitless neighbourhoods for each route
 
 
@@ -40,8 +42,10 @@ class PoolPacker:
     def pack(self, budget: Budget) -> Relaxation:
         most = _FIRST_COLUMNS
         is_large = self.chosen is not None and len(self.chosen) > MOST_ROUTES_PACKED_WHOLE
+        problem, table = self._problem, self._table
         with budget.part(_LP_SHARE * budget.remaining if is_large else None) as part:
-            relaxation = relax(self._problem, self._table, False, None, part)
+            prices = rough_prices(problem, table, part) if is_large else None
+            relaxation = relax(problem, table, False, prices, part)
         if is_large and len(relaxation.routes_for(self._wanted())) > most:
             self._pack_neighbourhoods(relaxation, budget)
         while not (self.is_exact or budget.expired):
@@ -63,7 +67,9 @@ class PoolPacker:
         packer = Neighbourhoods(self._problem, self._table, self.chosen, relaxation.prices, False)
         rng, fruitless = np.random.default_rng(0), 0
         while fruitless < _PATIENCE * len(self.chosen) and not budget.expired:
-            fruitless = 0 if packer.repack_one(_FIRST_COLUMNS, rng, budget) else fruitless + 1
+            fruitless = (
+                0 if packer.repack_one(_NEIGHBOURHOOD_COLUMNS, rng, budget) else fruitless + 1
+            )
             self.chosen = packer.chosen
         self.columns, self.nodes = packer.columns, packer.nodes
 

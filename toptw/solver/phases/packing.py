@@ -9,7 +9,8 @@ import numpy as np
 from toptw.budget import Budget
 from toptw.mip.neighbourhoods import MOST_ROUTES_PACKED_WHOLE, Neighbourhoods
 from toptw.mip.packing import PackingModel
-from toptw.mip.packing_lp import Amounts, Relaxation, plan_limits, profit_unit, relax
+from toptw.mip.packing_lp import Amounts, plan_limits, profit_unit, relax
+from toptw.mip.rough_prices import rough_prices
 from toptw.model.objective import profit_step
 from toptw.model.problem import Plan
 from toptw.plans.events import PackingReport
@@ -24,7 +25,6 @@ _FIRST_ROUND_SECONDS = 0.1
 _CANDIDATES_PER_COLUMN = 10  # routes of worse solutions slow the LP, and are hardly ever chosen
 _MOST_NODES, _COLUMNS_PER_NODE = 50, 8
 _FEWEST_COLUMNS = 25
-_LP_SHARE = 0.3  # of a round of neighbourhoods
 _SECONDS_PER_COLUMN = 4e-4  # stands in for the clock under an iteration limit
 
 
@@ -107,7 +107,9 @@ class Packer:
 
     def _pack_whole(self, budget: Budget) -> _Round:
         problem, known = self._state.problem, self._state.incumbent.profit
-        table, relaxation = self._relaxed(budget)
+        table = self._of_best_solutions()
+        relaxation = relax(problem, table, self._overlap, self._prices, budget)
+        self._prices = relaxation.prices
         wanted = None if known is None else known + profit_step(problem)
         columns, plan, nodes = relaxation.routes_for(wanted)[: self._columns], None, 0
         if len(columns) and not budget.expired:
@@ -120,25 +122,19 @@ class Packer:
         return _Round(plan, float(relaxation.value / TICKS), len(columns), nodes)
 
     def _pack_neighbourhoods(self, budget: Budget) -> _Round:
-        state, lp_value = self._state, None
-        if (prices := state.prices) is None:
-            with budget.part(_LP_SHARE * budget.remaining if self._is_timed else None) as part:
-                relaxation = self._relaxed(part)[1]
-            prices, lp_value = relaxation.prices, float(relaxation.value / TICKS)
+        state = self._state
         table, chosen = state.memory.final_table(state.builder.log_of(state.best))
+        if (prices := state.prices) is None:
+            prices = rough_prices(state.problem, self._of_best_solutions(), budget)
         packer = Neighbourhoods(state.problem, table, chosen, prices, self._overlap)
         has_gained, models = False, ceil(self._allowance / _SECONDS_PER_COLUMN / self._columns)
         while not budget.expired and (self._is_timed or models):
             has_gained |= packer.repack_one(self._columns, state.rng, budget)
             models -= 1
         plan = table.plan(packer.chosen, state.problem) if has_gained else None
-        return _Round(plan, lp_value, packer.columns, packer.nodes)
+        return _Round(plan, None, packer.columns, packer.nodes)
 
-    def _relaxed(self, budget: Budget) -> tuple[RouteTable, Relaxation]:
-        """The routes of the best solutions, and the LP over them."""
-        state, memory = self._state, self._state.memory.table()
+    def _of_best_solutions(self) -> RouteTable:
+        memory = self._state.memory.table()
         best_first = np.argsort(-memory.solution_profit, kind="stable")
-        table = memory.take(best_first[: _CANDIDATES_PER_COLUMN * self._columns])
-        relaxation = relax(state.problem, table, self._overlap, self._prices, budget)
-        self._prices = relaxation.prices
-        return table, relaxation
+        return memory.take(best_first[: _CANDIDATES_PER_COLUMN * self._columns])
