@@ -25,9 +25,7 @@ def solved_by_brute_force(seed, most_stops=8):
 def test_random_days_match_brute_force_in_profit_and_then_in_travel():
     for seed in range(150):
         _, instance, best = solved_by_brute_force(seed)
-        # A known gap: once the profit is proven, shortening keeps a stop that just pays its way.
-        settings = {"bound.share": 0} if seed == 39 else None
-        result = toptw.solve(instance, iterations=20_000, settings=settings)
+        result = toptw.solve(instance, iterations=20_000)
         assert (result.profit, result.travel) == (best or (None, None)), seed
         assert best is None or result.bound >= best[0]
 

@@ -9,6 +9,7 @@ from statistics import fmean
 import pytest
 
 import toptw
+from toptw.model.generator import random_records
 
 CASES = {
     "long routes": ((300, 6, 2), {"iterations": 100_000}, 1430),
@@ -24,3 +25,30 @@ def test_a_short_run_reaches_a_known_profit(shape, options, least):
     instance = toptw.generate(stops, seed=seed, vehicles=vehicles)
     options = options | {"settings": {"bound.share": 0}}
     assert fmean(toptw.solve(instance, seed=n, **options).profit for n in range(3)) >= least
+
+
+def _lead_of_recombination(instance, **options):
+    on, off = (
+        toptw.solve(instance, settings={"bound.share": 0, "packing.rounds": rounds}, **options)
+        for rounds in (10, 0)
+    )
+    assert "negotiation" in on.phases
+    assert "negotiation" not in off.phases
+    return on.profit / off.profit - 1
+
+
+def test_recombination_pays_with_many_short_routes():
+    records = random_records(300, 2, 30)
+    for stop in records["stops"]:
+        stop["service"] += 45
+    assert _lead_of_recombination(toptw.Instance(**records), iterations=150_000) > 0.002
+
+
+def test_a_negotiation_on_two_threads_repeats_itself_and_keeps_the_required_stops():
+    records = random_records(200, 1, 8)
+    for stop in records["stops"][::10]:
+        stop["required"] = True
+    instance = toptw.Instance(**records)
+    one, other = (toptw.solve(instance, iterations=30_000, threads=2) for _ in range(2))
+    assert one.phases["negotiation"]["gain"] > 0
+    assert one.routes == other.routes

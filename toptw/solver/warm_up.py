@@ -3,7 +3,7 @@
 import threading
 
 from toptw.budget import CLOCK, Budget
-from toptw.exact.prover import Prover
+from toptw.exact.choice import prover_for
 from toptw.jit import newly_cached
 from toptw.model.generator import random_records
 from toptw.model.instance import Instance
@@ -14,9 +14,9 @@ from toptw.solver.progress import Progress
 from toptw.solver.request import Request
 from toptw.solver.state import SearchState
 
-# Stops, vehicles and iterations that between them reach every kernel.
-_REHEARSALS = ((12, 1, 2000), (60, 3, 40_000), (450, 3, 1), (60, 6, 16_000))
-_PROOF_WORK = 10**6
+# Stops, vehicles and iterations that between them reach every kernel that most runs need.
+_REHEARSALS = ((12, 1, 2000), (60, 3, 40_000), (450, 3, 1))
+_PROOF_STOPS, _PROOF_WORK = (70, 12), 200_000  # the larger begins on a grid of time
 _REHEARSING = threading.Lock()
 
 
@@ -32,6 +32,7 @@ def compile_the_rest(settings: Settings, has_rules: bool = False) -> None:
     try:
         with CLOCK.paused():
             _rehearse_all(has_rules)
+            _rehearse_proofs(has_rules)
     finally:
         newly_cached.clear()
         _REHEARSING.release()
@@ -42,8 +43,14 @@ def compile_last_things_first(has_rules: bool) -> None:
     state = _new_search(*_REHEARSALS[0], has_rules)
     idle = state.builder.from_plan([[] for _ in state.problem.vehicle_type])
     descended(state.space.data, idle, state.budget.halt)
-    Prover(state.problem, state.incumbent).advance(None, state.budget, _PROOF_WORK)
+    _rehearse_proofs(has_rules)
     _rehearse_all(has_rules)
+
+
+def _rehearse_proofs(has_rules: bool) -> None:
+    for stops in _PROOF_STOPS:
+        state = _new_search(stops, 2, 1, has_rules)
+        prover_for(state.problem, state.incumbent).advance(None, state.budget, _PROOF_WORK)
 
 
 def _rehearse_all(has_rules: bool) -> None:
@@ -61,5 +68,5 @@ def _new_search(stops: int, vehicles: int, iterations: int, has_rules: bool) -> 
 
 
 def _rehearse(state: SearchState) -> None:
-    search(state, Prover(state.problem, state.incumbent))
+    search(state, prover_for(state.problem, state.incumbent))
     descended(state.space.data, state.best, state.budget.halt)

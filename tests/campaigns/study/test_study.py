@@ -62,3 +62,15 @@ def test_the_study_answers_each_question_from_its_runs_and_resumes(tmp_path):
     assert [(out / name).read_bytes()[1:4] for name in pictures] == [b"PNG"] * len(QUESTIONS)
     assert toptw(*command) == 0
     assert (rows_in(out), (out / "report.md").read_text()) == (rows, report)
+
+
+def test_one_question_takes_only_its_own_runs_and_sorts_cases_by_shape(tmp_path):
+    folder, out = write_instances(tmp_path / "in", 60), tmp_path / "out"
+    limits = ("-m", 6, 1, "--iterations", 300, "--workers", 1)
+    assert toptw("pool", "study", folder, *limits, "--questions", "when-it-pays", "-o", out) == 0
+    rows = rows_in(out)
+    assert {row["variant"] for row in rows} == {"packing", "no packing"}
+    fleets = re.findall(
+        r"^\| ([0-9-]+) \N{MULTIPLICATION SIGN}", (out / "report.md").read_text(), re.MULTILINE
+    )
+    assert list(dict.fromkeys(fleets)) == ["1-4", "5-15"]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.campaigns.rows import Row
-from toptw.campaigns.study.questions import QUESTIONS, Trial
+from toptw.campaigns.study.questions import QUESTIONS, Question, Trial
 from toptw.campaigns.tables import grouped
 
 _RESAMPLES = 4000
@@ -37,7 +37,9 @@ class Estimate(NamedTuple):
         return _figure(self.mean) + (f" ({low} to {high})" if low != high else "")
 
 
-def observe(trials: Sequence[Mapping[str, Row]]) -> Iterator[Observation]:
+def observe(
+    trials: Sequence[Mapping[str, Row]], questions: Sequence[Question] = QUESTIONS
+) -> Iterator[Observation]:
     """A case with no best-known value is held against the best profit in the study."""
     for own in grouped(trials, lambda rows: rows["long"].case).values():
         found = max(row.profit or 0 for rows in own for row in rows.values())
@@ -45,7 +47,7 @@ def observe(trials: Sequence[Mapping[str, Row]]) -> Iterator[Observation]:
             row = rows["long"]
             trial = Trial(rows, row.best_known or found or 1)
             where = (row.case, row.family, row.vehicles, row.seed)
-            for question in QUESTIONS:
+            for question in questions:
                 for level, measures in question.read(trial):
                     for measure, value in measures.items():
                         yield Observation(question.name, level, *where, measure, value)

@@ -29,7 +29,7 @@ def plot(question: Question, table: Table, path: Path) -> None:
             axes.plot([at, at], interval or (mean, mean), color="C0", marker="_")
             axes.plot(at, mean, "o", color="C0")
         axes.axhline(0, color="grey", linewidth=0.8)
-        axes.set_xticks(range(len(table)), list(table))
+        axes.set_xticks(range(len(table)), list(table), rotation=30 * bool(question.order))
         axes.set(xlabel=question.level, ylabel=measure, xlim=(-0.5, len(table) - 0.5))
         axes.grid(axis="y", alpha=0.3)
     with atomic_file(path) as file:

@@ -1,7 +1,10 @@
-"""The five questions, each as the observations that one case and seed contribute to it."""
+"""The questions, each as the observations that one case and seed contribute to it."""
 
+from bisect import bisect
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
+from statistics import fmean
 from typing import NamedTuple
 
 from toptw.campaigns.rows import Row
@@ -10,6 +13,10 @@ from toptw.pools.route_table import PHASES
 
 Readings = Iterator[tuple[str, dict[str, float]]]
 """For each level of a question, its measures."""
+
+_FLEETS, _FLEETS_FROM = ("1-4", "5-15", "16-39", "40+"), (5, 16, 40)
+_LENGTHS, _LENGTHS_FROM = ("1-9", "10-14", "15+"), (9.5, 14.5)
+_SHAPES = tuple(map(" \N{MULTIPLICATION SIGN} ".join, product(_FLEETS, _LENGTHS)))
 
 
 @dataclass(frozen=True)
@@ -42,7 +49,9 @@ class Question(NamedTuple):
     level: str  # what its levels are
     plotted: tuple[str, ...]
     read: Callable[[Trial], Readings]
+    arms: tuple[str, ...]  # the runs that it reads
     verdict: str | None = None  # a paired difference, to be told from zero
+    order: tuple[str, ...] = ()  # of the levels, where cases do not all have the same
 
 
 def _pool_size(trial: Trial) -> Readings:
@@ -101,6 +110,13 @@ def _packing_or_search(trial: Trial) -> Readings:
         yield level, measures
 
 
+def _when_it_pays(trial: Trial) -> Readings:
+    row = trial.rows["long"]
+    length = fmean([len(route) for route in row.routes if route] or [0])
+    fleet, routes = bisect(_FLEETS_FROM, row.vehicles), bisect(_LENGTHS_FROM, length)
+    yield _SHAPES[fleet * len(_LENGTHS) + routes], {"lead %": trial.lead("long", "off /1")}
+
+
 QUESTIONS = (
     Question(
         "pool-size",
@@ -110,6 +126,7 @@ QUESTIONS = (
         "sample size, at most",
         ("gain %", "packing seconds"),
         _pool_size,
+        ("sampled",),
     ),
     Question(
         "admission",
@@ -118,6 +135,7 @@ QUESTIONS = (
         "rule",
         ("lead %", "routes"),
         _admission,
+        tuple(f"admit {rule}" for rule in ADMISSION_RULES),
         "lead %",
     ),
     Question(
@@ -128,6 +146,7 @@ QUESTIONS = (
         "plan from",
         ("gap %", "lead %"),
         _short_runs,
+        ("merged",),
         "lead %",
     ),
     Question(
@@ -138,6 +157,7 @@ QUESTIONS = (
         "phase",
         ("% of the pool", "% of the chosen"),
         _phases,
+        ("sampled",),
     ),
     Question(
         "packing-or-search",
@@ -147,6 +167,19 @@ QUESTIONS = (
         "budget",
         ("lead %", "% of time packing"),
         _packing_or_search,
+        tuple(f"{arm} /{divisor}" for arm in ("on", "off") for divisor in BUDGET_DIVISORS),
         "lead %",
+    ),
+    Question(
+        "when-it-pays",
+        "When does recombination pay?",
+        "The default run against one with `packing.rounds=0`, which neither negotiates nor packs. "
+        "The lead is that of the default. A route's length is the mean of those that it drives.",
+        "vehicles \N{MULTIPLICATION SIGN} stops a route",
+        ("lead %",),
+        _when_it_pays,
+        ("off /1",),
+        "lead %",
+        _SHAPES,
     ),
 )

@@ -20,21 +20,25 @@ are too narrow with under ten cases or so, and are not corrected for the number 
 """
 
 
-def write_report(folder: Path, trials: Sequence[Mapping[str, Row]]) -> str:
+def write_report(
+    folder: Path, trials: Sequence[Mapping[str, Row]], questions: Sequence[Question] = QUESTIONS
+) -> str:
     """`trials` holds, for each case and seed, the rows by arm. Returns the report."""
-    observations = list(observe(trials))
+    observations = list(observe(trials, questions))
     write_text(folder / "study.csv", csv_text([seen._asdict() for seen in observations]))
     seconds = {row.key: row.measures["wall_seconds"] for rows in trials for row in rows.values()}
     cases = len({seen.case for seen in observations})
     parts = [_PREFACE.format(cases=cases, trials=len(trials), seconds=sum(seconds.values()))]
     by_question = grouped(observations, lambda seen: seen.question)
-    for question in QUESTIONS:
+    for question in questions:
         parts += _section(question, by_question[question.name], folder)
     write_text(folder / "report.md", text := "\n".join(parts))
     return text
 
 
 def _section(question: Question, observations: list[Observation], folder: Path) -> Iterator[str]:
+    if question.order:
+        observations = sorted(observations, key=lambda seen: question.order.index(seen.level))
     levels = grouped(observations, lambda seen: seen.level)
     table = {
         level: {name: estimate(of) for name, of in grouped(own, lambda seen: seen.measure).items()}
@@ -51,6 +55,7 @@ def _section(question: Question, observations: list[Observation], folder: Path) 
     yield markdown([{question.level: level, **cells} for level, cells in table.items()])
     if question.verdict:
         yield _verdict(table, question.verdict)
+    if question.verdict and not question.order:
         leads = [seen for seen in observations if seen.measure == question.verdict]
         in_order = sorted(leads, key=lambda seen: seen.vehicles)
         yield _split(in_order, f"{question.verdict} by vehicles", lambda seen: str(seen.vehicles))

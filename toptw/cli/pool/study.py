@@ -6,6 +6,7 @@ from itertools import product
 
 from toptw.campaigns.study.design import arms
 from toptw.campaigns.study.figures import can_plot
+from toptw.campaigns.study.questions import QUESTIONS
 from toptw.campaigns.study.report import write_report
 from toptw.cli import campaign_options as common
 from toptw.cli.outputs import show
@@ -25,12 +26,25 @@ def add_arguments(parser: ArgumentParser) -> None:
         help=f"the budget of the longest run ({_SECONDS:g}); a case and seed take 6 to 9 times it",
     )
     budget("--iterations", type=ITERATIONS, metavar="N", help="the budget as work instead")
+    parser.add_argument(
+        "--questions",
+        nargs="+",
+        choices=[question.name for question in QUESTIONS],
+        metavar="NAME",
+        help="only these: %(choices)s",
+    )
 
 
 def run(options: Namespace) -> int:
     time_limit = None if options.iterations else options.time_limit
+    asked = [one for one in QUESTIONS if one.name in (options.questions or [one.name])]
+    needed = {"long"}.union(*(question.arms for question in asked))
     trials = [
-        arms(case, seed, time_limit, options.iterations)
+        {
+            arm: run
+            for arm, run in arms(case, seed, time_limit, options.iterations).items()
+            if arm in needed
+        }
         for seed, case in product(common.chosen_seeds(options), common.chosen_cases(options))
     ]
     if not can_plot():
@@ -45,5 +59,5 @@ def run(options: Namespace) -> int:
             if all(run.key in campaign.journal.rows for run in trial.values())
         ]
         if finished:
-            show(write_report(campaign.journal.folder, finished))
+            show(write_report(campaign.journal.folder, finished, asked))
         return common.exit_status(campaign)

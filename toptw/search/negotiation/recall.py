@@ -54,7 +54,7 @@ def recall_route(
 
 @inlined
 def _pay(recall: Recall, entry: Record, stops: Indices) -> float:
-    """A route's profit is net of its costs, so its stops' rewards take the place of their profits."""
+    """Its profit, which is net of costs, with each stop's reward in place of the stop's profit."""
     pay = entry.profit * recall.worth_per_tick - entry.travel * recall.travel_weight
     for stop in stops:
         pay += recall.gains[unsigned(stop)]

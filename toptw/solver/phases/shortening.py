@@ -14,7 +14,6 @@ _GROWTH = 2
 _PATIENCE, _PATIENCE_IF_LARGE, _LARGE = 2, 4, 80  # rounds, rounds, visits
 _NEGLIGIBLE = 2e-4  # of the travel
 _HOT, _COLD = 1.0, 0.02  # in typical legs
-_TIME_SHARE = 0.0
 _KEEP_BEST_FROM = 0.9
 _DETOUR = Effort(iterations=0, hot=0.3, cold=0.05)
 
@@ -30,7 +29,7 @@ def shorten_travel(state: SearchState) -> None:
         before = state.best
         if state.best.worth < state.space.full_worth:  # other stops may bring as much
             _anneal(state, replace(_DETOUR, iterations=length // 2), None)
-        scales = state.space.travel_scales(state.best)._replace(time_share=_TIME_SHARE)
+        scales = state.space.travel_scales(state.best)._replace(time_share=0.0)
         _anneal(state, Effort(length, _HOT, _COLD), scales)
         has_gained = state.best.rank > rank(before.worth, (1 - _NEGLIGIBLE) * before.travel)
         fruitless, length = 0 if has_gained else fruitless + 1, _GROWTH * length

@@ -1,8 +1,11 @@
-"""Replace a visited stop by one or two unvisited ones, or by none if it brings nothing."""
+"""Replace a visited stop by one or two unvisited ones, or by none if it does not pay."""
+
+from math import ceil
 
 from toptw.jit import inner
 from toptw.search.route.data import ProblemData, stop_count, stop_on
 from toptw.search.route.routes import Routes, can_rejoin, is_visited
+from toptw.search.route.rules import worth_of_travel
 from toptw.search.route.score import NO_GAIN, Gain, improves
 from toptw.search.route.splice import Splice, add, add_head, add_tail, begin, evaluate
 from toptw.search.route.timing import leg, serve
@@ -26,7 +29,8 @@ def _replacement_at(
     before, after = routes.visits[route, position - 1], routes.visits[route, position + 1]
     old = routes.visits[route, position]
     lost, freed = stop_on(data, route, old.node).worth, old.leg + after.leg
-    if improves(Gain(-lost, freed - leg(data, route, before.node, after.node))):
+    saved = freed - leg(data, route, before.node, after.node)
+    if improves(Gain(ceil(saved * worth_of_travel(data.rules, data, route)) - lost, saved)):
         gain = _replace(data, routes, splice, route, position, _NOBODY, _NOBODY)
         if improves(gain):
             return gain
