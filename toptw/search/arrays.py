@@ -12,6 +12,9 @@ Floats = NDArray[np.float32]
 unsigned: Any = np.uint64
 """An index of this type is spared the test for being negative."""
 
+wide: Any = np.int64
+"""The fields of a named tuple must all be as wide, for a kernel to unpack it."""
+
 _CACHE_LINE = 64
 
 

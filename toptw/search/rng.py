@@ -9,10 +9,12 @@ from toptw.model.arrays import Indices
 Rng = NDArray[np.uint64]
 
 _BITS = 32
+_PADDING = 16
 
 
 def new_rng(source: np.random.Generator) -> Rng:
-    return source.integers(1, 2**64, size=1, dtype=np.uint64)
+    """Only the first entry is used. The rest keep other threads' states out of its cache line."""
+    return source.integers(1, 2**64, size=1, dtype=np.uint64).repeat(_PADDING)
 
 
 @inlined

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from toptw.jit import bundle, inlined, inner
 from toptw.model.arrays import Indices
-from toptw.search.arrays import unsigned
+from toptw.search.arrays import unsigned, wide
 from toptw.search.elastic.moves import Anchor, cross, relocate, replace, reverse
 from toptw.search.elastic.tours import Tours, between, link, node_at
 from toptw.search.rng import Rng, below, uniform
@@ -62,7 +62,7 @@ def _neighbours(data: ProblemData) -> Indices:
 def try_a_move(tours: Tours, chances: Chances, stop: int, temperature: float, rng: Rng) -> bool:
     allowed = temperature * chances.tolerances[unsigned(below(rng, _DRAWS))]
     near = tours.places[_near(chances, stop, rng)]
-    anchor = Anchor(np.int64(near.route), np.int64(near.position), _either_way(rng))
+    anchor = Anchor(wide(near.route), wide(near.position), _either_way(rng))
     if tours.places[unsigned(stop)].route == UNVISITED:
         return _try_to_insert(tours, chances, stop, anchor, allowed, rng)
     return _try_to_move(tours, chances, stop, anchor, allowed, rng)
@@ -91,7 +91,7 @@ def _try_to_move(
 ) -> bool:
     own, lot, side = tours.places[unsigned(stop)], uniform(rng), anchor.side
     if lot < _DROP_SHARE:
-        beside = Anchor(np.int64(own.route), own.position - side, side)
+        beside = Anchor(wide(own.route), own.position - side, side)
         return replace(tours, beside, _any_size(chances, rng), 0, allowed)
     if lot < _DROP_SHARE + _DEPOT_SHARE:
         route = below(rng, len(tours.totals))
