@@ -18,7 +18,7 @@ from toptw.plans.certificate import MAX_GRID_STOPS
 
 _HOTTEST, _HOT, _WARM, _COLDEST = 0.2, 0.05, 0.03, 0.003  # temperatures, in mean profits
 _COOLING, _SLOW_COOLING, _WARMING = 0.6, 0.75, 1.5
-_BALANCED, _UNSETTLED, _LOPSIDED = 0.03, 0.08, 0.15  # imbalances
+_BALANCED, _UNSETTLED, _LOPSIDED, _WILD = 0.03, 0.08, 0.15, 0.5  # imbalances
 _FEWEST_LEGS, _FEW_LEGS, _ALL_LEGS = 24, 80, MAX_GRID_STOPS
 _ALL_LEGS_EVERY = 4  # rounds
 _ROUNDS_AT_ROOT, _ROUNDS = 60, 10
@@ -34,8 +34,8 @@ _FIRST_GAIN = 1.9  # since an estimate over so few legs promises too much
 _MANY_STOPS = 500  # then all legs are tried only when a proof has found better ones
 _WORK_PER_INTERIM_WORK = 2
 _LEAST_PROOF_WORK, _LEGS_PER_WORK = 4000, 60
-_CHEAP = 0.04  # of all the work
-_SAFETY = 1.3
+_CHEAP = 0.05  # of all the work
+_SAFETY = 1.4
 
 
 def warmed(fleet: Fleet, quote: Quote) -> Quote:
@@ -106,7 +106,7 @@ class Descent:
         bits = self.quote.bits
         if bits > self._fleet.usual_bits and self.estimate.bound < (1 + _EXPLOITED) * last.floor:
             bits -= last.imbalance < _LOPSIDED
-        if self._legs > _FEWEST_LEGS or last.imbalance < _LOPSIDED:
+        if self._legs > _FEWEST_LEGS or last.imbalance < _WILD:
             is_due = done % _ALL_LEGS_EVERY == (_ALL_LEGS_EVERY - 1) * self._is_root
             is_due &= len(last.point.visits) < _MANY_STOPS
             self._legs = _ALL_LEGS if is_due or self._needs_all_legs else _FEW_LEGS
