@@ -71,7 +71,8 @@ class Fleet:
             reach = np.clip(quote.kept(own).reach(walks.line), nearest, len(rewards))
             reach[-1] = len(rewards)
             grain = Grain(quote.bits, (1 << quote.bits) >> 1, quote.rates[own])
-            hours = self._hours(own, restrictions)
+            # Prices suffer more from a walk that is missing than from one too many.
+            hours = self._hours(own, restrictions, grace=grain.half)
             best.append((yield from walks.price(self.states, hours, grain, rewards, reach)))
         bound = self.prices(rewards, restrictions) + float(np.dot(self.counts, best))
         return Estimate(bound, best, quote.bits)
@@ -122,10 +123,11 @@ class Fleet:
         fine = (steps.astype(np.int64) << bits) - ((1 << bits) >> 1)
         return self._begins[vehicle_type] + self._step * fine
 
-    def _hours(self, vehicle_type: int, restrictions: Restrictions) -> Hours:
+    def _hours(self, vehicle_type: int, restrictions: Restrictions, grace: int = 0) -> Hours:
+        """`grace` extends the windows, but no answer, or its question would be asked again."""
         line, begins = self.lines[vehicle_type], self._begins[vehicle_type]
         opens = line.opens.copy()
-        closes = np.where(np.append(restrictions.usable[vehicle_type], True), line.closes, -1)
+        closes = np.append(np.where(restrictions.usable[vehicle_type], line.closes[:-1] + grace, -1), 0)
         for stop, time, is_sooner in restrictions.deadlines:
             if is_sooner:
                 closes[stop] = min(closes[stop], (time - 1 - begins) // self._step)

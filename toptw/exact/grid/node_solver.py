@@ -13,6 +13,7 @@ from toptw.exact.nodes.evidence import Scale
 from toptw.exact.nodes.focus import Focus
 from toptw.exact.nodes.node import Node
 from toptw.exact.steps import Horizon, StalledError, Steps
+from toptw.model.objective import profit_of
 from toptw.model.problem import Problem
 
 _MOST_WITH_TRAILS = 2000  # open nodes; their trails are nearly all of their memory
@@ -38,7 +39,8 @@ class GridSolver:
             last = yield from descent.run()
             if focus.is_settled:
                 return
-            for plan in rounded_plans(last.quote.trails[-1], last.mixture.fleet, fleet.profit):
+            plans = list(rounded_plans(last.quote.trails[-1], last.mixture.fleet, fleet.profit))
+            for plan in plans:
                 focus.incumbent.offer_unchecked(plan)
             yield 1000
             if focus.is_settled:
@@ -47,6 +49,8 @@ class GridSolver:
             warm = warmed(fleet, replace(quote, bits=descent.estimate.bits))
             if split := (yield from choose_question(fleet, last, warm, focus.restrictions)):
                 focus.node.divide(split)
+                if any(profit_of(self._problem, plan) >= focus.incumbent.target for plan in plans):
+                    quote = replace(quote, bits=max(0, descent.estimate.bits - 1))  # it was late
                 if len(self._inherited) > _MOST_WITH_TRAILS:
                     quote = replace(quote, trails=())
                 self._inherited.update(dict.fromkeys(focus.node.children, quote))

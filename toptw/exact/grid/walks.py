@@ -79,8 +79,6 @@ class GridWalks:
         self, room: Indices, states: States, hours: Hours, grain: Grain, rewards: Ints, reach: Ints
     ) -> Table:
         opens, closes = ((own + grain.half) >> grain.bits for own in hours)
-        # Prices suffer more from a walk that is missing than from one too many.
-        closes[:-1] = (hours.closes[:-1] + 2 * grain.half) >> grain.bits
         is_closed = hours.closes < hours.opens
         opens[is_closed], closes[is_closed] = 0, -1
         width = closes - opens + 1 + 2 * WIDTH
