@@ -155,7 +155,7 @@ class Descent:
         if self.estimate.bound + self._bias + gain * gap < known:
             bits = max(_bits_for(last, _INTERIM_LOSS * gap), self.estimate.bits - _FINE_PROOF)
             surprise = yield from self._prove(last, bits)
-            if surprise > _SURPRISE * gap and self.quote.bits <= self._fleet.usual_bits:
+            if abs(surprise) > _SURPRISE * gap and self.quote.bits <= self._fleet.usual_bits:
                 self._look_closer()
             self._proven_at, self._proof_work = self._work(), self._work() - before
 

@@ -127,7 +127,9 @@ class Fleet:
         """`grace` extends the windows, but no answer, or its question would be asked again."""
         line, begins = self.lines[vehicle_type], self._begins[vehicle_type]
         opens = line.opens.copy()
-        closes = np.append(np.where(restrictions.usable[vehicle_type], line.closes[:-1] + grace, -1), 0)
+        closes = np.append(
+            np.where(restrictions.usable[vehicle_type], line.closes[:-1] + grace, -1), 0
+        )
         for stop, time, is_sooner in restrictions.deadlines:
             if is_sooner:
                 closes[stop] = min(closes[stop], (time - 1 - begins) // self._step)
