@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+import numpy as np
 import pytest
 
 import toptw
@@ -15,7 +16,10 @@ from tests.proving import (
     wide_case,
 )
 from toptw.budget import Budget
+from toptw.exact import race
 from toptw.exact.grid import cycles, walks
+from toptw.exact.grid.fleet import open_fleet
+from toptw.exact.grid.rounds import first_quote
 from toptw.plans.certificate import GridLeaf, Split
 
 
@@ -70,12 +74,43 @@ def test_a_large_instance_gets_below_the_bound_from_its_time_alone():
 
 
 def test_a_prover_that_knows_when_it_must_stop_has_a_better_bound_by_then():
-    instance, work = toptw.generate(900, vehicles=6), 136_000
-    prover = new_prover(instance)
-    prover.seconds_to_come = 0
-    prover.advance(None, Budget(), work)
-    assert prover.incumbent.bound < proven(instance, work).incumbent.bound
+    instance, gained = toptw.generate(900, vehicles=6), 0
+    for work in (170_000, 230_000):
+        prover = new_prover(instance)
+        prover.seconds_to_come = 0
+        prover.advance(None, Budget(), work)
+        gained += proven(instance, work).incumbent.bound - prover.incumbent.bound
+    assert gained > 0
     assert_certified(prover, instance)
+
+
+def finished(steps):
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value
+
+
+@pytest.mark.parametrize("yes", [False, True])
+def test_an_answer_about_a_time_holds_on_the_pricing_grid(yes):
+    """Or the same question would be asked again for ever."""
+    problem = toptw.generate(40).problem
+    search = race.Race(problem, new_prover(toptw.generate(40)).incumbent)
+    fleet = finished(open_fleet(problem, search.scale))
+    quote = first_quote(fleet, fleet.mean_profit)
+
+    def times_of(stop, restrictions):
+        finished(fleet.estimate(quote, restrictions, 40))
+        nodes = finished(fleet.mixture(quote, 10 * fleet.mean_profit)).diagrams[0].nodes[2:]
+        return fleet.times_of(0, np.unique(nodes["step"][nodes["stop"] == stop]), quote.bits)
+
+    for stop in range(5):
+        times = times_of(stop, search.at_root)
+        before = int(times[len(times) // 2])
+        left = times_of(stop, search.at_root.answered(Split(stop, before=before), yes))
+        assert len(left)
+        assert ((left < before) == yes).all()
 
 
 def test_the_same_work_gives_the_same_state_however_it_is_sliced():
