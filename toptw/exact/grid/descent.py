@@ -79,6 +79,8 @@ class Descent:
             is_done = is_calm and left_to_gain < _TAILED_OFF * abs(self._gap)
             if self._gap < 0:
                 is_done &= not (yield from self._try_to_settle(last, is_done))
+            elif is_done and self._gap < last.refunds:  # no question would close such a gap
+                is_done = not self._refine()
             elif self._is_root and self._is_bound_due(self._work() - began):
                 yield from self._bound_meanwhile(last)
                 is_done &= self.quote.bits == self.estimate.bits
@@ -163,10 +165,13 @@ class Descent:
         """Let the next rounds see what the proof saw: all legs, or else a finer grid."""
         if self._legs < len(self.quote.rewards):
             self._needs_all_legs = True
-        elif self.quote.bits > max(0, self._fleet.usual_bits - _MOST_REFINEMENT):
-            self.quote, self._bias = replace(self.quote, bits=self.quote.bits - 1), 0
-        else:
+            return True
+        return self._refine()
+
+    def _refine(self) -> bool:
+        if self.quote.bits <= max(0, self._fleet.usual_bits - _MOST_REFINEMENT):
             return False
+        self.quote, self._bias = replace(self.quote, bits=self.quote.bits - 1), 0
         return True
 
     def _prove(self, last: Round, bits: int) -> Steps[float]:

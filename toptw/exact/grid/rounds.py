@@ -32,6 +32,7 @@ class Round(NamedTuple):
     mixture: Mixture
     point: Point
     floor: float  # no rewards would give a lower estimate, if `imbalance` were 0
+    refunds: float  # the part of `floor` that only makes up for rounding
     imbalance: float  # how far the visits miss what the prices ask for, as a share of them all
 
     @property
@@ -90,7 +91,8 @@ def play_round(
     )
     yield 800 + 3 * mixture.work + draws * len(trails) // 6 + len(quote.pairs) // 3
     floor = fleet.prices(rewards, restrictions) + float(collected)
-    return Round(quote, estimate.bits, mixture, point, floor, float(imbalance))
+    refunds = float(collected - rewards @ visits)
+    return Round(quote, estimate.bits, mixture, point, floor, refunds, float(imbalance))
 
 
 def _next_slack(fleet: Fleet, quote: Quote, mixture: Mixture) -> float:
