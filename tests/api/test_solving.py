@@ -98,7 +98,9 @@ def test_the_search_stops_once_nothing_is_left_to_collect():
     instance = toptw.generate(40, vehicles=4)
     result = toptw.solve(instance, iterations=10**9, settings=SEARCH_ALONE)
     assert (result.status, result.unvisited) == ("optimal", [])
-    assert 0 < result.iterations < 10**5  # the greedy plan leaves stops out
+    collecting = result.iterations - result.phases["shortening"]["iterations"]
+    assert 0 < collecting < 10**5  # the greedy plan leaves stops out
+    assert result.iterations < 10**6
 
 
 def test_the_search_is_blind_to_units():

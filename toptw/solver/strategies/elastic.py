@@ -24,7 +24,7 @@ _GRAFT_SHARE, _LEAP_SHARE = 0.7, 0.5
 
 # Iterations are for each stop that is heated. They and the elites hold for a run of the usual
 # length, and grow with it.
-_USUAL_ITERATIONS_PER_STOP = 1000
+_USUAL_ITERATIONS_PER_STOP, _LARGEST_SIZE = 1000, 100
 _START = Effort(iterations=6, hot=0.8, cold=0.02)
 _REHEAT = Effort(iterations=12, hot=0.3, cold=0.02)
 _AFTER_GRAFT = Effort(iterations=10, hot=0.15, cold=0.02)
@@ -41,7 +41,9 @@ class ElasticStrategy:
         self._state, self._relinks, count = state, relinks, state.problem.stop_count
         self._everywhere = np.arange(count, dtype=np.int32)
         self._leaps = len(state.problem.vehicle_type) > 1 and count <= MOST_STOPS_SEARCHED_WHOLE
-        size = state.expected_iterations() / (count * _USUAL_ITERATIONS_PER_STOP)
+        size = min(
+            state.expected_iterations() / (count * _USUAL_ITERATIONS_PER_STOP), _LARGEST_SIZE
+        )
         self._length = size**_EFFORT_EXPONENT
         elites = _ELITES_SHARE * state.settings.search.elites * size**_ELITES_EXPONENT
         self._most_elites = max(_LAST_ELITES, int(elites))

@@ -24,6 +24,7 @@ _SUBSIDY, _SUBSIDY_ENDS_AT = 1.0, 0.7
 _NEGOTIATING_SHARE = 0.78
 _POLISH = (0.06, 0.025)
 _KEEP_BEST_FROM = 0.3
+_REJOIN_AT = 0.6  # an earlier plan, or the user's, may still be the better one to go on from
 _STEP_ITERATIONS, _MOST_STOPS_WHOLE = 800, 200
 
 
@@ -55,6 +56,7 @@ class FleetStrategy:
         self._negotiation: Negotiation | None = None
         self._agreed: Solution | None = None  # the best plan of the negotiation under way
         self._chain: WholeChain | RegionChain | None = None  # None while negotiating
+        self._rejoins = False
         opening = _OPENING_ITERATIONS_PER_STOP * state.problem.stop_count
         length = min(opening / state.expected_iterations(), _MOST_OPENING_SHARE)
         self._epoch_ends = state.share_done + length
@@ -82,6 +84,10 @@ class FleetStrategy:
         self._chain = new_chain(self._state, "region", _MOST_STOPS_WHOLE, solution)
 
     def end_cycle(self) -> None:
+        if self._rejoins and self._share_of_stage > _REJOIN_AT:
+            self._rejoins = False
+            self._state.workers.drain()
+            self.restart(self._state.best)
         if self._share_of_stage < 1:
             return
         if self._chain:
@@ -90,6 +96,7 @@ class FleetStrategy:
             self._state.prices = self._negotiation.prices
             self.restart(self._agreed)
             self._begin_stage(self._epoch_ends)
+            self._rejoins = True
 
     def _terms(self, share: float) -> Terms:
         firmness, heat, step = (_between(*own, share) for own in (_FIRMNESS, _HEAT, _PRICE_STEP))
