@@ -39,6 +39,8 @@ class Neighbourhoods:
     def repack_one(self, columns: int, rng: np.random.Generator, budget: Budget) -> bool:
         """Says whether that gave a better plan."""
         problem, table = self._problem, self._table
+        if not len(self._chosen):  # with costs, no route may have paid
+            return False
         is_freed = self._near(int(rng.integers(*_SIZES, endpoint=True)), rng)
         kept, freed = self._chosen[~is_freed], self._chosen[is_freed]
         offered = np.union1d(self._likeliest(table.take(kept), columns), freed)

@@ -71,7 +71,7 @@ class Worker:
         self._log = new_store(_LOGGED_ROUTES, _LOGGED_STOPS)
 
     def anneal(self, start: FlatPlan, job: Job) -> JobResult:
-        space, annealing = self.space, self._annealing(job)
+        space, annealing = self.space, annealing_for(self.space, job)
         best = self._begin(start)
         tables = (space.data, space.candidates, space.weights)
         made = anneal(
@@ -85,7 +85,7 @@ class Worker:
         ejection = Ejection(
             required=np.flatnonzero(space.worth >= space.required_worth).astype(np.int32),
             penalties=penalties,
-            annealing=self._annealing(job),
+            annealing=annealing_for(self.space, job),
         )
         tables = (space.data, space.candidates, space.weights)
         made = eject(*tables, self._routes, self._scratch, ejection, best, job.rng, self.halt)
@@ -136,17 +136,18 @@ class Worker:
         set_routes(self.space.data, self._routes, best)
         return JobResult(snapshot(self.space.data, self._routes), last, iterations, self._log)
 
-    def _annealing(self, job: Job) -> Annealing:
-        space, scales = self.space, job.scales
-        return Annealing(
-            iterations=job.effort.iterations,
-            hot=job.effort.hot * scales.heat,
-            cold=job.effort.cold * scales.heat,
-            travel_weight=scales.travel_weight,
-            visit_time=scales.visit_time,
-            time_share=scales.time_share,
-            excursion_share=space.excursion_share,
-            idling_share=space.idling_share,
-            admit_from=job.admit_from,
-            enough=job.enough,
-        )
+
+def annealing_for(space: SearchSpace, job: Job) -> Annealing:
+    scales = job.scales
+    return Annealing(
+        iterations=job.effort.iterations,
+        hot=job.effort.hot * scales.heat,
+        cold=job.effort.cold * scales.heat,
+        travel_weight=scales.travel_weight,
+        visit_time=scales.visit_time,
+        time_share=scales.time_share,
+        excursion_share=space.excursion_share,
+        idling_share=space.idling_share,
+        admit_from=job.admit_from,
+        enough=job.enough,
+    )

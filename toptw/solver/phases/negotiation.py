@@ -16,10 +16,12 @@ from toptw.search.negotiation.market import (
     new_market,
     recount,
 )
+from toptw.search.negotiation.recall import Recall
 from toptw.search.worker import Effort
 from toptw.solver.state import SearchState
 
 _LEAST_TURN, _STOPS_PER_ITERATION = 16, 80  # setting a turn up takes longer among more stops
+_DRAWS = 1500
 _IDLE_SHARE = 0.25
 _TRAVEL_SHARE = 0.08  # of its usual weight, since the prices already put a value on time
 
@@ -45,12 +47,17 @@ class Negotiation:
         self._market = new_market(space, start, size)
         hand_out(self._market, start, state.builder.log_of(start))
         self._market.prices[:] = first_prices(space, self._market, start)
-        worth_per_tick = state.worth.per_step / state.worth.step
+        self._worth_per_tick = state.worth.per_step / state.worth.step
+        recall = Recall(
+            memory=state.memory.store,
+            draws=_DRAWS * state.settings.memory.starts,
+            worth_per_tick=self._worth_per_tick,
+            travel_weight=self._scales.travel_weight,
+            gains=np.zeros(0),
+        )
         self._delegates = [
-            Delegate(space, size, self._scales, state.memory.store, worth_per_tick)
-            for _ in range(state.request.threads)
+            Delegate(space, size, scales.heat, recall) for _ in range(state.request.threads)
         ]
-        self._worth_per_tick = worth_per_tick
 
     def round(self, terms: Terms) -> Solution:
         """Returns the routes as a plan, in which the first to hold a stop keeps it."""

@@ -20,9 +20,10 @@ def choose_strategy(state: SearchState) -> Strategy:
     relinking = _RELINKING[state.settings.relinking.path]
     if state.settings.search.perturbation == "giant-tour":
         return PublishedStrategy(state, relinking)
-    if _has_long_free_routes(state):
+    is_small = state.problem.stop_count <= _MOST_STOPS_IF_SMALL
+    if not is_small and _has_long_free_routes(state):
         return ElasticStrategy(state, relinks=bool(relinking))
-    if suits_negotiation(state):
+    if not is_small and suits_negotiation(state):
         return FleetStrategy(state)
     if state.problem.stop_count > MOST_STOPS_SEARCHED_WHOLE:
         return RegionStrategy(state)
@@ -32,5 +33,4 @@ def choose_strategy(state: SearchState) -> Strategy:
 def _has_long_free_routes(state: SearchState) -> bool:
     best, space = state.best, state.space
     is_long = len(best.visited) >= _FEWEST_VISITS_IF_LONG * max(1, best.route_count)
-    is_long &= space.stop_count > _MOST_STOPS_IF_SMALL
     return is_long and space.shortcut < NO_ROAD and has_only_shifts(space.data)

@@ -52,7 +52,7 @@ def _shortest_epoch(state: SearchState) -> float:
 
 class FleetStrategy:
     def __init__(self, state: SearchState) -> None:
-        self._state = state
+        self._state, self._first = state, state.best
         self._negotiation: Negotiation | None = None
         self._agreed: Solution | None = None  # the best plan of the negotiation under way
         self._chain: WholeChain | RegionChain | None = None  # None while negotiating
@@ -116,7 +116,8 @@ class FleetStrategy:
         now, self._epoch_ends = state.share_done, 1.0
         while self._epoch_ends / _EPOCH_GROWTH > max(2 * now, now + _shortest_epoch(state)):
             self._epoch_ends /= _EPOCH_GROWTH
-        self._negotiation = self._negotiation or Negotiation(state, state.best)
+        start = state.best if state.best.route_count else self._first
+        self._negotiation = self._negotiation or Negotiation(state, start)
         self._chain = self._agreed = None
         self._begin_stage(now + _NEGOTIATING_SHARE * (self._epoch_ends - now))
 
