@@ -1,6 +1,7 @@
 """The plans and certificates that the project keeps, where they differ from the published table."""
 
 import json
+import os
 
 import pytest
 
@@ -33,6 +34,8 @@ def test_a_kept_plan_beats_the_table(path):
 
 @kept_in("below-table")
 def test_a_kept_certificate_rules_out_the_table(path):
+    if path.stat().st_size > 100_000 and not os.environ.get("TOPTW_SLOW_TESTS"):
+        pytest.skip("takes half a minute; set TOPTW_SLOW_TESTS")
     instance, best_known = case_of(path)
     verification = toptw.verify(instance, path)
     assert verification
