@@ -24,7 +24,7 @@ def load_kernels() -> None:
     _rehearse(_new_search(stops=3, vehicles=1, iterations=1, has_rules=False))
 
 
-def compile_the_rest(settings: Settings, has_rules: bool = False) -> None:
+def compile_the_rest(settings: Settings, has_rules: bool) -> None:
     """After a first run that ended early, so that no later one has to stop and compile."""
     is_due = newly_cached.is_set() and settings.search.perturbation == "strings"
     if not (is_due and _REHEARSING.acquire(blocking=False)):

@@ -20,7 +20,7 @@ from toptw.solver.state import SearchState
 _OPENING_SHARE, _FEWEST_STARTS = 0.18, 4
 _ALIKE, _LAST_ELITES, _THINNING_EXPONENT = 0.95, 2, 0.7
 _SMALLEST_AREA, _LARGEST_AREA_SHARE = 25, 0.45
-_GRAFT_SHARE, _LEAP_SHARE = 0.7, 0.5
+_GRAFT_SHARE, _LEAP_SHARE = 0.7, 0.75
 
 # Iterations are for each stop that is heated. They and the elites hold for a run of the usual
 # length, and grow with it.
@@ -31,6 +31,7 @@ _AFTER_GRAFT = Effort(iterations=10, hot=0.15, cold=0.02)
 _ELITES_SHARE = 0.5  # of `search.elites`
 _EFFORT_EXPONENT, _ELITES_EXPONENT = 0.4, 0.5
 _HEAT_SPREAD = 0.7  # as a logarithm
+_FIRM_START = Effort(iterations=1500, hot=0.6, cold=0.06)
 _AFTER_LEAP = Effort(iterations=400, hot=0.08, cold=0.03)
 
 
@@ -52,7 +53,7 @@ class ElasticStrategy:
     def multistart(self) -> None:
         state = self._state
         if state.share_done < _OPENING_SHARE or not state.elites.solutions:
-            self._anneal(state.builder.random().flat, _START, self._everywhere, "multistart")
+            self._start(state.builder.random().flat)
             return
         elites = state.elites.solutions
         origin, guide = (elites[at] for at in state.rng.integers(len(elites), size=2))
@@ -79,6 +80,13 @@ class ElasticStrategy:
         late = max(0, self._state.share_done - _OPENING_SHARE) / (1 - _OPENING_SHARE)
         thinned = (self._most_elites - _LAST_ELITES) * late**_THINNING_EXPONENT
         self._state.elites.shrink_to(max(_LAST_ELITES, round(self._most_elites - thinned)))
+
+    def _start(self, start: FlatPlan) -> None:
+        """Elastic routes are slow to reach far clusters, so several routes start both ways."""
+        if self._leaps and self._state.rng.random() < _LEAP_SHARE:
+            self._state.improve(Worker.anneal, start, _FIRM_START, "multistart")
+        else:
+            self._anneal(start, _START, self._everywhere, "multistart")
 
     def _random_area(self) -> Indices:
         """The stops nearest to one of them."""
