@@ -58,7 +58,7 @@ class CertifyTask(Task):
             iterations = self.request.iterations if self.incumbent.is_settled else 0
             with self.budget.part() as budget:
                 self._search(replace(self.request, iterations=iterations), budget, None)
-        compile_the_rest(self.request.settings)
+        compile_the_rest(self.request.settings, self.problem.rules is not None)
 
     @property
     def _is_over(self) -> bool:
