@@ -52,3 +52,15 @@ def test_a_negotiation_on_two_threads_repeats_itself_and_keeps_the_required_stop
     one, other = (toptw.solve(instance, iterations=30_000, threads=2) for _ in range(2))
     assert one.phases["negotiation"]["gain"] > 0
     assert one.routes == other.routes
+
+
+def test_the_routes_met_in_regions_reach_the_pool():
+    records = random_records(450, 1, 4)
+    records["vehicles"].append(records["vehicles"][0] | {"id": "late", "shift": [200, 480]})
+    records["vehicles"][0] |= {"travel_cost": 0.05, "count": 14}
+    instance, settings = toptw.Instance(**records), {"packing.rounds": 0, "bound.share": 0}
+    result = toptw.solve(instance, iterations=15_000, settings=settings)
+    returned = result.phases["region"]["runs"] * len(result.routes)
+    assert len(result.pool) > 3 * returned
+    table = result.pool.checked_table(instance)  # drives each route, and counts its profit again
+    assert table.solution_profit.max() <= result.profit * 10**6

@@ -6,7 +6,7 @@ from toptw.jit import kernel, vectorised_kernel
 from toptw.model.arrays import Indices, Ints
 from toptw.model.rules import UNLIMITED
 from toptw.plans.solution import FlatPlan, Solution, flat_plan
-from toptw.search.regions.region import Region
+from toptw.search.regions.region import Region, Rest
 from toptw.search.regions.segments import amounts_used, has_a_day, vehicles_for
 from toptw.search.route.data import ProblemData, stop_on
 from toptw.search.route.editing import release, set_route
@@ -59,7 +59,8 @@ class Regions:
         if len(stops) == 0 or not segments:
             return None
         vehicles, limits = vehicles_for(self._data, self._routes, segments)
-        region = Region(segments, stops, vehicles, limits, self._share_of_limits(segments))
+        plan_limits = self._share_of_limits(segments)
+        region = Region(segments, stops, vehicles, limits, plan_limits, self._rest(segments))
         self._set_lent(region, True)
         return region
 
@@ -77,6 +78,15 @@ class Regions:
         del self._lent_limits[region.segments[0].route]
         self._set_lent(region, False)
         return snapshot(self._data, self._routes)
+
+    def _rest(self, segments: list[Segment]) -> Rest | None:
+        totals = self._routes.totals
+        if any(last - first + 1 < totals[route].length for route, first, last in segments):
+            return None
+        others = np.delete(totals, [segment.route for segment in segments])
+        return Rest(
+            int(others["worth"].sum()), self._data.base_profit + int(others["profit"].sum())
+        )
 
     def _set_lent(self, region: Region, lent: bool) -> None:
         self._lent_routes[[segment.route for segment in region.segments]] = lent

@@ -1,6 +1,7 @@
 """A region as a small problem of its own."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,9 +9,17 @@ from toptw.jit import kernel
 from toptw.model.arrays import Ints
 from toptw.plans.solution import FlatPlan
 from toptw.search.arrays import Records
+from toptw.search.memory.route_store import RouteStore
 from toptw.search.route.data import ProblemData
 from toptw.search.route.routes import Segment
 from toptw.search.space import SearchSpace
+
+
+class Rest(NamedTuple):
+    """What the plan has outside a region."""
+
+    worth: int
+    profit: int
 
 
 @dataclass(frozen=True)
@@ -20,6 +29,16 @@ class Region:
     vehicles: Records
     route_limits: Ints  # [segment, resource]
     plan_limits: Ints
+    rest: Rest | None  # None if some segment is only part of its route
+
+    def in_whole_terms(self, log: RouteStore) -> RouteStore:
+        """Rewrites the routes met in a region of whole routes."""
+        assert self.rest
+        entries, stops = log.entries[: log.fill["entries"][0]], log.stops[: log.fill["stops"][0]]
+        entries["vehicle_type"] = np.unique(self.vehicles["vehicle_type"])[entries["vehicle_type"]]
+        entries["solution_profit"] += self.rest.profit
+        stops[:] = self.stops[stops]
+        return log
 
     def start(self) -> FlatPlan:
         offsets = np.cumsum([0, *(s.last - s.first + 1 for s in self.segments)], dtype=np.int32)

@@ -12,7 +12,7 @@ from toptw.plans.solution import FlatPlan, Solution
 from toptw.search.regions.lending import Regions
 from toptw.search.regions.region import Region
 from toptw.search.space import Scales
-from toptw.search.worker import Effort, Job, JobResult, Worker
+from toptw.search.worker import NEVER_REACHED, Effort, Job, JobResult, Worker
 from toptw.solver.state import SearchState
 
 
@@ -27,7 +27,6 @@ Step = Callable[[Worker, FlatPlan, Job, Part], JobResult]
 
 MOST_STOPS_SEARCHED_WHOLE = 400
 _ITERATIONS_IN_A_REGION, _ITERATIONS_ON_THE_WHOLE = 1500, 4000
-_NO_ADMISSION = 2**62  # a region's segments are not whole routes
 
 
 def anneal_step(worker: Worker, start: FlatPlan, job: Job, part: Part) -> JobResult:
@@ -70,13 +69,16 @@ class RegionChain:
         if (region := self._regions.lend()) is None:
             state.workers.collect_oldest()
             return
-        job = replace(state.new_job(effort, scales), admit_from=_NO_ADMISSION)
+        job = state.new_job(effort, scales)
+        least = job.admit_from - region.rest.worth if region.rest else NEVER_REACHED
+        job = replace(job, admit_from=min(least, NEVER_REACHED))
         work = partial(_call_in_region, search, region, job)
         state.workers.submit(work, partial(self._receive, region, keep_last))
 
     def _receive(self, region: Region, keep_last: bool, result: JobResult, seconds: float) -> None:
         whole = self._regions.take_back(region, result.last if keep_last else result.solution)
-        self._state.receive(self._phase, JobResult(whole, whole, result.iterations), seconds)
+        log = region.in_whole_terms(result.log) if region.rest and result.log else None
+        self._state.receive(self._phase, JobResult(whole, whole, result.iterations, log), seconds)
 
 
 def _call(search: Step, start: FlatPlan, job: Job, part: Part, worker: Worker) -> JobResult:
