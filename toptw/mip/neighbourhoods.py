@@ -3,7 +3,7 @@
 import numpy as np
 
 from toptw.budget import Budget
-from toptw.mip.packing import PackingModel, costs, packed_profit
+from toptw.mip.packing import PackingModel, costs, packed_profit, spare_vehicles
 from toptw.mip.packing_lp import Amounts, profit_unit, sums_over_routes
 from toptw.model import schedule
 from toptw.model.arrays import Flags, Ints
@@ -55,9 +55,10 @@ class Neighbourhoods:
         new = np.concatenate([kept, packing.routes])
         # SCIP compares, and keeps a limit, only within a tolerance.
         is_better = packed_profit(problem, table.take(new)) > profit
-        if is_better := is_better and not schedule.overdrawn(problem, table.plan(new, problem)):
-            self._chosen = new
-        return is_better
+        if not is_better or schedule.overdrawn(problem, table.plan(new, problem)):
+            return False
+        self._chosen = new
+        return True
 
     def _near(self, size: int, rng: np.random.Generator) -> Flags:
         """Which of the plan's routes come nearest to one of its stops."""
@@ -71,8 +72,7 @@ class Neighbourhoods:
         problem, table, rewards = self._problem, self._table, self._rewards.copy()
         rewards[staying.stops] = 0 if self._overlap else -np.inf
         gain = sums_over_routes(table, rewards) - self._costs
-        spare = problem.count - np.bincount(staying.vehicle_type, minlength=problem.type_count)
-        gain[spare[table.vehicle_type] == 0] = -np.inf
+        gain[spare_vehicles(problem, staying)[table.vehicle_type] == 0] = -np.inf
         best = _best_of_each_type(table, gain, count)
         return best[np.isfinite(gain[best])]
 

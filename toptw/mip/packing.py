@@ -27,6 +27,11 @@ def costs(problem: Problem, routes: RouteTable) -> Ints:
     return routes.sums(problem.profit) - routes.profit if len(routes) else routes.profit
 
 
+def spare_vehicles(problem: Problem, routes: RouteTable) -> Ints:
+    """How many of each type the routes leave."""
+    return problem.count - np.bincount(routes.vehicle_type, minlength=problem.type_count)
+
+
 def packed_profit(problem: Problem, routes: RouteTable) -> int:
     """Of the routes as a plan, in which a shared stop counts once."""
     collected = problem.profit[np.unique(routes.stops)].sum()
@@ -76,10 +81,9 @@ class PackingModel:
             stop: scip.addCons(-served >= 0 if overlap else -served == 0, f"stop_{stop}")
             for stop, served in self.served.items()
         }
-        spare = problem.count - np.bincount(staying.vehicle_type, minlength=problem.type_count)
         fleet = [
             scip.addCons(pyscipopt.Expr() <= count, f"fleet_{vehicle_type}")
-            for vehicle_type, count in enumerate(spare.tolist())
+            for vehicle_type, count in enumerate(spare_vehicles(problem, staying).tolist())
         ]
         for route, used in self.used.items():
             scip.addConsCoeff(fleet[table.vehicle_type[route]], used, 1)
@@ -121,9 +125,8 @@ class PackingModel:
                 "limits/nodes": -1 if nodes is None else nodes,
             }
         )
-        for (
-            served
-        ) in self.served.values():  # a stop splits the plans far more evenly than a route does
+        # A stop splits the plans far more evenly than a route does.
+        for served in self.served.values():
             scip.chgVarBranchPriority(served, 1)
         if least_profit is not None:
             scip.setObjlimit(least_profit / self._unit - 0.5)
