@@ -23,7 +23,7 @@ from tests.public import BENCHMARKS, needs_public_files
 from toptw.budget import Budget
 from toptw.exact.pricing import labeller
 from toptw.exact.tree import shortlisting
-from toptw.mip import master
+from toptw.mip import simplex
 from toptw.plans.certificate import Shortlist, Split
 from toptw.ticks import TICKS
 
@@ -255,13 +255,13 @@ def test_an_error_in_the_lp_solver_costs_only_that_step(middling, monkeypatch, f
     instance, best = middling
     calls = count()
 
-    class FailingLP(master.LP):
+    class FailingLP(simplex.LP):
         def solve(self, dual=True):
             if fails(next(calls)):
                 raise Exception("SCIP: error in LP solver!")
             return super().solve(dual)
 
-    monkeypatch.setattr(master, "LP", FailingLP)
+    monkeypatch.setattr(simplex, "LP", FailingLP)
     prover = proven(instance)
     assert prover.incumbent.bound > best if fails(10**6) else prover.incumbent.bound == best
     assert_certified(prover, instance)

@@ -10,7 +10,7 @@ from toptw.exact.choice import prover_for
 from toptw.exact.days import fleet
 from toptw.exact.days.tree import node_solver
 from toptw.mip.day_master import DayMaster
-from toptw.mip.master import LPError
+from toptw.mip.simplex import LPError
 from toptw.plans.day_nodes import DayLeaf, Headcount
 from toptw.ticks import TICKS, to_units
 

@@ -8,7 +8,7 @@ import numpy as np
 from toptw.exact.nodes.relaxed import Relaxed
 from toptw.exact.pricing.tolls import Tolls
 from toptw.exact.steps import Steps
-from toptw.mip.master import Floats
+from toptw.mip.simplex import Floats
 from toptw.model.arrays import Ints
 
 _LEAST_VIOLATION = 0.05

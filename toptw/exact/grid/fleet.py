@@ -17,7 +17,7 @@ from toptw.exact.grid.walks import GridWalks, Hours
 from toptw.exact.nodes.evidence import Evidence, Scale
 from toptw.exact.restrictions import Restrictions
 from toptw.exact.steps import StalledError, Steps
-from toptw.mip.master import Floats
+from toptw.mip.simplex import Floats
 from toptw.model.arrays import Indices, Ints
 from toptw.model.problem import Problem
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from toptw.exact.grid.diagram import SINK, SOURCE, Diagram
 from toptw.exact.pricing.labelling import signed, unsigned
 from toptw.jit import kernel
-from toptw.mip.master import Floats
+from toptw.mip.simplex import Floats
 from toptw.model.arrays import Ints
 
 

@@ -14,7 +14,7 @@ from toptw.exact.grid.smoothing import Mixture, descend
 from toptw.exact.grid.states import LEAVING
 from toptw.exact.restrictions import Restrictions
 from toptw.exact.steps import Steps
-from toptw.mip.master import Floats
+from toptw.mip.simplex import Floats
 from toptw.model.arrays import Ints
 from toptw.plans.certificate import Split
 

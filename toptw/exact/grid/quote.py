@@ -7,7 +7,7 @@ import numpy as np
 
 from toptw.exact.grid.cycles import Pairs
 from toptw.exact.grid.trail import Trail
-from toptw.mip.master import Floats
+from toptw.mip.simplex import Floats
 from toptw.model.arrays import Ints
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from toptw.exact.grid.trail import Trail
-from toptw.mip.master import Floats
+from toptw.mip.simplex import Floats
 from toptw.model.problem import Plan
 
 _TRIES = 3

@@ -14,7 +14,7 @@ from toptw.exact.grid.diagram import SINK, SOURCE, Diagram
 from toptw.exact.grid.flows import sample, spread
 from toptw.exact.grid.trail import Trail
 from toptw.exact.steps import Steps
-from toptw.mip.master import Floats
+from toptw.mip.simplex import Floats
 
 _REMEMBERED_STEPS = 6
 _ENOUGH_DESCENT = 0.01

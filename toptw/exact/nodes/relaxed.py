@@ -6,7 +6,7 @@ import numpy as np
 
 from toptw.exact.pricing.tolls import Gains
 from toptw.exact.pricing.walks import Walks
-from toptw.mip.master import Floats
+from toptw.mip.simplex import Floats
 from toptw.model.arrays import Ints
 from toptw.model.problem import Plan
 

@@ -21,7 +21,7 @@ from toptw.exact.restrictions import Restrictions
 from toptw.exact.steps import StalledError, Steps
 from toptw.exact.tree.branching import Brancher
 from toptw.exact.tree.shortlisting import FEW_STOPS, Shortlister
-from toptw.mip.master import LPError
+from toptw.mip.simplex import LPError
 from toptw.model.problem import Problem
 from toptw.plans.certificate import Split
 
