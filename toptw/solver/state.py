@@ -14,7 +14,7 @@ from toptw.plans.solution import FlatPlan, Solution
 from toptw.search.arrays import Records
 from toptw.search.memory.elite_set import EliteSet
 from toptw.search.memory.route_memory import RouteMemory
-from toptw.search.memory.route_store import RouteStore
+from toptw.search.memory.route_store import RouteStore, filled
 from toptw.search.rng import new_rng
 from toptw.search.space import Scales, SearchSpace
 from toptw.search.starts.builder import StartBuilder
@@ -118,4 +118,4 @@ class SearchState:
         self.memory.absorb(entries, stops, phase, self.progress.iterations, self.progress.seconds)
 
     def _remember(self, log: RouteStore, phase: str) -> None:
-        self.remember_routes(log.entries[: log.fill["entries"][0]], log.stops, phase)
+        self.remember_routes(*filled(log), phase)

@@ -7,7 +7,7 @@ from toptw.model.objective import Worth
 from toptw.plans.solution import Solution
 from toptw.pools.route_table import PER_ROUTE, PHASES, RouteTable
 from toptw.search.arrays import Records
-from toptw.search.memory.route_store import ENTRY, RouteStore, absorb, clear, new_store
+from toptw.search.memory.route_store import ENTRY, RouteStore, absorb, clear, filled, new_store
 from toptw.search.route.data import ProblemData
 from toptw.settings import MemorySettings
 
@@ -54,13 +54,13 @@ class RouteMemory:
 
     def table(self) -> RouteTable:
         """A view, valid until the memory next changes. Entries lie in the order of their stops."""
-        entries, used = self.store.entries[: len(self)], self.store.fill["stops"][0]
+        entries, stops = filled(self.store)
         columns = {name: entries[field] for name, field in _ENTRY_FIELD.items()}
-        return RouteTable(np.append(entries["offset"], used), self.store.stops[:used], **columns)
+        return RouteTable(np.append(entries["offset"], len(stops)), stops, **columns)
 
     def final_table(self, best: RouteStore) -> tuple[RouteTable, Ints]:
         """A copy that holds the routes of `best` just as they are driven, and their positions."""
-        wanted, store = best.entries[: best.fill["entries"][0]], self.store
+        (wanted, _), store = filled(best), self.store
         while absorb(store, wanted, best.stops) < len(wanted):
             self._evict()
         keys = store.entries["key"][: len(self)]

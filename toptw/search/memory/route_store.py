@@ -43,6 +43,12 @@ def new_store(routes: int, stops: int) -> RouteStore:
     )
 
 
+def filled(store: RouteStore) -> tuple[Records, Indices]:
+    """Views of the entries and stops that are in use."""
+    (fill,) = store.fill
+    return store.entries[: fill["entries"]], store.stops[: fill["stops"]]
+
+
 def clear(store: RouteStore) -> None:
     store.slots.fill(_FREE)
     store.fill.fill(0)

@@ -9,7 +9,7 @@ from toptw.jit import bundle, inlined
 from toptw.model.arrays import Indices, Ints
 from toptw.plans.solution import FlatPlan, Solution
 from toptw.search.arrays import Records
-from toptw.search.memory.route_store import ENTRY, RouteStore
+from toptw.search.memory.route_store import ENTRY, RouteStore, filled
 from toptw.search.route.data import ProblemData, stop_on
 from toptw.search.space import SearchSpace
 
@@ -45,7 +45,7 @@ def hand_out(market: Market, start: Solution, log: RouteStore) -> None:
     """`log` lists the routes of `start` that are not empty."""
     market.routes["length"] = np.diff(start.flat.offsets)
     market.stops[_is_held(market)] = start.visited
-    is_driven, entries = market.routes["length"] > 0, log.entries[: log.fill["entries"][0]]
+    is_driven, (entries, _) = market.routes["length"] > 0, filled(log)
     for name in ("profit", "travel"):
         market.routes[name][is_driven] = entries[name]
     recount(market)

@@ -9,7 +9,7 @@ from toptw.jit import kernel
 from toptw.model.arrays import Ints
 from toptw.plans.solution import FlatPlan
 from toptw.search.arrays import Records
-from toptw.search.memory.route_store import RouteStore
+from toptw.search.memory.route_store import RouteStore, filled
 from toptw.search.route.data import ProblemData
 from toptw.search.route.routes import Segment
 from toptw.search.space import SearchSpace
@@ -34,7 +34,7 @@ class Region:
     def in_whole_terms(self, log: RouteStore) -> RouteStore:
         """Rewrites the routes met in a region of whole routes."""
         assert self.rest
-        entries, stops = log.entries[: log.fill["entries"][0]], log.stops[: log.fill["stops"][0]]
+        entries, stops = filled(log)
         entries["vehicle_type"] = np.unique(self.vehicles["vehicle_type"])[entries["vehicle_type"]]
         entries["solution_profit"] += self.rest.profit
         stops[:] = self.stops[stops]
