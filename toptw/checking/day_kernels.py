@@ -30,7 +30,7 @@ class Half(NamedTuple):
     legs: Ints  # [node, node]
     charges: Ints  # [node, node]
     gains: Ints  # [stop]
-    ceiling: int  # no route is worth more, so no walk needs to be
+    ceiling: int  # with this much, a walk can pay for every trio and still match any route
     service: Ints  # [node]
     first_window: Ints  # [node]
     windows: Ints

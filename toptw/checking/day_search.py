@@ -68,7 +68,7 @@ class DaySearch:
             legs=legs,
             charges=vehicle.charges(legs, rates, TICKS - 1),
             gains=gains,
-            ceiling=int(np.maximum(gains, 0).sum()),
+            ceiling=int(np.maximum(gains, 0).sum() + sum(trio.price for trio in trios)),
             service=vehicle.service,
             first_window=np.cumsum([0, *map(len, vehicle.windows)]),
             windows=np.array([window for own in vehicle.windows for window in own]),

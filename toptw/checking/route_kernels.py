@@ -48,6 +48,7 @@ class Query(NamedTuple):
     arcs: NDArray[np.bool_]  # [node, node]
     reward: Ints  # [stop]
     tolls: Tolls
+    ceiling: int  # with this much, a walk can pay every toll and still match any route
     threshold: int
     bar: Ints  # [stop, bucket]; a partial route worth no more cannot end above the threshold
     halt: Halt
@@ -118,9 +119,7 @@ def _label(
 ) -> int:
     """Settle labels in order of time. One is needless if a settled one at its stop is worth as
     much, even after the tolls that only it may come to pay, and remembers no more."""
-    depot, status, ceiling = len(query.reward), _NONE_ABOVE, 0
-    for reward in query.reward:
-        ceiling += max(reward, 0)  # no route collects more, so no walk needs to
+    depot, status = len(query.reward), _NONE_ABOVE
     zero: Any = np.int64(0)  # a literal would have `_push` compiled twice
     queued = _push(queue, zero, graph.opens[depot], depot, zero, zero, zero)
     while queued:
@@ -155,7 +154,7 @@ def _label(
                 status = _SOME_ABOVE if value > query.threshold else status
                 continue
             start = _start(graph, stop, time + graph.legs[here, stop])
-            gained = min(value + query.reward[stop], ceiling)
+            gained = min(value + query.reward[stop], query.ceiling)
             bucket = (start - graph.opens[stop]) // graph.width[stop]
             if gained <= query.bar[stop, bucket] or mask & memory.bit[stop, here]:
                 continue

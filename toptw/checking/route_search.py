@@ -88,13 +88,14 @@ class RouteSearch:
             arcs[stop, successor] = was_open and yes
         threshold, reward = min(max(threshold, LOWEST), -LOWEST), np.array(rewards, dtype=np.int64)
         tolls = _tolls(cuts, stops)
+        ceiling = int(np.maximum(reward, 0).sum()) + sum(cut.price for cut in cuts)
         bar, is_ruled_out = np.full((stops, BUCKETS), LOWEST), False
         for position, length in enumerate([*passes, None]):
             mirrored = position % 2 == 0
             graph = self._graph(vehicle_type, mirrored)
             self._work.spend(_STEPS_PER_CALL + 4 * (arcs.size + bar.size) + 500 * len(self._pairs))
             own_arcs, work = (arcs.T if mirrored else arcs).copy(), self._work
-            query = Query(own_arcs, reward, tolls, threshold, bar, work.halt, work.left)
+            query = Query(own_arcs, reward, tolls, ceiling, threshold, bar, work.halt, work.left)
             if length is None:
                 break
             best, exceeds = self._with_room(
