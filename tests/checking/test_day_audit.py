@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 from random import Random
 
 import pytest
@@ -63,6 +64,13 @@ def test_a_rate_stands_in_for_a_cap_that_is_not_heeded():
         assert not verdict(instance, 20, leaf(10, 20, passes=passes))
         assert not verdict(instance, 10, leaf(10, 19, rates=(0, 0, 10), passes=passes))
         assert "negative" in verdict(instance, 0, leaf(10, 0, rates=(-1, 0, 0))).reason
+
+
+def test_no_guide_hides_a_route():
+    instance = three_stops({"max_stops": 2})
+    for guide in product((0, 5, 10, 11, 1000), (1, 2, 3)):
+        assert verdict(instance, 20, leaf(10, 20)._replace(guides=[guide]))
+        assert not verdict(instance, 10, leaf(10, 19)._replace(guides=[guide]))
 
 
 def test_the_way_to_far_stops_is_shared_out_by_a_cap():
@@ -140,6 +148,12 @@ def test_a_trio_charges_each_pair_along_its_arcs_and_adds_its_price():
         ({"passes": [[0, 0, 0, 3]]}, "unknown cap"),
         ({"passes": [[0, 3, 0]]}, "halves"),
         ({"passes": [[0, -1, 0]]}, "halves"),
+        ({"guides": [[1, 1]] * 2}, "one guide"),
+        ({"guides": [[1]]}, "a rate and a grain"),
+        ({"guides": [[-1, 1]]}, "a rate and a grain"),
+        ({"guides": [[1, 0]]}, "a rate and a grain"),
+        ({"guides": [[1, 1]], "passes": [[0, 0, 0]]}, "a load that it heeds"),
+        ({"guides": [[2**46, 1]]}, "too large"),
     ],
 )
 def test_a_fault_is_named(change, reason):

@@ -12,6 +12,12 @@ from toptw.checking.work import Work
 from toptw.ticks import NO_ROAD, TICKS
 
 
+def _grain(vehicle, axis, rng):
+    """A few of them make up the last cap that is not the axis."""
+    cap = vehicle.caps[-2 if axis == len(vehicle.caps) + 1 else -1]
+    return int(cap) // rng.randint(1, 9) + 1
+
+
 def test_the_search_finds_exactly_the_best_route_wherever_its_halves_meet():
     compared = 0
     for seed in range(250):
@@ -39,6 +45,8 @@ def test_the_search_finds_exactly_the_best_route_wherever_its_halves_meet():
             if nets:
                 compared += 1
                 assert not search.has_none_above(best - 1, *question, hints), seed
+                guide = [rng.choice([0, 1, 3, 9]) * TICKS, _grain(vehicle, axis, rng)]
+                assert not search.has_none_above(best - 1, *question, hints, (), guide), seed
 
         # No rates and no weaker hints can hide that route.
         rates = [rng.randint(0, 3) for _ in range(caps)]

@@ -88,6 +88,8 @@ class DayAudit:
             raise RejectedError("it needs one reward for each stop")
         if not len(leaf.limits) == len(leaf.passes) == len(leaf.rates) == problem.type_count:
             raise RejectedError("it needs one limit for each type")
+        if len(leaf.guides) not in (0, problem.type_count):
+            raise RejectedError("it needs one guide for each type, or none")
         if len(leaf.tolls) != len(self._rules.plan_wide) + len(problem.choices):
             raise RejectedError("it needs one toll for each limit of the plan, and for each choice")
         if min(leaf.tolls, default=0) < 0:
@@ -143,7 +145,7 @@ class DayAudit:
             travel = vehicle.blended_travel(*hints) if hints else vehicle.least_travel
             gains = np.maximum(gains - vehicle.charges(travel, rates), 0)
             return sum(gains[usable & (vehicle.least_travel < NO_ROAD)].tolist()) <= threshold
-        family = usable, case.successors
+        family, guide = (usable, case.successors), leaf.guides[own] if leaf.guides else ()
         return self._search.has_none_above(
-            threshold, vehicle, family, gains, rates, hints, leaf.trios
+            threshold, vehicle, family, gains, rates, hints, leaf.trios, guide
         )

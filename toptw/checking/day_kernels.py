@@ -16,11 +16,22 @@ WORST = 2**60
 BREAK_BIT = 2**MAX_DAY_REMEMBERED  # from here on, a mask holds the breaks still to take
 NEEDS_ROOM, KEPT, EXCEEDED = range(3)
 # Setting out at a time t <= -EARLY, the walk is done at max(t + BUSY, CLOCK).
-CLOCK, BUSY, EARLY, _LOADS = range(4)
-_ODD, _VALUE, _MASK, _NODE = -4, -3, -2, -1  # _ODD: the trios of which it has visited one
+CLOCK, BUSY, EARLY, LOADS = range(4)
+_ODD, VALUE, _MASK, NODE = -4, -3, -2, -1  # _ODD: the trios of which it has visited one
 _NO_ROOM = -WORST
-_MADE, _QUEUED = range(2)
+MADE, _QUEUED = range(2)
 _OPENS, _CLOSES, _DURATION = range(3)
+
+
+@bundle
+class Bar(NamedTuple):
+    """The most that the other half of a route adds, after paying a rate for the shelved amount."""
+
+    most: Ints  # [node, bucket of the axis]
+    origin: int  # where the first bucket begins
+    width: int  # of a bucket
+    rate: int
+    grain: int  # the share of the amount that the rate is for
 
 
 @bundle
@@ -49,7 +60,8 @@ class Half(NamedTuple):
     middle: int
     shelved: int  # an amount that is never negative; labels are kept on shelves by it
     shelf_width: int
-    is_forward: bool
+    joins: bool  # a half that does not ends at the middle
+    bar: Bar
     threshold: int
     halt: Halt
     work: Ints
@@ -68,19 +80,19 @@ class Labels(NamedTuple):
 
 @kernel
 def extend_all(half: Half, starts: Ints, labels: Labels, ends: Labels) -> int:
-    """Settle all labels up to the middle. Forwards, join those beyond it with the `ends`."""
+    """Settle all labels up to the middle, and perhaps join those beyond it with the `ends`."""
     for row in range(len(starts)):
         _queue(half, labels, starts[row])
     while labels.counts[_QUEUED]:
         index = _next(half, labels)
         label = labels.made[index]
-        here, shelf = label[_NODE], label[half.shelved] // half.shelf_width
+        here, shelf = label[NODE], label[half.shelved] // half.shelf_width
         if _is_needless(half, labels, label):
             continue
         size, tops = labels.sizes[here, shelf], labels.tops[here, shelf]
         if size == len(tops) or half.halt[0] or half.work[0] < 0:
             return NEEDS_ROOM
-        tops[size] = max(label[_VALUE], tops[size - 1] if size else -2 * WORST)
+        tops[size] = max(label[VALUE], tops[size - 1] if size else -2 * WORST)
         labels.settled[here, shelf, size], labels.sizes[here, shelf] = index, size + 1
         half.work[0] -= 100 + len(half.legs)
         for node in range(len(half.legs)):
@@ -94,21 +106,21 @@ def extend_all(half: Half, starts: Ints, labels: Labels, ends: Labels) -> int:
 @inner
 def _drive(half: Half, labels: Labels, ends: Labels, label: Ints, node: int) -> int:
     """With each number of further breaks. The drive fills the time around them."""
-    here, is_home = label[_NODE], node == len(half.gains)
+    here, is_home = label[NODE], node == len(half.gains)
     rested, there, leg = labels.scratch[0], labels.scratch[1], half.legs[here, node]
     if label[CLOCK] + leg > half.windows[half.first_window[node + 1] - 1, _CLOSES]:
         return KEPT
     half.work[0] -= 60
     _copy(label, rested)
-    rested[_NODE], rested[_MASK] = node, label[_MASK] & -BREAK_BIT | half.bits[node, here]
+    rested[NODE], rested[_MASK] = node, label[_MASK] & -BREAK_BIT | half.bits[node, here]
     held, position = label[_MASK] & BREAK_BIT - 1, 0
     while held >> position:
         rested[_MASK] |= half.bits[node, half.members[here, position]] * (held >> position & 1)
         position += 1
-    rested[_VALUE] = max(label[_VALUE] - half.charges[here, node], -WORST)
+    rested[VALUE] = max(label[VALUE] - half.charges[here, node], -WORST)
     rested[_ODD] &= half.trios_along[here, node]
     for load in range(len(half.per_leg)):
-        rested[_LOADS + load] += leg * half.per_leg[load]
+        rested[LOADS + load] += leg * half.per_leg[load]
     driven, done = label[CLOCK] + leg, WORST
     postponed = WORST  # when the last break would be over if it came right after the visit
     for number in range(len(half.breaks) + 1):
@@ -116,8 +128,10 @@ def _drive(half: Half, labels: Labels, ends: Labels, label: Ints, node: int) -> 
             continue
         _copy(rested, there)
         there[CLOCK], there[BUSY] = max(rested[CLOCK], driven), rested[BUSY] + leg * half.is_timed
+        if _is_hopeless(half, there):  # as it is after any further break
+            break
         due = half.breaks[number, _CLOSES] if number < len(half.breaks) else WORST
-        if half.is_forward and (is_home or there[half.axis] > half.middle):
+        if half.joins and (is_home or there[half.axis] > half.middle):
             if _ends_above(half, ends, there):
                 return EXCEEDED
         elif not is_home:
@@ -137,6 +151,15 @@ def _drive(half: Half, labels: Labels, ends: Labels, label: Ints, node: int) -> 
 
 
 @inlined
+def _is_hopeless(half: Half, there: Ints) -> bool:
+    bar = half.bar
+    bucket = (half.caps[half.axis] - there[half.axis] - bar.origin) // bar.width
+    rest = bar.most[there[NODE], min(max(bucket, 0), bar.most.shape[1] - 1)]
+    refund = bar.rate * (max(half.caps[half.shelved] - there[half.shelved], 0) // bar.grain)
+    return there[VALUE] + rest + refund <= half.threshold
+
+
+@inlined
 def _spend(half: Half, label: Ints, opens: int, closes: int, duration: int) -> None:
     """On a visit or a break that begins within a window."""
     if half.is_timed:
@@ -149,7 +172,7 @@ def _spend(half: Half, label: Ints, opens: int, closes: int, duration: int) -> N
 def _serve(half: Half, labels: Labels, there: Ints, due: int, postponed: int) -> int:
     """In each window that may be of use, ending by `due`. Returns when the visit is over if that
     is all there is to know about it, and else WORST."""
-    stop, new = there[_NODE], labels.scratch[2]
+    stop, new = there[NODE], labels.scratch[2]
     for window in range(half.first_window[stop], half.first_window[stop + 1]):
         half.work[0] -= 10
         if there[CLOCK] > half.windows[window, _CLOSES]:
@@ -159,16 +182,16 @@ def _serve(half: Half, labels: Labels, there: Ints, due: int, postponed: int) ->
         _spend(half, new, opens, closes, half.service[stop])
         new[BUSY] = max(new[BUSY], new[CLOCK] + new[EARLY]) * half.is_timed  # waits count
         gain = half.gains[stop] - _price(half, new[_ODD] & half.trios_at[stop])
-        new[_VALUE] = min(new[_VALUE] + gain, half.ceiling)
+        new[VALUE] = min(new[VALUE] + gain, half.ceiling)
         new[_ODD] ^= half.trios_at[stop]
         fits = new[CLOCK] <= due and new[BUSY] <= half.caps[BUSY]
         fits &= half.is_timed or new[CLOCK] < postponed
-        fits &= half.is_forward or new[half.axis] < half.middle
+        fits &= half.joins or new[half.axis] < half.middle
         for load in range(len(half.per_leg)):
-            new[_LOADS + load] += half.uses[stop, load]
-            fits &= new[_LOADS + load] <= half.caps[_LOADS + load]
+            new[LOADS + load] += half.uses[stop, load]
+            fits &= new[LOADS + load] <= half.caps[LOADS + load]
         if fits and not _is_needless(half, labels, new):
-            if labels.counts[_MADE] == len(labels.made):
+            if labels.counts[MADE] == len(labels.made):
                 return _NO_ROOM
             _queue(half, labels, new)
         if not half.is_timed:  # then a later window is of no use
@@ -180,7 +203,7 @@ def _serve(half: Half, labels: Labels, there: Ints, due: int, postponed: int) ->
 def _ends_above(half: Half, ends: Labels, there: Ints) -> bool:
     """Whether a walk that has arrived fits a label of the other half that is worth enough."""
     there[BUSY] = max(there[BUSY], there[CLOCK] + there[EARLY]) * half.is_timed
-    node, least = there[_NODE], half.threshold - there[_VALUE]
+    node, least = there[NODE], half.threshold - there[VALUE]
     room = half.caps[half.shelved] - there[half.shelved]
     for shelf in range(room // half.shelf_width + 1):
         settled, at, end = ends.settled[node, shelf], 0, ends.sizes[node, shelf]
@@ -198,8 +221,8 @@ def _ends_above(half: Half, ends: Labels, there: Ints) -> bool:
             at -= 1
             other = ends.made[settled[at]]
             half.work[0] -= 4
-            if other[_VALUE] > least and not other[_MASK] & there[_MASK]:
-                fits = other[_VALUE] - _price(half, other[_ODD] & there[_ODD]) > least
+            if other[VALUE] > least and not other[_MASK] & there[_MASK]:
+                fits = other[VALUE] - _price(half, other[_ODD] & there[_ODD]) > least
                 for amount in range(len(half.caps)):
                     fits &= other[amount] + there[amount] <= half.caps[amount]
                 if fits:
@@ -211,7 +234,7 @@ def _ends_above(half: Half, ends: Labels, there: Ints) -> bool:
 def _is_needless(half: Half, labels: Labels, label: Ints) -> bool:
     """Whether a settled one has no greater amount and no more in its mask, and is worth as much
     even if it has to pay for each trio that only it has begun."""
-    node, value = label[_NODE], label[_VALUE]
+    node, value = label[NODE], label[VALUE]
     for shelf in range(label[half.shelved] // half.shelf_width, -1, -1):
         at = labels.sizes[node, shelf]
         half.work[0] -= 3
@@ -219,8 +242,8 @@ def _is_needless(half: Half, labels: Labels, label: Ints) -> bool:
             at -= 1
             other = labels.made[labels.settled[node, shelf, at]]
             half.work[0] -= 4
-            if (other[_VALUE] >= value) & (other[_MASK] & ~label[_MASK] == 0):
-                is_as_good = other[_VALUE] - _price(half, other[_ODD] & ~label[_ODD]) >= value
+            if (other[VALUE] >= value) & (other[_MASK] & ~label[_MASK] == 0):
+                is_as_good = other[VALUE] - _price(half, other[_ODD] & ~label[_ODD]) >= value
                 for amount in range(len(half.caps)):
                     is_as_good &= other[amount] <= label[amount]
                 if is_as_good:
@@ -238,12 +261,12 @@ def _price(half: Half, trios: int) -> int:
 
 @inner
 def _queue(half: Half, labels: Labels, label: Ints) -> None:
-    new, hole, heap = labels.counts[_MADE], labels.counts[_QUEUED], labels.heap
+    new, hole, heap = labels.counts[MADE], labels.counts[_QUEUED], labels.heap
     _copy(label, labels.made[new])
     while hole and labels.made[heap[(hole - 1) // 2], half.axis] > label[half.axis]:
         heap[hole], hole = heap[(hole - 1) // 2], (hole - 1) // 2
     heap[hole] = new
-    labels.counts[_MADE] += 1
+    labels.counts[MADE] += 1
     labels.counts[_QUEUED] += 1
     half.work[0] -= 100
 

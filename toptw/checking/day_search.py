@@ -11,8 +11,13 @@ from toptw.checking.day_kernels import (
     CLOCK,
     EARLY,
     EXCEEDED,
+    LOADS,
+    MADE,
     NEEDS_ROOM,
+    NODE,
+    VALUE,
     WORST,
+    Bar,
     Half,
     Labels,
     extend_all,
@@ -20,7 +25,7 @@ from toptw.checking.day_kernels import (
 from toptw.checking.day_vehicle import Vehicle
 from toptw.checking.work import Work
 from toptw.model.arrays import Flags, Ints
-from toptw.plans.certificate import RejectedError
+from toptw.plans.certificate import MAX_REWARD, RejectedError
 from toptw.plans.day_nodes import MAX_DAY_REMEMBERED, TRAVEL, WORK, Trio
 from toptw.ticks import TICKS
 
@@ -29,14 +34,15 @@ Family = tuple[Flags, Sequence[tuple[int, int, bool]]]
 
 _MOST_STOPS = 2048  # with more, sums of gains could overflow
 _MOST_NUMBERS = 2**26  # in one table of labels
-_SHELVES = 16
+_SHELVES, _BUCKETS = 16, 512
 _STEPS_PER_CALL = 200_000
 
 
 class DaySearch:
     def __init__(self, memory: Sequence[tuple[int, int]], work: Work) -> None:
         self._pairs, self._work, self._room = memory, work, 2**20
-        self._confirmed = deque[list[Ints]](maxlen=3)
+        self._confirmed = deque[Half](maxlen=3)
+        self._last_bar: tuple[Half, Bar] | None = None
 
     def has_none_above(
         self,
@@ -47,6 +53,7 @@ class DaySearch:
         rates: Sequence[int],
         hints: Sequence[int],
         trios: Sequence[Trio] = (),
+        guide: Sequence[int] = (),
     ) -> bool:
         """True only if no route's gains less its charges exceed `threshold`."""
         if len(gains) > _MOST_STOPS:
@@ -62,7 +69,7 @@ class DaySearch:
         self._work.spend(_STEPS_PER_CALL + 50 * len(gains) ** 2 + 500 * len(self._pairs))
         legs = vehicle.arcs(*family)
         bits, members = self._memory(length, len(legs))
-        shelved = len(caps) - 1 if loads else BUSY
+        shelved = max({BUSY} | {*range(LOADS, len(caps))} - {axis})
         trios_at, trios_along, trio_prices = _as_bits(trios, len(legs))
         forward = Half(
             legs=legs,
@@ -87,19 +94,52 @@ class DaySearch:
             middle=middle,
             shelved=shelved,
             shelf_width=int(caps[shelved]) // _SHELVES + 1,
-            is_forward=True,
+            joins=True,
+            bar=Bar(np.full((len(legs), 1), 3 * WORST), 0, 1, 0, 1),
             threshold=min(max(threshold, -WORST), WORST),
             halt=self._work.halt,
             work=self._work.left,
         )
         # Types that differ only in caps which the search overlooks ask the same question.
-        question = [np.array(own) for own in forward if own is not forward.work]
-        if not any(all(map(np.array_equal, question, known)) for known in self._confirmed):
-            ends, _ = self._extended(_mirrored(forward, vehicle), None)
-            if self._extended(forward, ends)[1] == EXCEEDED:
-                return False
-            self._confirmed.append(question)
+        if any(_are_same(forward, known) for known in self._confirmed):
+            return True
+        behind, ahead = self._bars(forward, vehicle, guide) if guide else (forward.bar,) * 2
+        ends, _ = self._extended(_mirrored(forward, vehicle)._replace(bar=ahead), None)
+        if self._extended(forward._replace(bar=behind), ends)[1] == EXCEEDED:
+            return False
+        self._confirmed.append(forward)
         return True
+
+    def _bars(self, forward: Half, vehicle: Vehicle, guide: Sequence[int]) -> tuple[Bar, Bar]:
+        """From whole walks, backward and then forward, that pay for a load and do not count it."""
+        if len(guide) != 2 or guide[0] < 0 or guide[1] < 1 or forward.shelved < LOADS:
+            raise RejectedError("its guide is not a rate and a grain for a load that it heeds")
+        (rate, grain), load, uses = guide, forward.shelved - LOADS, forward.uses.copy()
+        if rate * (int(forward.caps[forward.shelved]) // grain + 1) > MAX_REWARD:
+            raise RejectedError("the rate of its guide is too large")
+        tolls = rate * np.minimum(uses[:, load] // grain, MAX_REWARD // max(rate, 1))
+        uses[:, load], per_leg, caps = 0, forward.per_leg.copy(), forward.caps.copy()
+        per_leg[load] = caps[forward.shelved] = 0
+        free = forward._replace(
+            gains=forward.gains - tolls, uses=uses, per_leg=per_leg, joins=False
+        )
+        first = _mirrored(free, vehicle)._replace(caps=caps, shelf_width=1, threshold=-WORST)
+        if not (self._last_bar and _are_same(first, self._last_bar[0])):  # as for such types
+            self._last_bar = first, self._bar(first, rate, grain)
+        behind = self._last_bar[1]._replace(rate=rate, grain=grain)
+        return behind, self._bar(free._replace(bar=behind), rate, grain)
+
+    def _bar(self, half: Half, rate: int, grain: int) -> Bar:
+        labels, _ = self._extended(half._replace(middle=2 * WORST), None)
+        made, most = (
+            labels.made[: labels.counts[MADE]],
+            np.full((len(half.legs), _BUCKETS), -2 * WORST),
+        )
+        along = made[:, half.axis]
+        origin, width = int(along.min()), int(np.ptp(along)) // _BUCKETS + 1
+        np.maximum.at(most, (made[:, NODE], (along - origin) // width), made[:, VALUE])
+        self._work.spend(50 * len(made) + 5 * most.size)
+        return Bar(np.maximum.accumulate(most, axis=1), origin, width, rate, grain)
 
     def _extended(self, half: Half, ends: Labels | None) -> tuple[Labels, int]:
         starts, nodes = _starts(half), len(half.legs)
@@ -135,6 +175,12 @@ class DaySearch:
         return bits, members
 
 
+def _are_same(one: Half, other: Half) -> bool:
+    """Of two that have no bar."""
+    names = (name for name in Half._fields if name != "bar")
+    return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in names)
+
+
 def _as_bits(trios: Sequence[Trio], nodes: int) -> tuple[Ints, Ints, Ints]:
     at, along = np.zeros(nodes, dtype=np.int64), np.zeros((nodes, nodes), dtype=np.int64)
     prices = np.zeros(64, dtype=np.int64)
@@ -160,7 +206,7 @@ def _mirrored(half: Half, vehicle: Vehicle) -> Half:
         breaks=np.array(breaks, dtype=np.int64).reshape(-1, 3),
         break_bits=half.break_bits[::-1].copy(),
         middle=int(half.caps[half.axis]) - half.middle,
-        is_forward=False,
+        joins=False,
     )
 
 

@@ -39,6 +39,7 @@ class DayLeaf(NamedTuple):
 
     `tolls` price the limits of the whole plan and then its choices, and `rates[k]` the type's caps.
     `passes[k]` holds hints for the search that confirms a limit. With none or two, a sum does.
+    `guides[k]` is empty, or a further hint: a rate for a share of a load, and the size of a share.
     """
 
     tolls: Sequence[int]
@@ -47,3 +48,4 @@ class DayLeaf(NamedTuple):
     passes: Sequence[Sequence[int]]
     rates: Sequence[Sequence[int]]
     trios: Sequence[Trio] = ()
+    guides: Sequence[Sequence[int]] = ()

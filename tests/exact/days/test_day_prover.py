@@ -8,6 +8,7 @@ from toptw.budget import Budget
 from toptw.exact.arc_flow.prover import ArcFlowProver
 from toptw.exact.choice import prover_for
 from toptw.exact.days import fleet
+from toptw.exact.days.pricing import pricer
 from toptw.exact.days.tree import node_solver
 from toptw.mip.day_master import DayMaster
 from toptw.mip.simplex import LPError
@@ -34,6 +35,13 @@ def test_it_cuts_and_branches_to_the_optimum_of_brute_force(quick_pass, monkeypa
     nodes = [node for seed in range(25) for node in certified(*crowded_day(seed), seed).tree]
     assert any(isinstance(node, Headcount) for node in nodes)
     assert any(node.trios for node in nodes if isinstance(node, DayLeaf))
+
+
+def test_guided_passes_prove_the_optimum_of_brute_force(monkeypatch):
+    monkeypatch.setattr(pricer, "_CROWDED", 0)
+    days = [*map(crowded_day, range(25)), *map(mixed_day, range(150))]
+    nodes = [node for seed, day in enumerate(days) for node in certified(*day, seed).tree]
+    assert sum(bool(node.guides) for node in nodes if isinstance(node, DayLeaf)) > 10
 
 
 def test_arc_flow_proves_the_optimum_of_brute_force():

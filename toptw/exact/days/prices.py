@@ -36,13 +36,15 @@ class Evidence(NamedTuple):
     claim: Claim
     limits: Sequence[int]
     hints: Sequence[Sequence[int]]
+    guides: Sequence[Sequence[int]] = ()
 
     def as_leaf(self) -> DayLeaf:
         rewards, _, tolls, rates, prices = (part.tolist() for part in self.claim[:-1])
         priced = zip(self.claim.cuts, prices, strict=True)
         trios = [cut._replace(price=price) for cut, price in priced if cut and price]
         hints = [list(own) for own in self.hints]
-        return DayLeaf(tolls, rewards, list(self.limits), hints, rates, trios)
+        guides = self.guides if any(self.guides) else ()
+        return DayLeaf(tolls, rewards, list(self.limits), hints, rates, trios, guides)
 
 
 class Rows:

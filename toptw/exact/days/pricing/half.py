@@ -6,15 +6,20 @@ import numpy as np
 
 from toptw.exact.days.pricing import labelling
 from toptw.exact.days.pricing.labelling import Pass
-from toptw.exact.days.pricing.network import BIT, CLOSES, LASTS, OPENS, Network
+from toptw.exact.days.pricing.network import BIT, CLOSES, FIRST_BREAK, LASTS, OPENS, Network
 from toptw.exact.days.pricing.store import (
     BUSY,
     CLOCK,
     COUNTS,
     EARLY,
+    LOADS,
     LOWEST,
     MASK,
     NODE,
+    ODD,
+    QUICK_COLUMNS,
+    VALUE,
+    ZERO,
     Ends,
     Store,
     gather,
@@ -26,7 +31,12 @@ _SLICE = 10_000_000  # about nanoseconds
 _MOST_NUMBERS = 2**25  # in the labels, and in the fronts
 _FIRST_LABELS, _FIRST_WIDTH = 4096, 16
 _MOST_SHELVES = 24
+_BITS_OF_BYTES = np.arange(256) >> np.arange(8)[:, None] & 1
 NO_ENDS = Ends(*(np.zeros(shape, dtype=np.int64) for shape in (1, (1, 1), (1, 1))))
+
+
+class RunawayError(Exception):
+    """A walk has got longer than any route, as it can where stops take no time."""
 
 
 class Dominance(NamedTuple):
@@ -37,6 +47,19 @@ class Dominance(NamedTuple):
     compared_bits: int
     cut_prices: Ints
     load: int
+
+
+def dominance_of(rules: Pass, cut_prices: Ints, axis: int, load: int, is_hasty: bool) -> Dominance:
+    """A hasty one overlooks the memory, the cuts and most amounts."""
+    loads = (own for own in range(LOADS, len(rules.caps)) if rules.caps[own])
+    amounts, prices = [CLOCK, *[BUSY, EARLY] * rules.is_timed, *loads], np.zeros(64, dtype=np.int64)
+    prices[: len(cut_prices)] = cut_prices
+    compared = [VALUE, MASK, *([CLOCK] if is_hasty else (own for own in amounts if own != axis))]
+    compared += [ZERO] * (QUICK_COLUMNS - len(compared))
+    if not is_hasty and (len(compared) > QUICK_COLUMNS or prices.any()):
+        compared.append(ODD)
+    by_byte = prices.reshape(8, 8) @ _BITS_OF_BYTES
+    return Dominance(axis, np.array(compared), -FIRST_BREAK if is_hasty else -1, by_byte, load)
 
 
 def new_store(network: Network, rules: Pass, dominance: Dominance) -> Store:
@@ -75,8 +98,7 @@ def new_store(network: Network, rules: Pass, dominance: Dominance) -> Store:
     )
 
 
-def extended(network: Network, rules: Pass, store: Store, ends: Ends) -> Steps[Store | None]:
-    """None if a walk gets longer than any route, as it can where stops take no time."""
+def extended(network: Network, rules: Pass, store: Store, ends: Ends) -> Steps[Store]:
     while True:
         before = int(store.counts[0]["work"])
         status = labelling.extend_labels(network, rules, store, ends, before + _SLICE)
@@ -84,7 +106,7 @@ def extended(network: Network, rules: Pass, store: Store, ends: Ends) -> Steps[S
         if status == labelling.FINISHED:
             return store
         if status == labelling.RUNAWAY:
-            return None
+            raise RunawayError
         if status == labelling.NEEDS_LABELS:
             labels, heap, settled = (_grown(own, 0) for own in store[1:4])
             store = store._replace(labels=labels, heap=heap, settled=settled)

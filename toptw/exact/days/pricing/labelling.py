@@ -50,6 +50,18 @@ _FAVOURED_AMONG = 64  # the first arcs of a node
 
 
 @bundle
+class Bar(NamedTuple):
+    """The most that the other half of a walk can add, if it pays a rate for its load."""
+
+    most: Ints  # [node, bucket of the axis]
+    origin: int  # where the first bucket begins
+    bucket_bits: int  # the logarithm of a bucket's width
+    rate: int  # for a share of the load
+    share_bits: int
+    floor: int  # a walk that is worth no more after paying the rate is of no use to any type
+
+
+@bundle
 class Pass(NamedTuple):
     gains: Ints  # [node]
     work_rate: int
@@ -65,7 +77,8 @@ class Pass(NamedTuple):
     travel_column: int  # or 0 if travel is not counted
     is_timed: bool  # whether BUSY and EARLY are counted
     middle: int
-    is_forward: bool
+    joins: bool  # a pass that does not ends at the middle
+    bar: Bar
     breadth: int  # the most stops that a label goes on to; few make the pass a heuristic
     capacities: Ints  # [type]: several types can share a pass if only this cap on `load` differs
     best: Ints  # [type, node]: the best walk whose forward half ends there, and its two labels
@@ -143,8 +156,10 @@ def _drive(
             return
         there[CLOCK], there[MASK], there[EARLY] = arrival, mask, early
         there[BUSY] = max(label[BUSY] + rested + way[LEG], arrival + early) * rules.is_timed
+        if _is_hopeless(rules, store):
+            return
         is_home = way[HEAD] == len(rules.gains) - 1
-        if rules.is_forward and (is_home or there[store.axis] > rules.middle):
+        if rules.joins and (is_home or there[store.axis] > rules.middle):
             for own, capacity in enumerate(rules.capacities):
                 _join(
                     rules, store, ends, rules.best[own, label[NODE]], capacity - there[store.load]
@@ -157,6 +172,15 @@ def _drive(
         early = max(early, label[BUSY] + rested - pause[CLOSES]) * rules.is_timed
         clock, rested = max(clock, pause[OPENS]) + pause[LASTS], rested + pause[LASTS]
         mask ^= pause[BIT]
+
+
+@inlined
+def _is_hopeless(rules: Pass, store: Store) -> bool:
+    bar, there = rules.bar, store.there
+    bucket = (rules.caps[store.axis] - there[store.axis] - bar.origin) >> bar.bucket_bits
+    rest = bar.most[there[NODE], min(max(bucket, 0), bar.most.shape[1] - 1)]
+    store.counts[0]["work"] += 5
+    return there[VALUE] - bar.rate * (there[store.load] >> bar.share_bits) + rest <= bar.floor
 
 
 @inlined
@@ -178,7 +202,7 @@ def _serve(network: Network, rules: Pass, store: Store, due: int, postponed: int
         for column in range(LOADS, len(new)):
             new[column] = there[column] + rules.uses[stop, column]
             fits &= new[column] <= rules.caps[column]
-        if fits and (rules.is_forward or new[store.axis] < rules.middle):
+        if fits and (rules.joins or new[store.axis] < rules.middle):
             new[VALUE], new[MASK], new[NODE] = there[VALUE] + rules.gains[stop], there[MASK], stop
             new[PARENT], new[DEPTH], new[ZERO] = there[PARENT], there[DEPTH], 0
             new[VALUE] -= price_of(store, there[ODD] & rules.cut_members[stop])

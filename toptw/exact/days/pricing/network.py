@@ -27,6 +27,11 @@ class Network(NamedTuple):
     breaks: Ints  # [break, OPENS to BIT], and a last one that is never due
 
 
+class Networks(NamedTuple):
+    forward: Network
+    backward: Network
+
+
 def build_network(fleet: Fleet, own: int, mirrored: bool) -> Network:
     problem, stops, legs = fleet.problem, fleet.problem.stop_count, fleet.legs[own]
     index = problem.window_index[own * stops : (own + 1) * stops + 1]

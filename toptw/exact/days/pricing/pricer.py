@@ -9,29 +9,20 @@ from toptw.exact.days.cuts import Cuts
 from toptw.exact.days.demands import Demands
 from toptw.exact.days.fleet import Fleet
 from toptw.exact.days.prices import Claim
-from toptw.exact.days.pricing.half import NO_ENDS, Dominance, ends_of, extended, new_store
-from toptw.exact.days.pricing.labelling import Pass, trace_walks
+from toptw.exact.days.pricing.guide import Guide, no_bar
+from toptw.exact.days.pricing.half import Dominance, RunawayError, dominance_of
+from toptw.exact.days.pricing.labelling import Pass
+from toptw.exact.days.pricing.meeting import meet
 from toptw.exact.days.pricing.memory import Memory
-from toptw.exact.days.pricing.network import FIRST_BREAK, build_network
-from toptw.exact.days.pricing.store import (
-    BUSY,
-    CLOCK,
-    DEPTH,
-    EARLY,
-    LOADS,
-    MASK,
-    ODD,
-    QUICK_COLUMNS,
-    VALUE,
-    ZERO,
-)
+from toptw.exact.days.pricing.network import Networks, build_network
+from toptw.exact.days.pricing.store import BUSY, CLOCK, EARLY, LOADS, ZERO
 from toptw.exact.steps import Steps
 from toptw.model.arrays import Flags, Ints
 from toptw.plans.day_nodes import TRAVEL, VISITS, WORK
 from toptw.ticks import NO_ROAD
 
 _SLACK_TIME = 2  # if the shift has room for so many times the stops of a cap, it halves no route
-_BITS_OF_BYTES = np.arange(256) >> np.arange(8)[:, None] & 1
+_CROWDED = 100  # labels at a stop; with fewer, a guide costs more than it saves
 _NUDGE = 0.02  # of the axis
 
 
@@ -58,6 +49,7 @@ class Found(NamedTuple):
     paths: Ints  # one row for each walk: the depot, its stops, and the depot to the end of the row
     most: int  # after an exact pass, no walk is worth more
     hints: list[int]  # with which a verifier can confirm that
+    guide: list[int]  # a further one: the rate and the grain of the load, or nothing
     is_timed: bool  # whether the walks keep the longest duration
 
 
@@ -68,7 +60,8 @@ class Pricer:
         self._cuts = cuts
         self.exact_work = fleet.problem.stop_count**3 // 8  # of the last exact pass, or a guess
         self._fleet, self._own, self._memory, self._heeded = fleet, own, memory, heeded
-        self._forward, self._backward = (build_network(fleet, own, way) for way in (False, True))
+        self._networks = Networks(*(build_network(fleet, own, way) for way in (False, True)))
+        self._guide: Guide | None = None
         problem, shift = (
             fleet.problem,
             fleet.problem.shift_end[own] - fleet.problem.shift_start[own],
@@ -97,39 +90,34 @@ class Pricer:
 
     def search(self, query: Query) -> Steps[list[Found]]:
         """One answer for each of the query's types."""
-        while (found := (yield from self._search(query))) is None:
-            self._heeded[VISITS] = True
-        return found
+        while True:
+            try:
+                return (yield from self._search(query))
+            except RunawayError:
+                self._heeded[VISITS] = True
 
-    def _search(self, query: Query) -> Steps[list[Found] | None]:
-        forward, dominance = self._pass(query)
-        backward = forward._replace(
-            allowed=forward.allowed.T.copy(),
-            favoured=forward.favoured.T.copy(),
-            cut_kept=forward.cut_kept.T.copy(),
-            middle=int(forward.caps[dominance.axis]) - forward.middle,
-            is_forward=False,
-        )
-        heeded = np.flatnonzero(self._heeded).tolist()
+    def _search(self, query: Query) -> Steps[list[Found]]:
+        (forward, dominance), guide = self._pass(query), []
+        heeded, backward_bar = np.flatnonzero(self._heeded).tolist(), forward.bar
         hints = [len(self._memory.pairs), dominance.axis - CLOCK, forward.middle, *heeded]
-        store = new_store(self._backward, backward, dominance)
-        if not (behind := (yield from extended(self._backward, backward, store, NO_ENDS))):
-            return None
-        store, ends = new_store(self._forward, forward, dominance), ends_of(behind)
-        if not (ahead := (yield from extended(self._forward, forward, store, ends))):
-            return None
+        is_guidable = query.effort is not Effort.HASTY and self._shelved() not in ([], [TRAVEL])
+        if self._guide and is_guidable:
+            prices = query.claim.cut_prices
+            bar, backward_bar = yield from self._guide.bars(
+                forward, dominance, prices, query.thresholds
+            )
+            forward, guide = forward._replace(bar=bar), [bar.rate, 1 << bar.share_bits]
+        met = yield from meet(self._networks, forward, dominance, backward_bar)
+        if is_guidable and not guide and met.behind + met.ahead > _CROWDED * len(query.gains):
+            self._guide = Guide(self._networks, Effort.HASTY.value)
         if query.effort is Effort.EXACT:
-            self.exact_work = int(ahead.counts[0]["work"] + behind.counts[0]["work"]) // 1000
+            self.exact_work = max(met.work, self.exact_work * bool(guide))
         if query.effort is not Effort.HASTY:
-            self._balance(len(ends.most), int(ahead.counts[0]["settled"]))
-        found = []
-        for walks, threshold in zip(forward.best, query.thresholds, strict=True):
-            best = walks[walks[:, 0] > threshold]
-            lengths = ahead.labels[best[:, 1], DEPTH] + ends.labels[best[:, 2], DEPTH]
-            paths = np.full((len(best), lengths.max(initial=0) + 2), len(query.gains))
-            trace_walks(best, ahead.labels, ends.labels, behind.labels, paths)
-            found.append(Found(paths, int(walks[:, 0].max()), hints, forward.is_timed))
-        return found
+            self._balance(met.behind, met.ahead)
+        return [
+            Found(paths, int(best[:, 0].max()), hints, guide, forward.is_timed)
+            for paths, best in zip(met.paths, forward.best, strict=True)
+        ]
 
     def _pass(self, query: Query) -> tuple[Pass, Dominance]:
         """The forward one."""
@@ -164,13 +152,15 @@ class Pricer:
             travel_column=column.get(TRAVEL, 0),
             is_timed=is_timed,
             middle=self._middle,
-            is_forward=True,
+            joins=True,
+            bar=no_bar(len(allowed)),
             breadth=query.effort.value,
             capacities=fleet.caps[query.types][:, self._shelved()].sum(axis=1),
             best=best,
         )
         load = next((column[cap] for cap in self._shelved()), ZERO)
-        return forward, _dominance(forward, query, column[self._halving], load)
+        axis, is_hasty = column[self._halving], query.effort is Effort.HASTY
+        return forward, dominance_of(forward, query.claim.cut_prices, axis, load, is_hasty)
 
     def _shelved(self) -> list[int]:
         """The load by which labels are shelved, if there is one to spare."""
@@ -193,15 +183,3 @@ class Pricer:
         is_candidate = fleet.can_bind[own] | (np.arange(len(room)) == VISITS)
         tightest = int(np.where(is_candidate, room, np.inf).argmin())
         return tightest if shift > _SLACK_TIME * room[tightest] * usual[WORK] else None
-
-
-def _dominance(forward: Pass, query: Query, axis: int, load: int) -> Dominance:
-    amounts = [CLOCK, *[BUSY, EARLY] * forward.is_timed, *range(LOADS, len(forward.caps))]
-    is_hasty, prices = query.effort is Effort.HASTY, np.zeros(64, dtype=np.int64)
-    prices[: len(query.claim.cut_prices)] = query.claim.cut_prices
-    compared = [VALUE, MASK, *([CLOCK] if is_hasty else (own for own in amounts if own != axis))]
-    compared += [ZERO] * (QUICK_COLUMNS - len(compared))
-    if not is_hasty and (len(compared) > QUICK_COLUMNS or prices.any()):
-        compared.append(ODD)
-    by_byte = prices.reshape(8, 8) @ _BITS_OF_BYTES
-    return Dominance(axis, np.array(compared), -FIRST_BREAK if is_hasty else -1, by_byte, load)

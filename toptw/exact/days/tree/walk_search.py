@@ -97,6 +97,7 @@ class WalkSearch:
         answers = [found[own] for own in range(len(found))]
         limits = [one.most + rows.gains(claim, own)[1] for own, one in enumerate(answers)]
         evidence = rows.evidence(claim, self._demands, limits, [one.hints for one in answers])
+        evidence = evidence._replace(guides=[one.guide for one in answers])
         node.tighten(evidence, self._fleet.scale.ticks(evidence.value))
         self._move_to([node.centre, point], walks)
         return (yield from columns.add_improving(walks, relaxed.prices))
@@ -137,7 +138,7 @@ class WalkSearch:
         """A twin that had no part in the pass gets the walks of one that had."""
         walks, any_found = self._columns.none, next(iter(found.values()))
         for own in twins:
-            paths, _, _, is_timed = found.get(own, any_found)
+            paths, *_, is_timed = found.get(own, any_found)
             if len(paths):
                 walks = walks.joined(Walks.of(self._fleet, self._rows, own, paths, is_timed))
         self._columns.store(walks)
