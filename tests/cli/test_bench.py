@@ -15,7 +15,8 @@ from tests.campaigning import (
     wait_until,
     write_instances,
 )
-from toptw import RoutePool, read, solve
+from toptw import RoutePool, certify, generate, read, solve
+from toptw.campaigns.runs import Proof
 
 
 @pytest.fixture
@@ -72,6 +73,14 @@ def test_a_proof_campaign_verifies_lists_and_keeps_its_proofs(bench, tmp_path):
     assert [line["case"] for line in listed] == ["town-1-6:1", "town-1-9:1"]
     (certificate,) = (out / "certificates").glob("town-1-9-*")
     assert toptw("verify", out / "instances" / "town-1-9.txt", certificate, "-m", 1) == 0
+
+
+def test_a_proof_campaign_does_not_wait_for_travel_to_be_shortened(tmp_path):
+    instance, order = generate(8, vehicles=8), Proof(case=None, method="branch-and-price")
+    assert "shortening" in certify(instance).phases
+    result, measures = order.perform(instance, tmp_path)
+    assert (result.status, measures["verified"]) == ("optimal", 1)
+    assert "shortening" not in result.phases
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
