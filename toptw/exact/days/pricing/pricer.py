@@ -58,10 +58,10 @@ class Pricer:
 
     def __init__(self, fleet: Fleet, own: int, memory: Memory, cuts: Cuts, heeded: Flags) -> None:
         self._cuts = cuts
-        self.exact_work = fleet.problem.stop_count**3 // 8  # of the last exact pass, or a guess
+        self.exact_work = fleet.problem.stop_count**3 // 8  # a guess, or that of an unguided pass
         self._fleet, self._own, self._memory, self._heeded = fleet, own, memory, heeded
         self._networks = Networks(*(build_network(fleet, own, way) for way in (False, True)))
-        self._guide: Guide | None = None
+        self._guide, self._is_crowded = Guide(self._networks, Effort.HASTY.value), False
         problem, shift = (
             fleet.problem,
             fleet.problem.shift_end[own] - fleet.problem.shift_start[own],
@@ -100,19 +100,16 @@ class Pricer:
         (forward, dominance), guide = self._pass(query), []
         heeded, backward_bar = np.flatnonzero(self._heeded).tolist(), forward.bar
         hints = [len(self._memory.pairs), dominance.axis - CLOCK, forward.middle, *heeded]
-        is_guidable = query.effort is not Effort.HASTY and self._shelved() not in ([], [TRAVEL])
-        if self._guide and is_guidable:
-            prices = query.claim.cut_prices
-            bar, backward_bar = yield from self._guide.bars(
-                forward, dominance, prices, query.thresholds
-            )
+        is_hasty = query.effort is Effort.HASTY
+        if self._is_crowded and not is_hasty and self._shelved() not in ([], [TRAVEL]):
+            prices, thresholds = query.claim.cut_prices, query.thresholds
+            bar, backward_bar = yield from self._guide.bars(forward, dominance, prices, thresholds)
             forward, guide = forward._replace(bar=bar), [bar.rate, 1 << bar.share_bits]
         met = yield from meet(self._networks, forward, dominance, backward_bar)
-        if is_guidable and not guide and met.behind + met.ahead > _CROWDED * len(query.gains):
-            self._guide = Guide(self._networks, Effort.HASTY.value)
-        if query.effort is Effort.EXACT:
-            self.exact_work = max(met.work, self.exact_work * bool(guide))
-        if query.effort is not Effort.HASTY:
+        if query.effort is Effort.EXACT and not guide:
+            self.exact_work = met.work
+        if not is_hasty:
+            self._is_crowded |= met.behind + met.ahead > _CROWDED * len(query.gains)
             self._balance(met.behind, met.ahead)
         return [
             Found(paths, int(best[:, 0].max()), hints, guide, forward.is_timed)
