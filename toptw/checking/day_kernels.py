@@ -60,7 +60,7 @@ class Half(NamedTuple):
     middle: int
     shelved: int  # an amount that is never negative; labels are kept on shelves by it
     shelf_width: int
-    joins: bool  # a half that does not ends at the middle
+    joins: bool  # otherwise its labels end at the middle
     bar: Bar
     threshold: int
     halt: Halt

@@ -42,7 +42,7 @@ class DaySearch:
     def __init__(self, memory: Sequence[tuple[int, int]], work: Work) -> None:
         self._pairs, self._work, self._room = memory, work, 2**20
         self._confirmed = deque[Half](maxlen=3)
-        self._last_bar: tuple[Half, Bar] | None = None
+        self._last_bar: tuple[Half, Bar] | None = None  # types that differ in one load share it
 
     def has_none_above(
         self,
@@ -124,17 +124,15 @@ class DaySearch:
             gains=forward.gains - tolls, uses=uses, per_leg=per_leg, joins=False
         )
         first = _mirrored(free, vehicle)._replace(caps=caps, shelf_width=1, threshold=-WORST)
-        if not (self._last_bar and _are_same(first, self._last_bar[0])):  # as for such types
+        if not (self._last_bar and _are_same(first, self._last_bar[0])):
             self._last_bar = first, self._bar(first, rate, grain)
         behind = self._last_bar[1]._replace(rate=rate, grain=grain)
         return behind, self._bar(free._replace(bar=behind), rate, grain)
 
     def _bar(self, half: Half, rate: int, grain: int) -> Bar:
         labels, _ = self._extended(half._replace(middle=2 * WORST), None)
-        made, most = (
-            labels.made[: labels.counts[MADE]],
-            np.full((len(half.legs), _BUCKETS), -2 * WORST),
-        )
+        made = labels.made[: labels.counts[MADE]]
+        most = np.full((len(half.legs), _BUCKETS), -2 * WORST)
         along = made[:, half.axis]
         origin, width = int(along.min()), int(np.ptp(along)) // _BUCKETS + 1
         np.maximum.at(most, (made[:, NODE], (along - origin) // width), made[:, VALUE])

@@ -1,7 +1,7 @@
 """Quick passes that charge for a load in place of counting it, and so guide a slow one.
 
 They show the most that the other half of a walk can add. At a good rate, that leaves the slow pass
-a small part of its labels. A rate that is a third off leaves nearly all.
+a small part of its labels. A rate that is off by half leaves nearly all.
 """
 
 from collections.abc import Sequence
@@ -62,7 +62,8 @@ class Guide:
         """The one at which the best walk least exceeds the floor, as far as hasty passes show."""
         pays, whole = free.gains > 0, max(1, int(wholes.max()))
         typical = free.gains[pays].sum() / max(whole, shares[pays].sum())
-        rate = int(typical if self._price is None else self._price / whole)
+        highest = MAX_REWARD // (whole + 1)  # that a verifier takes
+        rate = min(int(typical if self._price is None else self._price / whole), highest)
         values, loads = np.zeros(1), np.zeros(1)
         for _ in range(_MOST_TRIALS):
             best = np.full((1, len(shares), 3), LOWEST // 2)
@@ -75,10 +76,9 @@ class Guide:
             met = yield from meet(self._networks, trial, hasty, free.bar)
             taken = shares[met.paths[0]].sum(axis=1)
             values, loads = np.append(values, met.values[0] + rate * taken), np.append(loads, taken)
-            rates = np.clip(rate + typical * _MOVES, 0, MAX_REWARD // whole)[:, None]
-            excess = (values - rates * loads).max(axis=1) + (rates * wholes - thresholds).max(
-                axis=1
-            )
+            rates = np.clip(rate + typical * _MOVES, 0, highest)[:, None]
+            floors = (thresholds - rates * wholes).min(axis=1)
+            excess = (values - rates * loads).max(axis=1) - floors
             before, rate = rate, int(rates[excess.argmin(), 0])
             yield 400
             if abs(rate - before) <= _STILL * typical:
@@ -103,7 +103,7 @@ def _bar(network: Network, rules: Pass, dominance: Dominance, blank: Bar) -> Ste
     along = labels[:, dominance.axis]
     origin, bucket_bits = int(along.min()), (int(np.ptp(along)) // _BUCKETS).bit_length()
     most = np.full((len(allowed), _BUCKETS), LOWEST)
-    np.maximum.at(most, (labels[:, NODE], along - origin >> bucket_bits), labels[:, VALUE])
+    np.maximum.at(most, (labels[:, NODE], (along - origin) >> bucket_bits), labels[:, VALUE])
     yield 200 + len(labels) // 20 + most.size // 200
     most = np.maximum.accumulate(most, axis=1)
     return blank._replace(most=most, origin=origin, bucket_bits=bucket_bits)

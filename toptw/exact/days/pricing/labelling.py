@@ -77,7 +77,7 @@ class Pass(NamedTuple):
     travel_column: int  # or 0 if travel is not counted
     is_timed: bool  # whether BUSY and EARLY are counted
     middle: int
-    joins: bool  # a pass that does not ends at the middle
+    joins: bool  # otherwise its labels end at the middle
     bar: Bar
     breadth: int  # the most stops that a label goes on to; few make the pass a heuristic
     capacities: Ints  # [type]: several types can share a pass if only this cap on `load` differs
