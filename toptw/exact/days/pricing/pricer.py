@@ -75,8 +75,8 @@ class Pricer:
             self._middle = self._range // 2
 
     def restrict(self, demands: Demands) -> None:
-        self._served = demands.served
-        is_open = np.append(demands.usable[self._own], True)
+        self._served, self._usable = demands.served, demands.usable[self._own]
+        is_open = np.append(self._usable, True)
         self._allowed = np.outer(is_open, is_open)
         if len(demands.arcs):
             self._allowed &= demands.arcs
@@ -85,7 +85,7 @@ class Pricer:
         """Twins for which this is the same can share a pass."""
         caps = np.where(self._heeded, self._fleet.caps[self._own], -1)
         caps[self._shelved()] = 0
-        parts = gains, caps, claim.rates[self._own, [WORK, TRAVEL]], self._allowed[-1]
+        parts = gains, caps, claim.rates[self._own, [WORK, TRAVEL]], self._usable
         return b"".join(part.tobytes() for part in parts)
 
     def search(self, query: Query) -> Steps[list[Found]]:
@@ -101,7 +101,7 @@ class Pricer:
         heeded, backward_bar = np.flatnonzero(self._heeded).tolist(), forward.bar
         hints = [len(self._memory.pairs), dominance.axis - CLOCK, forward.middle, *heeded]
         is_hasty = query.effort is Effort.HASTY
-        if self._is_crowded and not is_hasty and self._shelved() not in ([], [TRAVEL]):
+        if self._is_crowded and not is_hasty and self._can_be_guided:
             prices, thresholds = query.claim.cut_prices, query.thresholds
             bar, backward_bar = yield from self._guide.bars(forward, dominance, prices, thresholds)
             forward, guide = forward._replace(bar=bar), [bar.rate, 1 << bar.share_bits]
@@ -158,6 +158,11 @@ class Pricer:
         load = next((column[cap] for cap in self._shelved()), ZERO)
         axis, is_hasty = column[self._halving], query.effort is Effort.HASTY
         return forward, dominance_of(forward, query.claim.cut_prices, axis, load, is_hasty)
+
+    @property
+    def _can_be_guided(self) -> bool:
+        """Travel is no stop's own load, and without the cap on visits a walk could run away."""
+        return bool(set(self._shelved()) - {TRAVEL, VISITS})
 
     def _shelved(self) -> list[int]:
         """The load by which labels are shelved, if there is one to spare."""
