@@ -90,16 +90,11 @@ class Run:
     @property
     def keywords(self) -> dict[str, Any]:
         names = ("time_limit", "iterations", "seed", "threads", "settings")
-        callback = self._has_arrived if self._may_end_early else None
-        return {name: getattr(self, name) for name in names} | {"callback": callback}
+        return {name: getattr(self, name) for name in names} | {"callback": self._has_arrived}
 
     def kept(self, scratch_folder: Path, subfolder: str, suffix: str) -> Path:
         (scratch_folder / subfolder).mkdir(exist_ok=True)
         return scratch_folder / subfolder / (self.file_stem + suffix)
-
-    @property
-    def _may_end_early(self) -> bool:
-        return self.stop_at is not None
 
     def _has_arrived(self, event: Event) -> bool:
         """The harness, not the solver, knows the value to reach."""
@@ -128,10 +123,6 @@ class Proof(Run):
         if self.keep_files:
             result.certificate.save(self.kept(scratch_folder, "certificates", ".json"))
         return result, {"verified": int(_confirms(verdict, result)), "verify_seconds": seconds}
-
-    @property
-    def _may_end_early(self) -> bool:
-        return True
 
     def _has_arrived(self, event: Event) -> bool:
         """A campaign times the proof, so it does not wait for the travel to be shortened."""
