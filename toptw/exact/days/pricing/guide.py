@@ -8,7 +8,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from toptw.exact.days.pricing.half import NO_ENDS, Dominance, dominance_of, extended, new_store
+from toptw.exact.days.pricing.half import (
+    NO_ENDS,
+    Dominance,
+    dominance_of,
+    extended,
+    new_store,
+    settled_of,
+)
 from toptw.exact.days.pricing.labelling import Bar, Pass
 from toptw.exact.days.pricing.meeting import meet, mirrored
 from toptw.exact.days.pricing.network import Network, Networks
@@ -99,7 +106,7 @@ def _bar(network: Network, rules: Pass, dominance: Dominance, blank: Bar) -> Ste
     allowed[:, -1] = False
     rules = rules._replace(allowed=allowed, middle=_ENDLESS, joins=False)
     store = yield from extended(network, rules, new_store(network, rules, dominance), NO_ENDS)
-    labels = store.labels[store.settled[: store.counts[0]["settled"]]]
+    labels = store.labels[settled_of(store)]
     along = labels[:, dominance.axis]
     origin, bucket_bits = int(along.min()), (int(np.ptp(along)) // _BUCKETS).bit_length()
     most = np.full((len(allowed), _BUCKETS), LOWEST)

@@ -114,8 +114,13 @@ def extended(network: Network, rules: Pass, store: Store, ends: Ends) -> Steps[S
             store = store._replace(fronts=_grown(store.fronts, 2))
 
 
+def settled_of(store: Store) -> Ints:
+    """The rows of the labels that nothing dominated."""
+    return store.settled[: store.counts[0]["settled"]]
+
+
 def ends_of(store: Store) -> Ends:
-    settled = store.settled[: store.counts[0]["settled"]]
+    settled = settled_of(store)
     ends = Ends(
         first=np.zeros(len(store.sizes) // store.shelves + 2, dtype=np.int64),
         labels=np.empty((len(settled), store.labels.shape[1]), dtype=np.int64),

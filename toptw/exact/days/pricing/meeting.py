@@ -4,7 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.exact.days.pricing.half import NO_ENDS, Dominance, ends_of, extended, new_store
+from toptw.exact.days.pricing.half import (
+    NO_ENDS,
+    Dominance,
+    ends_of,
+    extended,
+    new_store,
+    settled_of,
+)
 from toptw.exact.days.pricing.labelling import Bar, Pass, trace_walks
 from toptw.exact.days.pricing.network import Networks
 from toptw.exact.days.pricing.store import DEPTH
@@ -47,4 +54,4 @@ def meet(
         values.append(best[:, 0])
         trace_walks(best, ahead.labels, ends.labels, behind.labels, paths[-1])
     work = int(ahead.counts[0]["work"] + behind.counts[0]["work"]) // 1000
-    return Meeting(paths, values, len(ends.most), int(ahead.counts[0]["settled"]), work)
+    return Meeting(paths, values, len(ends.most), len(settled_of(ahead)), work)
