@@ -55,7 +55,7 @@ def test_a_stored_sample_is_accepted_and_so_is_its_copy_in_todays_format(name, k
     found = {key for node in data["tree"] for key in (*node, *node.get("enumeration", ()))}
     assert found >= keys
     json_certificate.load(stored).save(copy)
-    assert json.loads(copy.read_text())["format"] == 3
+    assert json.loads(copy.read_text())["format"] == 4
     assert json_certificate.dumps(json_certificate.load(copy)) == copy.read_text()
     assert toptw.verify(instance, stored) == toptw.verify(instance, copy)
     expected = "infeasible" if "infeasible" in name else "optimal"
@@ -132,7 +132,7 @@ def test_another_instance_or_fleet_is_rejected(instance):
 
 
 def test_a_later_format_asks_for_an_upgrade(instance, tmp_path):
-    data = json.loads(SAMPLE.read_text()) | {"format": 4}
+    data = json.loads(SAMPLE.read_text()) | {"format": 5}
     with pytest.raises(toptw.InputError, match="upgrade"):
         toptw.verify(instance, resealed(data, tmp_path / "c.json"))
 

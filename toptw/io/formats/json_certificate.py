@@ -15,7 +15,8 @@ from toptw.io.formats.sources import read_text
 from toptw.model import fields
 from toptw.plans.certificate import MAX_NUMBER, Certificate, Node, RejectedError
 
-FORMAT = 3
+FORMAT = 4
+_SINCE_TODAYS_NODES = 3  # a later format only adds keys and kinds of node
 _KEYS = ("format", "fingerprint", "vehicles", "bound", "routes", "unit", "tree", "checksum")
 _hints = cache(get_type_hints)
 
@@ -42,7 +43,7 @@ def load(path: FilePath) -> Certificate:
         json_text.require_format(data, FORMAT)
         if data.get("checksum") != checksum(data):
             raise RejectedError("it was altered: its checksum does not match its content")
-        is_current = data.get("format") == FORMAT
+        is_current = data.get("format") in range(_SINCE_TODAYS_NODES, FORMAT + 1)
         key = "ng_memory" if is_current else "memory"
         fields.record(data, (), (*_KEYS, key), (*_KEYS, key))
         unit, memory = _wholes(data["unit"], ("unit",), 1), _wholes(data[key], (key,))
