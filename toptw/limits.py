@@ -13,6 +13,7 @@ MAX_BREAKS = 12  # of one vehicle
 MAX_PERIODS = 300  # of traffic
 MAX_AMOUNTS = 25_000_000  # limited names times stops, or times vehicles
 MAX_LEGS = 500_000_000  # over all the vehicles' own kinds of travel
+MAX_MEASURED_LEGS = 64_000_000  # at once, where coordinates take the place of a table
 MAX_THREADS = 256
 MAX_TABLE_BYTES = 64 * 2**20  # of a table or a benchmark file; a matrix may fill MAX_FILE_BYTES
 MAX_LINES = 2**20  # of such a file, empty ones included: as many as a spreadsheet has

@@ -4,7 +4,6 @@ An instance with full rules has its routes read by `full/` instead.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from toptw.checking.full.route import check_route
@@ -38,7 +37,7 @@ class RouteCheck:
         self._breaks = problem.rules.breaks[own] if problem.rules else ()
         self._begins, self._ends = problem.shift_start.item(own), problem.shift_end.item(own)
         self._nodes = [problem.start.item(own), *route, problem.end.item(own)]
-        self._legs = [problem.travel_of(own).item(*arc) for arc in pairwise(self._nodes)]
+        self._legs = problem.travel_of(own)[self._nodes[:-1], self._nodes[1:]].tolist()
         self._service = [problem.service.item(stop) for stop in route]
 
     def drive(self, stated: Sequence[int] | None) -> Trip:

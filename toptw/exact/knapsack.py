@@ -11,11 +11,11 @@ from toptw.exact.scaling import MOST_LEGS, Caps, ScaledProblem
 from toptw.exact.steps import Steps
 from toptw.exact.tree import ActiveNode
 from toptw.model.arrays import Flags, Floats, Ints, ints
+from toptw.model.legs import least_legs
 from toptw.model.problem import Problem
 from toptw.plans.certificate import BLENDS, MAX_REWARD, TRAVEL, PricingHints
 from toptw.ticks import NO_ROAD
 
-_BLOCK = 256
 _MOST_ROUNDS, _ROUNDS_PER_STOP = 200, 2
 _PATIENCE = 8  # rounds without progress, after which the steps are halved
 _MOMENTUM = 0.7
@@ -25,14 +25,9 @@ _SLICE = 4000
 def shortest_legs(problem: Problem) -> tuple[Ints, Ints]:
     """The least travel into each stop, and out of it."""
     stops, travel = problem.stop_count, problem.travel
-    into = travel[np.unique(problem.start), :stops].min(axis=0)
-    out_of = travel[:stops, np.unique(problem.end)].min(axis=1)
-    for begin in range(0, stops, _BLOCK):
-        end = min(begin + _BLOCK, stops)
-        block = travel[begin:end, :stops].copy()
-        np.fill_diagonal(block[:, begin:], NO_ROAD)
-        np.minimum(into, block.min(axis=0), out=into)
-        np.minimum(out_of[begin:end], block.min(axis=1), out=out_of[begin:end])
+    into, out_of = least_legs(travel, stops)
+    np.minimum(into, travel[np.unique(problem.start), :stops].min(axis=0), out=into)
+    np.minimum(out_of, travel[:stops, np.unique(problem.end)].min(axis=1), out=out_of)
     return into, out_of
 
 

@@ -15,6 +15,7 @@ from toptw.model.full_building import (
     widened,
 )
 from toptw.model.hours import Interval
+from toptw.model.legs import measured
 from toptw.model.problem import Problem
 from toptw.model.records import ParsedStop, Place
 from toptw.model.rule_building import build_rules, load_names
@@ -23,6 +24,9 @@ from toptw.model.soft_windows import SoftWindows
 from toptw.model.start_windows import fewest_windows, limit_windows, start_windows
 from toptw.model.travel import Travel, is_same_travel
 from toptw.ticks import DAY, TICKS
+
+MOST_PLACES_IN_A_TABLE = 10_000
+"""With more, travel that goes by coordinates is measured when it is needed."""
 
 
 def build_problem(stated: Stated, limits: Mapping[str, int], *, uses_clock: bool) -> Problem:
@@ -70,6 +74,9 @@ def _travel_times(
     if len(distinct) * len(places) ** 2 > MAX_LEGS:
         cause = f"their own speeds and matrices make more than the limit of {MAX_LEGS:,} legs"
         raise InputError(cause, ("vehicles",))
+    is_large = len(places) > MOST_PLACES_IN_A_TABLE
+    if is_large and (legs := measured(distinct, places, len(stops))) is not None:
+        return legs, ints(profile)
     times = np.zeros((len(distinct), len(places) + 1, len(places) + 1), dtype=np.int64)
     for own, travel in zip(times, distinct, strict=True):
         travel.fill(own[:-1, :-1], places)

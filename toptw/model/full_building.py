@@ -1,7 +1,7 @@
 """Builds the arrays of the full rules, and relaxes them for `Problem` and `Rules`."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from toptw.errors import InputError, shown
 from toptw.limits import MAX_TIME, MAX_TOTAL_PROFIT
 from toptw.model.arrays import Flags, Ints, ints
 from toptw.model.hours import Interval
+from toptw.model.legs import Legs, Shortened, least_legs, longest, measured, scaled
 from toptw.model.periods import periods_in
 from toptw.model.records import Balance, ParsedStop, Place, ShipmentRecord, VehicleType, service_of
 from toptw.model.rule_building import breaks_in
@@ -52,12 +53,12 @@ def build_full_rules(
 ) -> FullRules:
     """`shifts` are without overtime, and `loads` numbers the names among the resources."""
     stops, fleet = stated.stops, stated.fleet
-    longest = [widened(shift, vehicle) for shift, vehicle in zip(shifts, fleet, strict=True)]
-    periods = [periods_in(t.traffic, own) for t, own in zip(stated.travels, longest, strict=True)]
-    breaks = [breaks_in(fleet[at].rules.breaks, shift, at) for at, shift in enumerate(longest)]
+    widest = [widened(shift, vehicle) for shift, vehicle in zip(shifts, fleet, strict=True)]
+    periods = [periods_in(t.traffic, own) for t, own in zip(stated.travels, widest, strict=True)]
+    breaks = [breaks_in(fleet[at].rules.breaks, shift, at) for at, shift in enumerate(widest)]
     names = [name for name in loads if any(name in vehicle.rules.limits for vehicle in fleet)]
     services, index = _services(stated), {stop.id: at for at, stop in enumerate(stops)}
-    windows = soft_windows(stops, fleet, longest, services, stated.must_finish_in_window)
+    windows = soft_windows(stops, fleet, widest, services, stated.must_finish_in_window)
     first_break, first_period = (
         np.cumsum([0, *map(len, own)]).tolist() for own in (breaks, periods)
     )
@@ -115,11 +116,10 @@ def least_services(full: FullRules) -> Ints:
 
 def always_sets_up(full: FullRules) -> Flags:
     count = len(full.setups)
-    zeros = np.zeros(count, np.int64)
+    always = np.ones(count, bool)
     for travel in full.travels if full.setups.any() else ():
-        for rows in _blocks(len(travel) - 1):
-            zeros += (travel[rows, :count] == 0).sum(axis=0)
-    return zeros <= len(full.travels)  # each stop is at no distance from itself
+        always &= (least_legs(travel, count)[0] > 0) & travel[count:-1, :count].all(axis=0)
+    return always
 
 
 def fastest_travels(full: FullRules) -> Ints:
@@ -130,36 +130,40 @@ def fastest_travels(full: FullRules) -> Ints:
         factors[terms.profile] = own.min(initial=factors[terms.profile])
     if factors.min() == TICKS:
         return full.travels
-    times, factors = full.travels, factors[:, None, None]
-    scaled = times // TICKS * factors + times % TICKS * factors // TICKS
-    return np.where(times < NO_ROAD, scaled, NO_ROAD)
+    if isinstance(times := full.travels, Legs):
+        return cast(Ints, times.scaled(factors))
+    return np.where(times < NO_ROAD, scaled(times, factors[:, None, None]), NO_ROAD)
 
 
 def relaxed_travels(full: FullRules) -> Ints:
     """The fastest, where a way by a depot for reloads may be a shortcut."""
-    times, count = fastest_travels(full), len(full.setups)
-    reloading = [terms for terms in full.terms if terms.most_reloads]
-
-    def shorten(profile: int, rows: slice, by_depot: Ints) -> None:
-        nonlocal times
-        if (by_depot < times[profile, rows, :count]).any():
-            times = times.copy() if times is full.travels else times
-            np.minimum(times[profile, rows, :count], by_depot, out=times[profile, rows, :count])
-
-    for profile, depot in {(terms.profile, terms.reload_depot) for terms in reloading}:
-        for rows in _blocks(count):
-            shorten(
-                profile, rows, times[profile, rows, depot, None] + times[profile, depot, :count]
-            )
-    for terms in (terms for terms in reloading if terms.is_under_way):
-        there = terms.leg_to_reload if fastest_travels(full) is full.travels else 0
-        onwards = times[terms.profile, terms.reload_depot, :count]
-        shorten(terms.profile, slice(terms.start, terms.start + 1), there + onwards[None])
+    times = fastest_travels(full)
+    if isinstance(times, Legs):
+        layers = list(times.layers)
+        for profile, there, onwards in _ways_by_depots(full, times):
+            layers[profile] = Shortened(layers[profile], there, onwards)
+        return cast(Ints, Legs(layers, times.shape))
+    for profile, there, onwards in _ways_by_depots(full, times):
+        for first in range(0, len(there), _BLOCK_ROWS):
+            rows = slice(first, first + _BLOCK_ROWS)
+            if ((by_depot := there[rows, None] + onwards) < times[profile, rows]).any():
+                times = times.copy() if times is full.travels else times
+                np.minimum(times[profile, rows], by_depot, out=times[profile, rows])
     return times
 
 
-def _blocks(count: int) -> list[slice]:
-    return [slice(at, min(count, at + _BLOCK_ROWS)) for at in range(0, count, _BLOCK_ROWS)]
+def _ways_by_depots(full: FullRules, times: Ints) -> list[tuple[int, Ints, Ints]]:
+    """For each profile and depot for reloads: the time to it from each node, and from it."""
+    count, ways = len(full.setups), dict[tuple[int, int], Ints]()
+    for terms in (terms for terms in full.terms if terms.most_reloads):
+        profile, depot = key = terms.profile, terms.reload_depot
+        if key not in ways:
+            ways[key] = np.full((2, times.shape[1]), NO_ROAD)
+            ways[key][:, :count] = times[profile, :count, depot], times[profile, depot, :count]
+        if terms.is_under_way:
+            there = terms.leg_to_reload if times is full.travels else 0
+            ways[key][0, terms.start] = min(there, ways[key][0, terms.start])
+    return [(profile, there, onwards) for (profile, _), (there, onwards) in ways.items()]
 
 
 def _terms(stated: Stated, vehicle_type: int, shift: Interval) -> Terms:
@@ -249,12 +253,16 @@ def _distances(stated: Stated, times: Ints, profile: Ints) -> Ints:
         return np.zeros((0, 0, 0), np.int64)
     if all(rules.get(own, t) is t for own, t in zip(profile.tolist(), stated.travels, strict=True)):
         distances = times
+    elif isinstance(times, Legs):  # a profile whose distance does not count has none
+        own = [rules.get(at, next(iter(rules.values()))) for at in range(len(times))]
+        legs = cast(Legs, measured(own, places, len(stated.stops)))
+        distances = cast(Ints, legs.scaled(TICKS * np.isin(range(len(times)), list(rules))))
     else:
         distances = np.zeros_like(times)
-        for own, rule in rules.items():
-            rule.fill(distances[own, :-1, :-1], places)
+        for at, rule in rules.items():
+            rule.fill(distances[at, :-1, :-1], places)
         distances[:, len(stated.stops) :, len(stated.stops) :] = 0
-    if _longest(distances) * 2 * len(places) > UNLIMITED:
+    if longest(distances) * 2 * len(places) > UNLIMITED:
         raise InputError("the distances are too large to add up; use a larger unit", ("travel",))
     return distances
 
@@ -290,20 +298,20 @@ def _most_costs(full: FullRules) -> Ints:
     """Even a shift without end has a last moment at which there is anything to wait for."""
     if not any(_rates(terms) for terms in full.terms):
         return np.zeros(len(full.terms), np.int64)
-    leg = _longest(full.travels) * (full.periods[:, FACTOR].max(initial=0).item() // TICKS + 1)
-    far, most = _longest(full.distances), []
+    leg = longest(full.travels) * (full.periods[:, FACTOR].max(initial=0).item() // TICKS + 1)
+    far, most = longest(full.distances), []
     waits = int(full.windows[:, OPENS].max()) + sum(
         full.breaks[:, OPENS::DURATION].ravel().tolist()
     )
     for terms, services in zip(full.terms, full.services + full.setups, strict=True):
-        legs, longest = len(services) + terms.most_reloads + 1, terms.most_overtime
-        longest += min(terms.due - terms.leaves, terms.max_duration)
-        travel = min(longest, legs * leg)
+        legs, length = len(services) + terms.most_reloads + 1, terms.most_overtime
+        length += min(terms.due - terms.leaves, terms.max_duration)
+        travel = min(length, legs * leg)
         work = travel + sum(services.tolist()) + terms.most_reloads * terms.reload_duration
-        strain = (terms.worked + min(longest, work)) ** 2 // max(1, terms.shift_length) + 1
+        strain = (terms.worked + min(length, work)) ** 2 // max(1, terms.shift_length) + 1
         cost = leg_cost(travel, terms.travel_cost) + strain * terms.balance // TICKS
         cost += leg_cost(min(legs * far, terms.max_distance), terms.distance_cost)
-        cost += leg_cost(min(longest, waits + work), terms.time_cost)
+        cost += leg_cost(min(length, waits + work), terms.time_cost)
         cost += leg_cost(terms.most_overtime, terms.overtime_cost)
         most.append(min(UNLIMITED, cost + legs + 1) if _rates(terms) else 0)
     return ints(most)
@@ -312,7 +320,3 @@ def _most_costs(full: FullRules) -> Ints:
 def _rates(terms: Terms) -> int:
     by_time = terms.travel_cost + terms.time_cost + terms.overtime_cost
     return by_time + terms.distance_cost + terms.balance
-
-
-def _longest(matrices: Ints) -> int:
-    return max((int(row[row < NO_ROAD].max()) for own in matrices for row in own), default=0)

@@ -22,6 +22,7 @@ from toptw.model.arrays import Ints, ints
 from toptw.model.forms import form_of, written
 from toptw.model.full_building import Stated
 from toptw.model.hours import HoursReader
+from toptw.model.legs import in_pieces
 from toptw.model.objective import most_cost
 from toptw.model.problem import Problem
 from toptw.model.records import Balance, Place, ShipmentRecord, Values, VehicleType, refuse_doubles
@@ -340,7 +341,8 @@ class Instance:
             *_later_arrays(problem),
         ):
             digest.update(str(values.shape).encode())
-            digest.update(np.ascontiguousarray(values, dtype="<i8").data)
+            for piece in in_pieces(values):
+                digest.update(np.ascontiguousarray(piece, dtype="<i8").data)
         return digest.hexdigest()[:32]
 
     def with_vehicles(self, count: int) -> Self:

@@ -21,6 +21,7 @@ class Problem:
     A vehicle leaves its start when its shift starts, may wait, begins each service inside one of
     the stop's windows, and reaches its end by the end of its shift. An unused vehicle does not
     travel. Travel need not be symmetric or metric; it is `ticks.NO_ROAD` where there is no road.
+    In a large problem with coordinates, each table of travel is a `legs.Legs`, and not an array.
     """
 
     travel: Ints  # [node, node]; zero into the last node, and between nodes that are not stops

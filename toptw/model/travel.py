@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +17,24 @@ from toptw.ticks import NO_ROAD, TICKS, to_ticks
 
 EARTH_RADIUS_KM = 6371
 _BLOCK_CELLS = 12_000  # rows are measured a cache-sized block at a time
-_FLOAT_NOISE = 1e-3  # in ticks: an excess this small comes from binary floats, not from the user
+FLOAT_NOISE = 1e-3  # in ticks: an excess this small comes from binary floats, not from the user
 _MINUTE = np.timedelta64(60, "s")
 
 Ticks = NDArray[np.int64]
+Points = NDArray[Any]
+"""Coordinates, with the axis first."""
+
+LINE_UP, LINE_DOWN, LINE_IN_FLOATS, ARC = range(4)
+
+
+class Metric(NamedTuple):
+    """A rule as kernels read it. They add `lift` to a length, and round that down to a `step`."""
+
+    kind: int
+    lift: int = 0
+    step: int = 1
+    scale: float = 0.0  # of an arc, in ticks per radian
+    factor: int = TICKS
 
 
 @dataclass(frozen=True)
@@ -42,9 +56,21 @@ class Euclidean(Roads):
             return "Euclidean, up to 6 decimals"
         return f"Euclidean, down to {self.floor_decimals} decimal{'s' * (self.floor_decimals != 1)}"
 
+    @property
+    def metric(self) -> Metric | None:
+        """None if only `fill` can give its times."""
+        if self.floor_decimals is None:
+            return Metric(LINE_UP)
+        return Metric(LINE_DOWN, step=TICKS // 10**self.floor_decimals)
+
     def fill(self, times: Ticks, places: Sequence[Place]) -> None:
-        x, y = np.array([place.xy for place in places], dtype=np.int64).T.copy()
-        _fill_by_blocks(times, lambda rows: self._measure(x[rows, None] - x, y[rows, None] - y))
+        _fill_by_measuring(times, self, places)
+
+    def points(self, places: Sequence[Place]) -> Points:
+        return np.array([place.xy for place in places], dtype=np.int64).T.copy()
+
+    def between(self, origins: Points, targets: Points) -> Ticks:
+        return self._measure(origins[0] - targets[0], origins[1] - targets[1])
 
     def _measure(self, dx: Ticks, dy: Ticks) -> Ticks:
         root = np.rint(np.sqrt(dx.astype(float) ** 2 + dy.astype(float) ** 2)).astype(np.int64)
@@ -63,16 +89,23 @@ class GreatCircle(Roads):
     speed_kmh: float
     rounding = "great circle, up to 6 decimals"
 
+    @property
+    def metric(self) -> Metric:
+        return Metric(ARC, scale=EARTH_RADIUS_KM / self.speed_kmh * 60 * TICKS)
+
     def fill(self, times: Ticks, places: Sequence[Place]) -> None:
+        _fill_by_measuring(times, self, places)
+
+    def points(self, places: Sequence[Place]) -> Points:
+        """On the unit sphere."""
         lat, lon = np.radians([place.lat_lon for place in places]).T  # type: ignore[arg-type]
-        axes = (np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat))
-        ticks_per_radian = EARTH_RADIUS_KM / self.speed_kmh * 60 * TICKS
+        return np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
-        def measure(rows: slice) -> Ticks:
-            chord = np.sqrt(sum((axis[rows, None] - axis) ** 2 for axis in axes))
-            return _round_up(2 * np.arcsin(np.minimum(chord / 2, 1)) * ticks_per_radian)
-
-        _fill_by_blocks(times, measure)
+    def between(self, origins: Points, targets: Points) -> Ticks:
+        chord = np.sqrt(
+            sum((one - other) ** 2 for one, other in zip(origins, targets, strict=True))
+        )
+        return _round_up(2 * np.arcsin(np.minimum(chord / 2, 1)) * self.metric.scale)
 
 
 @dataclass(frozen=True)
@@ -284,8 +317,15 @@ def _entry(cell: Any, where: Where, scale: float) -> float:
 
 def _round_up(ticks: NDArray[np.float64]) -> Ticks:
     nearest = np.rint(ticks)
-    is_whole = np.abs(ticks - nearest) <= np.maximum(_FLOAT_NOISE, np.spacing(ticks))
+    is_whole = np.abs(ticks - nearest) <= np.maximum(FLOAT_NOISE, np.spacing(ticks))
     return np.where(is_whole, nearest, np.ceil(ticks)).astype(np.int64)
+
+
+def _fill_by_measuring(
+    times: Ticks, rule: Euclidean | GreatCircle, places: Sequence[Place]
+) -> None:
+    points = rule.points(places)
+    _fill_by_blocks(times, lambda rows: rule.between(points[:, rows, None], points))
 
 
 def _fill_by_blocks(times: Ticks, measure: Callable[[slice], Ticks]) -> None:

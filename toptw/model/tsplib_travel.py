@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from toptw.model.records import Place
-from toptw.model.travel import Euclidean, Ticks
+from toptw.model.travel import LINE_DOWN, LINE_IN_FLOATS, LINE_UP, Euclidean, Metric, Points, Ticks
 from toptw.ticks import TICKS
 from toptw.wording import counted
 
@@ -23,10 +23,15 @@ class Rounding(NamedTuple):
         unit = counted(self.decimals, "decimal") if self.decimals else "whole numbers"
         return f"{self.direction} to {unit}"
 
-    def applied(self, ticks: Ticks) -> Ticks:
+    @property
+    def metric(self) -> Metric:
         step = TICKS // 10**self.decimals
         lift = {"up": step - 1, "down": 0, "rounded": step // 2}[self.direction]
-        return (ticks + lift) // step * step
+        return Metric(LINE_UP if self.direction == "up" else LINE_DOWN, lift, step)
+
+    def applied(self, ticks: Ticks) -> Ticks:
+        metric = self.metric
+        return (ticks + metric.lift) // metric.step * metric.step
 
 
 ROUNDINGS = {
@@ -47,13 +52,16 @@ class Rounded(Euclidean):
     def rounding(self) -> str:
         return f"Euclidean, {self.rule}"
 
-    def fill(self, times: Ticks, places: Sequence[Place]) -> None:
+    @property
+    def metric(self) -> Metric:
+        return Metric(LINE_IN_FLOATS) if self.rule == ROUNDINGS["round"] else self.rule.metric
+
+    def between(self, origins: Points, targets: Points) -> Ticks:
         if self.rule != ROUNDINGS["round"]:
-            return super().fill(times, places)
+            return super().between(origins, targets)
         # TSPLIB defines this one in binary floats, which put some exact halves just below.
-        x, y = np.array([place.xy for place in places]).T / TICKS
-        for at, row in enumerate(times):
-            row[:] = (np.sqrt((x[at] - x) ** 2 + (y[at] - y) ** 2) + 0.5).astype(int) * TICKS
+        dx, dy = (origins[axis] / TICKS - targets[axis] / TICKS for axis in (0, 1))
+        return (np.sqrt(dx**2 + dy**2) + 0.5).astype(int) * TICKS
 
     def _measure(self, dx: Ticks, dy: Ticks) -> Ticks:
         to_a_tick = Euclidean(floor_decimals=None if self.rule.direction == "up" else 6)
@@ -63,6 +71,8 @@ class Rounded(Euclidean):
 @dataclass(frozen=True)
 class PseudoEuclidean(Euclidean):
     """TSPLIB's ATT."""
+
+    metric = None
 
     @property
     def rounding(self) -> str:
@@ -76,6 +86,8 @@ class PseudoEuclidean(Euclidean):
 @dataclass(frozen=True)
 class Geographical(Euclidean):
     """TSPLIB's GEO: x is the latitude and y the longitude, each written as degrees.minutes."""
+
+    metric = None
 
     @property
     def rounding(self) -> str:

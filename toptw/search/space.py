@@ -46,9 +46,10 @@ class SearchSpace:
     @staticmethod
     def of(problem: Problem) -> "SearchSpace":
         nodes = _sampled_nodes(problem)
-        travels = problem.rules.travels if problem.rules else problem.travel[None]
-        travels = problem.full.travels if problem.full else travels
-        travels, is_stop = travels[:, nodes[:, None], nodes], nodes < problem.stop_count
+        tables = problem.rules.travels if problem.rules else [problem.travel]
+        tables = problem.full.travels if problem.full else tables
+        travels = np.array([own[nodes[:, None], nodes] for own in tables])
+        is_stop = nodes < problem.stop_count
         missing = float((travels >= NO_ROAD).mean())
         shortcut = (
             float(NO_ROAD) if missing else max(_largest_shortcut(own, is_stop) for own in travels)

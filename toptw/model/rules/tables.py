@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.model.arrays import Ints, ints
+from toptw.model.legs import longest
 from toptw.model.rules.full import FullRules
 from toptw.model.rules.resources import STANDING_CAPS, UNLIMITED, Resource
-from toptw.ticks import HOUR, NO_ROAD
+from toptw.ticks import HOUR
 
 
 class Break(NamedTuple):
@@ -63,7 +64,8 @@ class Rules:
 
     @cached_property
     def longest_leg(self) -> int:
-        return max(int(row[row < NO_ROAD].max()) for travel in self.travels for row in travel)
+        """No road is longer."""
+        return longest(self.travels)
 
     def binds_time(self, vehicle_type: int) -> bool:
         return bool(self.breaks[vehicle_type]) or self.max_duration[vehicle_type] < UNLIMITED

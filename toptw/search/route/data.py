@@ -7,6 +7,7 @@ import numpy as np
 from toptw.jit import bundle, inlined
 from toptw.model.arrays import Ints, ints
 from toptw.model.full_building import fastest_travels
+from toptw.model.legs import Legs
 from toptw.model.objective import Worth
 from toptw.model.problem import Problem
 from toptw.model.rules import UNLIMITED, Rules
@@ -147,6 +148,8 @@ def request_totals(data: ProblemData, values: np.ndarray) -> np.ndarray:
 
 def is_symmetric(data: ProblemData) -> bool:
     """Whether each leg to a stop takes as long as the one back."""
+    if isinstance(data.travel, Legs):
+        return True
     nodes, count = data.travel.shape[1], data.stops.shape[1]
     travels = data.travel.reshape(-1, nodes, nodes)
     return np.array_equal(travels[:, :, :count], travels[:, :count].swapaxes(1, 2))
