@@ -65,9 +65,11 @@ class Measured(Layer):
     def rows(self, origins: Ints) -> Ints:
         from toptw.model import measuring
 
+        if not measuring.COMPILED:
+            return self.between(origins[:, None], _numbers(self.points.shape[1]))
         legs = np.empty((len(origins), self.points.shape[1]), np.int64)
         if measuring.fill_rows(self._maps, origins, legs):
-            rows, targets = np.nonzero(legs == measuring.UNSURE)
+            rows, targets = np.divmod(np.flatnonzero(legs == measuring.UNSURE), legs.shape[1])
             legs[rows, targets] = self.between(origins[rows], targets)
         return legs
 

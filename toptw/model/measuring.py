@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from toptw.jit import COMPILED as COMPILED
 from toptw.jit import bundle, cgutils, extending, inlined, inner, ir, types, vectorised_kernel
 from toptw.model.arrays import Floats, Ints, record_like
 from toptw.model.travel import ARC, FLOAT_NOISE, LINE_IN_FLOATS, LINE_UP, Metric
@@ -64,8 +65,7 @@ def fill_rows(maps: Maps, origins: Ints, legs: Ints) -> bool:
         elif is_bare and metric.kind == ARC:
             for node in range(nodes):
                 half = _half_chord(x[node] - here_x, y[node] - here_y, z[node] - here_z)
-                leg = _arc(_series(half), scale) | -int(half >= _SHORT)  # UNSURE, with no branch
-                row[node] = leg
+                row[node] = leg = _arc(_series(half), scale) if half < _SHORT else UNSURE
                 signs |= leg
         else:
             for node in range(nodes):
