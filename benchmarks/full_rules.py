@@ -22,7 +22,7 @@ from toptw import budget
 from toptw.model import schedule
 from toptw.ticks import TICKS
 
-_SEARCH_ALONE = {"bound.share": 0, "packing.rounds": 0}
+_SEARCH_ALONE = {"bound.share": 0, "packing.rounds": 0, "search.lagrangian": False}
 _SIZES = (120, 240, 400)
 
 

@@ -22,7 +22,7 @@ from toptw.model.generator import random_records
 from toptw.plans.events import Event
 
 Record = dict[str, Any]
-_SEARCH_ALONE = {"packing.rounds": 0, "bound.share": 0}
+_SEARCH_ALONE = {"packing.rounds": 0, "search.lagrangian": False, "bound.share": 0}
 _WARM_UP_SECONDS = 0.5
 _POOL_INSTANCE = {"stops": 100, "vehicles": 4}
 

@@ -11,7 +11,7 @@ import toptw
 from benchmarks.day_peers import by_pyvrp, by_vroom
 from benchmarks.field_days import EVERY_RULE, field_day, planted_day
 
-_SEARCH_ALONE = {"bound.share": 0, "packing.rounds": 0}
+_SEARCH_ALONE = {"bound.share": 0, "packing.rounds": 0, "search.lagrangian": False}
 
 
 def beside_vroom(seeds):

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from toptw.api.certifying import certify
     from toptw.api.maps import paths, streets
     from toptw.api.reading import read
-    from toptw.api.recombining import PoolModel, Recombination, recombine
+    from toptw.api.recombining import Recombination, recombine
     from toptw.api.reporting import report
     from toptw.api.solving import solve
     from toptw.api.verifying import verify
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from toptw.explaining.explanation import Explanation
     from toptw.explaining.reasons import explain
     from toptw.io.steering import revise, steer
+    from toptw.mip.pool_model import PoolModel
     from toptw.model.generator import generate
     from toptw.model.instance import Instance
     from toptw.model.schema import (
@@ -65,9 +66,10 @@ if TYPE_CHECKING:
         TotalsRecord,
         VisitRecord,
     )
-    from toptw.pools.pool import PoolRoute, RoutePool
+    from toptw.pools.pool import PoolRoute, PoolRun, RoutePool
     from toptw.questions import Choice, Question, Unsettled
     from toptw.settings import Settings
+    from toptw.solver.policy import Policy
 
 __version__ = VERSION
 __all__ = [
@@ -100,8 +102,10 @@ __all__ = [
     "PlannedReload",
     "PlannedRoute",
     "PlannedVisit",
+    "Policy",
     "PoolModel",
     "PoolRoute",
+    "PoolRun",
     "Question",
     "Recombination",
     "Reloads",
@@ -147,7 +151,9 @@ _NAMES_IN = {
     "api.certifying": ["certify"],
     "api.maps": ["paths", "streets"],
     "api.reading": ["read"],
-    "api.recombining": ["PoolModel", "Recombination", "recombine"],
+    "api.recombining": ["Recombination", "recombine"],
+    "mip.pool_model": ["PoolModel"],
+    "solver.policy": ["Policy"],
     "api.reporting": ["report"],
     "api.solving": ["solve"],
     "api.verifying": ["verify"],
@@ -197,7 +203,7 @@ _NAMES_IN = {
         "ShippedRecord",
         "VisitRecord",
     ],
-    "pools.pool": ["PoolRoute", "RoutePool"],
+    "pools.pool": ["PoolRoute", "PoolRun", "RoutePool"],
     "questions": ["Choice", "Question", "Unsettled"],
     "settings": ["Settings"],
 }

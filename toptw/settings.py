@@ -17,6 +17,12 @@ def _between(least: float, most: float, *, default: float) -> Any:
 class SearchSettings:
     perturbation: Literal["strings", "giant-tour"] = "strings"
     elites: int = _between(2, 1000, default=28)
+    lagrangian: bool = True
+    penalised: bool = True
+    regions: bool = True
+    ejection: bool = True
+    shortening: bool = True
+    descent: bool = True
 
 
 @dataclass(frozen=True)
@@ -82,6 +88,16 @@ class Settings:
 
 
 @dataclass(frozen=True)
+class StopRules:
+    """Ways to end before the limit. The first that is met ends the run."""
+
+    no_improvement: float | None = None  # seconds
+    no_improvement_iterations: int | None = None
+    target_profit: float | None = None
+    gap: float | None = None
+
+
+@dataclass(frozen=True)
 class RunOptions:
     """With `iterations` given, nothing in a search but its very end depends on the clock."""
 
@@ -91,6 +107,7 @@ class RunOptions:
     threads: int = 1
     settings: Settings = field(default_factory=Settings)
     minds_travel: bool = True  # whether a proven profit is followed by shortening travel
+    stop: StopRules = StopRules()
 
 
 _PRESETS: dict[str, dict[str, object]] = {

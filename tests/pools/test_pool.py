@@ -44,7 +44,7 @@ def test_a_pool_holds_each_set_of_stops_once_per_vehicle_type(seed):
 
 def test_routes_speak_in_the_users_ids_and_units():
     _, pool = line_pool()
-    assert pool[0] == (("a", "b"), "van", 3.5, 4, 0, 0.0, "given", 3.5)
+    assert pool[0] == (("a", "b"), "van", 3.5, 4, 0, 0.0, "given", 3.5, "given", 0)
     assert pool[-1].solution_profit == pool.best_profit == 6
     assert pool.arrays()["profit"].tolist() == [route.profit for route in pool]
     assert pool.arrays()["length"].tolist() == [2, 2, 2, 1, 1]

@@ -29,8 +29,8 @@ def test_a_short_run_reaches_a_known_profit(shape, options, least):
 
 def _lead_of_recombination(instance, **options):
     on, off = (
-        toptw.solve(instance, settings={"bound.share": 0, "packing.rounds": rounds}, **options)
-        for rounds in (10, 0)
+        toptw.solve(instance, settings={"bound.share": 0} | changes, **options)
+        for changes in ({}, {"packing.rounds": 0, "search.lagrangian": False})
     )
     assert "negotiation" in on.phases
     assert "negotiation" not in off.phases
@@ -58,7 +58,10 @@ def test_the_routes_met_in_regions_reach_the_pool():
     records = random_records(450, 1, 4)
     records["vehicles"].append(records["vehicles"][0] | {"id": "late", "shift": [200, 480]})
     records["vehicles"][0] |= {"travel_cost": 0.05, "count": 14}
-    instance, settings = toptw.Instance(**records), {"packing.rounds": 0, "bound.share": 0}
+    instance, settings = (
+        toptw.Instance(**records),
+        {"search.lagrangian": False, "packing.rounds": 0, "bound.share": 0},
+    )
     result = toptw.solve(instance, iterations=15_000, settings=settings)
     returned = result.phases["region"]["runs"] * len(result.routes)
     assert len(result.pool) > 3 * returned

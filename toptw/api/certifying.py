@@ -13,8 +13,9 @@ from toptw.plans.certificate import CERTIFY_SECONDS, Method
 from toptw.plans.events import Callback
 from toptw.plans.result import Result
 from toptw.pools.pool import RoutePool
-from toptw.settings import Preset, Settings
+from toptw.settings import Preset, Settings, StopRules
 from toptw.solver.certification import CertifyTask
+from toptw.solver.policy import Policy
 
 
 def certify(
@@ -29,6 +30,11 @@ def certify(
     start: Result | Sequence[Sequence[str]] | None = None,
     pool: RoutePool | None = None,
     callback: Callback | None = None,
+    policy: Policy | None = None,
+    no_improvement: float | None = None,
+    no_improvement_iterations: int | None = None,
+    target_profit: float | None = None,
+    gap: float | None = None,
     progress: bool = False,
     date: str | dt.date | None = None,
     timezone: str | None = None,
@@ -42,10 +48,11 @@ def certify(
     """
     if method not in get_args(Method):
         raise InputError(f"unknown method {shown(method)}{suggestion(method, get_args(Method))}")
-    require_inputs(instance, pool)
+    require_inputs(instance, pool, policy)
     time_limit = CERTIFY_SECONDS if time_limit is None else time_limit
-    options = checked_options(time_limit, iterations, seed, threads, preset, settings)
+    stop = StopRules(no_improvement, no_improvement_iterations, target_profit, gap)
+    options = checked_options(time_limit, iterations, seed, threads, preset, settings, stop)
     dating = checked_dating(instance, date, timezone, start)
     with watching(options, callback, progress) as tell:
         task = CertifyTask(instance.problem, options, tell, method)
-        return run_task(instance, task, start, pool, dating)
+        return run_task(instance, task, start, pool, dating, policy)

@@ -1,13 +1,11 @@
 """`recombine`: the best plan that can be put together from the routes of a pool."""
 
 import tempfile
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pyscipopt
 
 from toptw.api.arguments import require_inputs
 from toptw.api.results import result_of, result_without_plan
@@ -15,7 +13,9 @@ from toptw.budget import Budget, run_interruptibly
 from toptw.errors import InputError
 from toptw.files import FilePath, atomic_file
 from toptw.limits import MAX_TIME
+from toptw.mip import pool_model
 from toptw.mip.packing import PackingModel
+from toptw.mip.pool_model import Customise
 from toptw.model.instance import Instance
 from toptw.plans.result import Interrupted, Number, Result
 from toptw.pools.pool import PoolRoute, RoutePool
@@ -25,19 +25,6 @@ from toptw.ticks import TICKS, to_ticks, to_units
 _RESERVE = 0.93  # of the time limit; SCIP takes a moment to stop
 
 _LAST_WORDS = {".lp": b"\nEnd", ".mps": b"\nENDATA"}
-_OWN_OBJECTIVE = (
-    "changed the model's objective, which must stay the profit, since routes are chosen for the "
-    "model by it; add constraints instead, or change the stops' profits"
-)
-
-
-@dataclass(frozen=True)
-class PoolModel:
-    """The SCIP model, for constraints of your own. A change to its objective is refused."""
-
-    scip: pyscipopt.Model
-    served: dict[str, pyscipopt.Variable]  # by stop id
-    used: dict[int, pyscipopt.Variable]  # by position in the pool; only those still in question
 
 
 @dataclass(frozen=True)
@@ -59,9 +46,6 @@ class Recombination:
     seconds: float
 
 
-Customise = Callable[[PoolModel], object]
-
-
 def recombine(
     instance: Instance,
     pool: RoutePool,
@@ -79,13 +63,8 @@ def recombine(
     to_ticks(time_limit, ("time_limit",), most=MAX_TIME)
 
     def adapt(model: PackingModel) -> None:
-        if not customise:
-            return
-        served = dict(zip(instance.stop_ids, model.served.values(), strict=True))
-        objective = model.objective
-        customise(PoolModel(model.scip, served, model.used))
-        if model.objective != objective:
-            raise InputError(_OWN_OBJECTIVE, ("customise",))
+        if customise:
+            pool_model.apply(customise, model, pool)
 
     with Budget(_RESERVE * float(time_limit)) as budget:
         table, single = pool.checked_table(instance), pool.best_routes(instance)

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import UTC, datetime
 
 from toptw.api.results import partial_result, result_of
 from toptw.io.dates import Dating
@@ -12,7 +13,9 @@ from toptw.model.problem import Plan
 from toptw.plans.assignment import GivenPlan
 from toptw.plans.repair import starting_plan
 from toptw.plans.result import Interrupted, Result
-from toptw.pools.pool import RoutePool
+from toptw.pools.pool import PoolRun, RoutePool
+from toptw.settings import RunOptions
+from toptw.solver.policy import Policy
 from toptw.solver.second_compiler import compiling_on_another_core
 from toptw.solver.tasks import Task
 
@@ -27,14 +30,17 @@ def run_task(
     start: GivenPlan | None,
     pool: RoutePool | None,
     dating: Dating,
+    policy: Policy | None = None,
     complete: Callable[[Result], Result] = lambda result: result,
 ) -> Result:
-    """`complete` adds what the caller knows to a plan that a callback asks for on the way."""
+    """`complete` adds what the caller knows to each plan that leaves the run."""
     task.progress.describe = lambda plan: complete(
         replace(result_of(instance, plan), **dating._asdict())
     )
     _give_starts(instance, task, start, pool)
     empty = RoutePool.empty(instance)  # now, since the fingerprint of a large instance takes time
+    empty.runs = (*(pool.runs if pool is not None else ()), _this_run(task.options))
+    task.hooks.begin(policy, instance, empty)
     task.budget.assure_fair_share(lambda: task.incumbent.best is not None)
     try:
         with compiling_on_another_core(task.problem, task.options):
@@ -42,8 +48,19 @@ def run_task(
     except KeyboardInterrupt:
         if task.incumbent.best is None:
             raise
-        raise Interrupted(_result(instance, task, empty, dating)) from None
-    return _result(instance, task, empty, dating)
+        raise Interrupted(complete(_result(instance, task, dating))) from None
+    result = complete(_result(instance, task, dating))
+    if failure := task.hooks.failure:
+        vars(failure)["result"] = result
+        failure.add_note("toptw ended the run, and kept its best plan as this exception's `result`")
+        raise failure
+    return result
+
+
+def _this_run(options: RunOptions) -> PoolRun:
+    began = datetime.now(UTC).isoformat(timespec="microseconds")
+    limits = options.seconds, options.iterations
+    return PoolRun("toptw", began, options.seed, *limits, options.settings.as_dict())
 
 
 def _give_starts(
@@ -64,9 +81,9 @@ def _give_starts(
     task.start_from(plans, routes)
 
 
-def _result(instance: Instance, task: Task, pool: RoutePool, dating: Dating) -> Result:
+def _result(instance: Instance, task: Task, dating: Dating) -> Result:
     """After Ctrl-C the task may still be running, so the result claims what was certified."""
-    incumbent, progress = task.incumbent, task.progress
+    incumbent, progress, pool = task.incumbent, task.progress, replace(task.hooks.pool)
     assert incumbent.best is not None
     verdict, plan, bound = incumbent.verdict, incumbent.best.plan(), incumbent.stated_bound
     is_complete = not task.problem.missing([stop for route in plan for stop in route])
@@ -92,6 +109,7 @@ def _result(instance: Instance, task: Task, pool: RoutePool, dating: Dating) -> 
         seed=task.options.seed,
         settings=task.options.settings.as_dict(),
         iterations=progress.iterations,
+        stopped_by=progress.stopper.reason,
         phases=progress.phases(),
         history=list(progress.history),
         pool=pool,

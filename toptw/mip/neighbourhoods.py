@@ -1,5 +1,7 @@
 """Packs a few neighbouring routes of a plan at a time, where the whole pool is too hard."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from toptw.budget import Budget
@@ -37,7 +39,13 @@ class Neighbourhoods:
     def chosen(self) -> Ints:
         return self._positions[self._chosen]
 
-    def repack_one(self, columns: int, rng: np.random.Generator, budget: Budget) -> bool:
+    def repack_one(
+        self,
+        columns: int,
+        rng: np.random.Generator,
+        budget: Budget,
+        customise: Callable[[PackingModel], None] = lambda _: None,
+    ) -> bool:
         """Says whether that gave a better plan."""
         problem, table = self._problem, self._table
         if not len(self._chosen):  # with costs, no route may have paid
@@ -48,6 +56,7 @@ class Neighbourhoods:
         model = PackingModel(
             problem, table, offered, unit=profit_unit(problem), overlap=self._overlap, kept=kept
         )
+        customise(model)
         profit = packed_profit(problem, table.take(self._chosen))
         packing = model.solve(budget, least_profit=profit + profit_step(problem), nodes=_MOST_NODES)
         self.columns, self.nodes = max(self.columns, len(offered)), self.nodes + packing.nodes

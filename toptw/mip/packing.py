@@ -61,10 +61,11 @@ class PackingModel:
         self.scip = scip = pyscipopt.Model("packing")
         scip.hideOutput()
         scip.setMaximize()
-        self._unit = unit
+        self.table, self._unit = table, unit
+        _spare_effort(scip)
         chosen, staying = table.take(columns), table.take(columns[:0] if kept is None else kept)
         chosen, staying = (own.without_reloads(problem.stop_count) for own in (chosen, staying))
-        is_served = np.bincount(staying.stops, minlength=problem.stop_count) > 0
+        self.is_kept = is_served = np.bincount(staying.stops, minlength=problem.stop_count) > 0
         stops = np.arange(problem.stop_count) if kept is None else np.unique(chosen.stops)
         self.served = {
             stop: scip.addVar(
@@ -147,17 +148,8 @@ class PackingModel:
     ) -> Packing:
         """Look only for plans that collect `least_profit` ticks or more."""
         scip = self.scip
-        scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
-        scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
-        scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
-        scip.setParams(
-            {
-                "misc/usesymmetry": 0,
-                "conflict/enable": False,
-                "branching/pscost/priority": 10**6,  # strong branching costs more than it saves
-                "limits/nodes": -1 if nodes is None else nodes,
-            }
-        )
+        if nodes is not None and scip.getParam("limits/nodes") < 0:  # a user's own limit stays
+            scip.setParam("limits/nodes", nodes)
         # A stop splits the plans far more evenly than a route does.
         for served in self.served.values():
             scip.chgVarBranchPriority(served, 1)
@@ -170,3 +162,17 @@ class PackingModel:
         best = scip.getBestSol()
         routes = [route for route, used in self.used.items() if scip.getSolVal(best, used) > 0.5]
         return Packing(np.array(routes, dtype=np.int64), finished, scip.getNTotalNodes())
+
+
+def _spare_effort(scip: pyscipopt.Model) -> None:
+    """On small packing models, all of these cost more than they save."""
+    scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+    scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
+    scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+    scip.setParams(
+        {
+            "misc/usesymmetry": 0,
+            "conflict/enable": False,
+            "branching/pscost/priority": 10**6,  # in place of strong branching
+        }
+    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -37,6 +38,11 @@ class Event:
     packing: PackingReport | None = None
     best: Callable[[], Result] | None = field(default=None, repr=False, compare=False)
     """Gives the plan that has this `profit`, checked. It takes time, so call it sparingly."""
+
+    @cached_property
+    def routes(self) -> list[list[str]] | None:
+        """Of the plan that has this `profit`. They are checked when they are first asked for."""
+        return self.best().routes if self.best else None
 
 
 Callback = Callable[[Event], object]

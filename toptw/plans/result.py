@@ -43,6 +43,7 @@ Number = int | float
 Moment = Annotated[Number, Form(_parse_time, notation.TIME.json_schema)]
 Name = Annotated[str, notation.ID]  # a plan written by hand may give an id as a number
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+StopRule = Literal["no_improvement", "no_improvement_iterations", "target_profit", "gap"]
 
 LOOSE_BOUND = "The bound may just be loose: it does not show that a better plan exists."
 _LOOSE_GAP = 0.02
@@ -263,6 +264,7 @@ class ResultKeys:
     seed: int | None = None
     settings: dict[str, Any] = field(default_factory=dict)
     iterations: int = 0
+    stopped_by: StopRule | None = None  # only if one of those ended the run
     phases: dict[str, PhaseReport] = field(default_factory=dict)
     history: list[Milestone] = field(default_factory=list, repr=False)
     seconds: float = 0.0
@@ -351,7 +353,7 @@ class Result(ResultKeys):
     def to_dict(self) -> dict[str, Any]:
         """The keys of the JSON result. Changing them leaves the result as it is."""
         keys = {key: getattr(self, key) for key in forms_by_key(ResultKeys)}
-        for key in ("totals", "shipments"):
+        for key in ("totals", "shipments", "stopped_by"):
             if not keys[key]:
                 del keys[key]
         return deepcopy({"format": FORMAT, **keys})

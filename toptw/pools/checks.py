@@ -15,7 +15,7 @@ _MOST_ROUTES_UNCOMPILED = 1000
 
 
 def require_well_formed(
-    table: RouteTable, best: Ints, stop_count: int, depot_count: int, type_count: int
+    table: RouteTable, best: Ints, stop_count: int, depot_count: int, type_count: int, runs: int
 ) -> None:
     """All that can be checked without the instance: shapes, ranges and repeated stops."""
     for name, column in (vars(table) | {"best": best}).items():
@@ -31,6 +31,7 @@ def require_well_formed(
     _require_below(table.stops, stop_count + depot_count, "stops")
     _require_below(table.vehicle_type, type_count, "vehicle_type")
     _require_below(table.phase, len(PHASES), "phase")
+    _require_below(table.run, runs, "run")
     _require_below(table.seconds, np.inf, "seconds")
     _require_below(best, len(table), "best")
     table = table.without_reloads(stop_count) if depot_count else table

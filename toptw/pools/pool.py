@@ -1,8 +1,8 @@
 """The route pool: the search's long-term memory, as users see it."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,14 +13,16 @@ from toptw.model import fields, schedule
 from toptw.model.arrays import Ints
 from toptw.model.instance import Instance
 from toptw.model.problem import Plan
+from toptw.pools.carrying import carried
 from toptw.pools.checks import drive_all, require_true, require_well_formed
-from toptw.pools.route_table import PHASES, RouteTable
+from toptw.pools.route_table import COLUMN_TYPES, PHASES, RouteTable
 from toptw.ticks import TICKS, to_units
 
 if TYPE_CHECKING:
     import networkx
 
 GivenRoutes = Iterable[Sequence[str | int]]
+_ARRAYS = (*COLUMN_TYPES, "source", "length")
 _MAX_GRAPH_ROUTES = 20_000
 _MAX_GRAPH_EDGES = 3_000_000
 
@@ -36,13 +38,27 @@ class PoolRoute(NamedTuple):
     seconds: float
     phase: str
     solution_profit: int | float
+    source: str
+    run: int  # a position in the pool's `runs`
+
+
+@dataclass(frozen=True)
+class PoolRun:
+    """Where routes came from: a run of toptw, or whatever handed them in."""
+
+    source: str
+    began: str | None = None  # in ISO 8601, which tells two like runs apart
+    seed: int | None = None
+    time_limit: float | None = None
+    iterations: int | None = None
+    settings: dict[str, Any] = field(default_factory=dict, repr=False)
 
 
 @dataclass(eq=False, repr=False)
 class RoutePool:
     """Feasible routes of one instance. `best` lists the routes of the best plan known.
 
-    Whatever is done to a pool, it keeps those routes. No route is empty.
+    Filters and samples keep those routes. No route is empty.
     """
 
     fingerprint: str
@@ -52,6 +68,7 @@ class RoutePool:
     best: Ints
     base_profit: int = 0  # in ticks: what a plan collects besides its routes' profits
     depot_ids: tuple[str, ...] = ()  # only where vehicles may reload
+    runs: tuple[PoolRun, ...] = ()
 
     @classmethod
     def empty(cls, instance: Instance) -> Self:
@@ -88,10 +105,23 @@ class RoutePool:
     def __len__(self) -> int:
         return len(self.table)
 
-    def __getitem__(self, position: int) -> PoolRoute:
+    @overload
+    def __getitem__(self, position: int) -> PoolRoute: ...
+
+    @overload
+    def __getitem__(self, position: slice | Sequence[int] | NDArray[Any]) -> Self: ...
+
+    def __getitem__(self, position: Any) -> PoolRoute | Self:
+        """A route, or a pool of just those routes. It has a best plan if that is among them."""
+        if not isinstance(position, int | np.integer):
+            chosen = self.positions(position)
+            place = np.full(len(self), -1)
+            place[chosen] = np.arange(len(chosen))
+            best = place[self.best] if (place[self.best] >= 0).all() else self.best[:0]
+            return replace(self, table=self.table.take(chosen), best=best)
         if not -len(self) <= position < len(self):
             raise IndexError(f"the pool has {len(self):,} routes, so none at {position}")
-        table, at = self.table, position % len(self)
+        table, at = self.table, int(position) % len(self)
         return PoolRoute(
             stops=tuple(map(self._name_of, table.stops_of(at).tolist())),
             vehicle_type=self.type_ids[table.vehicle_type[at]],
@@ -101,6 +131,8 @@ class RoutePool:
             seconds=float(table.seconds[at]),
             phase=PHASES[table.phase[at]],
             solution_profit=to_units(table.solution_profit[at]),
+            source=self.runs[table.run[at]].source,
+            run=int(table.run[at]),
         )
 
     def __iter__(self) -> Iterator[PoolRoute]:
@@ -109,6 +141,18 @@ class RoutePool:
     @property
     def best_profit(self) -> int | float:
         return to_units(self.base_profit + self.table.profit[self.best].sum())
+
+    def positions(self, chosen: slice | ArrayLike) -> Ints:
+        """Of the routes that a slice, a mask or a list of positions means."""
+        try:
+            if not isinstance(chosen, slice):
+                chosen = np.asarray(chosen)
+                chosen = chosen if chosen.size else chosen.astype(np.int64)
+            if (positions := np.arange(len(self))[chosen]).ndim == 1:
+                return positions
+        except (IndexError, ValueError):
+            pass
+        raise InputError(f"expected positions below {len(self):,}, or so many true or false values")
 
     def filter(self, keep: Callable[[PoolRoute], object] | ArrayLike) -> Self:
         """The routes that pass a test, or that a mask marks, and those of the best plan."""
@@ -136,16 +180,36 @@ class RoutePool:
         pools: list[RoutePool] = [self, *others]
         for other in others:
             self._require_same_instance(other)
-        table, place = RouteTable.joined([pool.table for pool in pools]).distinct()
+        runs: list[PoolRun] = []
+        for pool in pools:
+            runs += [run for run in pool.runs if run not in runs]
+        table, place = RouteTable.joined([pool._table_among(runs) for pool in pools]).distinct()
         begins = np.cumsum([0, *map(len, pools)])
         plans = [place[begin + pool.best] for begin, pool in zip(begins, pools, strict=False)]
 
         def merit(plan: Ints) -> tuple[bool, int, int]:
             return len(plan) > 0, table.profit[plan].sum(), -table.travel[plan].sum()
 
-        return replace(self, table=table, best=max(plans, key=merit))
+        return replace(self, table=table, best=max(plans, key=merit), runs=tuple(runs))
 
-    def add(self, instance: Instance, routes: GivenRoutes, vehicle_type: str | None = None) -> None:
+    def carry_over(self, instance: Instance) -> tuple[Self, int]:
+        """The routes that a changed instance still allows, valued anew; and how many went."""
+        nodes = [*self.stop_ids, *self.depot_ids]
+        table, place = carried(self.table, nodes, self.type_ids, instance)
+        best = place[self.best]
+        pool = replace(self.empty(instance), table=table, best=best[best >= 0], runs=self.runs)
+        pool.best = best[:0] if (kept := pool.best_routes(instance)) is None else kept
+        table.solution_profit[pool.best] = pool.base_profit + table.profit[pool.best].sum()
+        return pool, len(self) - len(pool)
+
+    def add(
+        self,
+        instance: Instance,
+        routes: GivenRoutes,
+        vehicle_type: str | None = None,
+        *,
+        source: str = "given",
+    ) -> None:
         """Add routes, each a list of stop ids. If one is not feasible, none is added."""
         type_ids = [vehicle_type.id for vehicle_type in instance.fleet]
         if vehicle_type is None and len(type_ids) > 1:
@@ -155,14 +219,14 @@ class RoutePool:
             raise InputError(f"unknown vehicle type {shown(vehicle_type)}{hint}")
         plan = _indexed(instance, routes)
         vehicle_types = np.full(len(plan), type_ids.index(vehicle_type or type_ids[0]))
-        self._absorb(_pool_of(instance, plan, vehicle_types))
+        self._absorb(_pool_of(instance, plan, vehicle_types, source))
 
-    def add_plan(self, instance: Instance, routes: GivenRoutes) -> None:
+    def add_plan(self, instance: Instance, routes: GivenRoutes, *, source: str = "given") -> None:
         """Add a feasible plan, one route per vehicle. It becomes the best if it is better."""
         plan, vehicle_types = _indexed(instance, routes), instance.problem.vehicle_type
         if any(plan[len(vehicle_types) :]):
             raise InputError(f"{len(plan)} routes, but only {len(vehicle_types)} vehicles")
-        given = _pool_of(instance, plan, vehicle_types)
+        given = _pool_of(instance, plan, vehicle_types, source)
         given.best = np.arange(len(given))
         if len(np.unique(given._visits.stops)) < len(given._visits.stops):
             raise InputError("the routes of the plan share a stop")
@@ -201,18 +265,29 @@ class RoutePool:
     def checked_table(self, instance: Instance) -> RouteTable:
         """The table, once every route in it is known to be feasible and truly described."""
         self._require_same_instance(RoutePool.empty(instance))
-        require_well_formed(
-            self.table, self.best, len(self.stop_ids), len(self.depot_ids), len(self.type_ids)
-        )
+        self.require_well_formed()
         require_true(self.table, instance.problem)
         return self.table
 
-    def arrays(self) -> dict[str, NDArray[Any]]:
-        """Copies of the columns, amounts in the user's units and phases by name."""
+    def require_well_formed(self) -> None:
+        counts = map(len, (self.stop_ids, self.depot_ids, self.type_ids, self.runs))
+        require_well_formed(self.table, self.best, *counts)
+
+    def array(self, name: str) -> NDArray[Any]:
+        """A copy of one column, amounts in the user's units and phases by name."""
         table = self.table
-        columns = {name: column.copy() for name, column in vars(table).items()}
-        amounts = {name: columns[name] / TICKS for name in ("profit", "travel", "solution_profit")}
-        return columns | amounts | {"phase": np.array(PHASES)[table.phase], "length": table.lengths}
+        if name in ("profit", "travel", "solution_profit"):
+            return getattr(table, name) / TICKS
+        if name == "phase":
+            return np.array(PHASES)[table.phase]
+        if name == "source":
+            return np.array([run.source for run in self.runs], dtype=str)[table.run]
+        if name not in _ARRAYS:
+            raise InputError(f"a pool has no column {shown(name)}{suggestion(name, _ARRAYS)}")
+        return table.lengths if name == "length" else getattr(table, name).copy()
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        return {name: self.array(name) for name in _ARRAYS}
 
     def incidence(self) -> NDArray[np.bool_]:
         """A row for each route and a column for each stop, true where the route visits it."""
@@ -252,7 +327,11 @@ class RoutePool:
 
     def _absorb(self, other: "RoutePool") -> None:
         merged = self.merge(other)
-        self.table, self.best = merged.table, merged.best
+        self.table, self.best, self.runs = merged.table, merged.best, merged.runs
+
+    def _table_among(self, runs: list[PoolRun]) -> RouteTable:
+        numbers = np.array([runs.index(run) for run in self.runs], np.int32)
+        return replace(self.table, run=numbers[self.table.run])
 
     def _require_same_instance(self, other: "RoutePool") -> None:
         def identity(pool: RoutePool) -> object:
@@ -279,7 +358,7 @@ def _indexed(instance: Instance, routes: GivenRoutes) -> Plan:
     return plan
 
 
-def _pool_of(instance: Instance, plan: Plan, vehicle_types: Ints) -> RoutePool:
+def _pool_of(instance: Instance, plan: Plan, vehicle_types: Ints, source: str) -> RoutePool:
     """A pool of the routes that are not empty, each a solution by itself."""
     used = [number for number, route in enumerate(plan) if route]
     table = RouteTable.of(
@@ -293,4 +372,4 @@ def _pool_of(instance: Instance, plan: Plan, vehicle_types: Ints) -> RoutePool:
             "cannot be driven in time and by the rules", ("routes", used[feasible.argmin()])
         )
     table = replace(table, profit=profit, travel=travel, solution_profit=profit.copy())
-    return replace(RoutePool.empty(instance), table=table)
+    return replace(RoutePool.empty(instance), table=table, runs=(PoolRun(str(source)),))

@@ -24,6 +24,7 @@ PHASES = (
     "feasibility",
     "shortening",
     "negotiation",
+    "annealing",
 )
 """Where a route can come from. Pools store positions in this list, so it only ever grows."""
 
@@ -37,6 +38,7 @@ COLUMN_TYPES: dict[str, Any] = {
     "seconds": np.float64,
     "phase": np.int8,
     "solution_profit": np.int64,
+    "run": np.int32,
 }
 PER_ROUTE = tuple(name for name in COLUMN_TYPES if name not in ("offsets", "stops"))
 
@@ -57,6 +59,7 @@ class RouteTable:
     seconds: NDArray[np.float64]
     phase: NDArray[np.int8]
     solution_profit: Ints  # of the best solution that the route belonged to
+    run: NDArray[np.int32]  # that found it, as a position in its pool's list of runs
 
     @staticmethod
     def of(routes: Sequence[Sequence[int]], **columns: Any) -> "RouteTable":
@@ -132,6 +135,7 @@ class RouteTable:
             iteration=self.iteration[first],
             seconds=self.seconds[first],
             phase=self.phase[first],
+            run=self.run[first],
             solution_profit=np.maximum.reduceat(self.solution_profit[by_travel], groups_begin),
         )
         return kept, place

@@ -10,7 +10,9 @@ from toptw.budget import Budget
 from toptw.model.problem import Plan, Problem
 from toptw.plans.events import Callback, Event, EventKind, PackingReport, asks_to_stop
 from toptw.plans.result import Milestone, Number, PhaseReport, Result
+from toptw.settings import StopRules
 from toptw.solver.standing import Standing
+from toptw.solver.stopping import Stopper
 from toptw.ticks import to_units
 
 _PROGRESS_SECONDS = 0.1
@@ -28,8 +30,15 @@ class _Tally:
 class Progress:
     """Search and proof may report from different threads; the callback hears one at a time."""
 
-    def __init__(self, problem: Problem, budget: Budget, callback: Callback | None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        budget: Budget,
+        callback: Callback | None,
+        stop: StopRules | None = None,
+    ) -> None:
         self.incumbent = Standing(problem, self._note_move)
+        self.stopper = Stopper(stop or StopRules(), self.incumbent, budget)
         self.iterations = 0
         self.history: list[Milestone] = []
         self._tallies: dict[str, _Tally] = defaultdict(_Tally)
@@ -58,6 +67,7 @@ class Progress:
         self.count(phase, self.seconds - began)
 
     def tell_if_due(self, phase: str) -> None:
+        self.stopper.watch(self.iterations)
         if self.seconds > self._told_at + _PROGRESS_SECONDS:
             self.tell("progress", phase)
 
@@ -90,6 +100,7 @@ class Progress:
                 tally.gain += profit - self._credited
                 self._credited = profit
             self.history.append(self._now(phase))
+            self.stopper.watch_targets()
             self.tell(kind, phase)
 
     def _now(self, phase: str) -> Milestone:

@@ -20,6 +20,7 @@ from toptw.search.space import Scales, SearchSpace
 from toptw.search.starts.builder import StartBuilder
 from toptw.search.worker import Effort, Job, JobResult, LocalSearch, WorkerPool
 from toptw.settings import RunOptions
+from toptw.solver.hooks import Hooks
 from toptw.solver.progress import Progress
 
 _USUAL_ITERATIONS_PER_SECOND = 150_000
@@ -27,14 +28,25 @@ _USUAL_ITERATIONS_PER_SECOND = 150_000
 
 class SearchState:
     def __init__(
-        self, problem: Problem, options: RunOptions, budget: Budget, progress: Progress
+        self,
+        problem: Problem,
+        options: RunOptions,
+        budget: Budget,
+        progress: Progress,
+        hooks: Hooks | None = None,
     ) -> None:
+        self.hooks = hooks = hooks or Hooks(options.settings, budget, None)
+        self.is_first = False
+        """Whether this is the first search that a user's call makes."""
+        self.suggested: Solution | None = None
+        """A best plan from outside, which the search has yet to carry on from."""
         self.problem, self.settings, self.options = problem, options.settings, options
         self.budget, self.progress, self.incumbent = budget, progress, progress.incumbent
         self.rng = np.random.default_rng(options.seed)
         self.space = SearchSpace.of(problem)
         self.builder = StartBuilder(self.space.data, new_rng(self.rng))
-        self.memory = RouteMemory(self.settings.memory, self.space.data, self.rng)
+        admit = hooks.admit if hooks.has_own("admit") else None
+        self.memory = RouteMemory(self.settings.memory, self.space.data, self.rng, hooks.run, admit)
         self.elites = EliteSet(self.settings.search.elites, self.space.stop_count, alike=1.0)
         self.workers = WorkerPool(self.space, options.threads, budget.halt)
         self.multipliers: np.ndarray | None = None
@@ -116,6 +128,13 @@ class SearchState:
         self._remember(self.builder.log_of(solution), phase)
         self.elites.offer(solution)
         self.incumbent.offer(solution, phase)
+
+    def take_suggestions(self) -> None:
+        if routes := self.hooks.suggested_routes():
+            self.memory.add_table(routes)
+        for plan in self.hooks.suggested_plans():
+            self.adopt(solution := self.builder.from_plan(plan), "given")
+            self.suggested = solution if solution is self.best else self.suggested
 
     def count(self, phase: str, seconds: float, iterations: int) -> None:
         self._iterations_made += iterations

@@ -12,6 +12,7 @@ from toptw.pools.route_table import RouteTable
 from toptw.search.local.descent import descended
 from toptw.settings import RunOptions
 from toptw.solver.exhausting import prover_for
+from toptw.solver.hooks import Hooks
 from toptw.solver.loop import search
 from toptw.solver.progress import Progress
 from toptw.solver.referee import Referee
@@ -41,7 +42,8 @@ class Task(ABC):
             self._finish_seconds = min(wanted, seconds / 4)
             seconds -= self._finish_seconds
         self.budget = Budget(seconds)
-        self.progress = Progress(problem, self.budget, callback)
+        self.hooks = Hooks(options.settings, self.budget, callback)
+        self.progress = Progress(problem, self.budget, self.hooks.hear, options.stop)
         self.incumbent = self.progress.incumbent
         self.remembered: tuple[RouteTable, Ints] | None = None
         """After a search: its route memory, and where the best plan's routes lie in it."""
@@ -68,7 +70,8 @@ class Task(ABC):
 
     def _search(self, options: RunOptions, budget: Budget, referee: Referee | None) -> None:
         """One search, which carries on from the last. The referee's prover gets turns in it."""
-        state = SearchState(self.problem, options, budget, self.progress)
+        state = SearchState(self.problem, options, budget, self.progress, self.hooks)
+        state.is_first, switches = self.remembered is None, options.settings.search
         state.memory.add_table(self._routes)
         if self.incumbent.best:
             state.adopt(self.incumbent.best, "proof")
@@ -78,13 +81,17 @@ class Task(ABC):
             search(state, referee)
             while referee and self._judge(referee, self.budget) and self._goes_on:
                 search(state, referee)
-            if options.minds_travel and self.incumbent.is_settled:
+            if options.minds_travel and switches.shortening and self.incumbent.is_settled:
                 shorten_travel(state)
+        if switches.descent:
+            self._descend(state)
+        self.remembered = state.memory.final_table(state.builder.log_of(state.best))
+        self.start_from([], self.remembered[0])
+
+    def _descend(self, state: SearchState) -> None:
         with self.progress.timing("descent"), Budget(self._last_step_seconds()) as limit:
             polished = descended(state.space.data, state.best, limit.halt, self._descent_moves())
             state.adopt(polished, "descent")
-        self.remembered = state.memory.final_table(state.builder.log_of(state.best))
-        self.start_from([], self.remembered[0])
 
     @property
     def _goes_on(self) -> bool:

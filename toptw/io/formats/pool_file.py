@@ -8,6 +8,7 @@ import io
 import json
 import zipfile
 import zlib
+from dataclasses import asdict
 from tokenize import TokenError
 from typing import Annotated, Any, BinaryIO, NotRequired, TypedDict
 from warnings import catch_warnings
@@ -24,8 +25,7 @@ from toptw.io.formats.sources import decode
 from toptw.limits import MAX_DEPOTS, MAX_STOPS, MAX_VEHICLES
 from toptw.model.forms import form_of, list_of, whole
 from toptw.model.notation import ID
-from toptw.pools.checks import require_well_formed
-from toptw.pools.pool import RoutePool
+from toptw.pools.pool import PoolRun, RoutePool
 from toptw.pools.route_table import COLUMN_TYPES, PHASES, RouteTable
 from toptw.ticks import TICKS
 
@@ -50,6 +50,7 @@ class PoolHeader(TypedDict):
     type_ids: Annotated[list[str], list_of(ID, MAX_VEHICLES)]
     base_profit: NotRequired[Annotated[int, whole(0, 2**62)]]
     depot_ids: NotRequired[Annotated[list[str], list_of(ID, MAX_DEPOTS)]]
+    runs: NotRequired[list[PoolRun]]
 
 
 def save(pool: RoutePool, path: FilePath, force: bool) -> None:
@@ -67,6 +68,7 @@ def write(file: BinaryIO, pool: RoutePool) -> None:
     header |= {key: getattr(pool, key) for key in ("fingerprint", "stop_ids", "type_ids")}
     header |= {"base_profit": pool.base_profit} if pool.base_profit else {}
     header |= {"depot_ids": pool.depot_ids} if pool.depot_ids else {}
+    header["runs"] = [asdict(run) for run in pool.runs]
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         with archive.open(_HEADER, "w") as member:
             member.write(json.dumps(header).encode())
@@ -82,12 +84,16 @@ def parse(content: bytes, path: FilePath) -> RoutePool:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise InputError(f"unpacks to over the limit of {MAX_UNPACKED_BYTES // 2**30} GB")
             header = _parse_header(decode(_member(archive, _HEADER), path), path)
-            columns = {name: _column(archive, name, kind) for name, kind in COLUMN_TYPES.items()}
+            kinds = {name: kind for name, kind in COLUMN_TYPES.items() if name != "run"}
+            columns = {name: _column(archive, name, kind) for name, kind in kinds.items()}
+            if header["runs"] is None:  # a file need not say where its routes came from
+                header["runs"] = (PoolRun("unknown"),)
+                columns["run"] = np.zeros(len(columns["profit"]), np.int32)
+            else:
+                columns["run"] = _column(archive, "run", np.int32)
             best = _column(archive, "best", np.int64)
         pool = RoutePool(**header, table=RouteTable(**columns), best=best)
-        require_well_formed(
-            pool.table, pool.best, len(pool.stop_ids), len(pool.depot_ids), len(pool.type_ids)
-        )
+        pool.require_well_formed()
     except InputError as error:
         raise InputError(error.cause, error.where, path) from None
     except _DAMAGE:
@@ -103,12 +109,14 @@ def _parse_header(text: str, path: FilePath) -> dict[str, Any]:
         given: PoolHeader = form_of(PoolHeader).parse(header, ())
         if given["ticks"] != TICKS or given["phases"] != list(PHASES[: len(given["phases"])]):
             raise InputError("has ticks or phases that this toptw does not know")
+        runs: list[Any] = given.get("runs", [])  # a form parses each into its keys
         return {
             "fingerprint": given["fingerprint"],
             "base_profit": given.get("base_profit", 0),
             "stop_ids": tuple(given["stop_ids"]),
             "depot_ids": tuple(given.get("depot_ids", ())),
             "type_ids": tuple(given["type_ids"]),
+            "runs": tuple(PoolRun(**run) for run in runs) if "runs" in given else None,
         }
 
 

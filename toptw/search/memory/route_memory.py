@@ -1,13 +1,23 @@
 """The long-term memory of routes, and its policies of admission and eviction."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from toptw.model.arrays import Indices, Ints
+from toptw.model.arrays import Flags, Indices, Ints
 from toptw.model.objective import Worth
 from toptw.plans.solution import Solution
 from toptw.pools.route_table import PER_ROUTE, PHASES, RouteTable
 from toptw.search.arrays import Records
-from toptw.search.memory.route_store import ENTRY, RouteStore, absorb, clear, filled, new_store
+from toptw.search.memory.route_store import (
+    ENTRY,
+    RouteStore,
+    absorb,
+    clear,
+    filled,
+    new_store,
+    truncate,
+)
 from toptw.search.route.data import ProblemData
 from toptw.search.route.routes import most_visits
 from toptw.settings import MemorySettings
@@ -15,14 +25,19 @@ from toptw.settings import MemorySettings
 _STOPS_PER_ROUTE = 40
 _KEPT_SHARE = 0.7  # evicting much at once keeps evictions rare
 _SOLUTIONS = 4  # the least room, so that an eviction frees enough for a whole solution
-_ENTRY_FIELD = {name: name for name in PER_ROUTE} | {"vehicle_type": "vehicle_type"}
 
 
 class RouteMemory:
     def __init__(
-        self, settings: MemorySettings, data: ProblemData, rng: np.random.Generator
+        self,
+        settings: MemorySettings,
+        data: ProblemData,
+        rng: np.random.Generator,
+        run: int = 0,
+        admit: Callable[[RouteTable], Flags] | None = None,
     ) -> None:
-        self._settings, self._rng = settings, rng
+        """`admit` says which new routes stay. Without it, all do."""
+        self._settings, self._rng, self._run, self._admit = settings, rng, run, admit
         stops, routes = (
             most_visits(data),
             max(settings.capacity, _SOLUTIONS * len(data.vehicles)),
@@ -44,24 +59,24 @@ class RouteMemory:
         """`entries` count their iterations from `iteration`."""
         entries["iteration"] += iteration
         entries["phase"], entries["seconds"] = PHASES.index(phase), seconds
-        self._add(entries, stops)
+        entries["run"] = self._run
+        self._add(entries, stops, self._admit)
 
     def add_table(self, table: RouteTable) -> None:
         entries = np.zeros(len(table), ENTRY)
         entries["offset"], entries["length"] = table.offsets[:-1], table.lengths
-        for name, field in _ENTRY_FIELD.items():
-            entries[field] = getattr(table, name)
+        for name in PER_ROUTE:
+            entries[name] = getattr(table, name)
         self._add(entries, np.array(table.stops))
 
     def table(self) -> RouteTable:
         """A view, valid until the memory next changes. Entries lie in the order of their stops."""
-        entries, stops = filled(self.store)
-        columns = {name: entries[field] for name, field in _ENTRY_FIELD.items()}
-        return RouteTable(np.append(entries["offset"], len(stops)), stops, **columns)
+        return _table_of(*filled(self.store))
 
     def final_table(self, best: RouteStore) -> tuple[RouteTable, Ints]:
         """A copy that holds the routes of `best` just as they are driven, and their positions."""
         (wanted, _), store = filled(best), self.store
+        wanted["run"] = self._run
         while absorb(store, wanted, best.stops) < len(wanted):
             self._evict()
         keys = store.entries["key"][: len(self)]
@@ -74,9 +89,28 @@ class RouteMemory:
             **{name: own.copy() for name, own in vars(self.table()).items()}
         ), positions
 
-    def _add(self, entries: Records, stops: Indices) -> None:
-        while len(entries := entries[absorb(self.store, entries, stops) :]):
-            self._evict()
+    def _add(
+        self, entries: Records, stops: Indices, admit: Callable[[RouteTable], Flags] | None = None
+    ) -> None:
+        while len(entries):
+            known = len(self)
+            entries = entries[absorb(self.store, entries, stops) :]
+            has_refused = admit is not None and len(self) > known and self._review(known, admit)
+            if len(entries) and not has_refused:
+                self._evict()
+
+    def _review(self, known: int, admit: Callable[[RouteTable], Flags]) -> bool:
+        """Takes out again those after the first `known` that are not admitted. Says if any were."""
+        entries, stops = filled(self.store)
+        new = entries[known:].copy()
+        first = new["offset"][0]
+        new["offset"] -= first
+        if (is_admitted := admit(_table_of(new, stops[first:].copy()))).all():
+            return False
+        kept = entries[known:][is_admitted]
+        truncate(self.store, known)
+        absorb(self.store, kept, self.store.stops)  # in place, as in an eviction
+        return True
 
     def _evict(self) -> None:
         entries = self.store.entries[: len(self)]
@@ -96,3 +130,8 @@ class RouteMemory:
                 return np.arange(len(entries))
             case "random":
                 return self._rng.permutation(len(entries))
+
+
+def _table_of(entries: Records, stops: Indices) -> RouteTable:
+    columns = {name: entries[name] for name in PER_ROUTE}
+    return RouteTable(np.append(entries["offset"], len(stops)), stops, **columns)

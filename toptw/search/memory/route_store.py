@@ -20,6 +20,7 @@ ENTRY = record_type(
     solution_profit=np.int64,
     iteration=np.int64,
     seconds=np.float64,
+    run=np.int32,
     phase=np.int8,
 )
 _FILL = record_type(entries=np.int64, stops=np.int64)
@@ -52,6 +53,15 @@ def filled(store: RouteStore) -> tuple[Records, Indices]:
 def clear(store: RouteStore) -> None:
     store.slots.fill(_FREE)
     store.fill.fill(0)
+
+
+@kernel
+def truncate(store: RouteStore, count: int) -> None:
+    """Keep the first entries. No later one lies on the way to their slots."""
+    fill = store.fill[0]
+    for entry in range(fill.entries - 1, count - 1, -1):
+        store.slots[_slot_of(store, store.entries[entry].key)] = _FREE
+    fill.entries, fill.stops = count, store.entries[count].offset
 
 
 @inner

@@ -97,5 +97,5 @@ def new_chain(
     start: Solution | None = None,
 ) -> WholeChain | RegionChain:
     """From `start`, or else the best solution."""
-    is_large = state.problem.stop_count > most_whole
+    is_large = state.problem.stop_count > most_whole and state.settings.search.regions
     return (RegionChain if is_large else WholeChain)(state, start or state.best, phase)

@@ -11,18 +11,19 @@ from toptw.mip.neighbourhoods import MOST_ROUTES_PACKED_WHOLE, Neighbourhoods
 from toptw.mip.packing import PackingModel
 from toptw.mip.packing_lp import Amounts, plan_limits, profit_unit, relax
 from toptw.mip.rough_prices import rough_prices
+from toptw.model.arrays import Ints
 from toptw.model.objective import profit_step
 from toptw.model.problem import Plan
 from toptw.plans.events import PackingReport
 from toptw.plans.solution import Solution
 from toptw.pools.route_table import RouteTable
+from toptw.solver.policy import CANDIDATES_PER_COLUMN
 from toptw.solver.state import SearchState
 from toptw.ticks import TICKS, to_units
 
 _TIME_SHARE = 0.08
 _LAST_ROUND_AT = 0.94  # of a time limit, so that the round can finish
 _FIRST_ROUND_SECONDS = 0.1
-_CANDIDATES_PER_COLUMN = 10  # routes of worse solutions slow the LP, and are hardly ever chosen
 _MOST_NODES, _COLUMNS_PER_NODE = 50, 8
 _FEWEST_COLUMNS = 25
 _SECONDS_PER_COLUMN = 4e-4  # stands in for the clock under an iteration limit
@@ -53,8 +54,11 @@ class Packer:
             self._needed = _FIRST_ROUND_SECONDS
 
     def pack_if_due(self) -> Solution | None:
-        """The packed solution, if the search is to carry on from it."""
+        """The solution that the search is to carry on from: a packed one, or a policy's."""
         state, known = self._state, self._state.incumbent.profit
+        suggested, state.suggested = state.suggested, None
+        if suggested is state.best:
+            return suggested
         if not self._is_due():
             return None
         seconds = self._allowance if self._is_timed else None
@@ -109,7 +113,10 @@ class Packer:
 
     def _pack_whole(self, budget: Budget) -> _Round:
         problem, known = self._state.problem, self._state.incumbent.profit
-        table = self._of_best_solutions()
+        table, _, candidates = self._candidates()
+        if self._columns < self._settings.columns:  # the LP shrinks with a short run, too
+            candidates = candidates[: CANDIDATES_PER_COLUMN * self._columns]
+        table = table.take(candidates)
         relaxation = relax(problem, table, self._overlap, self._prices, budget)
         self._prices = relaxation.prices
         wanted = None if known is None else known + profit_step(problem)
@@ -117,6 +124,7 @@ class Packer:
         if len(columns) and not budget.expired:
             unit = profit_unit(problem)
             model = PackingModel(problem, table, columns, unit=unit, overlap=self._overlap)
+            self._state.hooks.customise(model)
             most = _MOST_NODES if self._is_timed else self._columns // _COLUMNS_PER_NODE
             packing = model.solve(budget, least_profit=wanted, nodes=min(most, _MOST_NODES))
             plan = None if packing.routes is None else table.plan(packing.routes, problem)
@@ -125,18 +133,26 @@ class Packer:
 
     def _pack_neighbourhoods(self, budget: Budget) -> _Round:
         state = self._state
-        table, chosen = state.memory.final_table(state.builder.log_of(state.best))
+        table, chosen, candidates = self._candidates()
+        if len(candidates) < len(table):
+            candidates = np.union1d(candidates, chosen)
+            table, chosen = table.take(candidates), np.searchsorted(candidates, chosen)
         if (prices := state.multipliers) is None:
-            prices = rough_prices(state.problem, self._of_best_solutions(), budget)
+            prices = rough_prices(state.problem, self._of_best_solutions(table), budget)
         packer = Neighbourhoods(state.problem, table, chosen, prices, self._overlap)
         has_gained, models = False, ceil(self._allowance / _SECONDS_PER_COLUMN / self._columns)
         while not budget.expired and (self._is_timed or models):
-            has_gained |= packer.repack_one(self._columns, state.rng, budget)
+            has_gained |= packer.repack_one(self._columns, state.rng, budget, state.hooks.customise)
             models -= 1
         plan = table.plan(packer.chosen, state.problem) if has_gained else None
         return _Round(plan, None, packer.columns, packer.nodes)
 
-    def _of_best_solutions(self) -> RouteTable:
-        memory = self._state.memory.table()
-        best_first = np.argsort(-memory.solution_profit, kind="stable")
-        return memory.take(best_first[: _CANDIDATES_PER_COLUMN * self._columns])
+    def _candidates(self) -> tuple[RouteTable, Ints, Ints]:
+        """The memory, and where the best plan's routes and those of the policy's choice lie."""
+        state = self._state
+        table, best = state.memory.final_table(state.builder.log_of(state.best))
+        return table, best, state.hooks.columns(table, best)
+
+    def _of_best_solutions(self, table: RouteTable) -> RouteTable:
+        best_first = np.argsort(-table.solution_profit, kind="stable")
+        return table.take(best_first[: CANDIDATES_PER_COLUMN * self._columns])

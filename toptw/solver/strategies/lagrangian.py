@@ -60,7 +60,7 @@ class RoundSettings(NamedTuple):
 def suits_multipliers(state: SearchState) -> bool:
     """A limit on the whole plan or a link has no multiplier, so vehicles could not agree."""
     rules = state.problem.rules
-    if not state.settings.packing.rounds or (rules and len(rules.plan_wide)):
+    if rules and len(rules.plan_wide):
         return False
     if rules and rules.full and rules.full.has_links:
         return False
@@ -195,8 +195,13 @@ def _round_settings(state: SearchState, share: float) -> RoundSettings:
     return RoundSettings(weight, temperature, step, subsidy if state.space.has_costs else 0.0)
 
 
+def polishes_in_regions(state: SearchState) -> bool:
+    return state.problem.stop_count > _MOST_STOPS_WHOLE
+
+
 def _chain_from(state: SearchState, start: Solution) -> WholeChain | RegionChain:
-    return new_chain(state, "region", _MOST_STOPS_WHOLE, start)
+    is_whole = not (polishes_in_regions(state) and state.settings.search.regions)
+    return new_chain(state, "annealing" if is_whole else "region", _MOST_STOPS_WHOLE, start)
 
 
 def _anneal(

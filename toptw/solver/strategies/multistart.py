@@ -50,15 +50,19 @@ def search_as_published(state: SearchState, packer: Packer, bound: Callable[[], 
         state.improve(Worker.iterate_on_tours, solution.flat, _PUBLISHED_RESTART, "restart")
         start_anew(_PUBLISHED_RESTART, "restart")
 
-    restart(state.best)
-    while not state.finished:
-        for _ in range(_PUBLISHED_STARTS):
-            start_anew(_PUBLISHED_START, "multistart")
-        for intermediate in _relink(state):
-            restart(intermediate)
+    def between_runs() -> None:
         if packed := packer.pack_if_due():
             restart(packed)
         bound()
+
+    state.improve(Worker.iterate_on_tours, state.best.flat, _PUBLISHED_START, "multistart")
+    while not state.finished:
+        for _ in range(_PUBLISHED_STARTS):
+            start_anew(_PUBLISHED_START, "multistart")
+            between_runs()
+        for intermediate in _relink(state):
+            restart(intermediate)
+            between_runs()
 
 
 def search_in_epochs(state: SearchState, packer: Packer, bound: Callable[[], None]) -> None:
@@ -156,7 +160,7 @@ def _longest_paths(state: SearchState) -> Iterator[Solution]:
     for pair in sorted(lengths, key=lengths.__getitem__, reverse=True)[:_LONGEST_PATHS]:
         with state.progress.timing("relinking"):
             path = [] if state.finished else state.builder.path(*pair)
-        for intermediate in path[:-1]:
+        for intermediate in path:
             if not state.finished:
                 state.adopt(intermediate, "relinking")
                 yield intermediate
