@@ -116,8 +116,8 @@ def test_a_constraint_in_the_model_holds_for_the_packing():
         solve(iterations=150, policy=policy, pool=rich, callback=events.append, **weak)
         return [event.packing.gain for event in events if event.packing]
 
-    rich = solve().pool
-    rich = rich[np.arange(len(rich)) != rich.best[0]]  # so it has no plan to start from
+    rich = toptw.RoutePool.empty(TOWN)
+    rich.add(TOWN, solve().routes)  # as single routes, which only a packing puts together
     assert any(packed(None))
     assert not any(packed(Nothing()))
 

@@ -46,7 +46,7 @@ class Policy:
         merit = pool.array("solution_profit")
         best_first = np.argsort(-merit, kind="stable")
         is_alone = (merit == pool.array("profit"))[best_first]
-        return np.concatenate([best_first[~is_alone][:most], best_first[is_alone][:most]])
+        return np.concatenate([best_first[is_alone][:most], best_first[~is_alone][:most]])
 
     def customise(self, model: PoolModel) -> None:
         """Change a packing model before SCIP solves it."""
