@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from toptw.solver.exhausting import prover_for
 
 import toptw
 from tests import full_oracle
@@ -12,7 +13,6 @@ from toptw.errors import InputError
 from toptw.exact.prover import Prover
 from toptw.plans.certificate import Exhaustion, Leaf
 from toptw.solver import exhausting
-from toptw.solver.exhausting import prover_for
 from toptw.ticks import TICKS
 
 

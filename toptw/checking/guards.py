@@ -24,7 +24,7 @@ STEPS_PER_WORK = 1000
 """For a unit of the work that trying every plan counts."""
 _STEPS_PER_TRIPLE = 20_000  # of places; a search gets that much
 _MOST_PLACES = 50
-_SEARCHES_TO_BEGIN_WITH = 40
+_SEARCHES_TO_BEGIN_WITH, _SEARCHES_PER_WALKS = 40, 50
 _ENDLESS = 2**62
 _hints = cache(get_type_hints)
 
@@ -54,16 +54,18 @@ class Work:
 
 def allowed_steps(stop_count: int, certificate: Certificate) -> int:
     """In proportion to the searches that the certificate asks for, and to the instance."""
-    searches = _SEARCHES_TO_BEGIN_WITH
+    searches, times_routes = _SEARCHES_TO_BEGIN_WITH, False
     for node in certificate.tree:
         if isinstance(node, Enumeration | Leaf):
             leaf = node.enumeration if isinstance(node, Enumeration) else node
-            searches += len(leaf.vehicle_duals)
+            walks = sum(hints.walks is not None for hints in leaf.hints)
+            searches += len(leaf.vehicle_duals) + _SEARCHES_PER_WALKS * walks
+            times_routes |= walks > 0
             for _, caps, halfway in (step for hints in leaf.hints for step in hints.passes):
                 searches += len(set(caps)) + (1 if halfway is None else 3)
-    exhausts = any(isinstance(node, Exhaustion) for node in certificate.tree)
-    for_all_plans = exhausts * 2 * MOST_WORK * STEPS_PER_WORK
-    return for_all_plans + searches * _STEPS_PER_TRIPLE * min(stop_count + 1, _MOST_PLACES) ** 3
+    times_routes |= any(isinstance(node, Exhaustion) for node in certificate.tree)
+    for_timing = times_routes * 2 * MOST_WORK * STEPS_PER_WORK
+    return for_timing + searches * _STEPS_PER_TRIPLE * min(stop_count + 1, _MOST_PLACES) ** 3
 
 
 def exact_copy(certificate: Certificate) -> Certificate:

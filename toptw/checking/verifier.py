@@ -12,6 +12,7 @@ from toptw.budget import Budget, Halt, run_interruptibly
 from toptw.checking.checker import audit
 from toptw.checking.dual_bound import DualBound
 from toptw.checking.full.exhaustion import can_exhaust, exhaust
+from toptw.checking.full.real_routes import Conditions, RealRoutes
 from toptw.checking.grid import most_collected
 from toptw.checking.guards import STEPS_PER_WORK, Work, allowed_steps, exact_copy, require
 from toptw.checking.route_search import RouteFamily, RouteList, RouteSearch
@@ -20,6 +21,7 @@ from toptw.model.arrays import Flags, Ints
 from toptw.model.instance import Instance
 from toptw.model.problem import Problem
 from toptw.plans.certificate import (
+    MAX_SEARCHED_STOPS,
     Branch,
     Certificate,
     Enumeration,
@@ -104,11 +106,13 @@ class _BranchCase:
     arcs: tuple[tuple[int, int, bool], ...] = ()  # only labelling heeds them
     deadlines: tuple[tuple[int, int, bool], ...] = ()  # only a grid heeds them
     listed: Sequence[RouteList] | None = None  # for each type, every route that they can use
+    pairs: tuple[tuple[int, int, bool], ...] = ()  # lists heed them, and so do real routes
+    bars: tuple[tuple[Leaf, Sequence[int]], ...] = ()  # each enumeration, with its thresholds
 
     @property
     def size(self) -> int:
         """In bytes, without the lists."""
-        return self.usable.size + 8 * (len(self.arcs) + len(self.deadlines))
+        return self.usable.size + 8 * (len(self.arcs) + len(self.deadlines) + len(self.pairs))
 
     def after(self, branch: Branch, yes: bool) -> "_BranchCase":
         on, first, second = branch
@@ -131,7 +135,7 @@ class _BranchCase:
             # A route has neither stop or both if the answer is yes, and otherwise not both.
             banned, lists = 1 if yes else 2, self.listed or ()
             listed = [routes.where(routes.visits((first, second)) != banned) for routes in lists]
-            return replace(case, listed=listed or None)
+            return replace(case, listed=listed or None, pairs=(*self.pairs, (first, second, yes)))
         is_meant = np.arange(len(usable)) == second if on == "type" else True
         usable[:, first] &= is_meant == yes
         return case
@@ -143,6 +147,7 @@ class _TreeCheck:
         self._problem, self._certificate, self._work = problem, certificate, work
         self._search = RouteSearch(problem.stop_count, certificate.ng_memory, work)
         self._dual_bound = cache(partial(DualBound, problem, certificate))
+        self._real_routes = cache(partial(RealRoutes, problem, certificate.unit, work))
         self._least_times, self._in_reach = _least_times(problem)
         self._grid_memory: list[int] = []  # of the last leaf with a grid
 
@@ -211,8 +216,9 @@ class _TreeCheck:
                     self._problem, *allowed, leaf.reduced_profits, leaf.grid, self._work
                 )
                 is_kept = most <= threshold
-            elif case.listed:
-                is_kept = not len(self._scan(case.listed[own], threshold, routes).sets)
+            elif case.listed or hints.walks:
+                found = self._list_above(case, leaf, own, threshold, routes)
+                is_kept = self._are_harmless(case, leaf, own, found)
             elif hints.passes:
                 is_kept = self._search.has_none_above(threshold, routes, hints)
             else:
@@ -224,17 +230,46 @@ class _TreeCheck:
         bound, listed = self._dual_bound(leaf.relaxed), []
         usable = case.usable & bound.fits
         surplus = max(0, floor(bound.surplus(leaf, case.served, usable, case.fewest, case.most)))
+        bars = []
         for own in range(self._problem.type_count):
             routes, threshold = self._pricing_problem(case, leaf, own)
-            if case.listed:
-                found = self._scan(case.listed[own], threshold - surplus - 1, routes)
-            else:
-                hints = leaf.hints[own] if leaf.hints else PricingHints()
-                found = self._search.list_above(threshold - surplus - 1, routes, hints)
-            is_kept = not len(self._scan(found, threshold, routes).sets)
+            bars.append(threshold - surplus - 1)
+            listed.append(self._list_above(case, leaf, own, bars[own], routes))
+            above = self._scan(listed[own], threshold, routes)
+            is_kept = self._are_harmless(case, leaf, own, above)
             require(is_kept, "a route nets more than its vehicle's dual value")
-            listed.append(found)
-        return replace(case, listed=listed)
+        case = replace(case, listed=listed)
+        return case if leaf.relaxed else replace(case, bars=(*case.bars, (leaf, bars)))
+
+    def _list_above(
+        self, case: _BranchCase, leaf: Leaf, own: int, threshold: int, routes: RouteFamily
+    ) -> RouteList:
+        if case.listed:
+            return self._scan(case.listed[own], threshold, routes)
+        hints = leaf.hints[own] if leaf.hints else PricingHints()
+        if not hints.walks:
+            return self._search.list_above(threshold, routes, hints)
+        require(not leaf.relaxed, "a relaxed leaf has no walks")
+        found = self._real_routes(own).above(threshold, routes, self._conditions(case), hints.walks)
+        return self._scan(found, threshold, routes)
+
+    def _are_harmless(self, case: _BranchCase, leaf: Leaf, own: int, above: RouteList) -> bool:
+        """Of the sets that seem to net more than the leaf allows. Under the full rules, their real
+        routes may yet cost too much for that, or for an enumeration on the way here."""
+        problem, least = self._problem, []
+        if not len(above.sets):
+            return True
+        if not problem.full or problem.stop_count > MAX_SEARCHED_STOPS or leaf.relaxed:
+            return False
+        own_bar = leaf, self._pricing_problem(case, leaf, own)[1]
+        for duals, bar in (own_bar, *((duals, bars[own]) for duals, bars in case.bars)):
+            gains = above.totals(np.array(duals.reduced_profits)) - above.cuts_paid(duals.cuts)
+            least.append([gain - bar for gain in gains.tolist()])
+        enough = [min(losses) for losses in zip(*least, strict=True)]
+        return self._real_routes(own).all_lose(above, enough, self._conditions(case))
+
+    def _conditions(self, case: _BranchCase) -> Conditions:
+        return Conditions(case.usable & self._dual_bound(False).fits, case.pairs)
 
     def _pricing_problem(self, case: _BranchCase, leaf: Leaf, own: int) -> tuple[RouteFamily, int]:
         """The routes of a type, and the most that one may net before its fixed cost."""

@@ -9,6 +9,7 @@ import logging
 
 from toptw.exact.branching_state import BranchingState
 from toptw.exact.columns.bounder import ColumnBounder
+from toptw.exact.full.bounder import FullBounder, has_real_routes
 from toptw.exact.grid.bounder import GridBounder
 from toptw.exact.knapsack import bound_by_caps, bound_by_time, shortest_legs, within_reach
 from toptw.exact.pricing.ng_routes import NgMemory
@@ -39,6 +40,7 @@ class Scheduler:
         self.at_root = BranchingState.at_root(problem, within_reach(self.scaled, into, out_of))
         first = bound_by_time(self.scaled, self.at_root, into)
         self._by_lp, self._on_grid = (Tree(self.goal, self.at_root, first) for _ in range(2))
+        self._in_full = Tree(self.goal, self.at_root, first)
         self._arcs = arcs = problem.type_count * problem.stop_count**2
         rows = problem.stop_count + problem.type_count + len(self.scaled.plan_sides)
         self.takes_routes = arcs <= (MOST_LEGS if problem.rules else _MOST_LP_ARCS)
@@ -50,12 +52,12 @@ class Scheduler:
 
     @property
     def leader(self) -> Tree:
-        return self._on_grid if self._on_grid.bound < self._by_lp.bound else self._by_lp
+        return min(self._by_lp, self._on_grid, self._in_full, key=lambda tree: tree.bound)
 
     @property
     def bound(self) -> int:
         """In ticks, without the base profit."""
-        return min(self._on_grid.bound, self._by_lp.bound)
+        return min(self._on_grid.bound, self._by_lp.bound, self._in_full.bound)
 
     @property
     def is_refuted(self) -> bool:
@@ -64,7 +66,7 @@ class Scheduler:
 
     @property
     def work(self) -> int:
-        return self._by_lp.work + self._on_grid.work
+        return self._by_lp.work + self._on_grid.work + self._in_full.work
 
     @property
     def work_to_go_on(self) -> int:
@@ -90,8 +92,12 @@ class Scheduler:
         if self._arcs <= _MOST_GRID_ARCS and (self.takes_routes or self._can_grid_lead()):
             grid = GridBounder(self.scaled, lambda: self._on_grid.work, self.horizon)
             running[self._on_grid] = self._on_grid.steps(grid.bound)
+        if has_real_routes(self._problem):
+            running[self._in_full] = self._full_steps()
         while running:
-            tree = self._due() if len(running) > 1 else next(iter(running))
+            relaxed = [tree for tree in running if tree is not self._in_full]
+            tree = self._due() if len(relaxed) > 1 else next(iter(running))
+            tree = self._in_full if self._in_full in running and self._is_full_due() else tree
             try:
                 yield next(running[tree])
             except StopIteration:
@@ -100,7 +106,9 @@ class Scheduler:
                 logging.getLogger("toptw").info("a tree of the proof cannot go on: %r", error)
                 del running[tree]
                 if isinstance(error, WholeError) and self._problem.full:
-                    break  # the relaxation has a plan this good, and the grid relaxes even more
+                    if tree is self._in_full:
+                        break
+                    running.pop(self._on_grid, None)  # it relaxes even more than the LP
         raise StalledError("no tree can go on")
 
     def _lp_steps(self) -> Steps[None]:
@@ -111,6 +119,16 @@ class Scheduler:
             self.memory.add(holder, stop)
         bounder = ColumnBounder(self.scaled, self.memory, self.given, lambda: tree.work)
         yield from tree.steps(bounder.bound)
+
+    def _full_steps(self) -> Steps[None]:
+        tree = self._in_full
+        yield from tree.steps(FullBounder(self.scaled, lambda: tree.work).bound)
+
+    def _is_full_due(self) -> bool:
+        """The tree of real routes goes first on a small day, and keeps a third of the work."""
+        tree, others = self._in_full, self._by_lp.work + self._on_grid.work
+        lead = _LEADS_BY if tree is self.leader else 1 / 2
+        return tree.work < lead * others + _HEAD_START * (self._problem.stop_count <= _FEW_STOPS)
 
     def _due(self) -> Tree:
         lp, grid, stops = self._by_lp, self._on_grid, self._problem.stop_count

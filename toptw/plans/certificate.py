@@ -19,6 +19,8 @@ MAX_REWARD = 2**47
 MAX_REMEMBERED = 62
 MAX_CUTS = 63
 MAX_GRID_STOPS = 4096
+MAX_WALKED_STOPS, MAX_SEARCHED_STOPS = 400, 62
+"""Under the full rules: for a bound from walks alone, and for a search of the real routes."""
 
 WORK, TRAVEL, VISITS = range(3)
 """A vehicle's first caps: on travel and service, on travel, and on stops. Its limits follow."""
@@ -76,17 +78,31 @@ class CapPenalty(NamedTuple):
     grain: int
 
 
+class WalkHints(NamedTuple):
+    """Under the full rules, walks that collect these `worths` bound what a route can still net.
+
+    They count time in steps of `step` ticks. `goods` may name a load, a kind (0 for uses, 1 for
+    collects, 2 for shipments) and a grain, in which they count what is on board.
+    """
+
+    worths: Sequence[int]
+    step: int
+    goods: Sequence[int] = ()
+
+
 class PricingHints(NamedTuple):
     """How to confirm that no route of a type nets more than its dual value.
 
     Without `passes`, a sum over the stops does, for which `blend` may give a cap and a weight.
     Labels are ordered by their use of the `critical` cap, or else by the clock.
+    With `walks`, the real routes of the full rules are searched instead.
     """
 
     passes: Sequence[LabellingPass] = ()
     penalties: Sequence[CapPenalty] = ()
     critical: int | None = None
     blend: Sequence[int] = ()
+    walks: WalkHints | None = None
 
 
 class TimeGrid(NamedTuple):
@@ -128,7 +144,7 @@ class Enumeration(NamedTuple):
 
 
 class Exhaustion(NamedTuple):
-    """A leaf without data: to try every plan shows the bound. It is for the full rules only."""
+    """A leaf without data: to try every plan shows the bound. Only format 3 was written with it."""
 
     exhaustion: bool
 

@@ -4,12 +4,12 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
 from toptw.exact.arc_flow.prover import ArcFlowProver
+from toptw.exact.prover import Prover
 from toptw.model.problem import Problem
 from toptw.plans.certificate import Certificate, Method
 from toptw.plans.events import Callback
 from toptw.pools.route_table import RouteTable
 from toptw.settings import RunOptions
-from toptw.solver.exhausting import prover_for
 from toptw.solver.referee import Referee
 from toptw.solver.tasks import Task
 
@@ -31,7 +31,7 @@ class CertifyTask(Task):
             0.05 + _FIRST_SEARCH_SECONDS_PER_STOP * problem.stop_count,
             _MOST_FIRST_SEARCH_SHARE * self.budget.remaining,
         )
-        new_prover = ArcFlowProver if method == "arc-flow" else prover_for
+        new_prover = ArcFlowProver if method == "arc-flow" else Prover
         self._referee = Referee(problem, self.incumbent, new_prover(problem, self.incumbent))
 
     def proof(self) -> Certificate | None:

@@ -11,7 +11,6 @@ from toptw.model.problem import Problem
 from toptw.plans.certificate import Certificate, RejectedError
 from toptw.plans.incumbent import Incumbent
 from toptw.pools.route_table import RouteTable
-from toptw.solver.exhausting import prover_for
 from toptw.solver.standing import Standing
 
 if TYPE_CHECKING:
@@ -91,7 +90,7 @@ def second_proof(problem: Problem, claims: Incumbent, budget: Budget) -> Certifi
     own = Incumbent(problem)
     if claims.complete:
         own.offer(claims.complete, "given")
-    prover = prover_for(problem, own)
+    prover = Prover(problem, own)
     while not (own.is_settled or prover.is_exhausted or budget.expired):
         prover.advance(None, budget, _WORK_AT_A_TIME)
     if own.complete:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 from toptw.budget import Budget, run_interruptibly
+from toptw.exact.prover import Prover
 from toptw.model.arrays import Ints
 from toptw.model.problem import Plan, Problem
 from toptw.model.rules import UNLIMITED
@@ -11,7 +12,6 @@ from toptw.plans.events import Callback
 from toptw.pools.route_table import RouteTable
 from toptw.search.local.descent import descended
 from toptw.settings import RunOptions
-from toptw.solver.exhausting import prover_for
 from toptw.solver.hooks import Hooks
 from toptw.solver.loop import search
 from toptw.solver.progress import Progress
@@ -126,6 +126,6 @@ class Task(ABC):
 
 class SolveTask(Task):
     def _work(self) -> None:
-        referee = Referee(self.problem, self.incumbent, prover_for(self.problem, self.incumbent))
+        referee = Referee(self.problem, self.incumbent, Prover(self.problem, self.incumbent))
         self._search(self.options, self.budget, referee)
         self._judge_at_the_end(referee)

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from toptw.exact.prover import Prover
 from toptw.model.problem import Problem
 from toptw.plans.certificate import RejectedError
 from toptw.plans.incumbent import Incumbent
 from toptw.settings import RunOptions
-from toptw.solver.exhausting import prover_for
 from toptw.solver.referee import Referee, confirms, report_rejection, second_proof
 from toptw.solver.tasks import Task
 
@@ -24,7 +24,7 @@ class TrialTask(Task):
         """Needed stops that the verifier agrees do not fit together."""
 
     def _work(self) -> None:
-        prover = prover_for(self.problem, self.incumbent)
+        prover = Prover(self.problem, self.incumbent)
         referee = Referee(self.problem, self.incumbent, prover)
         self._search(self.options, self.budget, referee)
         self._judge_at_the_end(referee)

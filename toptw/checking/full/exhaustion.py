@@ -25,7 +25,7 @@ _Driven = tuple[tuple[int, tuple[int, ...]], ...]
 """Vehicles, each with its route."""
 
 MOST_STOPS, MOST_WORK = 14, 20_000_000
-_WORK_PER_EXTENSION = 2
+_WORK_PER_EXTENSION, _WORK_PER_CALL = 2, 10
 _NONE = -1
 
 
@@ -53,7 +53,7 @@ def exhaust(problem: Problem) -> Working[Outcome]:
         (0, frozenset()): (problem.base_profit, ())
     }
     for own in sorted(range(problem.type_count), key=links.days.__getitem__):
-        routes = yield from _RoutesOfType(problem, own).best()
+        routes = yield from RoutesOfType(problem, own).best()
         vehicles = np.flatnonzero(problem.vehicle_type == own)[: problem.stop_count]
         for vehicle in vehicles.tolist():
             for (served, since), (profit, driven) in list(plans.items()):
@@ -133,7 +133,7 @@ class _Path(NamedTuple):
     used: tuple[int, ...]  # of the caps
 
 
-class _RoutesOfType:
+class RoutesOfType:
     def __init__(self, problem: Problem, own: int) -> None:
         rules, full = problem.rules, problem.full
         assert rules and full
@@ -195,6 +195,20 @@ class _RoutesOfType:
                     routes[served] = max(routes.get(served, found), found)
                 yield work
         return routes
+
+    def cost_of(self, route: Sequence[int]) -> tuple[int | None, int]:
+        """Its least cost, or None without a schedule; and the work. Its goods are not judged."""
+        terms, work = self._terms, _WORK_PER_CALL * len(route)
+        path = _Path((), (), 0, terms.leaves, 0, 0, (), ())
+        for node in (*route, terms.end):
+            call = Call(node, terms.reload_duration * (len(path.calls) < len(route)))
+            if node < self._count:
+                call = self._visits[node][self._legs[self._here(path), node] > 0]
+            if not (longer := self._to(path, call)):
+                return None, work
+            path = longer
+        cost, more = least_cost(replace(self._timing, calls=path.calls[:-1], legs=path.legs))
+        return None if cost is None else cost + self._standing_cost(path), work + more
 
     def _orders(self) -> Working[dict[int, list[tuple[int, _Path]]]]:
         """All that may have a schedule, each with a cost that it cannot stay below."""
