@@ -20,7 +20,7 @@ from toptw.errors import InputError
 from toptw.version import VERSION
 
 COMMANDS = (
-    *("solve", "inspect", "check", "certify", "verify"),
+    *("solve", "inspect", "check", "certify", "verify", "convert"),
     *("explain", "compare", "report", "serve", "pool", "bench", "generate"),
 )
 

@@ -19,7 +19,7 @@ from toptw.io.tables.timeline.calendar import (
 )
 from toptw.model.full_building import widened
 from toptw.model.hours import Hours, Interval, occurrences, start_times
-from toptw.model.instance import Instance, names_of_copies
+from toptw.model.instance import Instance, Origin, names_of_copies
 from toptw.model.periods import Period, periods_in
 from toptw.model.records import ParsedStop, VehicleType
 from toptw.model.travel import Travel
@@ -233,6 +233,18 @@ def day_numbers(instance: Instance) -> list[int]:
     if refusal and not numberings:
         raise refusal
     return min(numberings, key=max)
+
+
+def without_calendar(instance: _AnInstance) -> _AnInstance:
+    """The same problem, stated so that its reader needs no names of days and no time zones."""
+    plain = copy(instance)
+    plain.origin, plain.written, plain.clock_changes = Origin(), None, {}
+    if any(stop.after for stop in instance.stops):
+        plain.fleet = tuple(replace(one, day=f"day {one.day_number + 1}") for one in plain.fleet)
+    if instance.uses_clock:  # which the times may no longer show, once they are the plan's own
+        whole_day = Interval(0, DAY)
+        plain.fleet = tuple(replace(one, shift=one.shift or whole_day) for one in plain.fleet)
+    return plain
 
 
 def people_of(instance: Instance) -> list[str]:
