@@ -83,6 +83,7 @@ class DualBound:
         if (full := problem.full) and full.has_costs:
             each = zip(problem.count.tolist(), self.fleet, full.most_costs.tolist(), strict=True)
             least = -sum(n * (max(0, vehicle.fixed_cost) + most) for n, vehicle, most in each)
+            least -= full.most_late_cost
             return least if bound is None else max(least, bound - problem.base_profit + 1)
         divisors, dearest = zip(*(vehicle.costs_in_brief for vehicle in self.fleet), strict=True)
         fleet = zip(problem.count.tolist(), self.fleet, dearest, strict=True)

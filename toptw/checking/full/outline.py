@@ -11,7 +11,7 @@ import numpy as np
 
 from toptw.checking.full.timing import PER_RATE
 from toptw.checking.guards import Work, require
-from toptw.jit import bundle, inlined, vectorised_kernel
+from toptw.jit import bundle, inlined, inner, vectorised_kernel
 from toptw.model.arrays import Flags, Floats, Ints
 from toptw.model.problem import Problem
 from toptw.plans.certificate import MAX_REWARD, WalkHints
@@ -28,7 +28,9 @@ class Outline(NamedTuple):
     """Times are ticks, and losses are units."""
 
     begins: int
-    drives: Ints  # [tail, head]
+    legs: Ints  # [tail, head], without traffic
+    traffic: Ints  # each period: opens, closes and factor
+    drives: Ints  # [tail, head], at the best pace
     stays: Ints  # [tail, head], at the head
     losses: Ints  # [tail, head]
     windows: Ints  # [node, window]: opens and closes; the last is repeated to fill the row
@@ -61,7 +63,8 @@ def outline_of(problem: Problem, own: int, unit: Fraction) -> Outline:
     def of_heads(of_stops: Ints, at_reload: int = 0) -> Ints:
         return np.tile(np.append(of_stops, [at_reload, 0, 0]), (count + 3, 1))
 
-    factor = min([TICKS, *full.periods[terms.first_period : terms.end_period, 2].tolist()])
+    traffic = full.periods[terms.first_period : terms.end_period].copy()
+    factor = min([TICKS, *traffic[:, 2].tolist()])
     whole, part = np.divmod(legs, TICKS)
     drives = np.where(may_follow, whole * factor + part * factor // TICKS, NO_ROAD)
     stays = of_heads(full.services[own], terms.reload_duration) + of_heads(full.setups) * (legs > 0)
@@ -102,6 +105,8 @@ def outline_of(problem: Problem, own: int, unit: Fraction) -> Outline:
     fixed_breaks = slice(0) if terms.breaks_float else slice(terms.first_break, terms.end_break)
     return Outline(
         begins=terms.leaves,
+        legs=legs,
+        traffic=traffic,
         drives=drives,
         stays=stays,
         losses=np.minimum(ticks * in_units, MAX_REWARD).astype(np.int64),
@@ -124,7 +129,10 @@ def visit(
     outline: Outline, tail: int, head: int, clock: int, had: int, has: int
 ) -> tuple[int, int]:
     """When it ends, or NOT_IN_TIME; and the loss. The leg to it has the breaks `had` to `has`."""
-    clock += outline.drives[tail, head]
+    if len(outline.traffic) and had == has and outline.drives[tail, head] < NO_ROAD:
+        clock = _soonest_arrival(outline, clock, outline.legs[tail, head])
+    else:  # a break may sit out the traffic
+        clock += outline.drives[tail, head]
     for pause in range(had, has):
         clock = max(clock, outline.breaks[pause, 0]) + outline.breaks[pause, 2]
     windows, loss = outline.windows[head], outline.losses[tail, head]
@@ -137,6 +145,20 @@ def visit(
             misses_a_break = has < len(outline.breaks) and clock > outline.breaks[has, 1]
             return NOT_IN_TIME if misses_a_break else clock, loss
     return NOT_IN_TIME, 0
+
+
+@inner
+def _soonest_arrival(outline: Outline, clock: int, leg: int) -> int:
+    """Times are rounded down, and what they cover of the leg is rounded up."""
+    for number in range(len(outline.traffic)):
+        free = min(max(outline.traffic[number, 0] - clock, 0), leg)
+        clock, leg = clock + free, leg - free
+        span, factor = outline.traffic[number, 1] - clock, outline.traffic[number, 2]
+        if leg and span > 0:
+            takes = leg // TICKS * factor + leg % TICKS * factor // TICKS
+            covered = span // factor * TICKS - span % factor * -TICKS // factor
+            clock, leg = (clock + takes, 0) if takes <= span else (clock + span, leg - covered)
+    return clock + leg
 
 
 @bundle

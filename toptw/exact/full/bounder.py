@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from itertools import islice
 
+import numpy as np
+
 from toptw.exact.branching_state import BranchingState
 from toptw.exact.columns.bounder import ColumnBounder, Enumerator
 from toptw.exact.columns.branching import Brancher
@@ -36,9 +38,9 @@ class FullBounder(ColumnBounder):
         problem = scaled.problem
         assert problem.full
         links, memory = Links(problem.full), NgMemory(problem.stop_count)
-        self._scaled, self._memory, self._work = scaled, memory, work
+        super().__init__(scaled, memory, [], work)
         self._has_reloads = problem.full.has_reloads
-        self._pricers: FullPricers = FullPricers(scaled, links)
+        self._pricers: FullPricers = FullPricers(scaled, memory, links)
         self._master = _LinkedMaster(scaled, memory, links)
         self._pricing = SmoothedPricing(self._master, self._pricers, memory, [], work)
         self._enumerator = Enumerator(self._pricers, memory)
@@ -69,8 +71,10 @@ class FullBounder(ColumnBounder):
             Walkers(pricers[own].walks, state.usable[own], scaled.fixed_cost.item(own), 0, count)
             for own, count in zip(firsts, counts, strict=True)
         ]
-        target = max(active.goal.units - 1, 0)
-        for point in islice(descend(fleet, scaled.profit, pricers[0].worths, target), rounds):
+        target, owners = max(active.goal.units - 1, 0), pricers[0].walks.owners
+        first = active.node.dual_bound.duals.reduced_profits
+        first = np.bincount(owners, first)[owners].astype(np.int64) // np.bincount(owners)[owners]
+        for point in islice(descend(fleet, scaled.profit, first, target), rounds):
             if point.bound < active.node.dual_bound.value:
                 nets = ints(max(point.nets[firsts.index(own[0])], 0) for own in twins)
                 hints = [

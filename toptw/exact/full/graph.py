@@ -1,7 +1,7 @@
 """An optimistic model of one vehicle type's routes: no real route is earlier, or costs less.
 
-It is exact in shipments, goods, reloads, caps, breaks with fixed windows, and lateness in a last
-window. The appraisal of a whole route settles the rest.
+It follows shipments, goods, reloads, caps, traffic, breaks with fixed windows, and lateness in a
+last window. The appraisal of a whole route settles the rest.
 """
 
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.exact.scaling import ScaledProblem
-from toptw.jit import bundle, inlined
+from toptw.jit import bundle, inlined, inner
 from toptw.model.arrays import Flags, Floats, Ints, ints
 from toptw.model.rules import UNLIMITED, FullRules, Rules
 from toptw.model.rules.full import CLOSES, DUE, DURATION, FACTOR, LIMIT, OPENS, PEAK, USES
@@ -28,6 +28,8 @@ class Graph(NamedTuple):
     """Losses are in units. The end is like a stop, at which overtime is lateness."""
 
     leaves: int
+    roads: Ints  # [tail, head], without traffic
+    periods: Ints
     legs: Ints  # [tail, head], at the best pace
     takes: Ints  # [tail, head]: the visit at the head, with any setup
     losses: Ints  # [tail, head]: the costs of both, and the profit that the type forgoes
@@ -52,7 +54,8 @@ def units_per_tick(scaled: ScaledProblem) -> float:
 def graph_of(scaled: ScaledProblem, rules: Rules, full: FullRules, own: int) -> Graph:
     problem, terms, count = scaled.problem, full.terms[own], scaled.problem.stop_count
     roads, distances = _roads(full, own)
-    pace = full.periods[terms.first_period : terms.end_period, FACTOR].min(initial=TICKS)
+    periods = full.periods[terms.first_period : terms.end_period]
+    pace = periods[:, FACTOR].min(initial=TICKS)
     legs = np.where(roads < NO_ROAD, roads // TICKS * pace + roads % TICKS * pace // TICKS, NO_ROAD)
     takes = np.append(full.services[own], [terms.reload_duration, 0, 0])
     takes = takes + np.pad(full.setups, (0, 3)) * (roads > 0)
@@ -74,6 +77,8 @@ def graph_of(scaled: ScaledProblem, rules: Rules, full: FullRules, own: int) -> 
     first_window, windows = _windows(full, own)
     return Graph(
         leaves=terms.leaves,
+        roads=roads,
+        periods=periods,
         legs=legs,
         takes=takes,
         losses=np.minimum(costs * per_tick, MAX_REWARD).astype(np.int64),
@@ -140,6 +145,8 @@ def drive(
     The vehicle leaves `tail` at `clock` with `taken` breaks, and has had `rests` when it arrives.
     """
     ready = clock + graph.legs[tail, head]
+    if len(graph.periods) and rests == taken and ready <= graph.closes[head]:
+        ready = _through_traffic(graph, clock, graph.roads[tail, head])
     for number in range(taken, rests):
         ready = max(ready, graph.breaks[number, OPENS]) + graph.breaks[number, DURATION]
     if ready > graph.closes[head]:
@@ -155,3 +162,18 @@ def drive(
     if rests < len(graph.breaks) and over > graph.breaks[rests, CLOSES]:
         return TOO_LATE, 0
     return over, loss
+
+
+@inner
+def _through_traffic(graph: Graph, clock: int, left: int) -> int:
+    """The arrival without a break. Unlike a real drive, it rounds in the vehicle's favour."""
+    for period in graph.periods:
+        opens, closes, factor = period[OPENS], period[CLOSES], period[FACTOR]
+        if clock < closes and opens < clock + left:
+            left, clock = left - max(0, opens - clock), max(clock, opens)
+            slowed, span = left // TICKS * factor + left % TICKS * factor // TICKS, closes - clock
+            if slowed <= span:
+                return clock + slowed
+            left -= span // factor * TICKS + (span % factor * TICKS + factor - 1) // factor
+            clock = closes
+    return clock + left

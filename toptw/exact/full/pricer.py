@@ -15,7 +15,7 @@ from toptw.exact.full.search import MOST_WORK, Found, Query, search
 from toptw.exact.full.walks import Walkers, Walks, descend
 from toptw.exact.pricing.fleet import FleetPricers
 from toptw.exact.pricing.labeller import UNBOUNDED, Pass
-from toptw.exact.pricing.ng_routes import NO_ROUTES, NgRoutes
+from toptw.exact.pricing.ng_routes import NO_ROUTES, NgMemory, NgRoutes
 from toptw.exact.pricing.pricer import Heuristic, Passes, Pricer
 from toptw.exact.scaling import ScaledProblem
 from toptw.exact.steps import StalledError, Steps
@@ -23,16 +23,16 @@ from toptw.model.arrays import Flags, Ints
 from toptw.model.rules.full import NONE
 from toptw.plans.certificate import PricingHints
 
-_GUESS_ROUNDS, _GUESS_WORK = 2, 50_000
-_FEWEST_ROUNDS, _MOST_ROUNDS = 10, 200
+_GUESS_WORK, _GROWTH = 40_000, 4
+_FEWEST_ROUNDS, _MOST_ROUNDS = 3, 200
 _GUESS_GREED, _GREED = 0.5, 0.8
 
 
 class FullPricers(FleetPricers):
-    def __init__(self, scaled: ScaledProblem, links: Links) -> None:
+    def __init__(self, scaled: ScaledProblem, memory: NgMemory, links: Links) -> None:
+        super().__init__(scaled, memory)
         self.in_full = [FullPricer(scaled, links, own) for own in range(scaled.problem.type_count)]
         self.of_type = list(self.in_full)
-        self._scaled, self._turn = scaled, 0
 
 
 class FullPricer(Pricer):
@@ -50,9 +50,9 @@ class FullPricer(Pricer):
         self._fixed_cost = scaled.fixed_cost.item(vehicle_type)
         self._graph = graph_of(scaled, rules, full, vehicle_type)
         self.walks = Walks(self._graph, full, vehicle_type)
-        self.worths = scaled.profit // 2
+        self.worths = scaled.profit
         """Those that did best last time."""
-        self._last_work, self.allows_cycles = 0, False
+        self._last_work, self._got_through, self.allows_cycles = 0, False, False
 
     def restrict(self, state: BranchingState) -> Steps[None]:
         self._state, self._usable = state, state.usable[self._vehicle_type]
@@ -63,7 +63,7 @@ class FullPricer(Pricer):
         """Its heuristic takes all arcs."""
 
     def has_all_memory(self, passes: Passes) -> bool:
-        return True
+        return self._got_through
 
     def adopt(self, routes: NgRoutes) -> NgRoutes:
         return routes._replace(vehicle_type=np.full(routes.size, self._vehicle_type))
@@ -71,17 +71,22 @@ class FullPricer(Pricer):
     def guess(self, duals: Duals, threshold: int, heuristic: Heuristic) -> Steps[NgRoutes]:
         if heuristic is not Heuristic.AFRESH:
             return NO_ROUTES
-        query = yield from self._query(duals, threshold, _GUESS_ROUNDS)
+        query = yield from self._query(duals, threshold, 0)
         query = query._replace(greed=_GUESS_GREED, is_exact=False)
         return self._as_columns((yield from self._search(query, _GUESS_WORK)), duals)
 
     def refine(self, passes: Passes, duals: Duals, threshold: int) -> Steps[Passes]:
-        """One pass is exact."""
-        query = yield from self._query(duals, threshold, self._rounds)
-        found = yield from self._search(query._replace(greed=_GREED), MOST_WORK)
-        if not found.is_complete:
+        """Each pass may take longer than the last. Until one gets through, the walks bound."""
+        work = _GROWTH * max(passes.last.work, self._last_work, _GUESS_WORK)
+        query = yield from self._query(duals, threshold, work // _GROWTH)
+        found = yield from self._search(query._replace(greed=_GREED), work)
+        self._got_through = found.is_complete
+        if found.is_complete:
+            net, self._last_work = int(found.nets.max(initial=query.threshold)), found.work
+        elif found.work < work:
             raise StalledError("there are too many real routes to search")
-        net, self._last_work = int(found.nets.max(initial=query.threshold)), found.work
+        else:
+            net = self.walks.most + int(query.tolls.sum())
         last = Pass(net, self._as_columns(found, duals), UNBOUNDED, found.work)
         return Passes(self._hints, net - self._fixed_cost, last, is_relaxed=False)
 
@@ -89,7 +94,7 @@ class FullPricer(Pricer):
         self, duals: Duals, threshold: int, most: int, is_small: bool
     ) -> Steps[tuple[NgRoutes | None, PricingHints]]:
         """`most` is the work that it may take."""
-        query = yield from self._query(duals, threshold, 1 if is_small else self._rounds)
+        query = yield from self._query(duals, threshold, 0 if is_small else self._last_work)
         found = yield from self._search(query, most)
         return self._as_columns(found, duals) if found.is_complete else None, self._hints
 
@@ -102,11 +107,6 @@ class FullPricer(Pricer):
         found = yield from self._search(query._replace(owed=query.usable, greed=1.0), MOST_WORK)
         nodes = found.nodes[0].tolist() if len(found.nets) else stops
         return [node if node < count else terms.reload_depot for node in nodes if node != NONE]
-
-    @property
-    def _rounds(self) -> int:
-        """Of the descent, which is worth as much work as the search that it shortens."""
-        return min(max(self._last_work // self.walks.work, _FEWEST_ROUNDS), _MOST_ROUNDS)
 
     @property
     def _hints(self) -> PricingHints:
@@ -125,7 +125,6 @@ class FullPricer(Pricer):
             *self._graph,
             terms._replace(**dict.fromkeys(places, 0)),
             full.breaks[terms.first_break : terms.end_break],
-            full.periods[terms.first_period : terms.end_period],
             full.windows[first:end],
             self._scaled.problem.profit_for(own),
         )
@@ -142,8 +141,9 @@ class FullPricer(Pricer):
     def _search(self, query: Query, work: int) -> Steps[Found]:
         return search(self._graph, self.walks.table, self._costing, query, work)
 
-    def _query(self, duals: Duals, threshold: int, rounds: int) -> Steps[Query]:
-        """It leaves the table of the walks filled for the query."""
+    def _query(self, duals: Duals, threshold: int, work: int) -> Steps[Query]:
+        """It spends about `work` on better worths, and leaves the walks filled for the query."""
+        rounds = min(_FEWEST_ROUNDS + work // self.walks.work, _MOST_ROUNDS)
         gains, walkers = duals.reduced_profits, Walkers(self.walks, self._usable, 0, 1, 1)
         threshold += self._fixed_cost
         for point in islice(descend([walkers], gains, self.worths, threshold), rounds):

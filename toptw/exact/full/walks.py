@@ -20,7 +20,7 @@ from toptw.ticks import NO_ROAD
 NO_WALK = -(2**61)
 _MOST_BUCKETS, _FEWEST_BUCKETS, _MOST_LEVELS = 700, 128, 32
 _MOST_CELLS = 30_000  # nodes times buckets
-_FIRST_DROP, _SHRINK, _PATIENCE, _MOMENTUM = 0.3, 0.7, 4, 0.6
+_FIRST_DROP, _SHRINK, _PATIENCE, _MOMENTUM = 0.4, 0.7, 4, 0.5
 
 
 @bundle
@@ -66,9 +66,14 @@ class Walks:
         """Of one `fill`."""
 
     def fill(self, worths: Ints, usable: Flags) -> int:
-        """The most that a whole walk nets, before the fixed cost."""
+        """Returns `most`."""
         self.table.worths[:RELOAD] = np.where(usable, worths, NO_WALK)
         _fill(self._graph, self.table, int(np.maximum(self.table.worths, 0).sum()))
+        return self.most
+
+    @property
+    def most(self) -> int:
+        """That a whole walk nets, before the fixed cost."""
         return self.table.best.item(START, 0, 0, 0)
 
     def visits(self) -> Ints:
