@@ -50,7 +50,9 @@ def test_the_opening_example_or_the_whole_tutorial(tmp_path, monkeypatch, page):
 
 
 @pytest.mark.parametrize(
-    "page", [*PAGES, *ROOT.glob("*.md"), *ROOT.glob("models/*.md")], ids=lambda page: page.name
+    "page",
+    [*PAGES, *ROOT.glob("*.md"), *ROOT.glob("models/*.md"), *ROOT.glob("studies/*/*.md")],
+    ids=lambda page: page.name,
 )
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
@@ -59,3 +61,7 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_every_example_of_a_policy():
+    assert run((ROOT / "docs" / "policies.md").read_text(encoding="utf-8")) > 1

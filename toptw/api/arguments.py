@@ -12,7 +12,6 @@ from toptw.plans.events import Callback
 from toptw.pools.pool import RoutePool
 from toptw.reporting.progress_bar import progress_bar
 from toptw.settings import RunOptions, Settings, StopRules
-from toptw.solver.policy import Policy
 from toptw.ticks import to_ticks
 
 
@@ -37,11 +36,11 @@ def checked_options(
         seed=fields.whole(seed, ("seed",), 0, 2**64),
         threads=fields.whole(threads, ("threads",), 1, MAX_THREADS),
         settings=Settings.preset(preset).changed(changes),
-        stop=_checked_stop(stop, seconds, iterations),
+        stop=checked_stop(stop, seconds, iterations),
     )
 
 
-def _checked_stop(stop: StopRules, seconds: float | None, iterations: int | None) -> StopRules:
+def checked_stop(stop: StopRules, seconds: float | None, iterations: int | None) -> StopRules:
     """The search paces itself by its limit, so it has one beside these rules."""
     if stop.no_improvement is not None:
         to_ticks(stop.no_improvement, ("no_improvement",), most=MAX_TIME)
@@ -78,6 +77,8 @@ def require_inputs(instance: object, pool: object, policy: object = None) -> Non
     if pool is not None:
         _require_type(pool, RoutePool, "pool", "a RoutePool, as RoutePool.load gives")
     if policy is not None:
+        from toptw.solver.policy import Policy  # which loads SCIP
+
         _require_type(policy, Policy, "policy", "an object of a subclass of Policy")
 
 

@@ -108,6 +108,7 @@ def _result(instance: Instance, task: Task, dating: Dating) -> Result:
         result,
         seed=task.options.seed,
         settings=task.options.settings.as_dict(),
+        idle_settings=progress.idle_settings,
         iterations=progress.iterations,
         stopped_by=progress.stopper.reason,
         phases=progress.phases(),

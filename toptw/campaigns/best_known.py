@@ -42,6 +42,21 @@ class Known:
     def key(self) -> tuple[str, int | None, str]:
         return self.instance, self.vehicles, self.set
 
+    @property
+    def label(self) -> str:
+        return case_label(*self.key)
+
+
+def case_label(instance: str, vehicles: int | None, group: str) -> str:
+    fleet = "" if vehicles is None else f":{vehicles}"
+    return instance + fleet + (":all" if group == ALL_VISITS else "")
+
+
+def thesis_ratios() -> dict[str, dict[str, str]]:
+    """Tanji's mean ratios to the best-known values, by family and then by fleet size or set."""
+    lines = read_text(SHIPPED.with_name("thesis_ratios.csv")).splitlines()
+    return {row["family"]: row for row in csv.DictReader(lines)}
+
 
 def tables_beside(sources: Sequence[FilePath]) -> list[Known]:
     """The shipped table, under the values of each `best_known.csv` that lies beside `sources`."""

@@ -10,7 +10,7 @@ from io import BytesIO
 from pathlib import Path
 
 from toptw.api.reading import read
-from toptw.campaigns.best_known import ALL_VISITS, GRID, Known
+from toptw.campaigns.best_known import ALL_VISITS, GRID, Known, case_label
 from toptw.errors import InputError, shown, suggestion
 from toptw.files import read_bytes, stem_of, write_text
 from toptw.io.formats.benchmarks import solomon
@@ -54,8 +54,7 @@ class Case:
 
     @property
     def label(self) -> str:
-        fleet = "" if self.vehicles is None else f":{self.vehicles}"
-        return stem_of(self.file) + fleet + (":all" if self.set == ALL_VISITS else "")
+        return case_label(stem_of(self.file), self.vehicles, self.set)
 
     @property
     def file_stem(self) -> str:
@@ -148,7 +147,7 @@ def _by_name(
 ) -> Iterator[Case]:
     for name, path in files.items():
         own = [_case_of(known, path) for known in table if known.instance == name]
-        family = own[0].family if own else _family_of(name)
+        family = own[0].family if own else family_of(name)
         if pattern in (name, family.lower()) or fnmatchcase(name, pattern):
             if not fleets:
                 yield from own or [Case(path.as_posix(), None, family)]
@@ -159,12 +158,12 @@ def _by_name(
 
 
 def _case_of(known: Known, path: Path) -> Case:
-    family = known.family or _family_of(known.instance)
+    family = known.family or family_of(known.instance)
     values = known.best_known, known.thesis_record, known.prizes
     return Case(path.as_posix(), known.vehicles, family, known.set, *values)
 
 
-def _family_of(name: str) -> str:
+def family_of(name: str) -> str:
     """A name without its last number: "city-3" and "city-4" are one family, as is "p4.2.*".
 
     The sets made from TSPLIB's files have families by the generation of their scores. Dang's

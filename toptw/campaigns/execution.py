@@ -1,8 +1,10 @@
 """What a worker does with a run, whether it is a local process or part of a cluster."""
 
+import logging
 import os
 import platform
 import threading
+import traceback
 from collections.abc import Hashable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -47,6 +49,7 @@ def execute(run: Run, files: Files) -> Reply:
     """Everything arrives and leaves as bytes, so a worker needs no shared disk."""
     if run.version != VERSION:
         return f"the worker has toptw {VERSION}, not {run.version}"
+    logging.getLogger("toptw.settings").disabled = True  # the summary names the idle ones
     try:
         with TemporaryDirectory(prefix="toptw-") as scratch:
             scratch_folder = Path(scratch)
@@ -63,7 +66,13 @@ def execute(run: Run, files: Files) -> Reply:
             }
             return Finished(_row_of(run, instance, result, measures), kept)
     except Exception as error:
-        return f"{type(error).__name__}: {error}"
+        return f"{type(error).__name__}: {error}{_place_in_policy(run, error)}"
+
+
+def _place_in_policy(run: Run, error: Exception) -> str:
+    frames = reversed(traceback.extract_tb(error.__traceback__))
+    own = next((at for at in frames if run.policy and at.filename == run.policy.path), None)
+    return f" ({own.filename}, line {own.lineno}, in {own.name})" if own else ""
 
 
 def _warm_up(run: Run, instance: Instance, scratch_folder: Path) -> None:
@@ -77,7 +86,7 @@ def _warm_up(run: Run, instance: Instance, scratch_folder: Path) -> None:
 
 def _row_of(run: Run, instance: Instance, result: Result, measures: Measures) -> Row:
     answer = ("status", "profit", "bound", "seconds", "iterations", "version")
-    details = ("routes", "history", "phases", "settings")
+    details = ("routes", "history", "phases", "settings", "idle_settings")
     return Row(
         key=run.key,
         task=run.task,

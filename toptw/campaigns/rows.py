@@ -1,7 +1,7 @@
 """What a campaign keeps of one run, and its form as a line of JSON."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from toptw.errors import InputError
@@ -42,6 +42,7 @@ class Row:
     phases: dict[str, PhaseReport]
     settings: dict[str, Any]
     prizes: float | None = None  # all of them, where the table's values are costs
+    idle_settings: list[str] = field(default_factory=list)
 
     @property
     def ratio(self) -> float | None:

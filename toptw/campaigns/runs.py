@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import toptw
 from toptw.budget import CLOCK
 from toptw.campaigns.cases import Case
+from toptw.campaigns.policies import PolicyFile
 from toptw.campaigns.rows import reaches
 from toptw.model.instance import Instance
 from toptw.plans.certificate import Method
 from toptw.plans.events import Event
 from toptw.plans.result import Result
-from toptw.settings import Settings
+from toptw.settings import Settings, StopRules
 from toptw.version import VERSION
 
 if TYPE_CHECKING:
@@ -40,6 +41,8 @@ class Run:
     iterations: int | None = None
     threads: int = 1
     settings: Settings = field(default_factory=Settings)
+    policy: PolicyFile | None = None
+    stop: StopRules = field(default_factory=StopRules)
     stop_at: float | None = None
     keep_files: bool = False
     version: str = VERSION
@@ -58,6 +61,7 @@ class Run:
             self.time_limit is not None and f"{self.time_limit:g} s",
             self.iterations is not None and f"{self.iterations} iterations",
             self.threads > 1 and f"{self.threads} threads",
+            *(f"{key}={value:g}" for key, value in asdict(self.stop).items() if value is not None),
         )
         return ", ".join(part for part in parts if part)
 
@@ -68,14 +72,16 @@ class Run:
     @property
     def code_used(self) -> Hashable:
         """Runs that agree in this need the same kernels, so one warm-up serves them all."""
-        choices = (value for value in self.settings.as_dict().values() if isinstance(value, str))
-        return self.task, self.settings.packing.rounds > 0, *choices
+        choices = (
+            value for value in self.settings.as_dict().values() if isinstance(value, str | bool)
+        )
+        return self.task, self.settings.packing.rounds > 0, self.policy, *choices
 
     def warm_up(self, instance: Instance, scratch_folder: Path) -> None:
         """Load the kernels. The run's own instance may be too easy to need all that others will."""
-        trial = replace(self, stop_at=None, keep_files=False, **_TRIAL_LIMITS)
-        for each in (toptw.generate(100, vehicles=3), instance):
-            trial.perform(each, scratch_folder)
+        trial = replace(self, stop=StopRules(), stop_at=None, keep_files=False, **_TRIAL_LIMITS)
+        replace(trial, policy=None).perform(toptw.generate(100, vehicles=3), scratch_folder)
+        trial.perform(instance, scratch_folder)
 
     def inputs(self, folder: Path) -> Mapping[str, bytes]:
         """Files to put beside the instance on the worker; `folder` is the campaign's."""
@@ -90,7 +96,8 @@ class Run:
     @property
     def keywords(self) -> dict[str, Any]:
         names = ("time_limit", "iterations", "seed", "threads", "settings")
-        return {name: getattr(self, name) for name in names} | {"callback": self._has_arrived}
+        hooks = {"callback": self._has_arrived, "policy": self.policy and self.policy.new()}
+        return {name: getattr(self, name) for name in names} | asdict(self.stop) | hooks
 
     def kept(self, scratch_folder: Path, subfolder: str, suffix: str) -> Path:
         (scratch_folder / subfolder).mkdir(exist_ok=True)

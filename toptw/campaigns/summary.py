@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from statistics import fmean, median
 
-from toptw.campaigns.best_known import ALL_VISITS
+from toptw.campaigns.best_known import ALL_VISITS, thesis_ratios
 from toptw.campaigns.rows import Row
 from toptw.campaigns.tables import csv_text, grouped, markdown
 from toptw.files import write_text
@@ -14,6 +14,10 @@ Runs = list[Row]
 """The runs of one variant on one case."""
 Record = dict[str, object]
 
+_THESIS = (
+    "In brackets, the mean ratios of Tanji 2023: over all of a family's files and ten runs of 11.9 "
+    "hours on average, against the slightly lower values known then"
+)
 _CSV_COLUMNS = (
     *("case", "family", "set", "vehicles", "stops", "task", "variant", "seed", "time_limit"),
     *("iteration_limit", "threads", "status", "profit", "bound", "best_known", "ratio", "gap"),
@@ -51,12 +55,26 @@ def _sections(variant: str, cases: list[Runs]) -> Iterator[str]:
     yield f"## {variant}\n"
     if listed := [runs for runs in cases if runs[0].ratio is not None]:
         yield f"Mean ratio to best known\n\n{_by_fleet(listed, lambda own: _ratio(own, fmean))}"
+        if listed[0][0].settings.get("search.perturbation") == "giant-tour":
+            yield from _beside_the_thesis(listed)
         if any(len(runs) > 1 for runs in listed):
             yield f"Best ratio to best known\n\n{_by_fleet(listed, lambda own: _ratio(own, max))}"
     if unlisted := [runs for runs in cases if runs[0].ratio is None]:
         yield f"Mean profit where no value is known\n\n{_by_fleet(unlisted, _mean_profit)}"
     families = grouped(cases, lambda runs: runs[0].family)
     yield markdown([{"family": family} | _totals(own) for family, own in families.items()])
+
+
+def _beside_the_thesis(cases: list[Runs]) -> Iterator[str]:
+    published = thesis_ratios()
+
+    def figure(own: list[Runs]) -> str:
+        row = own[0][0]
+        theirs = published[row.family].get(row.set if row.set == ALL_VISITS else str(row.vehicles))
+        return _ratio(own, fmean) + (f" ({theirs})" if theirs else "")
+
+    if covered := [runs for runs in cases if runs[0].family in published]:
+        yield f"{_THESIS}\n\n{_by_fleet(covered, figure)}"
 
 
 def _by_fleet(cases: list[Runs], figure: Callable[[list[Runs]], str]) -> str:
@@ -126,6 +144,8 @@ def _proven_record(row: Row) -> Record:
 def _remarks(row: Row) -> Iterator[str]:
     if row.prizes is not None:
         yield "Where the table lists costs, gaps are those of the cost: all prizes less the profit"
+    for key in row.idle_settings:
+        yield f"{row.case}: {key} changed nothing"
     if row.is_above_table:
         yield f"{row.case}: {row.profit} is above the table's {row.best_known}"
     if row.is_rejected:

@@ -1,11 +1,11 @@
-"""Tables as Markdown, which also reads well on a terminal, and as CSV."""
+"""Tables as Markdown, which also reads well on a terminal, as LaTeX and as CSV."""
 
 import csv
 import io
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
-from tabulate import tabulate
+from tabulate import LATEX_ESCAPE_RULES, tabulate
 
 from toptw.io.formats.delimited import guarded
 from toptw.wording import one_line
@@ -26,7 +26,33 @@ def markdown(records: Sequence[Mapping[str, object]]) -> str:
     names = _columns(records)
     lines = [[_cell(record.get(name)) for name in names] for record in records]
     sides = ["right" if at else "left" for at in range(len(names))]
-    return tabulate(lines, names, "pipe", colalign=sides, disable_numparse=True) + "\n"
+    return (
+        tabulate(lines, list(map(_cell, names)), "pipe", colalign=sides, disable_numparse=True)
+        + "\n"
+    )
+
+
+def latex(records: Sequence[Mapping[str, object]], caption: str) -> str:
+    """A `longtable` with the rules of `booktabs`. `caption` is LaTeX already."""
+
+    def line(cells: Iterable[object]) -> str:
+        texts = ("" if cell is None else latex_text(str(cell)) for cell in cells)
+        return "{}" + " & ".join(texts) + r" \\"  # the braces keep a bracket from being an option
+
+    names = _columns(records)
+    begin = rf"\begin{{longtable}}{{l{'r' * (len(names) - 1)}}}"
+    heading = [r"\toprule", line(names), r"\midrule"]
+    top = [begin, caption + r" \\", *heading, r"\endfirsthead", *heading, r"\endhead"]
+    body = [line(map(record.get, names)) for record in records]
+    return "\n".join([*top, *body, r"\bottomrule", r"\end{longtable}", ""])
+
+
+def latex_text(text: str) -> str:
+    return "".join(LATEX_ESCAPE_RULES.get(letter, letter) for letter in one_line(text))
+
+
+def markdown_text(text: str) -> str:
+    return one_line(text).replace("|", "\\|").replace("<", "\\<")
 
 
 def csv_text(records: Sequence[Mapping[str, object]]) -> str:
@@ -45,4 +71,4 @@ def _columns(records: Sequence[Mapping[str, object]]) -> list[str]:
 
 
 def _cell(value: object) -> str:
-    return "" if value is None else one_line(str(value)).replace("|", "\\|")
+    return "" if value is None else markdown_text(str(value))

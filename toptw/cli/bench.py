@@ -6,13 +6,16 @@ from functools import partial
 from itertools import product
 from typing import get_args
 
+from toptw.api.arguments import checked_stop
 from toptw.campaigns.cases import Case, cut_cases
+from toptw.campaigns.policies import PolicyFile
 from toptw.campaigns.runs import Proof, Run
 from toptw.campaigns.summary import write_reports
 from toptw.campaigns.union import unions_of
 from toptw.cli import campaign_options as common
 from toptw.cli.outputs import show
 from toptw.cli.process import FAILED
+from toptw.cli.stop_options import add_stop_arguments, stop_rules
 from toptw.cli.values import ITERATIONS, SECONDS, between, key_and_value
 from toptw.errors import InputError
 from toptw.limits import MAX_STOPS, MAX_THREADS
@@ -59,6 +62,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="also run with these settings changed; may be given several times",
     )
+    add(
+        "--policy",
+        action="append",
+        default=[],
+        metavar="FILE[:CLASS]",
+        help="also run with this subclass of toptw.Policy; may be given several times",
+    )
     add("--stop-at-best-known", action="store_true", help="end a run at the table's value")
     task = parser.add_mutually_exclusive_group().add_argument
     task(
@@ -71,6 +81,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     task("--certify", action="store_true", help="prove each case, and verify the certificate")
     add("--method", choices=_METHODS, help=f"of --certify; default {_METHODS[0]}")
+    add_stop_arguments(parser)
+    parser.epilog = "`toptw bench compare` makes tables, tests and plots of a campaign's results."
 
 
 def run(options: Namespace) -> int:
@@ -107,9 +119,12 @@ def _variants(options: Namespace) -> Iterator[Callable[..., Run]]:
     method = options.method or _METHODS[0]
     kind = partial(Proof, method=method) if options.certify else partial(Run)
     task = [method] if options.certify else []
-    for limit, preset, extra in product(limits, options.preset, [[], *options.variant]):
+    policies, stop = [None, *map(PolicyFile.named, options.policy)], stop_rules(options)
+    extras: list[list[str]] = [[], *options.variant]
+    for limit, preset, extra, policy in product(limits, options.preset, extras, policies):
         for changes in _combinations([*options.set, *extra]):
             words = [*task, preset, *(f"{key}={value}" for key, value in changes.items())]
+            words += [policy.name] if policy else []
             yield partial(
                 kind,
                 name=" ".join(words),
@@ -117,6 +132,8 @@ def _variants(options: Namespace) -> Iterator[Callable[..., Run]]:
                 time_limit=limit and float(limit),
                 iterations=options.iterations,
                 threads=options.threads,
+                policy=policy,
+                stop=checked_stop(stop, limit, options.iterations),
                 keep_files=bool(options.pack_union or options.certify),
             )
 

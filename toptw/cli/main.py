@@ -21,12 +21,14 @@ from toptw.version import VERSION
 
 COMMANDS = (
     *("solve", "inspect", "check", "certify", "verify"),
-    *("explain", "compare", "report", "serve", "pool", "bench", "generate"),
+    *("explain", "compare", "report", "serve", "pool", "bench", "bench compare", "generate"),
 )
 
 
 def main(arguments: Sequence[str], seconds_spent: float = 0.0) -> int:
     """Run one command and return its exit status. An instance alone means `solve`."""
+    if " ".join(arguments[:2]) in COMMANDS:
+        arguments = [" ".join(arguments[:2]), *arguments[2:]]
     if arguments and arguments[0] not in (*COMMANDS, "-h", "--help", "--version"):
         if meant := _mistyped_command(arguments[0]):
             cause = f"there is no command or file {arguments[0]!r}; did you mean {meant!r}?"
@@ -82,7 +84,7 @@ def _mistyped_command(word: str) -> str | None:
 
 
 def _command(name: str) -> ModuleType:
-    return import_module(f"toptw.cli.{name}")
+    return import_module(f"toptw.cli.{name.replace(' ', '_')}")
 
 
 def _parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
@@ -107,4 +109,5 @@ def _parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
 
 def _summary_of(name: str) -> str | None:
     """A command's docstring. To import them all for it would take half a second."""
-    return ast.get_docstring(ast.parse(Path(__file__).with_name(f"{name}.py").read_bytes()))
+    file = Path(__file__).with_name(f"{name.replace(' ', '_')}.py")
+    return ast.get_docstring(ast.parse(file.read_bytes()))

@@ -1,7 +1,8 @@
-"""Inspect, merge, pack, export and study route pools."""
+"""Inspect, merge, carry over, pack, export and study route pools."""
 
 import sys
 from argparse import ArgumentParser, Namespace
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -43,6 +44,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     for name, add_own_arguments, action in (
         ("info", _info_arguments, _info),
         ("merge", _merge_arguments, _merge),
+        ("carry", _carry_arguments, _carry),
         ("pack", _pack_arguments, _pack),
         ("export", _export_arguments, _export),
         ("study", pool_study.add_arguments, pool_study.run),
@@ -103,6 +105,8 @@ def _facts(pool: RoutePool) -> dict[str, Any]:
         "route_profit": spread(table.profit, to_units),
         "vehicle_types": counts(table.vehicle_type, pool.type_ids),
         "phases": counts(table.phase, PHASES),
+        "runs": len(pool.runs),
+        "sources": dict(Counter(pool.array("source").tolist())),
     }
 
 
@@ -122,6 +126,23 @@ def _merge(options: Namespace) -> int:
     for path in options.output:
         union.save(path, force=options.force)
     print(f"{len(union):,} distinct routes of {sum(map(len, pools)):,}", file=sys.stderr)
+    return DONE
+
+
+def _carry_arguments(parser: ArgumentParser) -> None:
+    add_instance_arguments(parser)
+    parser.add_argument("pool", metavar="POOL", help="a pool file of the instance as it was")
+    add_output(parser, "FILE", "the pool for this instance", required=True)
+
+
+def _carry(options: Namespace) -> int:
+    """Write the routes of a pool that a changed instance still allows."""
+    instance = read_instance(options)
+    require_outputs(options, output=POOL)
+    pool, dropped = RoutePool.load(options.pool).carry_over(instance)
+    for path in options.output:
+        pool.save(path, force=options.force)
+    print(f"{len(pool):,} routes are still feasible, and {dropped:,} went", file=sys.stderr)
     return DONE
 
 

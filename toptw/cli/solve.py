@@ -4,10 +4,12 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import asdict
 from functools import partial
 from typing import Any, get_args
 
 import toptw
+from toptw.campaigns.policies import PolicyFile
 from toptw.cli.inputs import add_instance_arguments, read_with_account
 from toptw.cli.outputs import (
     add_result_arguments,
@@ -16,6 +18,7 @@ from toptw.cli.outputs import (
     require_outputs,
 )
 from toptw.cli.process import INTERRUPTED
+from toptw.cli.stop_options import add_stop_arguments, stop_rules
 from toptw.cli.values import key_and_value
 from toptw.errors import InputError
 from toptw.io.formats.own_files import CERTIFICATE, POOL
@@ -60,6 +63,8 @@ def add_search_arguments(parser: ArgumentParser, default_limit: str) -> None:
     add("--save-pool", action="append", default=[], metavar="FILE", help="save the route memory")
     keys = ", ".join(Settings().as_dict())
     add("--set", nargs="+", action="extend", default=[], metavar="KEY=VALUE", help=f"keys: {keys}")
+    add("--policy", metavar="FILE[:CLASS]", help="a subclass of toptw.Policy in a Python file")
+    add_stop_arguments(parser)
 
 
 def run_solver(options: Namespace, instance: Instance, solver: Callable[..., Result]) -> int:
@@ -72,6 +77,17 @@ def run_solver(options: Namespace, instance: Instance, solver: Callable[..., Res
         result = solver(instance, time_limit=options.timer.left_of(options.time_limit), **keywords)
     except Interrupted as interruption:
         result, interrupted = interruption.result, True
+    except Exception as error:
+        if isinstance(kept := getattr(error, "result", None), Result):  # a policy has failed
+            _hand_out(options, instance, kept)
+        raise
+    status = _hand_out(options, instance, result)
+    return INTERRUPTED if interrupted else status
+
+
+def _hand_out(options: Namespace, instance: Instance, result: Result) -> int:
+    if result.stopped_by:
+        warn(f"--{result.stopped_by.replace('_', '-')} ended the run after {result.seconds:.2f} s")
     if result.history:
         options.timer.add("the first plan", result.history[0]["seconds"])
     with options.timer.timing("writing"), ExitStack() as afterwards:  # each, even if one fails
@@ -85,7 +101,7 @@ def run_solver(options: Namespace, instance: Instance, solver: Callable[..., Res
                 warn(InputError("is not written, since there is no proof", file=path))
         status = emit_result(options, instance, result)
     options.timer.report_overrun(options.time_limit)
-    return INTERRUPTED if interrupted else status
+    return status
 
 
 def _search_keywords(options: Namespace, instance: Instance) -> dict[str, Any]:
@@ -101,11 +117,13 @@ def _search_keywords(options: Namespace, instance: Instance) -> dict[str, Any]:
         if options.start
         else None,
         "pool": _read_pool(options.pool, instance) if options.pool else None,
+        "policy": PolicyFile.named(options.policy).new() if options.policy else None,
+        **asdict(stop_rules(options)),
     }
 
 
 def _read_pool(path: str, instance: Instance) -> RoutePool:
     pool = RoutePool.load(path)
     if pool.fingerprint != instance.fingerprint:
-        raise InputError("the pool belongs to another instance", file=path)
+        raise InputError("the pool belongs to another instance; see `toptw pool carry`", file=path)
     return pool

@@ -263,6 +263,7 @@ class ResultKeys:
     places: dict[str, str] = field(default_factory=dict, repr=False)  # of its stops, by their ids
     seed: int | None = None
     settings: dict[str, Any] = field(default_factory=dict)
+    idle_settings: list[str] = field(default_factory=list)  # only if some changed nothing
     iterations: int = 0
     stopped_by: StopRule | None = None  # only if one of those ended the run
     phases: dict[str, PhaseReport] = field(default_factory=dict)
@@ -353,7 +354,7 @@ class Result(ResultKeys):
     def to_dict(self) -> dict[str, Any]:
         """The keys of the JSON result. Changing them leaves the result as it is."""
         keys = {key: getattr(self, key) for key in forms_by_key(ResultKeys)}
-        for key in ("totals", "shipments", "stopped_by"):
+        for key in ("totals", "shipments", "idle_settings", "stopped_by"):
             if not keys[key]:
                 del keys[key]
         return deepcopy({"format": FORMAT, **keys})

@@ -46,7 +46,10 @@ def report_idle(state: SearchState, suitable: list[str]) -> None:
     asked += [f"Policy.{hook}" for hook in _PACKING_HOOKS if state.hooks.has_own(hook)]
     for key, reason in dict(_idle(state, suitable)).items():
         if key in asked:
-            logging.getLogger("toptw").warning("%s changes nothing here, since %s", key, reason)
+            state.progress.idle_settings.append(key)
+            logging.getLogger("toptw.settings").warning(
+                "%s changes nothing here, since %s", key, reason
+            )
 
 
 def _idle(state: SearchState, suitable: list[str]) -> Iterator[tuple[str, str]]:

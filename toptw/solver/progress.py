@@ -40,6 +40,7 @@ class Progress:
         self.incumbent = Standing(problem, self._note_move)
         self.stopper = Stopper(stop or StopRules(), self.incumbent, budget)
         self.iterations = 0
+        self.idle_settings: list[str] = []
         self.history: list[Milestone] = []
         self._tallies: dict[str, _Tally] = defaultdict(_Tally)
         self._budget, self._callback, self._lock = budget, callback, threading.RLock()

@@ -23,7 +23,7 @@ from toptw.settings import RunOptions
 from toptw.solver.hooks import Hooks
 from toptw.solver.progress import Progress
 
-_USUAL_ITERATIONS_PER_SECOND = 150_000
+_USUAL_ITERATIONS_PER_SECOND = {"strings": 150_000, "giant-tour": 3000}
 
 
 class SearchState:
@@ -52,6 +52,7 @@ class SearchState:
         self.multipliers: np.ndarray | None = None
         """Of the stops, in ticks, as the Lagrangian heuristic left them."""
         self.worth, self._iterations_made = Worth(problem), 0
+        self._usual_speed = _USUAL_ITERATIONS_PER_SECOND[self.settings.search.perturbation]
         self._iterations_left = inf if options.iterations is None else options.iterations
 
     @property
@@ -71,7 +72,7 @@ class SearchState:
         """Under an iteration limit the iterations stand in for the clock, so that runs repeat."""
         if self.options.iterations is None:
             return self.budget.elapsed
-        return self.share_done * self.options.iterations / _USUAL_ITERATIONS_PER_SECOND
+        return self.share_done * self.options.iterations / self._usual_speed
 
     @property
     def finished(self) -> bool:
@@ -92,7 +93,7 @@ class SearchState:
             return max(1, self.options.iterations)
         if self._iterations_made:
             return self._iterations_made / self.share_done
-        return max(1, _USUAL_ITERATIONS_PER_SECOND * self.options.threads * self.budget.remaining)
+        return max(1, self._usual_speed * self.options.threads * self.budget.remaining)
 
     def improve(
         self, local_search: LocalSearch, start: FlatPlan, effort: Effort, phase: str

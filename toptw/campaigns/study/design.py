@@ -93,6 +93,7 @@ def arms(case: Case, seed: int, time_limit: float | None, iterations: int | None
     no_packing = {"packing.rounds": 0}
     runs = {"long": arm(Search, "packing", {}), "merged": arm(Merged, "short runs merged", {})}
     runs["sampled"] = arm(Sampled, "no packing", no_packing)
+    runs["neither"] = arm(Search, "no recombination", no_packing | {"search.lagrangian": False})
     for rule in ADMISSION_RULES:
         other = arm(Search, f"admit {rule}", {"memory.admit": rule})
         runs[f"admit {rule}"] = runs["long"] if other.settings == usual else other

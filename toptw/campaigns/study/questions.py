@@ -114,7 +114,8 @@ def _when_it_pays(trial: Trial) -> Readings:
     row = trial.rows["long"]
     length = fmean([len(route) for route in row.routes if route] or [0])
     fleet, routes = bisect(_FLEETS_FROM, row.vehicles), bisect(_LENGTHS_FROM, length)
-    yield _SHAPES[fleet * len(_LENGTHS) + routes], {"lead %": trial.lead("long", "off /1")}
+    leads = {"lead %": trial.lead("long", "neither"), "SCIP's share": trial.lead("long", "off /1")}
+    yield _SHAPES[fleet * len(_LENGTHS) + routes], leads
 
 
 QUESTIONS = (
@@ -173,12 +174,13 @@ QUESTIONS = (
     StudyQuestion(
         "when-it-pays",
         "When does recombination pay?",
-        "The default run against one with `packing.rounds=0`, which neither negotiates nor packs. "
-        "The lead is that of the default. A route's length is the mean of those that it drives.",
+        "The default run against one that has neither the Lagrangian heuristic nor packing. SCIP's "
+        "share is the lead over a run that lacks packing alone. "
+        "A route's length is the mean of those that it drives.",
         "vehicles \N{MULTIPLICATION SIGN} stops a route",
-        ("lead %",),
+        ("lead %", "SCIP's share"),
         _when_it_pays,
-        ("off /1",),
+        ("off /1", "neither"),
         "lead %",
         _SHAPES,
     ),

@@ -122,5 +122,7 @@ CERTIFICATE = Kind(
     "a certificate", _JSON, lambda content: _keys(content) >= {"fingerprint", "tree", "checksum"}
 )
 MODEL = Kind("a model", (".lp", ".mps"), _matching(rb"[\\*] SCIP STATISTICS\n[^\n]*: packing\n"))
+PAPER_MARK = "Made by toptw bench compare"
+PAPER = Kind("a table or plot", (), lambda content: PAPER_MARK.encode() in content)
 INSTANCE = Kind("an instance", _JSON, _is_saved_instance)
 GENERATED = Kind("a random instance", _JSON, _is_generated)
