@@ -2,7 +2,6 @@
 
 import time
 from argparse import ArgumentParser
-from statistics import median
 
 import numpy as np
 
@@ -31,27 +30,27 @@ class EveryHook(toptw.Policy):
         return False
 
 
-def seconds(instance, iterations, seed, policy):
+def seconds(instance, iterations, policy):
     began = time.process_time()
-    toptw.solve(instance, iterations=iterations, seed=seed, policy=policy)
+    toptw.solve(instance, iterations=iterations, policy=policy)
     return time.process_time() - began
 
 
 def main():
     parser = ArgumentParser(prog="python -m benchmarks.policy_overhead", description=__doc__)
-    parser.add_argument("--iterations", type=int, default=60_000)
-    parser.add_argument("--seeds", type=int, default=7)
+    parser.add_argument("--iterations", type=int, default=40_000)
+    parser.add_argument("--repeats", type=int, default=12)
     options = parser.parse_args()
     for stops, vehicles in ((100, 3), (300, 16)):
         instance = toptw.generate(stops, seed=1, vehicles=vehicles)
-        seconds(instance, options.iterations, 0, EveryHook())
-        ratios = [
-            seconds(instance, options.iterations, seed, EveryHook())
-            / seconds(instance, options.iterations, seed, None)
-            for seed in range(options.seeds)
+        seconds(instance, options.iterations, EveryHook())
+        # Both sides do the same work each time, so the least time is the one with the least noise.
+        pairs = [
+            [seconds(instance, options.iterations, policy) for policy in (EveryHook(), None)]
+            for _ in range(options.repeats)
         ]
-        spread = f"from {min(ratios) - 1:+.1%} to {max(ratios) - 1:+.1%}"
-        print(f"{stops} stops, {vehicles} vehicles: {median(ratios) - 1:+.1%}, {spread}")
+        hooked, usual = np.min(pairs, axis=0)
+        print(f"{stops} stops, {vehicles} vehicles: {hooked / usual - 1:+.1%} of {usual:.2f} s")
 
 
 if __name__ == "__main__":

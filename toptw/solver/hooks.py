@@ -94,12 +94,12 @@ class Hooks:
 
         def ask() -> RouteTable | None:
             assert self._instance is not None
-            given = self._policy.suggest_routes()
-            if not isinstance(given, RoutePool):
-                routes, given = given or [], RoutePool.empty(self._instance)
-                given.add(self._instance, routes)
-            if not len(given):
+            given = _listed(self._policy.suggest_routes())
+            if given is None or not len(given):
                 return None
+            if not isinstance(given, RoutePool):
+                routes, given = given, RoutePool.empty(self._instance)
+                given.add(self._instance, routes)
             given.checked_table(self._instance)
             joined = self.pool.merge(given)
             self.pool = replace(self.pool, runs=joined.runs)
