@@ -26,7 +26,7 @@ from datetime import date
 from fractions import Fraction
 from functools import cache
 from heapq import heappop, heappush
-from itertools import accumulate, combinations_with_replacement, pairwise
+from itertools import accumulate, combinations_with_replacement, pairwise, permutations
 from operator import add, le
 from pathlib import Path
 from typing import NamedTuple
@@ -1074,7 +1074,7 @@ class Case:
             ranges[first] = (max(fewest, second), most) if yes else (fewest, min(most, second - 1))
             usable[first] = usable[first] if ranges[first][1] > 0 else frozenset()
         elif yes:
-            served |= {first, second} if on in ("arc", "pair") else {first}
+            served |= {first, second} if on in ("arc", "edge", "pair") else {first}
         for own in range(len(usable)):
             if (on == "visit" and not yes) or (on == "type" and (own == second) != yes):
                 usable[own] -= {first}
@@ -1110,7 +1110,7 @@ class Duals:
 
     def __init__(self, claim: Claim, leaf: dict) -> None:
         keys = "reduced_profits vehicle_duals plan_duals cuts relaxed hints cap_duals grid"
-        self.claim, self.leaf = claim, (leaf := record(leaf, keys))
+        self.claim, self.leaf = claim, (leaf := record(leaf, keys + " tour stop_count"))
         self.is_relaxed = typed(leaf.get("relaxed", False), bool)
         per_unit, self.per_tick = claim.unit.as_integer_ratio()
         self.per_loss = 0 if self.is_relaxed else self.per_tick
@@ -1137,8 +1137,11 @@ class Duals:
             total += max(fewest * dual, most * dual)
         stops = zip(self.claim.profits, self.gains, strict=True)
         left = [profit * self.per_tick - gain for profit, gain in stops]
-        rows = plan_rows(self.claim.instance, len(self.plan))
-        for (entries, side), dual in zip(rows, self.plan, strict=True):
+        rows = [*zip(plan_rows(self.claim.instance, len(self.plan)), self.plan, strict=True)]
+        if count := self.leaf.get("stop_count"):
+            row = count_row(self.claim.instance, case, record(count, "dual weights"))
+            rows.append((row, count["dual"] * self.claim.unit.numerator))
+        for (entries, side), dual in rows:
             total += side * dual
             for stop, entry in entries.items():
                 left[stop] -= entry * dual
@@ -1214,11 +1217,89 @@ def plan_rows(instance: Instance, count: int) -> list[tuple[dict, int]]:
     raise RejectedError("it needs one dual value for each row of the plan")
 
 
+def count_row(instance: Instance, case: Case, count: dict) -> tuple[dict, int]:
+    """No plan serves more stops than the lightest ones that fit a weighted sum of its limits."""
+    weights, stops = count["weights"], frozenset().union(*case.usable)
+    require(min([count["dual"], *weights]) >= 0, "its count has a negative number")
+    rows = [*zip(plan_rows(instance, len(weights) + len(instance.choices)), weights, strict=False)]
+    parts = sorted(sum(weight * entries[stop] for (entries, _), weight in rows) for stop in stops)
+    return dict.fromkeys(stops, 1), sum(total <= sum(weights) for total in accumulate(parts))
+
+
+def tour_caps(vehicle: Vehicle) -> list[tuple[int, int, dict]]:
+    """As README.md numbers them: each a limit, whether travel counts, and what each visit takes."""
+    instance, stops = vehicle.instance, dict(enumerate(vehicle.instance.stops))
+    ends, longest = vehicle.last_moment, vehicle.max_duration + vehicle.overtime
+    over_by = [*(min(closes, ends) for _, closes, _ in vehicle.breaks), ends]
+    rested = accumulate((takes for _, _, takes in vehicle.breaks), initial=vehicle.begins)
+    work = min(longest, max(a - b for a, b in zip(over_by, rested, strict=True)))
+    caps = [(work, 1, {at: vehicle.call(at, False).takes for at in vehicle.stops})]
+    caps.append((min(work, vehicle.max_travel), 1, {}))
+    caps.append((min(vehicle.max_stops, len(stops)), 0, dict.fromkeys(stops, 1)))
+    for key in sorted({*vehicle.limits, *instance.limits}):
+        if uses := {at: stop.uses[key] for at, stop in stops.items() if key in stop.uses}:
+            caps.append((vehicle.limits.get(key, NEVER), 0, uses))
+    return caps
+
+
+def tour_bound(claim: Claim, case: Case, duals: Duals) -> int:
+    """No route of a single vehicle nets more, as tour.md shows. The depot is the node -1."""
+    tour, (vehicle, *others) = (
+        record(duals.leaf["tour"], "leaving entering caps cuts"),
+        claim.instance.fleet,
+    )
+    require(vehicle.count == 1 and not others, "a tour bounds a single vehicle only")
+    unit, nodes = claim.unit.numerator, case.usable[0] | {-1}
+    keys = "leaving", "entering", "caps"
+    leaving, entering, worths = ([dual * unit for dual in tour[key]] for key in keys)
+    cuts = [record(cut, "stops dual teeth") for cut in tour.get("cuts", [])]
+    require(min([0, *worths, *(cut["dual"] for cut in cuts)]) == 0, "a dual value is negative")
+    leaving[-1] -= claim.worth(vehicle.fixed_cost, 0) * duals.per_loss  # which a first step loses
+
+    total, legs = leaving[-1] + entering[-1] + sum(worths), {}
+    visits = {stop: duals.gains[stop] + leaving[stop] + entering[stop] for stop in nodes - {-1}}
+    for (tail, _), (head, _), *_, loss, _ in claim.networks[0].steps:
+        if tail in nodes and head in nodes:
+            gain = -loss * duals.per_loss - leaving[tail] - entering[head]
+            legs[tail, head] = max(gain, legs.get((tail, head), gain))
+    for worth, (most, per_travel, uses) in zip(worths, tour_caps(vehicle), strict=False):
+        for stop in visits:
+            visits[stop] -= worth * uses.get(stop, 0) // max(most, 1)
+        for tail, head in legs if worth and per_travel else ():
+            ends = vehicle.start if tail < 0 else tail, vehicle.end if head < 0 else head
+            legs[tail, head] -= worth * vehicle.leg(*ends).time // max(most, 1)
+    for cut in cuts:
+        inside, flat, dual = set(cut["stops"]), cut.get("teeth", []), cut["dual"] * unit
+        teeth = set(zip(flat[::2], flat[1::2], strict=True))
+        is_sound = all((one in inside) != (other in inside) for one, other in teeth)
+        require(is_sound and min([*inside, *flat]) >= 0, "a cut has a wrong stop or tooth")
+        total += dual * (len(teeth) // 2)
+        for stop in visits.keys() & inside - set(() if teeth else cut["stops"][:1]):
+            visits[stop] += dual
+        for leg in legs.keys() & {*permutations(inside, 2), *teeth, *(one[::-1] for one in teeth)}:
+            legs[leg] -= dual
+
+    forced, best = set(), {}
+    for on, first, second, yes in (one for one in case.decisions if one[0] in ("arc", "edge")):
+        forced |= {frozenset((first, second))} if yes else set()
+        if not yes:
+            legs.pop((first, second), None)
+        if yes == (on == "arc"):
+            legs.pop((second, first), None)
+    for leg, gain in legs.items():  # a route drives between two stops once at most
+        key = leg if -1 in leg else frozenset(leg)
+        best[key] = max(gain, best.get(key, gain))
+    total += sum(gain for key, gain in best.items() if gain > 0 or key in forced)
+    total += sum(gain for stop, gain in visits.items() if gain > 0 or stop in case.served)
+    return total if forced <= best.keys() else duals.most[0]  # else there is no route
+
+
 def branch(claim: Claim, case: Case, node: dict) -> list[Case]:
     """Every plan lies on one of its two sides."""
     on, first, second = node["on"], node["first"], record(node, "on first second").get("second", 0)
-    require(on in ("visit", "type", "arc", "pair", "time", "fleet"), f"{on!r} is not understood")
-    stops = {"fleet": [], "arc": [first, second], "pair": [first, second]}.get(on, [first])
+    named = {"fleet": 0, "visit": 1, "type": 1, "time": 1, "arc": 2, "edge": 2, "pair": 2}
+    require(on in named, f"{on!r} is not understood")
+    stops = [first, second][: named[on]]
     require(len(set(stops) & set(range(len(claim.profits)))) == len(stops), "there is no such stop")
     own = {"fleet": first, "type": second}.get(on, 0)
     require(own in range(len(claim.networks)), "there is no such type")
@@ -1230,10 +1311,11 @@ def leaf(claim: Claim, case: Case, node: dict) -> list[Case]:
     duals = Duals(claim, node)
     if not case.is_empty():
         require(duals.surplus(case) < 0, "its dual values do not give the bound")
-        for own, most in enumerate(duals.most):
-            require(
-                not duals.routes_above(most, case, own), "a route nets more than its dual value"
-            )
+        if "tour" in node and not claim.instance.has_full_rules:
+            is_kept = tour_bound(claim, case, duals) <= duals.most[0]
+        else:
+            is_kept = not any(duals.routes_above(m, case, own) for own, m in enumerate(duals.most))
+        require(is_kept, "a route nets more than its dual value")
     return []
 
 

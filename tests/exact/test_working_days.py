@@ -97,6 +97,7 @@ def test_the_bound_can_be_certified_after_any_step():
 @pytest.mark.parametrize("has_legs", [True, False])
 def test_the_bound_without_routes_heeds_the_rules(has_legs, monkeypatch):
     monkeypatch.setattr(knapsack, "MOST_LEGS", 10**6 * has_legs)
+    monkeypatch.setattr("toptw.exact.scheduler.first_bound", knapsack._bound_by_time)
     instance = toptw.Instance(**field_day(100, 0, EVERY_RULE))
     prover, start = new_prover(instance, Prover), toptw.solve(instance, iterations=2000)
     without_rules = certificate_of(prover, instance).bound

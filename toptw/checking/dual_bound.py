@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import accumulate, compress
 from math import gcd
 
 import numpy as np
@@ -50,12 +51,10 @@ class DualBound:
         total += sum(cut.dual for cut in leaf.cuts)
         # What the routes net for a stop, and what it pays for the rows of the whole plan.
         taken = list(leaf.reduced_profits)
-        for resource, dual in zip(self._plan_limits, leaf.plan_duals, strict=False):
-            if problem.rules and (limit := problem.rules.plan_limits.item(resource)):
-                total += dual
-                uses = problem.rules.uses[:, resource]
-                for stop in np.flatnonzero(uses).tolist():
-                    taken[stop] += dual * uses.item(stop) // limit
+        total += self._share_out(leaf.plan_duals, taken)
+        if count := leaf.stop_count:
+            total += count.dual * self._most_stops(count.weights, np.logical_or.reduce(usable))
+            taken = [own + count.dual for own in taken]
         choice_duals = leaf.plan_duals[len(self._plan_limits) :]
         for stops, dual in zip(problem.choices, choice_duals, strict=False):
             total -= dual
@@ -76,6 +75,23 @@ class DualBound:
     def priced_caps(self, leaf: Leaf, own: int) -> list[CapPenalty]:
         duals, grain = leaf.cap_duals[own] if leaf.cap_duals else (), self.fleet[own].grain
         return [CapPenalty(cap, dual, grain.item(cap)) for cap, dual in enumerate(duals) if dual]
+
+    def _share_out(self, worths: Sequence[int], taken: list[int]) -> int:
+        """Add each stop's parts of the worths of the plan's limits. No plan's exceed the result."""
+        rules, total = self._problem.rules, 0
+        for resource, worth in zip(self._plan_limits, worths, strict=False):
+            if rules and (limit := rules.plan_limits.item(resource)):
+                total += worth
+                uses = rules.uses[:, resource]
+                for stop in np.flatnonzero(uses).tolist():
+                    taken[stop] += worth * uses.item(stop) // limit
+        return total
+
+    def _most_stops(self, weights: Sequence[int], possible: Flags) -> int:
+        """That a plan can serve: the lightest ones, as long as they fit."""
+        parts = [0] * len(possible)
+        room = self._share_out(weights, parts)
+        return sum(total <= room for total in accumulate(sorted(compress(parts, possible))))
 
     def _least_to_beat(self, bound: int | None) -> int:
         """What a plan must net beside the base profit. With no bound, what any plan nets."""
@@ -112,6 +128,9 @@ class DualBound:
             "it needs one dual value for each limit of the plan, and for each choice",
         )
         require(min(leaf.plan_duals, default=0) >= 0, "a dual value of the plan is negative")
+        if count := leaf.stop_count:
+            require(len(count.weights) == len(self._plan_limits), "each limit needs one weight")
+            require(min(count.dual, 0, *count.weights) == 0, "its count has a negative number")
         require(len(leaf.cuts) <= MAX_CUTS, "it has too many cuts")
         for cut in leaf.cuts:
             _check_cut(cut, problem.stop_count)

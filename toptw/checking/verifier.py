@@ -15,6 +15,7 @@ from toptw.checking.full.exhaustion import can_exhaust, exhaust
 from toptw.checking.grid import most_collected
 from toptw.checking.guards import STEPS_PER_WORK, Work, allowed_steps, exact_copy, require
 from toptw.checking.route_search import RouteFamily, RouteList, RouteSearch
+from toptw.checking.tour import most_netted
 from toptw.errors import InputError
 from toptw.model.arrays import Flags, Ints
 from toptw.model.instance import Instance
@@ -33,6 +34,7 @@ from toptw.ticks import NO_ROAD, to_units
 
 _STEPS_PER_BYTE_KEPT = 100
 _STEPS_PER_LISTED_CUT = 5
+_ON_TWO_STOPS = ("arc", "edge", "pair")
 
 
 @dataclass(frozen=True)
@@ -101,14 +103,15 @@ class _BranchCase:
     usable: Flags  # [vehicle type, stop]
     fewest: Ints  # [vehicle type], of the routes that it drives
     most: Ints
-    arcs: tuple[tuple[int, int, bool], ...] = ()  # only labelling heeds them
+    arcs: tuple[tuple[int, int, bool], ...] = ()  # only labelling and a tour heed them
+    edges: tuple[tuple[int, int, bool], ...] = ()  # only a tour heeds them
     deadlines: tuple[tuple[int, int, bool], ...] = ()  # only a grid heeds them
     listed: Sequence[RouteList] | None = None  # for each type, every route that they can use
 
     @property
     def size(self) -> int:
         """In bytes, without the lists."""
-        return self.usable.size + 8 * (len(self.arcs) + len(self.deadlines))
+        return self.usable.size + 8 * (len(self.arcs) + len(self.edges) + len(self.deadlines))
 
     def after(self, branch: Branch, yes: bool) -> "_BranchCase":
         on, first, second = branch
@@ -121,10 +124,12 @@ class _BranchCase:
                 most[first] = min(most[first], second - 1)
                 usable[first] &= most[first] > 0
             return replace(self, usable=usable, fewest=fewest, most=most)
-        served[[first, second] if on in ("arc", "pair") else first] |= yes
+        served[[first, second] if on in _ON_TWO_STOPS else first] |= yes
         case = replace(self, served=served, usable=usable)
         if on == "arc":
             return replace(case, arcs=(*self.arcs, (first, second, yes)))
+        if on == "edge":
+            return replace(case, edges=(*self.edges, (first, second, yes)))
         if on == "time":
             return replace(case, deadlines=(*self.deadlines, (first, second, yes)))
         if on == "pair":
@@ -171,7 +176,7 @@ class _TreeCheck:
 
     def _check_branch(self, branch: Branch) -> None:
         on, first, second = branch
-        stops = {"fleet": (), "arc": (first, second), "pair": (first, second)}.get(on, (first,))
+        stops = (first, second) if on in _ON_TWO_STOPS else () if on == "fleet" else (first,)
         vehicle_type = {"fleet": first, "type": second}.get(on, 0)
         require(0 <= vehicle_type < self._problem.type_count, "there is no such type")
         require(all(0 <= s < self._problem.stop_count for s in stops), "there is no such stop")
@@ -205,7 +210,11 @@ class _TreeCheck:
         for own in np.flatnonzero(usable.any(axis=1)).tolist():
             routes, threshold = self._pricing_problem(case, leaf, own)
             hints = leaf.hints[own] if leaf.hints else PricingHints()
-            if leaf.grid:
+            if leaf.tour:
+                require(self._problem.count.sum() == 1, "a tour bounds a single vehicle only")
+                most = most_netted(routes, case.served, case.edges, leaf.tour, self._work)
+                is_kept = most <= threshold
+            elif leaf.grid:
                 allowed = own, routes.usable, case.deadlines
                 most = most_collected(
                     self._problem, *allowed, leaf.reduced_profits, leaf.grid, self._work

@@ -9,7 +9,7 @@ from toptw.exact.branching_state import BranchingState
 from toptw.exact.scaling import ScaledProblem
 from toptw.jit import bundle, inlined
 from toptw.model.arrays import Ints
-from toptw.plans.certificate import Leaf, PricingHints, SubsetRowCut, TimeGrid
+from toptw.plans.certificate import Leaf, PricingHints, StopCount, SubsetRowCut, TimeGrid, TourDuals
 
 CUT_BITS = 62
 _PRIME = 67  # modulo which the powers of two all differ
@@ -57,6 +57,14 @@ def dual_of(cuts: SubsetRows, bits: int) -> int:
     return total
 
 
+class CountRow(NamedTuple):
+    """No plan serves more than `most` stops, as its limits show when added with `weights`."""
+
+    most: int = 0
+    weights: Sequence[int] = ()
+    dual: int = 0
+
+
 class Duals(NamedTuple):
     """A route *nets* the reduced profits of its stops, less its costs and the cuts that it pays."""
 
@@ -64,6 +72,7 @@ class Duals(NamedTuple):
     vehicles: Ints  # [vehicle type], what a route has to net to be worth its vehicle
     cuts: SubsetRows
     plan: Ints  # [row of the plan]
+    count_row: CountRow = CountRow()
 
     @staticmethod
     def of_stops(scaled: ScaledProblem, reduced_profits: Ints, vehicles: Ints) -> "Duals":
@@ -86,13 +95,14 @@ class Duals(NamedTuple):
 
     def of_visits(self, scaled: ScaledProblem) -> Ints:
         """[stop], the dual value of the row that allows it one visit."""
-        return scaled.after_plan_rows(self.plan) - self.reduced_profits
+        return scaled.after_plan_rows(self.plan) - self.count_row.dual - self.reduced_profits
 
     def value(self, scaled: ScaledProblem, state: BranchingState) -> int:
         """No plan has more profit, if no route nets more than the dual value of its vehicle."""
         visits = self.of_visits(scaled)
         stops = np.where(state.served, visits, np.maximum(visits, 0) * state.possible)
         rows = int(stops.sum() + self.cuts.dual.sum() + self.plan @ scaled.plan_sides)
+        rows += self.count_row.dual * self.count_row.most
         return rows + state.most_of_routes(self.vehicles)
 
 
@@ -105,9 +115,11 @@ class LagrangianBound(NamedTuple):
     cap_duals: Sequence[Sequence[int]] = ()  # [vehicle type, cap]
     grid_step: int = 0  # if it comes from a grid of time
     grid_memory: Sequence[tuple[int, int]] = ()
+    tour: TourDuals | None = None  # if it comes from the LP on one route's legs
 
     def as_leaf(self) -> Leaf:
         duals, memory = self.duals, [stop for pair in self.grid_memory for stop in pair]
+        count = duals.count_row
         return Leaf(
             reduced_profits=duals.reduced_profits.tolist(),
             vehicle_duals=duals.vehicles.tolist(),
@@ -116,4 +128,6 @@ class LagrangianBound(NamedTuple):
             plan_duals=duals.plan.tolist() if duals.plan.any() else (),
             cap_duals=self.cap_duals,
             grid=TimeGrid(self.grid_step, memory) if self.grid_step else None,
+            tour=self.tour,
+            stop_count=StopCount(count.dual, count.weights) if count.dual else None,
         )

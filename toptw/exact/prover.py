@@ -158,6 +158,7 @@ def _blamed_needs(scheduler: Scheduler) -> list[Ints]:
             relied_on[slice(None) if step.on == "fleet" else step.first] = True
         else:
             relied_on |= step.duals.of_visits(scheduler.scaled) < 0
+            relied_on |= step.tour is not None  # which heeds them without any dual value
     return [*np.argwhere(problem.required & relied_on), *problem.open_choices]
 
 

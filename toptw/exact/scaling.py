@@ -22,7 +22,7 @@ _MOST_AMOUNTS = 20_000_000  # over all stops, vehicle types and caps
 _MOST_TIE_ENTRIES = 1_200_000  # their rows are dense; with more, ties are left out
 _MOST_STEP_BITS, _FEWEST_STEP_BITS = 20, 12
 _USUAL_BITS, _MOST_BITS = 38, 43  # of a large profit; the rest is room for forcing a stop in
-_SURELY_BELOW = 1 - 2**-48  # makes up for the rounding of a float's product and quotient
+SURELY_BELOW = 1 - 2**-48  # makes up for the rounding of a float's product and quotient
 
 
 class Caps:
@@ -32,19 +32,26 @@ class Caps:
     are the stops, then the depot.
     """
 
-    def __init__(self, problem: Problem, rules: Rules) -> None:
-        work = ints(_most_work(problem, rules, own) for own in range(problem.type_count))
-        self.limits: Ints = np.column_stack([work, rules.route_limits])  # [type, cap]
+    def __init__(self, problem: Problem) -> None:
+        work = longest = shifts = problem.shift_end - problem.shift_start
+        if rules := problem.rules:
+            work = ints(_most_work(problem, rules, own) for own in range(problem.type_count))
+            limits, per_travel, uses = rules.route_limits, rules.per_travel, rules.uses
+            longest = rules.max_duration
+        else:  # nothing then counts towards the caps on travel and on stops
+            limits, per_travel = np.column_stack([work, 0 * work]), ints([0, 0])
+            uses = np.zeros((problem.stop_count, len(per_travel)), dtype=np.int64)
+        self.limits: Ints = np.column_stack([work, limits])  # [type, cap]
         self.limits[:, TRAVEL] = np.minimum(self.limits[:, TRAVEL], work)
         self.limits[:, VISITS] = np.minimum(self.limits[:, VISITS], problem.stop_count)
-        self.per_travel: Ints = np.append(1, rules.per_travel)  # [cap]
-        self.uses: Ints = np.pad(np.column_stack([problem.service, rules.uses]), ((0, 1), (0, 0)))
+        self.per_travel: Ints = np.append(1, per_travel)  # [cap]
+        self.uses: Ints = np.pad(np.column_stack([problem.service, uses]), ((0, 1), (0, 0)))
         """[node, cap]"""
         self.grain: Ints = self.limits // GRAINS + 1  # a cap is priced in shares of this size
         self.shares: Ints = self.limits // self.grain
         most_used = self.uses.sum(axis=0) + self.per_travel * work[:, None]
         self.can_bind: Flags = most_used > self.limits
-        self.can_bind[:, WORK] = rules.max_duration < problem.shift_end - problem.shift_start
+        self.can_bind[:, WORK] = longest < shifts
 
     def of_visits(self, vehicle_type: int) -> Ints:
         """[stop, cap]: the shares that a visit takes, travel aside."""
@@ -64,7 +71,7 @@ class ScaledProblem:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, rules = problem, problem.rules
-        self.caps = Caps(problem, rules) if rules else None
+        self.caps = Caps(problem) if rules else None
         types, full = range(problem.type_count), problem.full
         self._full_costs = [FullCosts(problem, full, own) for own in types] if full else []
         self.step = _profit_step(problem)
@@ -118,7 +125,7 @@ class ScaledProblem:
             self._cost_rate(vehicle_type) + by_time
         ) // HOUR  # a hair less only loosens the bound
         ticks = travel // TICKS * rate + travel % TICKS * rate // TICKS
-        return np.minimum(ticks * (_SURELY_BELOW / float(self.unit)), MAX_REWARD).astype(np.int64)
+        return np.minimum(ticks * (SURELY_BELOW / float(self.unit)), MAX_REWARD).astype(np.int64)
 
     def legs(self, vehicle_type: int) -> Ints:
         """[node, node], with the depot last. It is NO_ROAD where no route can drive."""
@@ -180,7 +187,7 @@ class ScaledProblem:
         if not len(rows := np.flatnonzero(plan_duals)):
             return self.profit
         parts = self.plan_entries[:, rows] * plan_duals[rows]
-        paid = np.where(parts > 0, parts * _SURELY_BELOW, parts).astype(np.int64)
+        paid = np.where(parts > 0, parts * SURELY_BELOW, parts).astype(np.int64)
         return self.profit - paid.sum(axis=1)
 
     def _cost_rate(self, vehicle_type: int) -> int:

@@ -3,14 +3,23 @@
 The grid gives a good bound within moments, at any size and however wide the windows are, but it
 sees only windows and shifts. Column generation heeds every rule. It is slower to start, but
 sharper, and once it can enumerate the routes that matter it is the quicker by far.
+
+For one long route without windows, branch and cut on its legs takes the place of the grid.
 """
 
 import logging
 
 from toptw.exact.branching_state import BranchingState
 from toptw.exact.columns.bounder import ColumnBounder
+from toptw.exact.edges.bounder import EdgeBounder, has_one_long_tour
 from toptw.exact.grid.bounder import GridBounder
-from toptw.exact.knapsack import bound_by_caps, bound_by_time, shortest_legs, within_reach
+from toptw.exact.knapsack import (
+    bound_by_caps,
+    first_bound,
+    has_caps_to_price,
+    shortest_legs,
+    within_reach,
+)
 from toptw.exact.pricing.ng_routes import NgMemory
 from toptw.exact.scaling import MOST_LEGS, ScaledProblem
 from toptw.exact.steps import Horizon, StalledError, Steps, WholeError
@@ -37,7 +46,7 @@ class Scheduler:
         into, out_of = shortest_legs(problem)
         self._shortest = (into + out_of) // 2
         self.at_root = BranchingState.at_root(problem, within_reach(self.scaled, into, out_of))
-        first = bound_by_time(self.scaled, self.at_root, into)
+        first = first_bound(self.scaled, self.at_root, into)
         self._by_lp, self._on_grid = (Tree(self.goal, self.at_root, first) for _ in range(2))
         self._arcs = arcs = problem.type_count * problem.stop_count**2
         rows = problem.stop_count + problem.type_count + len(self.scaled.plan_sides)
@@ -46,7 +55,8 @@ class Scheduler:
         self.memory = NgMemory(problem.stop_count if self.takes_routes else 0)
         self.horizon = Horizon()
         self.given: list[RouteTable] = []  # routes from elsewhere, until they are taken in
-        self._is_due_for_caps = bool(problem.rules) and self.scaled.can_price_rules
+        self._is_due_for_caps = has_caps_to_price(self.scaled)
+        self._has_tour = has_one_long_tour(self.scaled, self._shortest)
 
     @property
     def leader(self) -> Tree:
@@ -80,14 +90,16 @@ class Scheduler:
             yield next(steps, 0)
 
     def _steps(self) -> Steps[None]:
-        if self._is_due_for_caps and (caps := self.scaled.caps):
+        if self._is_due_for_caps:
             root = ActiveNode(self._by_lp.root, self.at_root, self.goal)
-            yield from bound_by_caps(root, caps, self._shortest)
+            yield from bound_by_caps(root, self._shortest)
             self._is_due_for_caps = False
             yield 0
         # Only these generators hold the bounders, so their large arrays go when they do.
         running = {self._by_lp: self._lp_steps()} if self.takes_routes else {}
-        if self._arcs <= _MOST_GRID_ARCS and (self.takes_routes or self._can_grid_lead()):
+        if self._has_tour and self._arcs <= _MOST_GRID_ARCS:
+            running[self._on_grid] = self._on_grid.steps(EdgeBounder(self.scaled).bound)
+        elif self._arcs <= _MOST_GRID_ARCS and (self.takes_routes or self._can_grid_lead()):
             grid = GridBounder(self.scaled, lambda: self._on_grid.work, self.horizon)
             running[self._on_grid] = self._on_grid.steps(grid.bound)
         while running:
@@ -116,19 +128,22 @@ class Scheduler:
         lp, grid, stops = self._by_lp, self._on_grid, self._problem.stop_count
         if (stops <= _FEW_STOPS and lp.work < _HEAD_START) or not self._can_grid_lead():
             return lp
+        if self._has_tour:
+            lead = _LEADS_BY if lp.is_enumerated or lp.bound < grid.bound else 1 / _LEADS_BY
+            return lp if lp.work < lead * (grid.work - _FIRST_WORK_PER_STOP * stops) else grid
         if grid.nodes <= 1 and grid.work < _FIRST_WORK_PER_STOP * stops:
             return grid
         # The more vehicles, the less a decision about one stop's time achieves.
         trial = _LP_TRIAL * min(len(self._problem.vehicle_type), _MANY_VEHICLES) ** 2
         if lp.work < trial or lp.is_enumerated or lp.bound < grid.bound:
-            lead: float = _LEADS_BY
+            lead = _LEADS_BY
         else:
             lead = 1 if lp.bound == grid.bound or self._problem.rules else 1 / _LEADS_BY
         return lp if lp.work < lead * grid.work else grid
 
     def _can_grid_lead(self) -> bool:
         """It knows no costs, so its bound stays above what the best plan collects before them."""
-        if not (best := self.goal.incumbent.complete):
+        if self._has_tour or not (best := self.goal.incumbent.complete):
             return True
         served = best.visited[best.visited < self._problem.stop_count]
         return bool(self._problem.profit[served].sum() < self._by_lp.bound)

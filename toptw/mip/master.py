@@ -32,7 +32,7 @@ class LPSolution(NamedTuple):
 
 
 @contextmanager
-def _lp_errors() -> Iterator[None]:
+def lp_errors() -> Iterator[None]:
     try:
         yield
     except Exception as error:  # PySCIPOpt raises plain exceptions
@@ -59,14 +59,14 @@ class Master:
         self._shortfalls, self.penalty, self._is_fine = shortfalls, penalty, is_fine
         self._build(sides, [])
 
-    @_lp_errors()
+    @lp_errors()
     def add(self, columns: list[Column]) -> None:
         self._lp.addCols([entries for _, entries in columns], [profit for profit, _ in columns])
         self._columns += columns
         self._enabled = np.append(self._enabled, np.ones(len(columns), dtype=bool))
         self._entries += sum(len(entries) for _, entries in columns)
 
-    @_lp_errors()
+    @lp_errors()
     def restrict(self, sides: Floats, enabled: Flags) -> None:
         """Move the sides of the rows, and say which routes may be chosen."""
         infinity, first_route = self._lp.infinity(), len(self._shortfalls)
@@ -76,13 +76,13 @@ class Master:
             self._lp.chgBound(first_route + route, 0, infinity if enabled[route] else 0)
         self._sides, self._enabled, self._needs_dual = sides, enabled, True
 
-    @_lp_errors()
+    @lp_errors()
     def set_penalty(self, penalty: float) -> None:
         self.penalty = penalty
         for column in range(len(self._shortfalls)):
             self._lp.chgObj(column, -penalty)
 
-    @_lp_errors()
+    @lp_errors()
     def keep(self, wanted: Flags) -> Flags:
         """Drop the routes that are neither wanted nor in the basis, and say which remain."""
         (columns, rows), first_route = self._lp.getBase(), len(self._shortfalls)
@@ -93,7 +93,7 @@ class Master:
         self._lp.setBase([*columns[:first_route], *compress(columns[first_route:], kept)], rows)
         return kept
 
-    @_lp_errors()
+    @lp_errors()
     def rewrite(self, sides: Floats, columns: list[Column]) -> None:
         """The same routes, with their entries in rows of which there are no fewer than before."""
         (basis, rows), enabled = self._lp.getBase(), self._enabled
@@ -105,7 +105,7 @@ class Master:
         """Yields its work, in about microseconds, after every few iterations."""
         iterations = 0
         while True:
-            with _lp_errors():
+            with lp_errors():
                 value, done, work = self._iterate(max(20, _SLICE_WORK // self._iteration_work))
                 is_optimal = self._lp.isOptimal()
             iterations += done
@@ -115,7 +115,7 @@ class Master:
             if not done or iterations > _MOST_ITERATIONS_PER_ROW * len(self._sides):
                 raise LPError("the simplex method makes no progress")
 
-    @_lp_errors()
+    @lp_errors()
     def probe(self, sides: Floats, enabled: Flags, iterations: int) -> tuple[float, int]:
         """Roughly the LP's value under other restrictions, and the work that this took."""
         basis, before = self._lp.getBase(), (self._sides, self._enabled)
@@ -128,7 +128,7 @@ class Master:
     def write(self, path: str) -> None:
         self._lp.writeLP(path.encode())
 
-    @_lp_errors()
+    @lp_errors()
     def _build(self, sides: Floats, columns: list[Column]) -> None:
         self._lp = lp = LP("master", sense="maximize")
         for switch in (SCIP_LPPARAM.PRESOLVING, SCIP_LPPARAM.SCALING, SCIP_LPPARAM.TIMING):
@@ -154,7 +154,7 @@ class Master:
         value, done = self._lp.solve(dual=self._needs_dual), self._lp.getNIterations()
         return value, done, 50 + (done + 10) * self._iteration_work
 
-    @_lp_errors()
+    @lp_errors()
     def _solution(self, value: float, iterations: int) -> LPSolution:
         self._needs_dual = False
         primal, duals = np.array(self._lp.getPrimal()), np.array(self._lp.getDual())

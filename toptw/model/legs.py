@@ -19,12 +19,13 @@ from toptw.errors import InputError
 from toptw.limits import MAX_MEASURED_LEGS
 from toptw.model.arrays import Ints
 from toptw.model.records import Place
-from toptw.model.travel import Euclidean, GreatCircle, Travel
+from toptw.model.travel import ARC, LINE_UP, Euclidean, GreatCircle, Travel
 from toptw.ticks import NO_ROAD, TICKS
 
 _BLOCK_LEGS = 500_000
 _CELL_STOPS = 128
 _SURELY_MORE = 1 + 1e-9
+_ARC_ERROR = 1e-6  # radians
 
 
 class Layer(ABC):
@@ -270,6 +271,18 @@ def longest(travels: Ints) -> int:
         return max(layer.longest for layer in travels.layers)
     blocks = (block for travel in travels for _, block in row_blocks(travel))
     return max((int(block.max(where=block < NO_ROAD, initial=0)) for block in blocks), default=0)
+
+
+def most_saved_by_detours(travel: Ints) -> int | None:
+    """No way through a [node, node] is shorter than the direct leg by more. None if unknown."""
+    if not (isinstance(travel, Legs) and isinstance(layer := travel.layers[0], Measured)):
+        return None
+    if not (metric := layer.rule.metric) or metric.kind not in (LINE_UP, ARC):
+        return None
+    # Each leg of a way may lose a tick to floats, and one to its factor. An arc is least exact
+    # between opposite points of the globe.
+    rounding = metric.step + len(travel) + int(metric.scale * _ARC_ERROR)
+    return rounding * (layer.factor // TICKS + 1) + len(travel)
 
 
 def nearest(travel: Ints, stop_count: int, count: int, inward: bool = False) -> tuple[Ints, Ints]:

@@ -19,6 +19,7 @@ MAX_REWARD = 2**47
 MAX_REMEMBERED = 62
 MAX_CUTS = 63
 MAX_GRID_STOPS = 4096
+MAX_TOUR_DUALS = 2**59
 
 WORK, TRAVEL, VISITS = range(3)
 """A vehicle's first caps: on travel and service, on travel, and on stops. Its limits follow."""
@@ -34,12 +35,13 @@ class Branch(NamedTuple):
     visit: Is the stop `first` served?
     type:  Is it served by the vehicle type `second`?
     arc:   Does the stop `second` come straight after it?
+    edge:  Does either of the two come straight after the other?
     pair:  Does one route serve both it and the stop `second`?
     time:  Does its service start before the time `second`?
     fleet: Does the vehicle type `first` drive at least `second` routes?
     """
 
-    on: Literal["visit", "type", "arc", "pair", "time", "fleet"]
+    on: Literal["visit", "type", "arc", "edge", "pair", "time", "fleet"]
     first: int
     second: int = 0
 
@@ -101,6 +103,38 @@ class TimeGrid(NamedTuple):
     shared: int = 0
 
 
+class TourCut(NamedTuple):
+    """A limit on a route's legs that lie within `stops`, or are `teeth`.
+
+    Without teeth, the route has no more such legs than visits to the stops after the first.
+    Teeth are pairs of stops, of which one is inside, in one flat list. With them, it has no more
+    such legs than visits to all the stops, plus half the number of teeth, rounded down.
+    """
+
+    stops: Sequence[int]
+    dual: int
+    teeth: Sequence[int] = ()
+
+
+class TourDuals(NamedTuple):
+    """Of the LP on the legs of a single vehicle. Nodes are the stops, then the depot."""
+
+    leaving: Sequence[int]  # [node], of the row that lets a route leave it once for each visit
+    entering: Sequence[int]
+    caps: Sequence[int]  # of the whole of each of the first caps
+    cuts: Sequence[TourCut] = ()
+
+
+class StopCount(NamedTuple):
+    """The `dual` value of a row that lets a plan serve only as many stops as fit its limits.
+
+    That number follows from the sum of those limits, each scaled to its part of the `weights`.
+    """
+
+    dual: int
+    weights: Sequence[int]
+
+
 class Leaf(NamedTuple):
     """A dual solution of the master, in units. A part that is left empty is zero.
 
@@ -116,6 +150,8 @@ class Leaf(NamedTuple):
     cap_duals: Sequence[Sequence[int]] = ()  # for each vehicle type, of a share of each cap
     grid: TimeGrid | None = None  # in place of the hints
     relaxed: bool = False  # whether it speaks of the instance without the rules of a working day
+    tour: TourDuals | None = None  # in place of the hints
+    stop_count: StopCount | None = None
 
 
 class Enumeration(NamedTuple):

@@ -1,0 +1,1 @@
+"""Branch and cut on the legs of a single route. See models/tour.md."""
