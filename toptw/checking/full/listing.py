@@ -38,7 +38,7 @@ class Listing(NamedTuple):
     wants_orders: bool
     stack: Ints
     counts: Ints
-    index: NDArray[np.int32]  # [hash]: the last note, or 0
+    latest: NDArray[np.int32]  # [hash]: the last note, or 0
     notes: Ints
     results: Ints  # [route]: its stops, and its net
     orders: NDArray[np.int8]  # [route]: its number of nodes, and then those from the last
@@ -161,17 +161,17 @@ def _is_within_limits(outline: Outline, path: Ints, new: Ints) -> bool:
 
 @inlined
 def _heading(listing: Listing, path: Ints, by_stops: bool) -> tuple[int, int, int, int]:
-    """The place of a note in the index, and its three keys."""
+    """The hash of a note, and its three keys."""
     where = path[NODE] + 128 * path[BREAKS]
     first, second = (path[SERVED], -1) if by_stops else (path[OPEN], path[TIES])
     mixed = (first % 2_097_143 * 31_337 + second % 1_048_573) * 65_599 + where * 40_503
-    return mixed & (len(listing.index) - 1), where, first, second
+    return mixed & (len(listing.latest) - 1), where, first, second
 
 
 @inner
 def _is_beaten(listing: Listing, path: Ints, by_stops: bool) -> bool:
     place, where, first, second = _heading(listing, path, by_stops)
-    number, is_beaten = int(listing.index[place]), False
+    number, is_beaten = int(listing.latest[place]), False
     while number and not is_beaten:
         note = listing.notes[number]
         is_beaten = note[_FIRST] == first and note[_SECOND] == second and note[_WHERE] == where
@@ -187,12 +187,12 @@ def _note(listing: Listing, path: Ints, by_stops: bool) -> None:
     place, where, first, second = _heading(listing, path, by_stops)
     note = listing.notes[listing.counts[NOTES]]
     note[_LINK], note[_WHERE], note[_FIRST], note[_SECOND] = (
-        listing.index[place],
+        listing.latest[place],
         where,
         first,
         second,
     )
     for amount in range(len(note) - NOTED):
         note[NOTED + amount] = path[CLOCK + amount]
-    listing.index[place] = listing.counts[NOTES]
+    listing.latest[place] = listing.counts[NOTES]
     listing.counts[NOTES] += 1

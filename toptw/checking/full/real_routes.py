@@ -170,7 +170,7 @@ class RealRoutes:
             wants_orders=wants_orders,
             stack=stack,
             counts=(np.arange(listing.COUNTS) == NOTES).astype(np.int64),
-            index=np.zeros(places, np.int32),
+            latest=np.zeros(places, np.int32),
             notes=np.empty((min(2 * places, _MOST_NOTED // width), width), np.int64),
             results=np.empty((_LISTED_AT_ONCE, 2), np.int64),
             orders=np.empty((_LISTED_AT_ONCE, 2 * nodes), np.int8),
@@ -184,7 +184,7 @@ class RealRoutes:
             listing.list_routes(self._outline, outlook, task, _STEPS_AT_ONCE)
             self._work.spend(_STEPS_PER_SEARCH + int(counts[STEPS]))
             if counts[NOTES] == len(task.notes):
-                task.index[:], counts[NOTES] = 0, 1
+                task.latest[:], counts[NOTES] = 0, 1
             yield
 
 

@@ -78,7 +78,7 @@ class FullPricer(Pricer):
     def refine(self, passes: Passes, duals: Duals, threshold: int) -> Steps[Passes]:
         """Each pass may take longer than the last. Until one gets through, the walks bound."""
         work = _GROWTH * max(passes.last.work, self._last_work, _GUESS_WORK)
-        query = yield from self._query(duals, threshold, work // _GROWTH)
+        query = yield from self._query(duals, threshold, work // _GROWTH // 2)
         found = yield from self._search(query._replace(greed=_GREED), work)
         self._got_through = found.is_complete
         if found.is_complete:
@@ -88,7 +88,7 @@ class FullPricer(Pricer):
         else:
             net = self.walks.most + int(query.tolls.sum())
         last = Pass(net, self._as_columns(found, duals), UNBOUNDED, found.work)
-        return Passes(self._hints, net - self._fixed_cost, last, is_relaxed=False)
+        return Passes(self._walk_hints, net - self._fixed_cost, last, is_relaxed=False)
 
     def enumerate(
         self, duals: Duals, threshold: int, most: int, is_small: bool
@@ -96,7 +96,7 @@ class FullPricer(Pricer):
         """`most` is the work that it may take."""
         query = yield from self._query(duals, threshold, 0 if is_small else self._last_work)
         found = yield from self._search(query, most)
-        return self._as_columns(found, duals) if found.is_complete else None, self._hints
+        return self._as_columns(found, duals) if found.is_complete else None, self._walk_hints
 
     def with_reloads(self, state: BranchingState, stops: list[int], cost: int) -> Steps[list[int]]:
         """The route that a column stands for, or a cheaper one over the same stops."""
@@ -109,7 +109,7 @@ class FullPricer(Pricer):
         return [node if node < count else terms.reload_depot for node in nodes if node != NONE]
 
     @property
-    def _hints(self) -> PricingHints:
+    def _walk_hints(self) -> PricingHints:
         return PricingHints(walks=self.walks.hints(self.worths))
 
     @cached_property

@@ -104,7 +104,7 @@ class Found(NamedTuple):
 
 def search(graph: Graph, table: Table, costing: Costing, query: Query, work: int) -> Steps[Found]:
     store = _new_store(graph, query)
-    tally, found, nodes = store.tally[0], [], []
+    tally, found, nodes = store.tally[0], list[Ints](), []
     while not found or (
         tally.depth >= 0 and tally.work < 1000 * min(work, MOST_WORK - tally.burden // 1000)
     ):

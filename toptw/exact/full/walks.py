@@ -11,7 +11,7 @@ import numpy as np
 
 from toptw.exact.full.graph import END, RELOAD, START, TOO_LATE, Graph, drive
 from toptw.jit import bundle, inlined, kernel, vectorised_kernel
-from toptw.model.arrays import Flags, Ints
+from toptw.model.arrays import Flags, Floats, Ints
 from toptw.model.rules import FullRules
 from toptw.model.rules.full import IS_RENEWED, LIMIT, NONE, OPENS, SHIPS
 from toptw.plans.certificate import MAX_REWARD, WalkHints
@@ -132,7 +132,8 @@ def descend(fleet: Sequence[Walkers], gains: Ints, worths: Ints, target: int) ->
     """The best point after each round, until it meets `target` or the steps have dwindled."""
     walks, possible = fleet[0].walks, np.logical_or.reduce([own.usable for own in fleet])
     owners, best, idle, share = walks.owners, None, 0, _FIRST_DROP
-    sizes, direction = np.bincount(owners)[owners], np.zeros(len(gains))
+    sizes = np.bincount(owners)[owners]
+    direction: Floats = np.zeros(len(gains))
     while share > _FIRST_DROP / 1000:
         worths = worths + np.minimum(walks.tolls(gains, worths), 0)[owners] // sizes
         worths = np.clip(worths, -MAX_REWARD, MAX_REWARD)
@@ -145,7 +146,7 @@ def descend(fleet: Sequence[Walkers], gains: Ints, worths: Ints, target: int) ->
         elif (idle := idle + 1) % _PATIENCE == 0:
             share *= _SHRINK
         yield best
-        visits = sum(n * own.walks.visits() for n, own in zip(counts, fleet, strict=True))
+        visits = np.array(counts, float) @ [own.walks.visits() for own in fleet]
         can_move = possible[owners] & (tolls + np.bincount(owners, visits, len(gains)) > 0)[owners]
         direction = _MOMENTUM * direction + visits - can_move
         if best.bound <= target or not direction.any():
