@@ -6,7 +6,7 @@ import pytest
 
 from tests.campaigning import rows_in, toptw
 from toptw import Result, RoutePool, check, generate, solve
-from toptw.campaigns.policies import PolicyFile
+from toptw.api.policy_file import PolicyFile
 from toptw.errors import InputError
 
 FAULTY = """import toptw

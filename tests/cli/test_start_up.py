@@ -36,7 +36,7 @@ def test_help_describes_every_command_and_imports_none():
     command = [sys.executable, "-v", "-m", "toptw", "--help"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
     for name in COMMANDS:
-        summary = import_module(f"toptw.cli.{name}").__doc__
+        summary = import_module(f"toptw.cli.{name}".replace(" ", "_")).__doc__
         assert "".join(f"{name}{summary}".split()) in "".join(done.stdout.split())
         assert f"import 'toptw.cli.{name}'" not in done.stderr
     assert "import 'toptw.cli.main'" in done.stderr

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import toptw
+from toptw.api.policy_file import PolicyFile
 from toptw.budget import CLOCK
 from toptw.campaigns.cases import Case
-from toptw.campaigns.policies import PolicyFile
 from toptw.campaigns.rows import reaches
 from toptw.model.instance import Instance
 from toptw.plans.certificate import Method

@@ -7,8 +7,8 @@ from itertools import product
 from typing import get_args
 
 from toptw.api.arguments import checked_stop
+from toptw.api.policy_file import PolicyFile
 from toptw.campaigns.cases import Case, cut_cases
-from toptw.campaigns.policies import PolicyFile
 from toptw.campaigns.runs import Proof, Run
 from toptw.campaigns.summary import write_reports
 from toptw.campaigns.union import unions_of

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, get_args
 
 import toptw
-from toptw.campaigns.policies import PolicyFile
+from toptw.api.policy_file import PolicyFile
 from toptw.cli.inputs import add_instance_arguments, read_with_account
 from toptw.cli.outputs import (
     add_result_arguments,

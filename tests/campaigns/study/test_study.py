@@ -69,7 +69,11 @@ def test_one_question_takes_only_its_own_runs_and_sorts_cases_by_shape(tmp_path)
     limits = ("-m", 6, 1, "--iterations", 300, "--workers", 1)
     assert toptw("pool", "study", folder, *limits, "--questions", "when-it-pays", "-o", out) == 0
     rows = rows_in(out)
-    assert {row["variant"].split(",")[0] for row in rows} == {"packing", "no packing"}
+    assert {row["variant"].split(",")[0] for row in rows} == {
+        "packing",
+        "no packing",
+        "no recombination",
+    }
     fleets = re.findall(
         r"^\| ([0-9-]+) \N{MULTIPLICATION SIGN}", (out / "report.md").read_text(), re.MULTILINE
     )
