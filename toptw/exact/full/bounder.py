@@ -25,6 +25,7 @@ from toptw.plans.certificate import MAX_SEARCHED_STOPS, MAX_WALKED_STOPS, Branch
 _MOST_ARCS = 500_000  # over all vehicle types
 _FEW_STOPS = 10  # with no more, all routes are enumerated at once
 _FIRST_ROUNDS = 100
+_MARGINS_PER_STEP = 64
 
 
 def has_real_routes(problem: Problem) -> bool:
@@ -118,6 +119,8 @@ class _LinkedMaster(RestrictedMaster):
     def __init__(self, scaled: ScaledProblem, memory: NgMemory, links: Links) -> None:
         super().__init__(scaled, memory)
         self._links = links
+        # Costs make the step one tick, which the usual margin would blur beside large profits.
+        self._noise = min(self._noise, scaled.units(scaled.step) // _MARGINS_PER_STEP)
 
     def improving(self, routes: NgRoutes, duals: Duals) -> Steps[tuple[Ints, Ints]]:
         excess, improving = yield from super().improving(routes, duals)

@@ -43,7 +43,8 @@ class Costing(NamedTuple):
     distance_cost: int
     forgone: Ints  # [stop]
     units_per_tick: float
-    work: int  # of one call in a route, in nanoseconds
+    work: int  # for each node of a route, in nanoseconds
+    burden: int  # the same for the verifier, which times routes in Python
 
 
 def costing_of(scaled: ScaledProblem, full: FullRules, own: int) -> Costing:
@@ -59,6 +60,7 @@ def costing_of(scaled: ScaledProblem, full: FullRules, own: int) -> Costing:
         rates += sum(full.late_costs.tolist())
         margin = rates and min(_LEEWAY * rates // PARTS + longest + 2, UNLIMITED)
         full = _finer(full, own, fineness)
+    has_breaks = terms.end_break > terms.first_break
     rules, trial = full.for_kernels(), new_kernel_trial(longest)
     batch = new_batch(ints([own]), ints([0, 0]), np.zeros(longest))
     return Costing(
@@ -71,7 +73,8 @@ def costing_of(scaled: ScaledProblem, full: FullRules, own: int) -> Costing:
         distance_cost=terms.distance_cost,
         forgone=problem.profit - problem.profit_for(own),
         units_per_tick=units_per_tick(scaled),
-        work=2000 if has_traffic(terms) else 100,
+        work=(3000 if has_traffic(terms) else 100) * (10 if has_breaks else 1),
+        burden=6_000_000 if has_traffic(terms) else 300_000,
     )
 
 

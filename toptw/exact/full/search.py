@@ -29,7 +29,6 @@ from toptw.plans.certificate import MAX_REWARD
 MOST_WORK = 20_000_000
 """Of one search, with what its misses will cost the verifier."""
 _SLICE = 4_000_000  # nanoseconds, in which the kernel counts
-_VERIFIER_SLOWER = 3000  # times, at appraising a route
 _TRIFLE = 100  # ticks of cost; so small a miss seldom makes the verifier appraise a route
 _MOST_MEMO_BITS, _MOST_MEMO_WORDS, _FOUND_AT_ONCE = 20, 2**24, 4096
 # A path's amounts. The sums follow, and then the peak, the collected and the shipped of each load.
@@ -275,7 +274,7 @@ def _appraise(costing: Costing, query: Query, store: _Store) -> None:
         tally.misses += 1
         amounts[_LOSS] += error
         if error > _TRIFLE * costing.units_per_tick:
-            tally.burden += size * costing.work * _VERIFIER_SLOWER
+            tally.burden += size * costing.burden
     net = -amounts[_LOSS]
     if loss == UNFIT or net <= tally.threshold or _is_dominated(query, store, True):
         return
