@@ -1,12 +1,14 @@
 """What the branching decisions on the way to a node of the tree demand of a plan."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from toptw.exact.sites import arcs_and_ranks
 from toptw.model.arrays import Flags, Ints
 from toptw.model.problem import Problem
-from toptw.plans.certificate import Branch
+from toptw.plans.certificate import Branch, Site
 
 
 class BranchingState(NamedTuple):
@@ -16,13 +18,16 @@ class BranchingState(NamedTuple):
     most: Ints
     arcs: Flags  # [node, node], the last one being the depot; empty when all are allowed
     pairs: Ints  # rows of two stops, and whether a route serves both or neither (1) or not both (0)
+    ahead: Flags  # [stop, other], whether the other is before it in its row; empty without sites
     times: tuple[tuple[int, int, bool], ...] = ()  # a stop, a time, and whether it starts sooner
 
     @staticmethod
-    def at_root(problem: Problem, usable: Flags) -> "BranchingState":
-        all_arcs, no_pairs = np.zeros((0, 0), dtype=np.bool_), np.zeros((0, 3), dtype=np.int64)
-        none = np.zeros_like(problem.count)
-        return BranchingState(problem.required, usable, none, problem.count, all_arcs, no_pairs)
+    def at_root(problem: Problem, usable: Flags, sites: Sequence[Site] = ()) -> "BranchingState":
+        arcs = ahead = np.zeros((0, 0), dtype=np.bool_)
+        if sites:
+            arcs, ahead = arcs_and_ranks(sites, problem.stop_count)
+        none, no_pairs = np.zeros_like(problem.count), np.zeros((0, 3), dtype=np.int64)
+        return BranchingState(problem.required, usable, none, problem.count, arcs, no_pairs, ahead)
 
     @property
     def possible(self) -> Flags:
@@ -38,6 +43,8 @@ class BranchingState(NamedTuple):
         match branch.on:
             case "visit":
                 state.usable[:, stop] &= yes
+                if len(self.ahead):
+                    state.usable[:, self.ahead[:, stop]] &= yes
             case "type":
                 state.usable[(np.arange(len(self.usable)) == other) != yes, stop] = False
             case "arc":
@@ -48,6 +55,8 @@ class BranchingState(NamedTuple):
                 state = state._replace(pairs=np.vstack([self.pairs, (stop, other, yes)]))
             case "time":
                 state = state._replace(times=(*self.times, (stop, other, yes)))
+        if len(self.ahead):
+            state.served[self.ahead[state.served].any(axis=0)] = True
         return state
 
     def most_of_routes(self, each: Ints) -> int:

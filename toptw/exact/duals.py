@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toptw.exact.bits import lowest_bit
 from toptw.exact.branching_state import BranchingState
 from toptw.exact.scaling import ScaledProblem
 from toptw.jit import bundle, inlined
@@ -12,9 +13,6 @@ from toptw.model.arrays import Ints
 from toptw.plans.certificate import Leaf, PricingHints, SubsetRowCut, TimeGrid
 
 CUT_BITS = 62
-_PRIME = 67  # modulo which the powers of two all differ
-_BIT_OF = np.zeros(_PRIME, dtype=np.int64)
-_BIT_OF[(1 << np.arange(CUT_BITS)) % _PRIME] = np.arange(CUT_BITS)
 
 
 @bundle
@@ -39,6 +37,17 @@ class SubsetRows(NamedTuple):
         bits = (self.dual > 0) @ (1 << np.arange(CUT_BITS))
         return SubsetRows(self.member & bits, self.keeps & bits, self.dual)
 
+    def digits(self) -> Ints:
+        """The cuts that have each of three binary digits in their dual value, and the place of the
+        lowest. The digits leave out as little of the dual values as they can, and add nothing."""
+        if not self.dual.any():
+            return np.zeros(4, dtype=np.int64)
+        places = np.maximum(int(self.dual.max()).bit_length() - np.arange(3, 7), 0)[:, None]
+        rounded = np.minimum(self.dual >> places, 7)
+        best = (rounded << places).sum(axis=1).argmax()
+        digits = (rounded[best] >> np.arange(3)[:, None] & 1) @ (1 << np.arange(CUT_BITS))
+        return np.append(digits, places[best])
+
     def as_cuts(self) -> list[SubsetRowCut]:
         cuts = []
         for bit in np.flatnonzero(self.dual).tolist():
@@ -52,7 +61,7 @@ class SubsetRows(NamedTuple):
 def dual_of(cuts: SubsetRows, bits: int) -> int:
     total = 0
     while bits:
-        total += cuts.dual[_BIT_OF[(bits & -bits) % _PRIME]]
+        total += cuts.dual[lowest_bit(bits)]
         bits &= bits - 1
     return total
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import takewhile
 from math import inf
@@ -9,12 +10,13 @@ from math import inf
 import numpy as np
 
 from toptw.budget import Budget
+from toptw.exact.crew import Crew
 from toptw.exact.scheduler import Scheduler
 from toptw.exact.steps import WORK_PER_SECOND, StalledError, Steps
 from toptw.model.arrays import Ints
 from toptw.model.problem import Problem
 from toptw.model.rules import FullRules
-from toptw.plans.certificate import Branch, Certificate, Enumeration, Leaf, Node
+from toptw.plans.certificate import Branch, Certificate, Enumeration, Leaf, Node, Symmetry
 from toptw.plans.incumbent import Incumbent
 from toptw.pools.route_table import RouteTable
 
@@ -47,7 +49,7 @@ class Prover:
         self.incumbent.offer_unchecked([[] for _ in self._problem.vehicle_type])
         self._publish()
         if routes is not None and len(routes) and scheduler.takes_routes and not self.is_exhausted:
-            scheduler.given[:] = [routes]
+            scheduler.given[:] = [scheduler.fleet.merged_routes(routes)]
         began, work_before = budget.elapsed, scheduler.work
         allowed = min(left, budget.remaining * WORK_PER_SECOND)
         while left > 0 and not (budget.expired or self.is_exhausted):
@@ -69,10 +71,18 @@ class Prover:
             self._publish()
             on_step()
 
+    @contextmanager
+    def helped_by(self, threads: int) -> Iterator[Crew]:
+        """So many more threads work on the proof meanwhile. It then no longer repeats exactly."""
+        with (crew := self._scheduler.crew).joined_by(threads, self._scheduler.assist):
+            yield crew
+
     def proof(self) -> Certificate:
         """Of the bound as it now stands. It names neither an instance nor a plan."""
         scheduler, bound = self._scheduler, self._scheduler.bound
-        tree = list(scheduler.leader.root.proof_of(bound))
+        tree = list(map(scheduler.fleet.given_node, scheduler.leader.root.proof_of(bound)))
+        if scheduler.sites or scheduler.fleet.twins:
+            tree.insert(0, Symmetry(scheduler.sites, scheduler.fleet.twins))
         leaves = (node.enumeration if isinstance(node, Enumeration) else node for node in tree)
         hints = (own for leaf in leaves if isinstance(leaf, Leaf) for own in leaf.hints)
         memory = max((one.memory for own in hints for one in own.passes), default=0)
@@ -153,6 +163,8 @@ def _blamed_needs(scheduler: Scheduler) -> list[Ints]:
     relied_on = np.zeros_like(problem.required)
     for stops in problem.choices:
         relied_on[stops] = True
+    for row in (row for site in scheduler.sites for row in site.rows if len(row) > 1):
+        relied_on[row] = True  # one may stand for another
     for step, _ in scheduler.leader.root.steps_to(scheduler.bound):
         if isinstance(step, Branch):  # a decision can leave no vehicle for a stop
             relied_on[slice(None) if step.on == "fleet" else step.first] = True

@@ -6,15 +6,21 @@ sharper, and once it can enumerate the routes that matter it is the quicker by f
 """
 
 import logging
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 from toptw.exact.branching_state import BranchingState
 from toptw.exact.columns.bounder import ColumnBounder
+from toptw.exact.crew import Crew
 from toptw.exact.grid.bounder import GridBounder
 from toptw.exact.knapsack import bound_by_caps, bound_by_time, shortest_legs, within_reach
 from toptw.exact.pricing.ng_routes import NgMemory
 from toptw.exact.scaling import MOST_LEGS, ScaledProblem
+from toptw.exact.sites import find_sites
 from toptw.exact.steps import Horizon, StalledError, Steps, WholeError
-from toptw.exact.tree import ActiveNode, Goal, Tree
+from toptw.exact.tree import IDLE, ActiveNode, Goal, Tree
+from toptw.exact.twins import MergedFleet
 from toptw.model.problem import Problem
 from toptw.plans.certificate import MAX_GRID_STOPS
 from toptw.plans.incumbent import Incumbent
@@ -30,20 +36,34 @@ _LEADS_BY = 12  # times the other's work
 _FEW_ARCS, _ARCS_PER_WORK = 40_000, 6
 
 
+@dataclass
+class _Searches:
+    """Those of one tree. Each has a bounder, and there are no more than have run at once."""
+
+    new: Callable[[], Steps[None]]
+    paused: list[Steps[None]] = field(default_factory=list)  # in the middle of a node
+    idle: list[Steps[None]] = field(default_factory=list)
+
+
 class Scheduler:
     def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
+        self.fleet, self.crew = MergedFleet(problem), Crew()
+        problem = self.fleet.problem
         self._problem, self.scaled = problem, ScaledProblem(problem)
-        self.goal = Goal(self.scaled, incumbent)
-        into, out_of = shortest_legs(problem)
-        self._shortest = (into + out_of) // 2
-        self.at_root = BranchingState.at_root(problem, within_reach(self.scaled, into, out_of))
-        first = bound_by_time(self.scaled, self.at_root, into)
-        self._by_lp, self._on_grid = (Tree(self.goal, self.at_root, first) for _ in range(2))
+        self.goal = Goal(self.scaled, incumbent, self.fleet.given_plan)
         self._arcs = arcs = problem.type_count * problem.stop_count**2
         rows = problem.stop_count + problem.type_count + len(self.scaled.plan_sides)
         self.takes_routes = arcs <= (MOST_LEGS if problem.rules else _MOST_LP_ARCS)
         self.takes_routes &= self.scaled.can_price_rules and rows <= _MOST_LP_ROWS
-        self.memory = NgMemory(problem.stop_count if self.takes_routes else 0)
+        self.sites = find_sites(problem) if self.takes_routes else []
+        self.memory = NgMemory(problem.stop_count if self.takes_routes else 0, self.sites)
+        into, out_of = shortest_legs(problem)
+        self._shortest, usable = (into + out_of) // 2, within_reach(self.scaled, into, out_of)
+        self.at_root = BranchingState.at_root(problem, usable, self.sites)
+        first = bound_by_time(self.scaled, self.at_root, into)
+        self._by_lp, self._on_grid = (Tree(self.goal, self.at_root, first) for _ in range(2))
+        self._running: dict[Tree, _Searches] = {}
+        self._lock = threading.Lock()
         self.horizon = Horizon()
         self.given: list[RouteTable] = []  # routes from elsewhere, until they are taken in
         self._is_due_for_caps = bool(problem.rules) and self.scaled.can_price_rules
@@ -79,38 +99,97 @@ class Scheduler:
         while self.bound >= self.goal.ticks:
             yield next(steps, 0)
 
+    def assist(self) -> None:
+        """From another thread: take a step, or wait a moment if there is none to take."""
+        if self.bound >= self.goal.ticks:
+            self._step()
+        else:
+            self.crew.wait()
+
     def _steps(self) -> Steps[None]:
         if self._is_due_for_caps and (caps := self.scaled.caps):
             root = ActiveNode(self._by_lp.root, self.at_root, self.goal)
             yield from bound_by_caps(root, caps, self._shortest)
             self._is_due_for_caps = False
             yield 0
-        # Only these generators hold the bounders, so their large arrays go when they do.
-        running = {self._by_lp: self._lp_steps()} if self.takes_routes else {}
+        running = {self._by_lp: _Searches(self._lp_searches())} if self.takes_routes else {}
         if self._arcs <= _MOST_GRID_ARCS and (self.takes_routes or self._can_grid_lead()):
-            grid = GridBounder(self.scaled, lambda: self._on_grid.work, self.horizon)
-            running[self._on_grid] = self._on_grid.steps(grid.bound)
-        while running:
-            tree = self._due() if len(running) > 1 else next(iter(running))
-            try:
-                yield next(running[tree])
-            except StopIteration:
-                return
-            except (StalledError, MemoryError) as error:
-                logging.getLogger("toptw").info("a tree of the proof cannot go on: %r", error)
-                del running[tree]
-                if isinstance(error, WholeError) and self._problem.full:
-                    break  # the relaxation has a plan this good, and the grid relaxes even more
+            running[self._on_grid] = _Searches(self._grid_searches())
+        self._running = running
+        try:
+            while running:
+                yield self._step()
+        finally:
+            self._running = {}  # only it holds the bounders, with their large arrays
         raise StalledError("no tree can go on")
 
-    def _lp_steps(self) -> Steps[None]:
+    def _step(self) -> int:
+        """Any thread may take one. Returns its work."""
+        if self.crew.lend_a_hand():
+            return 0
+        with self._lock:
+            turn = self._next_turn()
+        if turn is None:
+            self.crew.wait()
+            return 0
+        tree, searches, steps = turn
+        try:
+            work = next(steps, IDLE)
+        except (StalledError, MemoryError) as error:
+            logging.getLogger("toptw").info("a tree of the proof cannot go on: %r", error)
+            with self._lock:
+                self._running.pop(tree, None)
+                if isinstance(error, WholeError) and self._problem.full:
+                    self._running.clear()  # the relaxation has a plan this good, and so has the grid
+            return 0
+        (searches.idle if work == IDLE else searches.paused).append(steps)
+        return max(work, 0)
+
+    def _next_turn(self) -> tuple[Tree, _Searches, Steps[None]] | None:
+        """If other threads have all the nodes of the tree that is due, the other may get it."""
+        trees = list(self._running)
+        if len(trees) > 1:
+            due = self._due()
+            trees = [due, *(tree for tree in trees if tree is not due and self._may_lead(tree))]
+        for tree in trees:
+            searches = self._running[tree]
+            if searches.paused:
+                return tree, searches, searches.paused.pop()
+            if tree.has_waiting_nodes:
+                return tree, searches, searches.idle.pop() if searches.idle else searches.new()
+        return None
+
+    def _lp_searches(self) -> Callable[[], Steps[None]]:
         """Column generation begins from what the grid has found by then."""
-        tree, start = self._by_lp, self._on_grid.root
-        tree.root.tighten(start.dual_bound, start.bound)
-        for holder, stop in start.dual_bound.grid_memory:
-            self.memory.add(holder, stop)
-        bounder = ColumnBounder(self.scaled, self.memory, self.given, lambda: tree.work)
-        yield from tree.steps(bounder.bound)
+        tree, bounders = self._by_lp, list[ColumnBounder]()
+
+        def search() -> Steps[None]:
+            if bounders:
+                bounders.append(bounders[0].fork())
+            else:
+                start = self._on_grid.root
+                tree.root.tighten(start.dual_bound, start.bound)
+                for holder, stop in start.dual_bound.grid_memory:
+                    self.memory.add(holder, stop)
+                bounders.append(
+                    ColumnBounder(
+                        self.scaled, self.memory, self.given, lambda: tree.work, self.crew
+                    )
+                )
+            return tree.steps(bounders[-1].bound)
+
+        return search
+
+    def _grid_searches(self) -> Callable[[], Steps[None]]:
+        tree = self._on_grid
+        bounder = GridBounder(self.scaled, lambda: tree.work, self.horizon)
+        return lambda: tree.steps(bounder.bound)
+
+    def _may_lead(self, tree: Tree) -> bool:
+        lp, grid = self._by_lp, self._on_grid
+        if tree is lp:
+            return grid.nodes > 1  # until then, it waits for the grid's dual values
+        return not (lp.is_enumerated or lp.bound < grid.bound) and self._can_grid_lead()
 
     def _due(self) -> Tree:
         lp, grid, stops = self._by_lp, self._on_grid, self._problem.stop_count

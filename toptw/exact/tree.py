@@ -1,9 +1,10 @@
 """The branching tree. Whatever happens to its search, it always holds a valid bound."""
 
 import heapq
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from toptw.exact.duals import Duals, LagrangianBound
 from toptw.exact.pricing.ng_routes import NgRoutes
 from toptw.exact.scaling import ScaledProblem
 from toptw.exact.steps import StalledError, Steps
+from toptw.model.problem import Plan
 from toptw.plans import certificate
 from toptw.plans.certificate import Branch, Enumeration, PricingHints
 from toptw.plans.incumbent import Incumbent
 
+IDLE = -1
 _MOST_NODES = 200_000
 _DIVE_BELOW = 30_000  # enumerated routes; a dive into more would leave the bound standing for long
 _TAILED_OFF = 0.08  # of the gap; for a smaller fall of the bound, branching is quicker
@@ -72,6 +75,10 @@ class Goal:
 
     scaled: ScaledProblem
     incumbent: Incumbent
+    as_given: Callable[[Plan], Plan] = list  # the incumbent's vehicles may be in another order
+
+    def offer(self, plan: Plan) -> None:
+        self.incumbent.offer_unchecked(self.as_given(plan))
 
     @property
     def ticks(self) -> int:
@@ -122,50 +129,77 @@ Bounding = Callable[[ActiveNode], Steps[None]]
 
 
 class Tree:
-    """It is searched highest bound first, but small subtrees depth first."""
+    """It is searched highest bound first, but small subtrees depth first.
+
+    Several bounders can search it at once, each with its own `steps`.
+    """
 
     def __init__(self, goal: Goal, at_root: BranchingState, first: LagrangianBound) -> None:
         self._goal, self._at_root = goal, at_root
-        self.root = self._current = TreeNode(first, goal.scaled.ticks(first.value))
+        self.root = TreeNode(first, goal.scaled.ticks(first.value))
         self._count_profits(self.root, at_root)
         self.nodes = self.work = 0
+        self.is_enumerated = False
+        """Whether the routes of the latest node are enumerated, which makes its subtree quick."""
         self._queue: list[tuple[int, int, int, TreeNode]] = []
-        self._dive: list[TreeNode] = []  # neighbours in the tree have nearly the same LP
-        self._order = count()
-
-    @property
-    def is_enumerated(self) -> bool:
-        """Whether the routes of the node in hand are enumerated, which makes its subtree quick."""
-        return self._current.routes is not None
+        self._dives: list[list[TreeNode]] = [[self.root]]  # neighbours have nearly the same LP
+        self._in_hand: list[TreeNode] = []
+        self._order, self._lock = count(), threading.Lock()
 
     @property
     def bound(self) -> int:
         """In ticks. It is below the least profit when no plan is feasible."""
-        bound = max(self._goal.ticks - self._goal.scaled.step, self._current.bound)
-        if self._queue:
-            bound = max(bound, self._queue[0][-1].bound)
-        for node in self._dive:
-            bound = max(bound, node.bound)
-        return bound
+        with self._lock:
+            nodes = chain(self._in_hand, *self._dives, (entry[-1] for entry in self._queue[:1]))
+            bounds = [node.bound for node in nodes]
+        return max([self._goal.ticks - self._goal.scaled.step, *bounds])
+
+    @property
+    def has_waiting_nodes(self) -> bool:
+        return bool(self._queue) or any(self._dives)
 
     def steps(self, bounding: Bounding) -> Steps[None]:
-        for self.nodes in range(1, _MOST_NODES):
-            for work in self._process(bounding, self._current):
+        """Yields `IDLE` while other bounders have all the open nodes in hand."""
+        dive: list[TreeNode] = []
+        with self._lock:
+            self._dives.append(dive)
+        while self.nodes < _MOST_NODES:
+            with self._lock:
+                node = self._take(dive)
+                if not self._in_hand:
+                    return
+            if node is None:
+                yield IDLE
+                continue
+            for work in self._process(bounding, node):
                 self.work += work
                 yield work
-            self._current.routes = None
-            for child in self._current.children:
-                self._put_aside(child)
-            if not (self._dive or self._queue):
-                return
-            self._current = self._dive.pop() if self._dive else heapq.heappop(self._queue)[-1]
+            with self._lock:
+                node.routes = None
+                for child in node.children:
+                    self._put_aside(child, dive)
+                self._in_hand.remove(node)
         raise StalledError("the tree does not fit into memory")
 
-    def _put_aside(self, node: TreeNode) -> None:
+    def _take(self, dive: list[TreeNode]) -> TreeNode | None:
+        """From another bounder's dive, it takes the node that is nearest to the root."""
+        if dive:
+            node = dive.pop()
+        elif self._queue:
+            node = heapq.heappop(self._queue)[-1]
+        elif longest := max(self._dives, key=len):
+            node = longest.pop(0)
+        else:
+            return None
+        self._in_hand.append(node)
+        self.nodes, self.is_enumerated = self.nodes + 1, node.routes is not None
+        return node
+
+    def _put_aside(self, node: TreeNode, dive: list[TreeNode]) -> None:
         # Under the full rules, a dive could stall below nodes whose bounds can still fall.
         may_dive = not self._goal.scaled.problem.full
         if may_dive and node.routes is not None and node.routes.size < _DIVE_BELOW:
-            self._dive.append(node)
+            dive.append(node)
         else:
             rank = -node.bound, -node.dual_bound.value, -next(self._order)
             heapq.heappush(self._queue, (*rank, node))

@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import compress
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
@@ -12,6 +12,8 @@ from toptw.model.arrays import Flags, Floats
 
 Column = tuple[float, list[tuple[int, float]]]
 """A profit, and the entries: each a row and a coefficient."""
+Basis = tuple[list[int], list[int]]
+"""The status of each column, and of each row."""
 
 _BASIC = 1
 _SLICE_WORK = 8000
@@ -75,6 +77,9 @@ class Master:
         for route in np.flatnonzero(enabled != self._enabled).tolist():
             self._lp.chgBound(first_route + route, 0, infinity if enabled[route] else 0)
         self._sides, self._enabled, self._needs_dual = sides, enabled, True
+        if self._awaited_basis:
+            self._lp.setBase(*self._awaited_basis)
+            self._awaited_basis = None
 
     @_lp_errors()
     def set_penalty(self, penalty: float) -> None:
@@ -100,6 +105,16 @@ class Master:
         self._build(sides, columns)
         self.restrict(sides, enabled)
         self._lp.setBase(basis, [*rows, *[_BASIC] * (len(sides) - len(rows))])
+
+    @_lp_errors()
+    def basis(self) -> Basis:
+        return cast(Basis, self._lp.getBase())
+
+    @_lp_errors()
+    def resume(self, sides: Floats, columns: list[Column], basis: Basis) -> None:
+        """With other rows and routes. The basis takes effect once they are restricted."""
+        self._build(sides, columns)
+        self._awaited_basis = basis
 
     def solve(self) -> Generator[int, None, LPSolution]:
         """Yields its work, in about microseconds, after every few iterations."""
@@ -141,6 +156,7 @@ class Master:
         self._columns: list[Column] = []
         self._entries: int = 0
         self._needs_dual = False
+        self._awaited_basis: Basis | None = None
         if columns:
             self.add(columns)
 

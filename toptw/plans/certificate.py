@@ -133,7 +133,27 @@ class Exhaustion(NamedTuple):
     exhaustion: bool
 
 
-Node = Branch | Enumeration | Exhaustion | Leaf
+class Site(NamedTuple):
+    """Stops at one address, in the order in which a route serves them there.
+
+    The stops of a row can take each other's places. With `once`, no route comes back to the site.
+    """
+
+    rows: Sequence[Sequence[int]]
+    once: bool = False
+
+
+class Symmetry(NamedTuple):
+    """Leaves out plans that only rearrange others. It can only be the root, and has one subtree.
+
+    Of each list of `twins`, which are equal vehicle types, the first gets all the vehicles.
+    """
+
+    sites: Sequence[Site]
+    twins: Sequence[Sequence[int]] = ()
+
+
+Node = Branch | Enumeration | Exhaustion | Symmetry | Leaf
 """In a file, a node is of the first of these kinds whose first field it has."""
 
 

@@ -1,16 +1,19 @@
 """Settles one node of the tree by column generation, or gives it children."""
 
+import threading
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from math import inf
-from weakref import WeakValueDictionary
+from weakref import WeakKeyDictionary, WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from toptw.exact.columns.branching import Brancher
 from toptw.exact.columns.generation import Extend, Inspection, SmoothedPricing
-from toptw.exact.columns.restricted_master import MasterSolution, RestrictedMaster
+from toptw.exact.columns.restricted_master import MasterSolution, RestrictedMaster, WarmStart
 from toptw.exact.columns.subset_rows import with_more_cuts
+from toptw.exact.crew import Crew
 from toptw.exact.duals import LagrangianBound
 from toptw.exact.pricing.fleet import FleetPricers
 from toptw.exact.pricing.ng_routes import NO_ROUTES, NgMemory, NgRoutes, allowed
@@ -29,6 +32,7 @@ _EFFORT_BESIDE_CUTS = 0.15
 _FEW_STOPS = 13  # with no more, all routes are enumerated at once
 _FEWEST_LABELS, _MOST_LABELS = 100_000, 6_000_000  # that an enumeration is allowed
 _MOST_ENUMERATED_VISITS = 60_000_000  # over all open nodes
+_MOST_WARM_STARTS = 2000
 _RETRY_GAP = 0.8
 _WORTH_NARROWING = 2000  # routes
 
@@ -42,13 +46,26 @@ class ColumnBounder:
         memory: NgMemory,
         given: list[RouteTable],
         work: Callable[[], int],
+        crew: Crew | None = None,
     ) -> None:
-        self._scaled, self._memory, self._work = scaled, memory, work
-        self._pricers = FleetPricers(scaled, memory)
+        self._scaled, self._memory, self._work, self._given = scaled, memory, work, given
+        self._pricers = FleetPricers(scaled, memory, crew)
         self._master = RestrictedMaster(scaled, memory)
         self._pricing = SmoothedPricing(self._master, self._pricers, memory, given, work)
         self._enumerator = Enumerator(self._pricers, memory)
         self._brancher = Brancher(self._master, scaled.problem)
+        self._inherited = WeakKeyDictionary[TreeNode, WarmStart]()
+        self._last_left: WarmStart | None = None
+
+    def fork(self) -> "ColumnBounder":
+        """One for another thread, which shares what this one has learnt and will learn."""
+        crew = self._pricers.crew
+        other = ColumnBounder(self._scaled, self._memory, self._given, self._work, crew)
+        other._inherited = self._inherited
+        other._master.store(self._master.pool)
+        other._brancher.trials = self._brancher.trials
+        other._enumerator.attempts = self._enumerator.attempts
+        return other
 
     def bound(self, active: ActiveNode) -> Steps[None]:
         for attempt in range(_LP_ATTEMPTS):
@@ -61,6 +78,9 @@ class ColumnBounder:
         raise StalledError("the LP solver keeps failing")
 
     def _bound(self, active: ActiveNode) -> Steps[None]:
+        start = self._inherited.pop(active.node, None)
+        if start and start is not self._last_left:
+            yield from self._master.resume(start)
         if (routes := active.node.routes) is None:
             solution = yield from self._solve_by_labelling(active)
         else:
@@ -69,6 +89,9 @@ class ColumnBounder:
             solution = yield from self._generate(active, extend)
         if solution and not (yield from self._enumerate(active)):
             active.node.divide((yield from self._brancher.choose(active, solution)))
+        self._last_left = self._master.warm_start()
+        if len(self._inherited) < _MOST_WARM_STARTS:
+            self._inherited.update(dict.fromkeys(active.node.children, self._last_left))
 
     def _solve_by_labelling(self, active: ActiveNode) -> Steps[MasterSolution | None]:
         """The LP's last solution, unless the node is settled or enumerated on the way."""
@@ -86,18 +109,21 @@ class ColumnBounder:
     def _generate(self, active: ActiveNode, extend: Extend) -> Steps[MasterSolution | None]:
         """Column generation. Returns the LP's last solution, unless the node is settled."""
         master, scaled, was_extended = self._master, self._scaled, False
+        remembered = len(self._memory)
         yield from master.restrict(active.state)
         while not active.is_settled:
             solution, has_moved = yield from master.solve()
             if solution.value >= active.goal.units - scaled.units(scaled.step) / 2:
-                active.goal.incumbent.offer_unchecked(solution.rounded(scaled.problem.count))
+                active.goal.offer(solution.rounded(scaled.problem.count))
             is_stuck = was_extended and not has_moved  # on routes that are better only by rounding
             is_over = is_stuck or active.is_settled
             was_extended = not is_over and (yield from extend(active, solution))
             if was_extended or active.is_settled:
                 continue
-            routes = map(solution.routes.stops_of, range(solution.routes.size))
-            if sum(map(self._memory.forbid_cycles, routes)):
+            for at in range(solution.routes.size):
+                self._memory.forbid_cycles(solution.routes.stops_of(at))
+            if remembered < len(self._memory) and master.bars_any(solution.routes):
+                remembered = len(self._memory)
                 yield from master.restrict(active.state)
             elif not master.raise_penalty(solution):
                 return solution
@@ -119,43 +145,61 @@ class ColumnBounder:
         return self._enumerator.narrow(active, int(effort * self._work()))
 
 
+@dataclass
+class _Attempts:
+    """What the enumerators of all threads share."""
+
+    failed_gap: float = inf
+    failed_labels: int = 0
+    in_use: WeakValueDictionary[int, NDArray[np.int32]] = field(default_factory=WeakValueDictionary)
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+
 class Enumerator:
     """Enumerates the routes that a better plan can use, once a small gap leaves few."""
 
     def __init__(self, pricers: FleetPricers, memory: NgMemory) -> None:
         self._pricers, self._memory = pricers, memory
-        self._failed_gap, self._failed_labels = inf, 0
-        self._in_use = WeakValueDictionary[int, NDArray[np.int32]]()
+        self.attempts = _Attempts()
 
     def narrow(self, active: ActiveNode, effort: int) -> Steps[bool]:
         """Try to give the node a child whose routes are enumerated, or are far fewer.
 
         An attempt costs a part of `effort`, the work done so far.
         """
-        node, gap = active.node, active.gap
-        if sum(map(len, self._in_use.values())) > _MOST_ENUMERATED_VISITS:
-            return False
+        node, gap, attempts = active.node, active.gap, self.attempts
+        with attempts.lock:
+            if sum(map(len, attempts.in_use.values())) > _MOST_ENUMERATED_VISITS:
+                return False
         # A route that falls short of its vehicle's dual value by more than the gap spoils any plan.
         vehicles = node.dual_bound.duals.vehicles.tolist()
         thresholds = ints(max(dual - gap - 1, LOWEST_THRESHOLD) for dual in vehicles)
         if node.routes is None:
             labels = min(_MOST_LABELS, max(_FEWEST_LABELS, 2 * effort))
-            is_promising = gap < _RETRY_GAP * self._failed_gap or labels > 2 * self._failed_labels
+            is_promising = (
+                gap < _RETRY_GAP * attempts.failed_gap or labels > 2 * attempts.failed_labels
+            )
             if is_promising and not (yield from self._enumerate(node, thresholds, labels)):
-                self._failed_gap, self._failed_labels = gap, labels
+                attempts.failed_gap, attempts.failed_labels = gap, labels
         elif node.routes.size > _WORTH_NARROWING:
             yield from self._sift(active, node.routes, thresholds)
         for routes in (child.routes for child in node.children if child.routes is not None):
-            self._in_use[id(routes.stops)] = routes.stops
+            with attempts.lock:
+                attempts.in_use[id(routes.stops)] = routes.stops
         return bool(node.children)
 
     def _enumerate(self, node: TreeNode, thresholds: Ints, labels: int) -> Steps[bool]:
         duals, pricers = node.dual_bound.duals, self._pricers
         routes, hints, least = NO_ROUTES, {}, pricers.least_of_twins(thresholds)
         is_small = len(duals.reduced_profits) <= _FEW_STOPS
-        for own in pricers.first_twins:
-            pricer, copies = pricers.of_type[own], len(pricers.twins[own])
-            found, hints[own] = yield from pricer.enumerate(duals, least[own], labels, is_small)
+        types, outcomes = pricers.first_twins, []
+        each = [
+            pricers.of_type[own].enumerate(duals, least[own], labels, is_small) for own in types
+        ]
+        for at, own in enumerate(types):
+            if at == len(outcomes):  # no more at once than have threads, since one may fail
+                outcomes += yield from pricers.crew.all_of(each[at : at + pricers.crew.size])
+            (found, hints[own]), copies = outcomes[at], len(pricers.twins[own])
             if found is None or routes.size + copies * found.size > max(labels, _MOST_LABELS // 4):
                 return False
             routes = routes.joined(pricers.shared(own, found, with_alike=False))

@@ -31,7 +31,7 @@ class Brancher:
 
     def __init__(self, master: RestrictedMaster, problem: Problem) -> None:
         self._master, self._problem = master, problem
-        self._trials = defaultdict[Branch, list[float]](list)  # scores per unit of doubt
+        self.trials = defaultdict[Branch, list[float]](list)  # scores per unit of doubt
 
     def choose(self, active: ActiveNode, solution: MasterSolution) -> Steps[Branch]:
         if self._problem.rules and (branch := _on_fleet(active, solution)):
@@ -42,16 +42,16 @@ class Brancher:
         if len(shares) <= 1:
             return next(iter(shares), None) or _on_any_stop(active)
         doubt = {branch: share * (1 - share) for branch, share in shares.items()}
-        known = [branch for branch in doubt if self._trials.get(branch)]
-        scores = {one: doubt[one] * fmean(self._trials[one][-_RELIABLE:]) for one in known}
+        known = [branch for branch in doubt if self.trials.get(branch)]
+        scores = {one: doubt[one] * fmean(self.trials[one][-_RELIABLE:]) for one in known}
         new = [branch for branch in doubt if branch not in scores]
         new.sort(key=lambda branch: -doubt[branch] * (1 + self._problem.profit[branch.first]))
         best = sorted(known, key=lambda branch: -scores[branch])
         half = (_PROBED_IF_ENUMERATED if is_enumerated else _PROBED) // 2
         for branch in [*best[:half], *new][: 2 * half]:
-            if not is_enumerated or len(self._trials[branch]) < _RELIABLE:
+            if not is_enumerated or len(self.trials[branch]) < _RELIABLE:
                 scores[branch] = yield from self._score(active, solution, branch)
-                self._trials[branch].append(scores[branch] / doubt[branch])
+                self.trials[branch].append(scores[branch] / doubt[branch])
         return max(scores, key=scores.__getitem__)
 
     def _candidates(self, solution: MasterSolution, is_enumerated: bool) -> dict[Branch, float]:

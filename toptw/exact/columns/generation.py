@@ -1,6 +1,7 @@
 """Finds routes that improve the master LP: by labelling, or among those that are enumerated."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from itertools import product
 
 import numpy as np
@@ -107,8 +108,9 @@ class SmoothedPricing:
         if active is not self._active:
             self._active, self._centre = active, active.node.dual_bound.duals
             self._vehicles = max(1, int(active.state.most.sum()))
-        while self._given:
-            self._store(self._given.pop())
+        with suppress(IndexError):  # another thread may empty it first
+            while self._given:
+                self._store(self._given.pop())
         yield from self._bound_meanwhile(active, solution)
 
     def _store(self, table: RouteTable) -> None:
@@ -138,8 +140,8 @@ class SmoothedPricing:
         pricers = self._pricers
         thresholds = pricers.least_of_twins(point.vehicles)
         for types, heuristic in product(pricers.by_turns(), heuristics):
-            for own in types:
-                routes = yield from pricers.of_type[own].guess(point, thresholds[own], heuristic)
+            each = [pricers.of_type[own].guess(point, thresholds[own], heuristic) for own in types]
+            for own, routes in zip(types, (yield from pricers.crew.all_of(each)), strict=True):
                 found = found.joined(pricers.shared(own, routes))
             if matters := self._matters(found, point, gap / 4):
                 break
@@ -180,9 +182,11 @@ class SmoothedPricing:
         thresholds = pricers.least_of_twins(duals.vehicles + harmless)
         unsettled, passes = pricers.first_twins, dict.fromkeys(pricers.first_twins, Passes())
         while unsettled and not 0 < until < self._work():
-            for own in unsettled:
-                pricer = pricers.of_type[own]
-                passes[own] = yield from pricer.refine(passes[own], duals, thresholds[own])
+            each = [
+                pricers.of_type[own].refine(passes[own], duals, thresholds[own])
+                for own in unsettled
+            ]
+            passes.update(zip(unsettled, (yield from pricers.crew.all_of(each)), strict=True))
             of_types = [passes[twins[0]] for twins in pricers.twins]
             proven = duals._replace(vehicles=np.array([own.most for own in of_types]))
             active.tighten_by(proven, [own.hints for own in of_types])

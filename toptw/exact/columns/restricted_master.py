@@ -17,7 +17,7 @@ from toptw.exact.pricing.ng_routes import (
 )
 from toptw.exact.scaling import ScaledProblem
 from toptw.exact.steps import Steps
-from toptw.mip.master import Column, Master
+from toptw.mip.master import Basis, Column, Master
 from toptw.model.arrays import Flags, Floats, Ints
 from toptw.model.problem import Plan
 from toptw.plans.certificate import MAX_REWARD
@@ -51,6 +51,15 @@ class MasterSolution(NamedTuple):
         return plan
 
 
+class WarmStart(NamedTuple):
+    """What an LP held at the end of a node."""
+
+    cuts: SubsetRows
+    cut_rows: int
+    routes: NgRoutes
+    basis: Basis
+
+
 class RestrictedMaster:
     """Its rows are the stops, the vehicle types, the rows of the whole plan, and the cuts."""
 
@@ -61,7 +70,7 @@ class RestrictedMaster:
         self._lp_unit = max(2**20, scaled.large // 2**10)
         # A route with no more excess than this may owe it to rounding.
         self._noise = self._lp_unit // 2 ** (27 if scaled.is_fine else 17) + min(sizes[0], 100)
-        self._pool = NO_ROUTES
+        self.pool = NO_ROUTES
         self.restart()
 
     def restart(self) -> None:
@@ -76,6 +85,22 @@ class RestrictedMaster:
         state = BranchingState.at_root(problem, np.zeros((0, 0), dtype=np.bool_))
         penalty = 2 * max(1.0, scaled.large / self._lp_unit)
         self._master = Master(self._sides(state), shortfalls, penalty, scaled.is_fine)
+
+    def warm_start(self) -> WarmStart:
+        return WarmStart(self._cuts, self._cut_rows, self._active, self._master.basis())
+
+    def resume(self, start: WarmStart) -> Steps[None]:
+        """Go on from where an LP was, which need not have been this one."""
+        self.store(self._active.take(np.flatnonzero(self._is_new)))
+        self._cuts, self._cut_rows, self._active, basis = start
+        self._is_new = np.zeros(self._active.size, dtype=np.bool_)
+        state = BranchingState.at_root(self._scaled.problem, np.zeros((0, 0), dtype=np.bool_))
+        self._master.resume(self._sides(state), self._as_columns(self._active), basis)
+        yield 500 + len(self._active.stops)
+
+    def bars_any(self, routes: NgRoutes) -> bool:
+        """Of routes that the branching state allows: whether the memory has outgrown one."""
+        return len(allowed(routes, np.arange(routes.size), self._state, self._memory)) < routes.size
 
     def restrict(self, state: BranchingState) -> Steps[None]:
         self._state, self._is_closed = state, ~state.possible
@@ -107,15 +132,15 @@ class RestrictedMaster:
         return True
 
     def store(self, routes: NgRoutes) -> None:
-        self._pool = self._pool.joined(routes)
+        self.pool = self.pool.joined(routes)
 
     def in_pool(self, duals: Duals) -> Steps[NgRoutes]:
         """The best allowed routes of the pool that have an excess."""
-        if self._pool.size > 1.5 * POOL_SIZE:
-            self._pool = self._pool.take(best_first(self._pool.excess(duals), POOL_SIZE))
-            yield len(self._pool.stops) // 100
-        excess, improving = yield from self.improving(self._pool, duals)
-        return self._pool.take(improving[best_first(excess[improving], _CONSIDERED)])
+        if self.pool.size > 1.5 * POOL_SIZE:
+            self.pool = self.pool.take(best_first(self.pool.excess(duals), POOL_SIZE))
+            yield len(self.pool.stops) // 100
+        excess, improving = yield from self.improving(self.pool, duals)
+        return self.pool.take(improving[best_first(excess[improving], _CONSIDERED)])
 
     def improving(self, routes: NgRoutes, duals: Duals) -> Steps[tuple[Ints, Ints]]:
         """The excess of each route, and the allowed ones that have any."""

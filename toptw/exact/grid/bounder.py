@@ -44,18 +44,23 @@ _SAFETY = 1.4
 
 
 class GridBounder:
-    """`work` tells how much has been done so far."""
-
-    _pricing: GridPricing
+    """`work` tells how much has been done so far. It can bound several nodes at once."""
 
     def __init__(self, scaled: ScaledProblem, work: Callable[[], int], horizon: Horizon) -> None:
         self._scaled, self._work, self._horizon = scaled, work, horizon
         self._inherited = WeakKeyDictionary[TreeNode, Iterate]()
+        self._free: list[GridPricing] = []
 
     def bound(self, active: ActiveNode) -> Steps[None]:
-        if not active.node.decisions:
-            self._pricing = yield from open_grid(self._scaled)
-        pricing, iterate = self._pricing, self._inherited.pop(active.node, None)
+        try:
+            pricing = self._free.pop()
+        except IndexError:
+            pricing = yield from open_grid(self._scaled)
+        yield from self._bound(active, pricing)
+        self._free.append(pricing)
+
+    def _bound(self, active: ActiveNode, pricing: GridPricing) -> Steps[None]:
+        iterate = self._inherited.pop(active.node, None)
         problem, incumbent = self._scaled.problem, active.goal.incumbent
         while True:
             descent = DualDescent(pricing, active, iterate, self._work, self._horizon)
@@ -66,7 +71,7 @@ class GridBounder:
                 rounded_plans(last.iterate.samples[-1], last.mixture.fleet, pricing.profit)
             )
             for plan in plans:
-                incumbent.offer_unchecked(plan)
+                active.goal.offer(plan)
             yield 1000
             if active.is_settled:
                 return

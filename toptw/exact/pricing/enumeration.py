@@ -21,10 +21,11 @@ from toptw.exact.pricing.labelling import (
     cutoff_at,
     service_start,
 )
-from toptw.exact.pricing.network import BUCKETS, Network
+from toptw.exact.pricing.network import Network
 from toptw.exact.pricing.ng_routes import NO_ROUTES, NgRoutes
 from toptw.exact.pricing.resources import (
     PassResources,
+    breaks_left,
     copy_amounts,
     extend_amounts,
     has_no_more,
@@ -34,6 +35,7 @@ from toptw.exact.pricing.resources import (
     refund_of,
     take_extension,
 )
+from toptw.exact.sites import Groups
 from toptw.exact.steps import Steps
 from toptw.jit import bundle, inlined, kernel
 from toptw.model.arrays import Ints
@@ -53,6 +55,7 @@ class _Lattice(NamedTuple):
     table: NDArray[np.int32]  # open addressing; labels of earlier levels count as empty
     key: Ints  # [node]
     visited_by: Ints  # [node], the last label extended that has been there
+    blocked_for: Ints  # [node], the last one that could not go there
 
 
 def enumerate_routes(task: PassTask, most: int) -> Steps[NgRoutes | None]:
@@ -60,7 +63,7 @@ def enumerate_routes(task: PassTask, most: int) -> Steps[NgRoutes | None]:
     network, resources, depot = task.network, task.resources, len(task.usable)
     width, ways = resources.extensions.shape[::-1] if resources else (0, 1)
     most = most * _WORDS_PER_LABEL // (_WORDS_PER_LABEL + width) + depot * ways
-    cutoffs = task.cutoffs(np.empty((depot, BUCKETS), dtype=np.int64))
+    cutoffs = task.tables().cutoff
     lattice = _Lattice(
         counts=np.array([(1, 0, 1)], dtype=_COUNTS),
         labels=np.empty(most + 1, dtype=LABEL),
@@ -69,6 +72,7 @@ def enumerate_routes(task: PassTask, most: int) -> Steps[NgRoutes | None]:
         table=np.zeros(2 ** (3 * most // 2).bit_length(), dtype=np.int32),
         key=np.random.default_rng(0).integers(2**62, size=depot + 1),
         visited_by=np.full(depot + 1, -1),
+        blocked_for=np.full(depot + 1, -1),
     )
     lattice.labels[0], lattice.time[0] = (0, 0, 0, 0, depot, 0), network.earliest[depot]
     status, counts = PAUSED, lattice.counts[0]
@@ -111,10 +115,8 @@ def _extend_some(
         if index and node == depot:
             continue
         value_here = label["value"] - dual_of(cuts, label["odd"] & cuts.member[node])
-        odd, earlier = label["odd"] ^ cuts.member[node], index
-        while earlier:
-            lattice.visited_by[lattice.labels[earlier]["node"]] = index
-            earlier = lattice.labels[earlier]["parent"]
+        odd = label["odd"] ^ cuts.member[node]
+        _recall(query.groups, lattice, index)
         if time <= network.finish_by[node]:
             net = net_at_home(resources, lattice.amounts, index, node, value_here)
             if net > query.threshold:
@@ -126,15 +128,28 @@ def _extend_some(
             delay = max(time + network.duration[arc] - network.earliest[stop], 0)
             value = value_here + query.gain[stop] - leg_loss(resources, node, stop)
             is_promising = value > cutoffs[stop, delay >> network.bucket_bits[stop]]
-            if not is_promising or lattice.visited_by[stop] == index:
+            if not is_promising or lattice.blocked_for[stop] == index:
                 continue
             soonest = service_start(network, stop, delay)
             for way in range(extend_amounts(resources, lattice.amounts, index, node, stop)):
                 made = counts["labels"]
                 start = take_extension(resources, way, stop, soonest, lattice.amounts, made)
-                if resources is None or value > cutoff_at(network, cutoffs, stop, start):
+                left = breaks_left(resources, lattice.amounts, made)
+                if resources is None or value > cutoff_at(network, cutoffs, stop, start, left):
                     _reach(resources, lattice, index, stop, start, value, odd)
     return PAUSED
+
+
+@inlined
+def _recall(groups: Groups, lattice: _Lattice, index: int) -> None:
+    """Mark the stops that a label has visited, and block those that it may not visit."""
+    earlier, here = index, groups.of_node[lattice.labels[index]["node"]]
+    while earlier:
+        stop, earlier = lattice.labels[earlier]["node"], lattice.labels[earlier]["parent"]
+        lattice.visited_by[stop] = lattice.blocked_for[stop] = index
+        if groups.of_node[stop] != here:  # within a group, the arcs keep the order
+            for at in range(groups.implied[stop, 0], groups.implied[stop, 1]):
+                lattice.blocked_for[groups.stops[at]] = index
 
 
 @inlined

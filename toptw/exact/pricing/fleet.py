@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 
 from toptw.exact.branching_state import BranchingState
+from toptw.exact.crew import Crew
 from toptw.exact.pricing.labeller import Labeller
 from toptw.exact.pricing.ng_routes import NgMemory, NgRoutes
 from toptw.exact.pricing.pricer import Pricer
@@ -21,7 +22,8 @@ class FleetPricers:
     An exact pass speaks only for twins.
     """
 
-    def __init__(self, scaled: ScaledProblem, memory: NgMemory) -> None:
+    def __init__(self, scaled: ScaledProblem, memory: NgMemory, crew: Crew | None = None) -> None:
+        self.crew = crew or Crew()
         labeller, types = Labeller(scaled.problem.stop_count), range(scaled.problem.type_count)
         self.of_type = [Pricer(scaled, own, memory, labeller) for own in types]
         self._scaled, self._turn = scaled, 0

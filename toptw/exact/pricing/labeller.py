@@ -36,11 +36,17 @@ class PassTask(NamedTuple):
     credit: int  # what the penalties in those may have taken from a route's net
     as_routes: Callable[[Ints, NDArray[np.int32]], NgRoutes]  # of offsets and stops
 
-    def cutoffs(self, table: Ints) -> Ints:
-        """Fill the table with the value that a label must exceed to be of use."""
+    def tables(self) -> Tables:
+        """With the value that a label must exceed to be of use."""
+        nodes, layers = (
+            len(self.usable) + 1,
+            len(self.resources.day.breaks) if self.resources else 1,
+        )
         gain, threshold = self.query.gain, self.query.threshold - self.credit
-        labelling.set_cutoffs(self.network, gain, threshold, self.usable, self.completion, table)
-        return table
+        cutoffs = np.empty((layers * nodes, BUCKETS), dtype=np.int64)
+        labelling.set_cutoffs(self.network, gain, threshold, self.usable, self.completion, cutoffs)
+        best, held = np.full(cutoffs.shape, UNREACHED), np.empty(SLOTS + nodes, dtype=np.int64)
+        return Tables(cutoffs, best, np.full(nodes, -1), held)
 
 
 class Pass(NamedTuple):
@@ -58,9 +64,25 @@ class RunawayError(Exception):
 
 
 class Labeller:
+    """Passes that run at the same time each get a storage of their own."""
+
+    def __init__(self, stops: int) -> None:
+        self._stops, self._free = stops, list[_Storage]()
+
+    def run(self, task: PassTask) -> Steps[Pass]:
+        try:
+            storage = self._free.pop()
+        except IndexError:
+            storage = _Storage(self._stops)
+        try:
+            return (yield from storage.run(task))
+        finally:
+            self._free.append(storage)
+
+
+class _Storage:
     def __init__(self, stops: int) -> None:
         self._nodes = nodes = stops + 1
-        self._cutoff = np.empty((nodes, BUCKETS), dtype=np.int64)
         fronts: list[Any] = [np.empty((nodes, 16), kind) for kind in (*[np.int64] * 5, np.int32)]
         self._fronts = Fronts(np.zeros(nodes, dtype=np.int64), *fronts)
         kinds = (LABEL, np.bool_, np.int64, np.int32, np.int32, np.int64)
@@ -85,8 +107,7 @@ class Labeller:
             if status != labelling.PAUSED:
                 yield from self._grow(status)
         ends, nets = store.ends[: counts["ends"]], store.nets[: counts["ends"]]
-        routes = traced(store.labels, ends[best_first(nets, _TRACED)], task)
-        yield 60 + self._nodes // 2 + len(routes.stops) // 100 + 150 * bool(resources)
+        routes = yield from best_routes(task, store.labels, ends, nets)
         net = int(nets.max(initial=query.threshold))
         return Pass(net, routes, tables.best, counted // _TICKS_PER_WORK)
 
@@ -99,8 +120,7 @@ class Labeller:
         store.labels[0] = (0, 0, 0, 0, depot, 0)
         store.heap_time[0], store.heap_label[0] = task.network.earliest[depot], 0
         store.is_dropped[0], self._fronts.size[:] = False, 0
-        best, blocked_for = np.full(self._cutoff.shape, UNREACHED), np.full(self._nodes, -1)
-        return Tables(task.cutoffs(self._cutoff), best, blocked_for, np.empty(SLOTS + 1, np.int64))
+        return task.tables()
 
     def _grow(self, status: int) -> Steps[None]:
         needs_labels = status == labelling.NEEDS_LABELS
@@ -114,6 +134,15 @@ class Labeller:
             self._store = Store(*grown)
         else:
             self._fronts = Fronts(*grown)
+
+
+def best_routes(
+    task: PassTask, labels: NDArray[np.void], ends: NDArray[np.int32], nets: Ints
+) -> Steps[NgRoutes]:
+    """Of those that lead to the labels `ends`, and have these `nets`."""
+    routes = traced(labels, ends[best_first(nets, _TRACED)], task)
+    yield 60 + len(task.usable) // 2 + len(routes.stops) // 100 + 150 * bool(task.resources)
+    return routes
 
 
 def traced(labels: NDArray[np.void], ends: NDArray[np.int32], task: PassTask) -> NgRoutes:

@@ -16,11 +16,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from toptw.exact.bits import count_bits, lowest_bit
 from toptw.exact.duals import SubsetRows, dual_of
 from toptw.exact.pricing.network import BUCKETS, NEVER, Network
 from toptw.exact.pricing.resources import (
     UNREACHED,
     PassResources,
+    breaks_left,
+    delay_by_break,
     digest_of,
     extend_amounts,
     has_best_amounts,
@@ -32,6 +35,7 @@ from toptw.exact.pricing.resources import (
     refund_of,
     take_extension,
 )
+from toptw.exact.sites import Groups
 from toptw.jit import bundle, inlined, inner, kernel, vectorised_kernel
 from toptw.model.arrays import Flags, Ints
 
@@ -40,6 +44,7 @@ unsigned: Any = np.uint64  # spares an index the test for being negative
 
 PAUSED, FINISHED, NEEDS_LABELS, NEEDS_WIDTH, RUNAWAY = range(5)
 BARRED = 2**61
+_BLOCK = 48  # labels of a front that are compared at once
 
 LABEL = np.dtype(
     [
@@ -59,6 +64,8 @@ COUNTS = np.dtype([(name, "i8") for name in ("labels", "queued", "ends", "widest
 class Query(NamedTuple):
     gain: Ints  # [stop], what a visit adds to a label's value
     cuts: SubsetRows
+    cut_digits: Ints  # see SubsetRows.digits
+    groups: Groups
     slot: NDArray[np.int8]  # see NgMemory
     member: NDArray[np.int32]
     remembered: Ints  # [node], the slots in force
@@ -69,8 +76,10 @@ class Query(NamedTuple):
 
 @bundle
 class Tables(NamedTuple):
-    cutoff: Ints  # [node, bucket], the value that a new label has to exceed
-    best: Ints  # [node, bucket], the greatest value of a label
+    """The first two have a row for each node, again and again for each number of breaks left."""
+
+    cutoff: Ints  # [row, bucket], the value that a new label has to exceed
+    best: Ints  # [row, bucket], the greatest value of a label
     blocked_for: Ints  # [node], the last label that could not go there
     held: Ints  # scratch: the stops that the current label remembers
 
@@ -104,8 +113,15 @@ class Store(NamedTuple):
 def set_cutoffs(
     network: Network, gain: Ints, threshold: int, usable: Flags, completion: Ints, cutoffs: Ints
 ) -> None:
-    """The completion bounds are the table `best` of a pass in the other direction, or empty."""
-    for stop in range(len(usable)):
+    """The completion bounds are the table `best` of a pass in the other direction, or empty.
+
+    Two halves of a route fit only if no break is left to both.
+    """
+    nodes = len(usable) + 1
+    for row in range(len(cutoffs)):
+        left, stop = row // nodes, row % nodes
+        if stop == len(usable):
+            continue
         bits, span = network.bucket_bits[stop], network.span[stop]
         rest, looked_at = UNREACHED, 0
         for bucket in range(BUCKETS - 1, -1, -1):
@@ -114,10 +130,11 @@ def set_cutoffs(
                 cutoff = BARRED
             elif len(completion):
                 while looked_at <= (span - (bucket << bits)) >> bits:
-                    rest = max(rest, completion[stop, looked_at])
+                    for other in range(stop, len(completion) - left * nodes, nodes):
+                        rest = max(rest, completion[other, looked_at])
                     looked_at += 1
                 cutoff = threshold + gain[stop] - rest
-            cutoffs[stop, bucket] = cutoff
+            cutoffs[row, bucket] = cutoff
 
 
 @vectorised_kernel
@@ -146,9 +163,10 @@ def extend_labels(
         _pop(store)
         if store.is_dropped[index]:
             continue
-        node, value = signed(label["node"]), label["value"]
-        bucket = (time - network.earliest[node]) >> network.bucket_bits[node]
-        tables.best[node, bucket] = max(tables.best[node, bucket], value)
+        node = signed(label["node"])
+        if index:
+            left = breaks_left(resources, store.amounts, index)
+            _leave_bound(network, resources, tables, node, time, left, label["value"])
         # All labels still to come are at least as late, so its time no longer counts.
         _drop_dominated(resources, query, fronts, store, signed(NEVER), index)
         label["value"] -= dual_of(query.cuts, label["odd"] & query.cuts.member[node])
@@ -158,6 +176,24 @@ def extend_labels(
             counts["ends"] += net > query.threshold
         _extend(network, resources, query, tables, fronts, store, index, time)
     return FINISHED
+
+
+@inlined
+def _leave_bound(
+    network: Network,
+    resources: PassResources | None,
+    tables: Tables,
+    stop: int,
+    time: int,
+    left: int,
+    value: int,
+) -> None:
+    """A label also stands for the later ones that were dropped for taking a break too soon."""
+    delay, bits = time - network.earliest[stop], network.bucket_bits[stop]
+    while left >= 0 and delay <= network.span[stop]:
+        row = left * len(network.earliest) + stop
+        tables.best[row, delay >> bits] = max(tables.best[row, delay >> bits], value)
+        delay, left = delay + delay_by_break(resources, left), left - 1
 
 
 @inlined
@@ -174,7 +210,7 @@ def _extend(
     label, counts = store.labels[index], store.counts[0]
     node, value_here = label["node"], label["value"]
     odd_on_leaving = label["odd"] ^ query.cuts.member[node]
-    held = _recall(query, tables, store, index)
+    held = recall(query, tables, store.labels, index)
     arc, last_arc = network.first_arc[node], network.first_arc[node + 1]
     while arc < last_arc and time <= network.leave_by[arc]:
         stop = unsigned(network.head[arc])
@@ -185,17 +221,16 @@ def _extend(
             continue
         if tables.blocked_for[stop] == index:
             continue
-        soonest, mask = service_start(network, signed(stop), delay), 0
-        for position in range(held):
-            mask |= 1 << signed(query.slot[tables.held[position], stop])
-        mask &= query.remembered[stop]
+        soonest = service_start(network, signed(stop), delay)
+        mask = memory_at(query, tables, held, signed(stop))
         odd = odd_on_leaving & query.cuts.keeps[stop]
         for way in range(extend_amounts(resources, store.amounts, index, node, signed(stop))):
             made = counts["labels"]
             start = take_extension(resources, way, signed(stop), soonest, store.amounts, made)
             if resources is not None:  # a break may have delayed it
                 counts["work"] += 20
-                if value <= cutoff_at(network, tables.cutoff, signed(stop), start):
+                left = breaks_left(resources, store.amounts, made)
+                if value <= cutoff_at(network, tables.cutoff, signed(stop), start, left):
                     continue
             if _is_dominated(resources, query, fronts, store, stop, start, value, mask, odd):
                 continue
@@ -210,21 +245,31 @@ def _extend(
 
 
 @inlined
-def _recall(query: Query, tables: Tables, store: Store, index: int) -> int:
+def recall(query: Query, tables: Tables, labels: NDArray[np.void], index: int) -> int:
     """Block the stops that a label may not visit, and list those that it remembers."""
-    node, mask = store.labels[index]["node"], store.labels[index]["mask"]
-    tables.held[0], held, slot = node, 1, 0
-    while mask >> slot:
-        if mask >> slot & 1:
-            tables.held[held] = query.member[node, slot]
-            tables.blocked_for[query.member[node, slot]] = index
-            held += 1
-        slot += 1
+    node, mask = labels[index]["node"], labels[index]["mask"]
+    tables.held[0], held = node, 1
+    for at in range(query.groups.implied[node, 0], query.groups.implied[node, 1]):
+        tables.held[held] = query.groups.stops[at]
+        held += 1
+    while mask:
+        tables.held[held] = query.member[node, lowest_bit(mask)]
+        tables.blocked_for[tables.held[held]] = index
+        held, mask = held + 1, mask & mask - 1
     earlier = index if query.elementary else 0
     while earlier:
-        tables.blocked_for[store.labels[earlier]["node"]] = index
-        earlier = store.labels[earlier]["parent"]
+        tables.blocked_for[labels[earlier]["node"]] = index
+        earlier = labels[earlier]["parent"]
     return held
+
+
+@inlined
+def memory_at(query: Query, tables: Tables, held: int, stop: int) -> int:
+    """What is left at the next stop of the `held` ones that were last recalled."""
+    mask = 0
+    for position in range(held if query.remembered[stop] else 0):
+        mask |= 1 << signed(query.slot[unsigned(tables.held[position]), unsigned(stop)])
+    return mask & query.remembered[stop]
 
 
 @inlined
@@ -236,8 +281,10 @@ def service_start(network: Network, stop: int, delay: int) -> int:
 
 
 @inlined
-def cutoff_at(network: Network, cutoffs: Ints, stop: int, start: int) -> int:
-    return cutoffs[stop, (start - network.earliest[stop]) >> network.bucket_bits[stop]]
+def cutoff_at(network: Network, cutoffs: Ints, stop: int, start: int, left: int) -> int:
+    """For a label with so many breaks `left`."""
+    row = left * len(network.earliest) + stop
+    return cutoffs[row, (start - network.earliest[stop]) >> network.bucket_bits[stop]]
 
 
 @inlined
@@ -268,24 +315,28 @@ def _is_dominated(
     digest = digest_of(resources, store.amounts, made)
     begin, block, found = 0, 16, False
     while begin < fronts.size[stop] and not found:
-        end, has_rival = min(begin + block, fronts.size[stop]), False
+        end, rivals = min(begin + block, fronts.size[stop]), 0
         for at in range(unsigned(begin), unsigned(end)):  # free of branches, so vectorised
-            is_rival = (times[at] <= time) & (values[at] >= value) & (masks[at] & ~mask == 0)
+            is_rival = (times[at] <= time) & (masks[at] & ~mask == 0)
+            is_rival &= values[at] - _least_dual(query, odds[at] & ~odd) >= value
             is_rival &= may_have_no_more(resources, digests[at], digest)
-            has_rival |= is_rival
-            if resources is None:
-                found |= is_rival & (odds[at] & ~odd == 0)
-        while has_rival and not found and begin < end:
-            is_rival = (times[begin] <= time) & (values[begin] >= value)
-            is_rival &= masks[begin] & ~mask == 0
-            if is_rival & may_have_no_more(resources, digests[begin], digest):
-                found = values[begin] - dual_of(query.cuts, odds[begin] & ~odd) >= value
-                found &= has_no_more(resources, store.amounts, fronts.label[stop, begin], made)
-                store.counts[0]["work"] += 10
-            begin += 1
-        begin, block = end, 64
+            rivals |= signed(is_rival) << signed(at) - begin
+        while rivals and not found:
+            rival, rivals = begin + lowest_bit(rivals), rivals & rivals - 1
+            found = values[rival] - dual_of(query.cuts, odds[rival] & ~odd) >= value
+            found &= has_no_more(resources, store.amounts, fronts.label[stop, rival], made)
+            store.counts[0]["work"] += 10
+        begin, block = end, _BLOCK
     store.counts[0]["work"] += 25 + begin // 3
     return found
+
+
+@inlined
+def _least_dual(query: Query, cuts: int) -> int:
+    """No more than `dual_of`, but in a few instructions that can be vectorised."""
+    digits = query.cut_digits
+    total = count_bits(cuts & digits[0]) + 2 * count_bits(cuts & digits[1])
+    return total + 4 * count_bits(cuts & digits[2]) << digits[3]
 
 
 @inner
@@ -303,25 +354,28 @@ def _drop_dominated(
     times, values, masks = fronts.time[stop], fronts.value[stop], fronts.mask[stop]
     odds, digests, labels = fronts.odd[stop], fronts.digest[stop], fronts.label[stop]
     value = label["value"] + refund_of(resources, store.amounts, index)
-    sure, digest = value - dual_of(query.cuts, odd), digest_of(resources, store.amounts, index)
-    size, left = fronts.size[stop], 0
-    for at in range(size):
-        is_poorer = (values[at] <= sure) | (values[at] <= value) & (odd & ~odds[at] == 0)
-        is_poorer &= may_have_no_more(resources, digest, digests[at])
-        left += is_poorer & (times[at] >= time) & (mask & ~masks[at] == 0) & (labels[at] != index)
+    digest, size = digest_of(resources, store.amounts, index), fronts.size[stop]
     store.counts[0]["work"] += 10 + size // 2
-    at = size
-    while left:
-        at -= 1
-        is_poorer = (values[at] <= sure) | (values[at] <= value) & (odd & ~odds[at] == 0)
-        is_poorer &= may_have_no_more(resources, digest, digests[at])
-        if is_poorer & (times[at] >= time) & (mask & ~masks[at] == 0) & (labels[at] != index):
-            left -= 1
-            if has_no_more(resources, store.amounts, index, labels[at]):
-                store.is_dropped[labels[at]] = True
+    end = size
+    while end:
+        begin, poorer = max(end - _BLOCK, 0), 0
+        for at in range(unsigned(begin), unsigned(end)):
+            is_poorer = (times[at] >= time) & (mask & ~masks[at] == 0)
+            is_poorer &= values[at] <= value - _least_dual(query, odd & ~odds[at])
+            is_poorer &= may_have_no_more(resources, digest, digests[at])
+            poorer |= signed(is_poorer) << end - 1 - signed(at)
+        while poorer:  # from the last, so that each gap is filled with a label that stays
+            own, poorer = end - 1 - lowest_bit(poorer), poorer & poorer - 1
+            if (
+                labels[own] != index
+                and values[own] <= value - dual_of(query.cuts, odd & ~odds[own])
+                and has_no_more(resources, store.amounts, index, labels[own])
+            ):
+                store.is_dropped[labels[own]] = True
                 size -= 1
-                times[at], values[at], masks[at] = times[size], values[size], masks[size]
-                odds[at], digests[at], labels[at] = odds[size], digests[size], labels[size]
+                times[own], values[own], masks[own] = times[size], values[size], masks[size]
+                odds[own], digests[own], labels[own] = odds[size], digests[size], labels[size]
+        end = begin
     fronts.size[stop] = size
 
 

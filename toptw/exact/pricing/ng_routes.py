@@ -3,7 +3,9 @@
 This is the relaxation of Baldacci, Mingozzi and Roberti, with a memory that grows on demand.
 """
 
+import threading
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,17 +13,29 @@ from numpy.typing import NDArray
 
 from toptw.exact.branching_state import BranchingState
 from toptw.exact.duals import Duals, SubsetRows, dual_of
+from toptw.exact.sites import groups_of
 from toptw.jit import inlined, kernel, vectorised_kernel
 from toptw.model.arrays import Flags, Ints, ints
+from toptw.plans.certificate import Site
 
 SLOTS = 62
 """The most stops that one stop can remember: a label keeps them as the bits of one word."""
 
 
 class NgMemory:
-    """A list of pairs (holder, remembered) that only grows, so a length names an earlier state."""
+    """A list of pairs (holder, remembered) that only grows, so a length names an earlier state.
 
-    def __init__(self, stops: int) -> None:
+    One thread can therefore label with it while another adds to it.
+    """
+
+    def __init__(self, stops: int, sites: Sequence[Site] = ()) -> None:
+        self.groups = [groups_of(sites, stops, mirrored) for mirrored in (False, True)]
+        self._group_of = [[stop] for stop in range(stops)]
+        for stop in self.groups[0].stops.tolist():
+            if (first := self.groups[0].of_node[stop]) != stop:
+                self._group_of[stop] = self._group_of[first]
+                self._group_of[first].append(stop)
+        self._lock = threading.Lock()
         self.pairs: list[tuple[int, int]] = []
         self.slot = np.full((stops + 1, stops + 1), SLOTS, dtype=np.int8)  # [remembered, holder]
         self.member = np.zeros((stops + 1, SLOTS), dtype=np.int32)  # [holder, slot]
@@ -33,12 +47,12 @@ class NgMemory:
 
     def masks(self, length: int) -> Ints:
         """For each stop, the slots that the first `length` pairs fill."""
-        if length not in self._masks:
+        if (masks := self._masks.get(length)) is None:
             if len(self._masks) > 16:
                 self._masks.clear()
             holders = np.array([holder for holder, _ in self.pairs[:length]], dtype=np.int64)
-            self._masks[length] = (1 << np.bincount(holders, minlength=len(self._used))) - 1
-        return self._masks[length]
+            masks = self._masks[length] = (1 << np.bincount(holders, minlength=len(self._used))) - 1
+        return masks
 
     def forbid_cycles(self, route: Sequence[int]) -> bool:
         """Rule out the route's cycles. True if any is new."""
@@ -51,11 +65,17 @@ class NgMemory:
         return len(self) > before
 
     def add(self, holder: int, stop: int) -> None:
-        if self.slot[stop, holder] == SLOTS and self._used[holder] < SLOTS:
-            self.member[holder, self._used[holder]] = stop
-            self.slot[stop, holder] = self._used[holder]
-            self._used[holder] += 1
-            self.pairs.append((holder, stop))
+        """Whole groups remember each other. Within one, the arcs allow no cycle."""
+        holders, stops = self._group_of[holder], self._group_of[stop]
+        if holders is stops or self.slot[stop, holder] < SLOTS or self._used[holder] == SLOTS:
+            return
+        with self._lock:
+            for other, at in product(stops, holders):
+                if self.slot[other, at] == SLOTS and self._used[at] < SLOTS:
+                    self.member[at, self._used[at]] = other
+                    self.slot[other, at] = self._used[at]
+                    self._used[at] += 1
+                    self.pairs.append((at, other))
 
 
 class NgRoutes(NamedTuple):
@@ -151,7 +171,7 @@ def best_first(values: Ints, most: int) -> Ints:
 def allowed(routes: NgRoutes, among: Ints, state: BranchingState, memory: NgMemory) -> Ints:
     """Those of the positions `among` whose routes respect the branching state and the memory."""
     passed = np.empty(len(among), dtype=np.bool_)
-    _screen(routes, among, state, memory.slot, passed)
+    _screen(routes, among, state, memory.slot, memory.groups[0].of_node, passed)
     return among[passed]
 
 
@@ -212,14 +232,19 @@ def _pick(routes: NgRoutes, order: Ints, wanted: Ints, taken: Flags) -> None:
 
 @kernel
 def _screen(
-    routes: NgRoutes, among: Ints, state: BranchingState, slot: NDArray[np.int8], passed: Flags
+    routes: NgRoutes,
+    among: Ints,
+    state: BranchingState,
+    slot: NDArray[np.int8],
+    group: Ints,
+    passed: Flags,
 ) -> None:
     for position, route in enumerate(among):
         stops = routes.stops[routes.offsets[route] : routes.offsets[route + 1]]
         passed[position] = (
             _keeps_to(stops, state.usable[routes.vehicle_type[route]], state.arcs)
             and _keeps_pairs(stops, state.pairs)
-            and not _repeats_remembered(stops, slot)
+            and not _repeats_remembered(stops, slot, group)
         )
 
 
@@ -246,11 +271,11 @@ def _keeps_pairs(stops: NDArray[np.int32], pairs: Ints) -> bool:
 
 
 @inlined
-def _repeats_remembered(stops: NDArray[np.int32], slot: NDArray[np.int8]) -> bool:
+def _repeats_remembered(stops: NDArray[np.int32], slot: NDArray[np.int8], group: Ints) -> bool:
     for position, stop in enumerate(stops):
         for later in range(position + 1, len(stops)):
             if stops[later] == stop:
                 return True
-            if slot[stop, stops[later]] == SLOTS:
+            if slot[stop, stops[later]] == SLOTS and group[stops[later]] != group[stop]:
                 break
     return False

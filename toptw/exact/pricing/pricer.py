@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from toptw.exact.branching_state import BranchingState
 from toptw.exact.duals import Duals
+from toptw.exact.pricing.beam import beam_search
 from toptw.exact.pricing.enumeration import enumerate_routes
 from toptw.exact.pricing.labeller import UNBOUNDED, Labeller, Pass, PassTask, RunawayError
 from toptw.exact.pricing.labelling import Query
@@ -25,14 +26,15 @@ _SHORT_ARCS = 16
 _STALE_MARGIN = 0.02  # of the threshold
 _FIRST_MEMORY = 4  # pairs per stop
 _PENALTY_TRIALS = 5
+_NARROW_BEAM, _WIDE_BEAM, _LAST_BEAM = 24, 200, 400
 
 
 class Heuristic(Enum):
-    """Passes over few arcs, in the order in which they are tried."""
+    """In the order in which they are tried."""
 
-    NEARBY = auto()  # within the completion bounds of the last fresh one, for other duals
-    AFRESH = auto()
-    CAREFUL = auto()  # within those bounds too, but dominance overlooks less
+    NEARBY = auto()  # a narrow beam, within the completion bounds of the last fresh pass
+    AFRESH = auto()  # a pass over few arcs, in which dominance sees only time and value
+    CAREFUL = auto()  # a wide beam, within those bounds too
 
 
 class Passes(NamedTuple):
@@ -98,33 +100,27 @@ class Pricer:
         return self.as_routes(routes.offsets, routes.stops)
 
     def guess(self, duals: Duals, threshold: int, heuristic: Heuristic) -> Steps[NgRoutes]:
-        """Good routes, found over few arcs."""
-        afresh, careful = heuristic is Heuristic.AFRESH, heuristic is Heuristic.CAREFUL
-        is_careful_of_use = len(self._memory) or self._rules
-        if not (afresh or len(self._stale)) or (careful and not is_careful_of_use):
-            return NO_ROUTES
-        if afresh:
-            yield from self._improve_penalties(duals, trials=1)
-        mirrored, completion = not self._stale_was_mirrored, UNBOUNDED if afresh else self._stale
-        memory = len(self._memory) if careful or self.allows_cycles else 0
-        dominance = Dominance.COARSE if careful else Dominance.HASTY
-        task = self._task(duals, threshold, mirrored, completion, memory, dominance=dominance)
+        """Good routes, but not always the best."""
+        mirrored = not self._stale_was_mirrored
+        if heuristic is not Heuristic.AFRESH:
+            width = _NARROW_BEAM if heuristic is Heuristic.NEARBY else _WIDE_BEAM
+            return (yield from self._beam(duals, threshold, mirrored, self._stale, width))
+        yield from self._improve_penalties(duals, trials=1)
+        memory = len(self._memory) if self.allows_cycles else 0
+        task = self._task(duals, threshold, mirrored, UNBOUNDED, memory, dominance=Dominance.HASTY)
         try:
             found = yield from self._run_sparsely(task, elementary=not self.allows_cycles)
         except RunawayError as runaway:
             self._memory.forbid_cycles(runaway.stops)
             return NO_ROUTES
-        if afresh:
-            self._stale = found.completion + int(_STALE_MARGIN * abs(task.query.threshold))
-            self._stale_was_mirrored = mirrored
+        self._stale = found.completion + int(_STALE_MARGIN * abs(task.query.threshold))
+        self._stale_was_mirrored = mirrored
         return found.routes
 
     def guess_after(self, passes: Passes, duals: Duals, threshold: int) -> Steps[NgRoutes]:
-        """Good routes over all arcs, within the completion bounds of the passes."""
+        """Good routes, within the completion bounds of the passes."""
         mirrored, completion = passes.done % 2 == 0, passes.last.completion
-        task = self._task(duals, threshold, mirrored, completion, dominance=Dominance.COARSE)
-        task = task._replace(query=task.query._replace(elementary=True))
-        return (yield from self._labeller.run(task)).routes
+        return self._beam(duals, threshold, mirrored, completion, _LAST_BEAM)
 
     def refine(self, passes: Passes, duals: Duals, threshold: int) -> Steps[Passes]:
         """With one more pass."""
@@ -140,7 +136,9 @@ class Pricer:
                 most = found.net - self._scaled.fixed_cost.item(self._vehicle_type)
                 return Passes(self._hints(passes, memory, is_relaxed), most, found, is_relaxed)
             except RunawayError as runaway:
-                if memory == len(self._memory) and not self._memory.forbid_cycles(runaway.stops):
+                if memory == len(self._memory):
+                    self._memory.forbid_cycles(runaway.stops)
+                if memory == len(self._memory):
                     raise StalledError("a cycle cannot be ruled out") from None
                 self._least_memory = len(self._memory)
 
@@ -206,6 +204,16 @@ class Pricer:
             ):
                 return
 
+    def _beam(
+        self, duals: Duals, threshold: int, mirrored: bool, completion: Ints, width: int
+    ) -> Steps[NgRoutes]:
+        if not len(completion):
+            return NO_ROUTES
+        memory = len(self._memory) if self.allows_cycles else 0
+        task = self._task(duals, threshold, mirrored, completion, memory, dominance=Dominance.HASTY)
+        query = task.query._replace(elementary=not self.allows_cycles)
+        return (yield from beam_search(task._replace(query=query), width))
+
     def _run_sparsely(self, task: PassTask, elementary: bool) -> Steps[Pass]:
         if not self._sparse:
             arcs = self._favoured, self._favoured.T
@@ -246,6 +254,8 @@ class Pricer:
         query = Query(
             gain=gain,
             cuts=duals.cuts.in_force(),
+            cut_digits=duals.cuts.digits(),
+            groups=self._memory.groups[mirrored],
             slot=self._memory.slot,
             member=self._memory.member,
             remembered=self._memory.masks(memory),

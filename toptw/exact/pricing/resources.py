@@ -71,6 +71,21 @@ def leg_loss(resources: PassResources | None, tail: int, head: int) -> int:
 
 
 @inlined
+def breaks_left(resources: PassResources | None, amounts: Ints, label: int) -> int:
+    if resources is None:
+        return 0
+    return amounts[label, BREAKS]
+
+
+@inlined
+def delay_by_break(resources: PassResources | None, left: int) -> int:
+    """The least that the next of so many breaks adds to the time in the network."""
+    if resources is None:
+        return 0
+    return resources.day.breaks[-1 - left, LASTS] * resources.is_clock_critical
+
+
+@inlined
 def refund_of(resources: PassResources | None, amounts: Ints, label: int) -> int:
     """As dominance counts it. In a heuristic, the penalties make up for what the digest blurs."""
     if resources is None:

@@ -39,14 +39,10 @@ _MOVES = np.linspace(-0.25, 0.25, 51)  # of a penalty in one trial, as parts of 
 _STILL = 0.03  # a move so small ends the trials
 _SWEEPS = 2
 _DIGEST_BITS, _MOST_DIGESTED = 63, 12
-_COARSE_BITS = 4  # of all caps together
 
 
 class Dominance(Enum):
-    """All but the last make a pass a heuristic."""
-
     HASTY = auto()  # it overlooks the ng-memory, the cuts and the caps
-    COARSE = auto()  # it tells only a few levels of each cap apart
     EXACT = auto()
 
 
@@ -225,8 +221,6 @@ def _digest_layout(of_time: Ranges, of_caps: Ranges, dominance: Dominance) -> tu
     width, rows, guards = _DIGEST_BITS // len(columns), [], 0
     for at, column in enumerate(columns):
         (least, most), bits = ranges[column], width - 1
-        if dominance is Dominance.COARSE and column in of_caps:
-            bits = max(1, _COARSE_BITS // len(of_caps))
         rows.append((column, least, max(0, (most - least).bit_length() - bits), at * width))
         guards |= 1 << (at + 1) * width - 1
     return np.array(rows), guards
