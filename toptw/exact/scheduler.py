@@ -31,7 +31,7 @@ _MOST_LP_ROWS = 4000
 _MOST_GRID_ARCS = MAX_GRID_STOPS**2
 _FEW_STOPS, _HEAD_START = 60, 200_000  # with so few, the LP often needs no more work than this
 _FIRST_WORK_PER_STOP = 2000
-_LP_TRIAL, _MANY_VEHICLES = 600_000, 4
+_LP_TRIAL, _MANY_VEHICLES = 300_000, 4
 _LEADS_BY = 12  # times the other's work
 _FEW_ARCS, _ARCS_PER_WORK = 40_000, 6
 
@@ -198,7 +198,7 @@ class Scheduler:
         if grid.nodes <= 1 and grid.work < _FIRST_WORK_PER_STOP * stops:
             return grid
         # The more vehicles, the less a decision about one stop's time achieves.
-        trial = _LP_TRIAL * min(len(self._problem.vehicle_type), _MANY_VEHICLES) ** 2
+        trial = _LP_TRIAL * min(len(self._problem.vehicle_type), _MANY_VEHICLES) ** 2.5
         if lp.work < trial or lp.is_enumerated or lp.bound < grid.bound:
             lead: float = _LEADS_BY
         else:

@@ -28,7 +28,7 @@ from toptw.pools.route_table import RouteTable
 _LP_ATTEMPTS = 4
 _CUTS_PAY = 0.92  # of the gap, if a round of them leaves less than this
 _CUTS_AIM = 0.4  # of the gap, before the bound is made exact again
-_EFFORT_BESIDE_CUTS = 0.15
+_LABELS_PER_WORK = 10
 _FEW_STOPS = 13  # with no more, all routes are enumerated at once
 _FEWEST_LABELS, _MOST_LABELS = 100_000, 6_000_000  # that an enumeration is allowed
 _MOST_ENUMERATED_VISITS = 60_000_000  # over all open nodes
@@ -100,7 +100,7 @@ class ColumnBounder:
             return None
         pricing, cuts_pay = self._pricing, True
         while (solution := (yield from self._generate(active, pricing.extend))) and cuts_pay:
-            if (yield from self._enumerate(active, _EFFORT_BESIDE_CUTS)):
+            if (yield from self._enumerate(active)):
                 return None
             aim = _CUTS_AIM * (solution.value - active.goal.units)
             cuts_pay = yield from self._cut(active, pricing.extend_roughly, aim)
@@ -141,8 +141,8 @@ class ColumnBounder:
             yield from self._master.use_cuts(cuts)
         return False
 
-    def _enumerate(self, active: ActiveNode, effort: float = 1) -> Steps[bool]:
-        return self._enumerator.narrow(active, int(effort * self._work()))
+    def _enumerate(self, active: ActiveNode) -> Steps[bool]:
+        return self._enumerator.narrow(active, self._work())
 
 
 @dataclass
@@ -165,7 +165,7 @@ class Enumerator:
     def narrow(self, active: ActiveNode, effort: int) -> Steps[bool]:
         """Try to give the node a child whose routes are enumerated, or are far fewer.
 
-        An attempt costs a part of `effort`, the work done so far.
+        An attempt costs at most about twice `effort`, the work done so far.
         """
         node, gap, attempts = active.node, active.gap, self.attempts
         with attempts.lock:
@@ -175,7 +175,8 @@ class Enumerator:
         vehicles = node.dual_bound.duals.vehicles.tolist()
         thresholds = ints(max(dual - gap - 1, LOWEST_THRESHOLD) for dual in vehicles)
         if node.routes is None:
-            labels = min(_MOST_LABELS, max(_FEWEST_LABELS, 2 * effort))
+            types = len(self._pricers.first_twins)
+            labels = min(_MOST_LABELS, max(_FEWEST_LABELS, _LABELS_PER_WORK * effort // types))
             is_promising = (
                 gap < _RETRY_GAP * attempts.failed_gap or labels > 2 * attempts.failed_labels
             )

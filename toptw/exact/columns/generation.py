@@ -13,16 +13,19 @@ from toptw.exact.pricing.ng_routes import NO_ROUTES, NgMemory, NgRoutes, best_fi
 from toptw.exact.pricing.pricer import Heuristic, Passes, Pricer
 from toptw.exact.steps import Steps
 from toptw.exact.tree import ActiveNode
+from toptw.model.arrays import Ints
 from toptw.pools.route_table import RouteTable
 
 Extend = Callable[[ActiveNode, MasterSolution], Steps[bool]]
 """Adds routes that improve the LP and says so, or else tightens the node's bound."""
 
 _STEPS = (0.5, 1)  # from the centre towards the LP's duals
-_CENTRED_ABOVE, _CENTRED_BELOW = 1.04, 0.5  # times the LP's gap, when positive and when negative
+_CENTRED_BELOW = 0.5  # times the LP's gap, when that is negative
+_LEAST_LEEWAY, _MOST_LEEWAY, _IMPATIENCE = 0.08, 0.35, 1
+_SMALL_GAP = 0.3  # of the node's
 _ROUGHLY_CENTRED = 1.15
 _QUICK = (Heuristic.NEARBY, Heuristic.AFRESH)
-_NEGLIGIBLE = 0.05  # of the gap
+_NEGLIGIBLE = 0.6  # of the leeway
 _CYCLIC_ROUTES = 10
 _SLOW_PASS, _VERY_SLOW_PASS = 150_000, 2_500_000
 _FAR_ABOVE = 0.08  # of the goal
@@ -75,12 +78,13 @@ class SmoothedPricing:
         self._master, self._pricers, self._memory = master, pricers, memory
         self._given, self._work, self._interim_due = given, work, _FIRST_INTERIM
         self._active: ActiveNode | None = None
+        self._cuts: Ints | None = None
 
     def extend(self, active: ActiveNode, solution: MasterSolution) -> Steps[bool]:
         yield from self._attend(active, solution)
         duals, gap = solution.duals, active.gap_at(solution.duals)
         for step in _STEPS:
-            if active.is_done(gap):
+            if self._is_done(active, gap):
                 break
             if step == 1 or not self._is_centred(active, gap):
                 point = self._centre.towards(duals, step)
@@ -108,6 +112,9 @@ class SmoothedPricing:
         if active is not self._active:
             self._active, self._centre = active, active.node.dual_bound.duals
             self._vehicles = max(1, int(active.state.most.sum()))
+            self._began, self._in_vain = self._work(), 0
+        if solution.duals.cuts.member is not self._cuts:
+            self._cuts, self._in_vain = solution.duals.cuts.member, 0
         with suppress(IndexError):  # another thread may empty it first
             while self._given:
                 self._store(self._given.pop())
@@ -122,7 +129,22 @@ class SmoothedPricing:
 
     def _is_centred(self, active: ActiveNode, gap: int) -> bool:
         """Whether the centre would give a good enough bound, if no route has been overlooked."""
-        return active.gap_at(self._centre) < (_CENTRED_ABOVE if gap > 0 else _CENTRED_BELOW) * gap
+        enough = gap + self._leeway(active, gap) / 2 if gap > 0 else _CENTRED_BELOW * gap
+        return active.gap_at(self._centre) < enough
+
+    def _is_done(self, active: ActiveNode, gap: int) -> bool:
+        return active.is_settled or active.gap < gap + self._leeway(active, gap)
+
+    def _leeway(self, active: ActiveNode, gap: int) -> float:
+        """How far the bound may stay above the LP's value, when that leaves `gap`.
+
+        With cuts, the last few routes take the longest. So it grows with the work spent on them.
+        """
+        if gap <= 0:
+            return 0
+        in_vain = self._in_vain / (1 + self._work() - self._began)
+        share = min(_LEAST_LEEWAY + _IMPATIENCE * in_vain, _MOST_LEEWAY)
+        return share * max(gap, _SMALL_GAP * min(active.gap, gap / _SMALL_GAP**2))
 
     def _guess(
         self,
@@ -143,7 +165,7 @@ class SmoothedPricing:
             each = [pricers.of_type[own].guess(point, thresholds[own], heuristic) for own in types]
             for own, routes in zip(types, (yield from pricers.crew.all_of(each)), strict=True):
                 found = found.joined(pricers.shared(own, routes))
-            if matters := self._matters(found, point, gap / 4):
+            if matters := self._matters(found, point, self._leeway(active, gap) / 4):
                 break
         self._centre = min(map(found.covered_by, (self._centre, point)), key=active.gap_at)
         return matters and (yield from self._master.add_improving(found, duals, are_new=True))
@@ -154,10 +176,12 @@ class SmoothedPricing:
         """Bound the node at `point`. If that is not enough, add the routes that were in the way."""
         for pricer in self._pricers.of_type:
             pricer.favour(solution.routes)
+        began = self._work()
         found = yield from self._bound(active, point, gap)
         self._centre = found.covered_by(self._centre)
-        if active.is_done(gap):
+        if self._is_done(active, gap):
             return False
+        self._in_vain += (self._work() - began) * bool(point.cuts.dual.any())
         return (yield from self._master.add_improving(found, solution.duals, are_new=True))
 
     def _bound_meanwhile(self, active: ActiveNode, solution: MasterSolution) -> Steps[None]:
@@ -190,7 +214,7 @@ class SmoothedPricing:
             of_types = [passes[twins[0]] for twins in pricers.twins]
             proven = duals._replace(vehicles=np.array([own.most for own in of_types]))
             active.tighten_by(proven, [own.hints for own in of_types])
-            if active.is_done(gap):
+            if self._is_done(active, gap):
                 break
             unsettled = [own for own in unsettled if passes[own].most > thresholds[own]]
             for own in tuple(unsettled):
@@ -198,12 +222,12 @@ class SmoothedPricing:
                 pricer.allows_cycles |= self._is_far_from_elementary(active, latest, threshold)
                 routes = latest.columns.elementary(len(duals.reduced_profits))
                 is_last = pricer.has_all_memory(latest)
-                if (latest.done == 1 or (is_last and latest.is_relaxed)) and not until:
+                if (latest.done == 2 or (is_last and latest.is_relaxed)) and not until:
                     routes = routes.joined(
                         (yield from pricer.guess_after(latest, duals, threshold))
                     )
                 found = found.joined(pricers.shared(own, routes))
-                if not until and self._matters(found, duals, gap):
+                if not until and self._matters(found, duals, self._leeway(active, gap)):
                     return found
                 if not is_last or self._remember(pricer, latest, duals):
                     continue
@@ -215,10 +239,10 @@ class SmoothedPricing:
                     thresholds[own] = max(threshold, covered[own])
         return found
 
-    def _matters(self, routes: NgRoutes, duals: Duals, gap: float) -> bool:
+    def _matters(self, routes: NgRoutes, duals: Duals, leeway: float) -> bool:
         """Whether the routes could raise the LP's value by more than a trifle."""
         excess = int(routes.excess(duals).max(initial=0))
-        return excess > 0 and self._vehicles * excess > _NEGLIGIBLE * gap
+        return excess > 0 and self._vehicles * excess > _NEGLIGIBLE * leeway
 
     def _remember(self, pricer: Pricer, passes: Passes, duals: Duals) -> bool:
         """Rule out the cycles of the best routes. True if that changes anything."""

@@ -34,13 +34,16 @@ _FINE_PROOF, _FINEST_PROOF = 4, 6  # bits below the pricing grid's
 _MOST_REFINEMENT = 3  # bits
 _MARGIN_USED = 0.7
 _INTERIM_LOSS, _INTERIM_GAIN, _SURPRISE = 0.15, 0.35, 0.25  # of the gap
-_WIDEST_GAP = 0.1  # of the bound
+_NARROWEST_GAP, _WIDEST_GAP = 0.008, 0.1  # of the bound
 _FIRST_GAIN = 1.9  # since an estimate over so few legs promises too much
 _MANY_STOPS = 500  # then all legs are tried only when a proof has found better ones
 _WORK_PER_INTERIM_WORK = 2
 _LEAST_PROOF_WORK, _LEGS_PER_WORK = 4000, 60
 _CHEAP = 0.05  # of all the work
 _SAFETY = 1.4
+_MANY_STATES, _DEEPER = 250, 1
+_WIDE_GAP = 0.7  # mean profits
+_AMPLE = 20  # times the work so far
 
 
 class GridBounder:
@@ -141,7 +144,7 @@ class DualDescent:
             elif self._is_root and self._is_bound_due(self._work() - began):
                 yield from self._bound_meanwhile(last)
                 is_done &= self.iterate.bits == self.estimate.bits
-            if is_done or self._active.is_settled:
+            if self._active.is_settled or (is_done and not self._go_deeper()):
                 break
         if not self._active.is_settled:
             yield from self._bound_meanwhile(last)
@@ -155,6 +158,20 @@ class DualDescent:
         self.estimate = yield from self._pricing.estimate(
             self.iterate, self._active.state, self._legs
         )
+
+    def _go_deeper(self) -> bool:
+        """A wide gap needs a large tree. With time for that, tighter bounds pay for their work."""
+        if not (
+            self._is_root
+            and self.iterate.most_states < _MANY_STATES
+            and self._gap > _WIDE_GAP * self._mean_profit
+            and self._horizon.work > _AMPLE * self._work()
+        ):
+            return False
+        bits = min(self.iterate.bits, max(0, self._pricing.usual_bits - _DEEPER))
+        iterate = replace(self.iterate, bits=bits, most_states=_MANY_STATES)
+        self.iterate, self._bias = warmed(self._pricing, iterate), 0
+        return True
 
     def _is_learning(self, last: Round) -> bool:
         """What the root learns serves the whole tree, so it is more patient."""
@@ -210,6 +227,7 @@ class DualDescent:
         """A bound that cannot settle the node is worth its time only if it is much lower."""
         before, known = self._work(), self._active.node.dual_bound.value / self._pricing.quantum
         gap = min(max(0.0, self._gap), _WIDEST_GAP * abs(known))  # a poor plan is no yardstick
+        gap = max(gap, _NARROWEST_GAP * abs(known) * (not self._is_root))
         gain = _FIRST_GAIN if self._legs == _FEWEST_LEGS else _INTERIM_GAIN
         if self.estimate.bound + self._bias + gain * gap < known:
             bits = max(_bits_for(last, _INTERIM_LOSS * gap), self.estimate.bits - _FINE_PROOF)
@@ -234,7 +252,10 @@ class DualDescent:
     def _prove(self, last: Round, bits: int) -> Steps[float]:
         """Returns how much worse the bound is than the estimate and the rounding explain."""
         pricing, active = self._pricing, self._active
-        bits = min(max(bits, self.estimate.bits - _FINEST_PROOF, 0), pricing.coarsest_proof)
+        bits = min(
+            max(bits, self.estimate.bits - _FINEST_PROOF, pricing.finest_proof),
+            pricing.coarsest_proof,
+        )
         dual_bound = yield from pricing.prove(self.iterate, active.state, bits)
         active.tighten(dual_bound)
         expected = self.estimate.bound + self._bias + last.loss * (2**bits - 1)

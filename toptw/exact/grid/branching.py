@@ -102,7 +102,7 @@ def _drops(
     least, most = pricing.leeway(warm, state, _LEEWAY)
     balanced = yield from descend(whole, least, most, 2 * _EVALUATIONS, _TOLERANCE)
     whole, least, most = whole.shifted(balanced), least - balanced.shift, most - balanced.shift
-    value, drops = whole.at(0 * least).value, []
+    value, drops = balanced.value + balanced.shift.sum(), []
     times = [
         pricing.times_of(own, drawn.nodes["step"][drawn.edges["head"]], warm.bits)
         for own, drawn in enumerate(whole.diagrams)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from toptw.exact.grid.lanes import WIDTH, copy, lift
+from toptw.exact.grid.lanes import WIDTH, copy, greater, lift
 from toptw.exact.grid.states import BLOCKED, FRESH, LEAVING, States, near_legs
 from toptw.exact.grid.timeline import Grain, GridTimeline, home_by, refund, steps_of
 from toptw.exact.pricing.labelling import unsigned
@@ -19,6 +19,12 @@ from toptw.model.arrays import Indices, Ints
 NO_WAY = -(2**30)
 MOST_COLLECTED = 2**29
 BATCH = 8  # far legs that are tried before asking whether longer ones could matter
+LONGEST_BLOCK = 128
+OFFER = np.dtype(
+    [(name, "i8") for name in ("most", "near", "source", "apart", "margin", "gain", "last")]
+)
+"""A near leg that may be the best way on from a block. Its entry for a state and a step is
+`value[source + state * apart + max(step, margin)]`, up to the step `last`."""
 ENTRANCE = np.dtype([(name, "i4") for name in ("row", "opens", "too_late", "reduced_profit")])
 
 
@@ -27,6 +33,7 @@ class CompletionTable(NamedTuple):
     """The entry of a state and a step is `value[base[stop] + state * width[stop] + step]`.
 
     A row has a margin of one lane on each side. The reduced profit of the stop itself is not in it.
+    Before the rows lies scratch space, of `LONGEST_BLOCK` entries for each of the `offers`.
     """
 
     value: Indices
@@ -41,6 +48,7 @@ class CompletionTable(NamedTuple):
     top: Ints  # [step], the most for arriving then at any stop
     filled_from: Ints  # [node]
     near_to: Ints  # [node], scratch: the last stop whose near legs were marked
+    offers: NDArray[np.void]  # scratch, for the most near legs of a stop and one more
 
 
 @kernel
@@ -64,22 +72,23 @@ def _fill_block(
     line: GridTimeline, states: States, grain: Grain, table: CompletionTable, stop: int, last: int
 ) -> int:
     value, base, width = table.value, table.base[stop], table.width[stop]
-    first = max(table.opens[stop], last + 1 - max(1, steps_of(grain, line.shortest[stop])))
+    length = min(max(1, steps_of(grain, line.shortest[stop])), LONGEST_BLOCK)
+    first = max(table.opens[stop], last + 1 - length)
     begin = last + 1 - (last - first + WIDTH) // WIDTH * WIDTH
     last_to_go_home = home_by(line, grain, stop)
     for step in range(begin, last + 1):
         value[base + step] = 0 if step <= last_to_go_home else NO_WAY
     mark_near(states, table, stop)
     work = _take_far_legs(line, grain, table, stop, first, begin, last)
-    for row in range(base + width, base + states.number[stop] * width, width):
-        for step in range(begin, last + 1, WIDTH):
-            copy(value, row + step, base + step)
-    work += _take_near_legs(states, grain, table, stop, first, begin, last)
+    offers = _sort_offers(states, grain, table, stop, first, last)
+    _add_up_offers(table, offers, begin, last)
+    work += _take_offers(states, table, stop, offers, first, begin, last)
     for step in range(first, last + 1):
         table.top[step] = max(
             table.top[step], value[base + FRESH * width + step] + table.reduced_profit[stop]
         )
-    for row in range(base, base + states.number[stop] * width, width):
+    is_at_an_end = last == table.closes[stop] or first == table.opens[stop]
+    for row in range(base, base + states.number[stop] * width * is_at_an_end, width):
         if last == table.closes[stop]:
             for step in range(last + 1, last + 1 + WIDTH):
                 value[row + step] = NO_WAY
@@ -138,32 +147,73 @@ def on_arrival(table: CompletionTable, stop: int, step: int) -> int:
 
 
 @inlined
-def _take_near_legs(
+def _sort_offers(
+    states: States, grain: Grain, table: CompletionTable, stop: int, first: int, last: int
+) -> int:
+    """Of the near legs that may beat the far ones, the best first. Returns how many they are."""
+    offers, count, first_near = table.offers, 0, states.first_near[stop]
+    for near in range(near_legs(states, stop)):
+        head, leg = states.near[first_near + near], table.near_leg[first_near + near]
+        steps = steps_of(grain, leg)
+        most = on_arrival(table, head, first + steps) + refund(grain, leg)
+        if first + steps > table.closes[head] or most <= table.value[table.base[stop] + last]:
+            continue
+        at, count = count, count + 1
+        while at and offers[at - 1]["most"] < most:
+            offers[at] = offers[at - 1]
+            at -= 1
+        offer = offers[at]
+        offer["most"], offer["near"], offer["apart"] = most, near, table.width[head]
+        offer["source"], offer["last"] = table.base[head] + steps, table.closes[head] - steps
+        offer["margin"] = table.opens[head] - WIDTH - steps
+        offer["gain"] = table.reduced_profit[head] + refund(grain, leg)
+    return count
+
+
+@inlined
+def _add_up_offers(table: CompletionTable, offers: int, begin: int, last: int) -> None:
+    """For each offer, the most that it or a later one brings, which is with an empty memory."""
+    value, end = table.value, offers * LONGEST_BLOCK
+    for lane in range(end, end + last + 1 - begin):
+        value[unsigned(lane)] = NO_WAY
+    for at in range(offers - 1, -1, -1):
+        offer = table.offers[at]
+        for step in range(begin, last + 1, WIDTH):
+            lanes = at * LONGEST_BLOCK + step - begin
+            copy(value, lanes, lanes + LONGEST_BLOCK)
+            if step <= offer["last"]:
+                source = offer["source"] + FRESH * offer["apart"] + max(step, offer["margin"])
+                lift(value, lanes, source, offer["gain"])
+
+
+@inlined
+def _take_offers(
     states: States,
-    grain: Grain,
     table: CompletionTable,
     stop: int,
+    offers: int,
     first: int,
     begin: int,
     last: int,
 ) -> int:
-    value, own, width = table.value, table.base[stop], table.width[stop]
-    first_near, legs, work = states.first_near[stop], near_legs(states, stop), 0
-    for near in range(legs):
-        head, leg = states.near[first_near + near], table.near_leg[first_near + near]
-        steps, gain = steps_of(grain, leg), table.reduced_profit[head] + refund(grain, leg)
-        most = on_arrival(table, head, first + steps) + refund(grain, leg)
-        if first + steps > table.closes[head] or most <= value[own + last]:
-            continue
-        base, apart, margin = table.base[head], table.width[head], table.opens[head] - WIDTH
-        end, move = min(last, table.closes[head] - steps), states.first_move[stop] + near
-        for row in range(own + FRESH * width, own + states.number[stop] * width, width):
-            reached, move = states.move[unsigned(move)], move + legs
-            if reached != BLOCKED:
-                work += 1 + _take_leg(
-                    value, row, base + reached * apart, margin, steps, gain, begin, end
-                )
-    return work
+    """Most states are done after the first few, since no later offer could bring them more."""
+    value, own, width, work = table.value, table.base[stop], table.width[stop], 0
+    moves, legs = states.first_move[stop], near_legs(states, stop)
+    for state in range(FRESH, states.number[stop]):
+        step, spilt = begin, first - begin
+        while step <= last:
+            target, lanes, at = own + state * width + step, step - begin, 0
+            copy(value, target, own + step)
+            while at < offers and greater(value, lanes, target) >> spilt:
+                offer = table.offers[unsigned(at)]
+                reached = states.move[unsigned(moves + offer["near"])]
+                if reached != BLOCKED and step <= offer["last"]:
+                    source = offer["source"] + reached * offer["apart"] + max(step, offer["margin"])
+                    lift(value, target, source, offer["gain"])
+                at, lanes = at + 1, lanes + LONGEST_BLOCK
+            step, spilt, work = step + WIDTH, 0, work + 3 + 2 * at
+        moves += legs
+    return work + 8 * offers
 
 
 @inlined

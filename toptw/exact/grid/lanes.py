@@ -23,6 +23,14 @@ def copy(table: Indices, target: int, source: int) -> None:
     table[target : target + WIDTH] = table[source : source + WIDTH]
 
 
+def greater(table: Indices, one: int, other: int) -> int:
+    """A bit for each of the entries from `one` on that exceeds its like from `other` on."""
+    return int((table[one : one + WIDTH] > table[other : other + WIDTH]) @ (1 << np.arange(WIDTH)))
+
+
+extending.type_callable(greater)(
+    lambda _: lambda table, one, other: types.intp(_TABLE, *[types.intp] * 2)
+)
 extending.type_callable(lift)(
     lambda _: lambda table, target, source, gain: types.none(_TABLE, *[types.intp] * 3)
 )
@@ -54,3 +62,11 @@ def _emit_copy(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     target, source = _addresses(context, builder, *arguments)
     builder.store(builder.load(source, align=4, typ=_VECTOR), target, align=4)
     return context.get_dummy_value()
+
+
+@extending.lower_builtin(greater, _TABLE, types.intp, types.intp)
+def _emit_greater(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    places = _addresses(context, builder, *arguments)
+    one, other = (builder.load(place, align=4, typ=_VECTOR) for place in places)
+    bits = builder.bitcast(builder.icmp_signed(">", one, other), ir.IntType(WIDTH))
+    return builder.zext(bits, context.get_value_type(types.intp))

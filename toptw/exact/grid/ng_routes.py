@@ -5,7 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.exact.grid import diagram
-from toptw.exact.grid.completion import ENTRANCE, NO_WAY, CompletionTable, fill
+from toptw.exact.grid.completion import (
+    ENTRANCE,
+    LONGEST_BLOCK,
+    NO_WAY,
+    OFFER,
+    CompletionTable,
+    fill,
+)
 from toptw.exact.grid.diagram import COUNTS, EDGE, NODE, Diagram
 from toptw.exact.grid.lanes import WIDTH
 from toptw.exact.grid.samples import Sample
@@ -88,7 +95,8 @@ class GridRoutes:
         is_closed = hours.closes < hours.opens
         opens[is_closed], closes[is_closed] = 0, -1
         width = closes - opens + 1 + 2 * WIDTH
-        ends = np.cumsum(width * states.number)
+        offers = np.empty(np.diff(states.first_near).max() + 1, OFFER)
+        ends = len(offers) * LONGEST_BLOCK + np.cumsum(width * states.number)
         if ends[-1] > _MOST_ENTRIES:
             raise StalledError("the grid does not fit into memory")
         tails = np.repeat(np.arange(len(opens)), np.diff(states.first_near))
@@ -116,6 +124,7 @@ class GridRoutes:
             top=np.full(closes.max() + 2, NO_WAY),
             filled_from=closes + 1,
             near_to=np.full(len(opens), -1),
+            offers=offers,
         )
 
     def _filled(self, table: CompletionTable, states: States, grain: Grain) -> Steps[int]:

@@ -25,6 +25,8 @@ _STEPS_PER_LEG = 6
 _EDGES, _EDGES_PER_VEHICLE, _MOST_EDGES = 20_000, 3000, 90_000
 _ROUTE_SLACK = 3  # times an edge's, for each vehicle: a large fleet needs routes far from the best
 _LESS_SLACK = 0.7
+_GRACE = 1
+_MOST_PROOF_ENTRIES = 2**26
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Iterate:
     slack: float  # the most of a diagram's edge
     bits: int  # of the grid on which routes are priced
     rates: tuple[float, ...]  # [vehicle type], what a step of the timeline is worth
+    most_states: int = 60  # of a stop
     pairs: Pairs = ()
     samples: tuple[tuple[Sample, ...], ...] = ()  # [recent round][vehicle type]
 
@@ -97,7 +100,7 @@ class GridPricing:
             reach[-1] = len(reduced_profits)
             grain = Grain(iterate.bits, (1 << iterate.bits) >> 1, iterate.rates[own])
             # Duals suffer more from a route that is missing than from one too many.
-            hours = self._hours(own, state, grace=grain.half)
+            hours = self._hours(own, state, grace=int(_GRACE * grain.half))
             best.append(
                 (yield from routes.price(self.states, hours, grain, reduced_profits, reach))
             )
@@ -134,6 +137,14 @@ class GridPricing:
         return LagrangianBound(
             value, duals, grid_step=self._step << bits, grid_memory=iterate.pairs
         )
+
+    @property
+    def finest_proof(self) -> int:
+        """The fewest bits of a grid that fits into memory with the states of the last estimate."""
+        entries = max(
+            np.maximum(own.closes - own.opens, 0) @ self.states.number for own in self.lines
+        )
+        return (int(entries) // _MOST_PROOF_ENTRIES).bit_length()
 
     def value_of_duals(self, reduced_profits: Floats | Ints, state: BranchingState) -> float:
         """What a bound counts beside the routes: the duals of the stops, and any refunds."""

@@ -115,7 +115,8 @@ def _remembering_more(
     if is_too_soon or len(pairs) > _MOST_PAIRS + stops:
         return pairs
     longest = _LONG_CYCLE if imbalance < _CALM else _SHORT_CYCLE
+    headroom = iterate.most_states / pricing.states.number
     for sample, count in zip(samples, pricing.counts, strict=True):
         flow = count / max(1, np.count_nonzero(sample.stop == stops))
-        pairs = with_cycles_forbidden(pairs, sample, flow, pricing.states.number, longest)
+        pairs = with_cycles_forbidden(pairs, sample, flow, headroom, longest)
     return pairs

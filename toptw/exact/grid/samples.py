@@ -14,7 +14,6 @@ Pairs = tuple[tuple[int, int], ...]
 """Each a holder, and a stop that a route can still remember there."""
 
 _MOST_HELD = 14
-_MOST_STATES = 60  # of a stop
 _GROWTH = 1.5  # of a holder's states, for each stop more that it can remember
 _LEAST_FLOW = 0.02  # of a cycle, for each pair that it takes to forbid it
 _TRIES = 3
@@ -47,13 +46,13 @@ NO_SAMPLE = Sample(ints([]), ints([]))
 
 
 def with_cycles_forbidden(
-    pairs: Pairs, sample: Sample, flow_per_route: float, states: Ints, longest: int
+    pairs: Pairs, sample: Sample, flow_per_route: float, headroom: Floats, longest: int
 ) -> Pairs:
-    """`states` counts each node's. The same object if nothing is added."""
-    held, new, room = defaultdict[int, set[int]](set), [], (_MOST_STATES / states).tolist()
+    """Each node's states may grow `headroom` times. The same object if nothing is added."""
+    held, new, room = defaultdict[int, set[int]](set), [], headroom.tolist()
     for holder, stop in pairs:
         held[holder].add(stop)
-    for (stop, *between), count in _cycles(sample, len(states) - 1, longest).most_common():
+    for (stop, *between), count in _cycles(sample, len(headroom) - 1, longest).most_common():
         lacking = [holder for holder in dict.fromkeys(between) if stop not in held[holder]]
         is_common = count * flow_per_route >= _LEAST_FLOW * len(lacking) and stop not in between
         if is_common and all(room[at] > 1 and len(held[at]) < _MOST_HELD for at in lacking):

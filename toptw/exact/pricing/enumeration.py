@@ -40,15 +40,18 @@ from toptw.exact.steps import Steps
 from toptw.jit import bundle, inlined, kernel
 from toptw.model.arrays import Ints
 
-_COUNTS = np.dtype([(name, "i8") for name in ("labels", "extended", "level_end")])
+_COUNTS = np.dtype([(name, "i8") for name in ("labels", "extended", "level_end", "levels")])
 _SLICE = 4000  # labels
 _TRACED_AT_ONCE = 20_000
+_TELLING, _HOPELESS = 0.1, 3  # times the labels allowed: those made, and those forecast
+_SLOWEST_FALL, _LEVELS_FORECAST = 0.9, 12
 _WORDS_PER_LABEL = 6  # without its amounts
 
 
 @bundle
 class _Lattice(NamedTuple):
     counts: NDArray[np.void]
+    level_sizes: Ints  # [length of a path]
     labels: NDArray[np.void]  # `mask` holds a hash of the stops
     time: Ints  # [label]
     amounts: Ints  # [label, column]
@@ -59,13 +62,14 @@ class _Lattice(NamedTuple):
 
 
 def enumerate_routes(task: PassTask, most: int) -> Steps[NgRoutes | None]:
-    """None if they need more room than `most` labels without amounts take."""
+    """None if they need more room than `most` labels without amounts take, or soon will."""
     network, resources, depot = task.network, task.resources, len(task.usable)
     width, ways = resources.extensions.shape[::-1] if resources else (0, 1)
     most = most * _WORDS_PER_LABEL // (_WORDS_PER_LABEL + width) + depot * ways
     cutoffs = task.tables().cutoff
     lattice = _Lattice(
-        counts=np.array([(1, 0, 1)], dtype=_COUNTS),
+        counts=np.array([(1, 0, 1, 1)], dtype=_COUNTS),
+        level_sizes=np.ones(depot + 3, dtype=np.int64),
         labels=np.empty(most + 1, dtype=LABEL),
         time=np.empty(most + 1, dtype=np.int64),
         amounts=np.empty((most + 1, width), dtype=np.int64),
@@ -81,6 +85,9 @@ def enumerate_routes(task: PassTask, most: int) -> Steps[NgRoutes | None]:
         before = int(counts["extended"])
         status = _extend_some(network, resources, task.query, cutoffs, lattice)
         yield 50 + (int(counts["extended"]) - before) * work_per_label // 450
+        is_telling = counts["labels"] > _TELLING * most
+        if is_telling and _forecast(lattice.level_sizes[: counts["levels"]]) > _HOPELESS * most:
+            return None
     if status != FINISHED:
         return None
     labels = lattice.labels[1 : counts["labels"]]
@@ -90,6 +97,16 @@ def enumerate_routes(task: PassTask, most: int) -> Steps[NgRoutes | None]:
         parts.append(traced(lattice.labels, ends[begin : begin + _TRACED_AT_ONCE], task))
         yield len(parts[-1].stops) // 100
     return NgRoutes.joined(*parts)
+
+
+def _forecast(sizes: Ints) -> float:
+    """Of all labels. The growth from level to level falls by a nearly constant factor."""
+    if len(sizes) < 5:
+        return 0
+    earlier, later = np.sqrt(sizes[-3] / sizes[-5]), np.sqrt(sizes[-1] / sizes[-3])
+    fall = min(np.sqrt(later / earlier), _SLOWEST_FALL)
+    growths = later * fall ** np.arange(1.5, _LEVELS_FORECAST)
+    return float(sizes.sum() + sizes[-1] * np.cumprod(growths).sum())
 
 
 @kernel
@@ -108,7 +125,9 @@ def _extend_some(
         if counts["labels"] + depot * most_extensions(resources) >= len(lattice.labels):
             return NEEDS_LABELS
         if index == counts["level_end"]:
+            lattice.level_sizes[counts["levels"]] = counts["labels"] - index
             counts["level_end"] = counts["labels"]
+            counts["levels"] += 1
         counts["extended"] += 1
         label, time = lattice.labels[index], lattice.time[index]
         node = label["node"]
