@@ -25,6 +25,7 @@ from toptw.checking.labelling import (
     NODE,
     VALUE,
     CompletionBounds,
+    Groups,
     LabelStore,
     PassSearch,
     Resources,
@@ -38,14 +39,16 @@ from toptw.plans.certificate import (
     CapPenalty,
     LabellingPass,
     PricingHints,
+    Site,
     SubsetRowCut,
 )
 
 _MOST_STOPS = 4096  # with more, sums of gains could overflow
 _MOST_NUMBERS = 2**27  # in one table of labels
 _SHELVES = 16
+_ROOM_TO_ENUMERATE = 2**22
 _BITS_OF_BYTES = np.arange(256) >> np.arange(8)[:, None] & 1
-_STEPS_PER_PASS = 50_000
+_STEPS_PER_PASS, _STEPS_PER_ARC = 50_000, 300
 
 
 class RouteFamily(NamedTuple):
@@ -87,7 +90,14 @@ class RouteList(NamedTuple):
 
 
 class RouteSearch:
-    def __init__(self, stop_count: int, ng_memory: Sequence[tuple[int, int]], work: Work) -> None:
+    def __init__(
+        self,
+        stop_count: int,
+        ng_memory: Sequence[tuple[int, int]],
+        work: Work,
+        sites: Sequence[Site] = (),
+    ) -> None:
+        self._groups = _groups_of(sites, stop_count + 1)
         self._nodes, self._pairs, self._work = stop_count + 1, ng_memory, work
         self._room = 2**16  # for labels
         self._keys = np.random.default_rng(1).integers(2**62, size=self._nodes)
@@ -117,7 +127,7 @@ class RouteSearch:
 
     def _passes(self, threshold: int, routes: RouteFamily, hints: PricingHints) -> "_PassSequence":
         require(self._nodes <= _MOST_STOPS + 1, f"routes are searched up to {_MOST_STOPS} stops")
-        return _PassSequence(threshold, routes, hints, self._work)
+        return _PassSequence(threshold, routes, hints, self._groups, self._work)
 
     def _run(self, passes: "_PassSequence", steps: Sequence[LabellingPass]) -> Iterator[LabelStore]:
         for length, caps, halfway in steps:
@@ -156,7 +166,7 @@ class RouteSearch:
                 sizes=np.zeros((nodes, shelves), dtype=np.int64),
                 counts=np.zeros(labelling.COUNTS, dtype=np.int64),
                 scratch=np.zeros((3, columns), dtype=np.int64),
-                remembered=np.zeros(MAX_REMEMBERED + 2, dtype=np.int64),
+                remembered=np.zeros(MAX_REMEMBERED + 2 + nodes, dtype=np.int64),
                 is_enumeration=is_enumeration,
                 stops=np.zeros((paths, (nodes + 6) // 8), dtype=np.uint8),
                 keys=self._keys,
@@ -169,7 +179,8 @@ class RouteSearch:
             if not labels.counts[labelling.IS_FULL]:
                 return labels
             self._work.spend(self._room)
-            self._room *= 4
+            ample = min(_ROOM_TO_ENUMERATE, _MOST_NUMBERS // columns) * is_enumeration
+            self._room = max(4 * self._room, ample)
 
     def _memory_of_length(self, length: int) -> tuple[Ints, Ints]:
         """Each stop's bit in the memory at each holder, and the stop that each bit stands for."""
@@ -183,7 +194,8 @@ class RouteSearch:
                 is_known and sizes[holder] < MAX_REMEMBERED,
                 "its ng-memory names an unknown stop, or too many",
             )
-            bit[stop, holder], members[holder, sizes[holder]] = 1 << sizes[holder], stop
+            is_apart = self._groups.of_node[stop] != self._groups.of_node[holder]
+            bit[stop, holder], members[holder, sizes[holder]] = int(is_apart) << sizes[holder], stop
             sizes[holder] += 1
         return bit, members
 
@@ -192,17 +204,21 @@ class _PassSequence:
     """What the passes over one family of routes have in common, and their completion bounds."""
 
     def __init__(
-        self, threshold: int, routes: RouteFamily, hints: PricingHints, work: Work
+        self, threshold: int, routes: RouteFamily, hints: PricingHints, groups: Groups, work: Work
     ) -> None:
+        backward = groups._replace(passed=groups.passed_by, passed_by=groups.passed)
+        self._groups = {False: groups, True: backward}
         self._routes, self._hints, self._work = routes, hints, work
         self._vehicle = vehicle = routes.vehicle
         self._nodes = nodes = len(routes.usable) + 1
         # Two halves together are worth more than the lower end of this range.
         self._threshold = min(max(threshold - vehicle.credit(routes.priced_caps), -3 * HUGE), HUGE)
-        self._needed = dict.fromkeys((False, True), np.full((nodes, BUCKETS), -5 * HUGE))
+        self._rows = nodes * (len(vehicle.breaks) + 1)
+        self._needed = dict.fromkeys((False, True), np.full((self._rows, BUCKETS), -5 * HUGE))
         self.is_backward = True
         """Whether the next pass that goes the whole way is."""
 
+        work.spend(_STEPS_PER_ARC * len(routes.arcs))
         self._is_open = np.ones((nodes, nodes), dtype=np.bool_)
         closed = np.flatnonzero(~routes.usable)
         self._is_open[closed, :] = self._is_open[:, closed] = False
@@ -231,7 +247,7 @@ class _PassSequence:
     ) -> tuple[PassSearch, Resources | None, Ints]:
         """The arguments of a kernel. A cap with a penalty is charged for unless it is heeded."""
         vehicle, routes, hints = self._vehicle, self._routes, self._hints
-        self._work.spend(_STEPS_PER_PASS + 4 * self._nodes * (self._nodes + BUCKETS))
+        self._work.spend(_STEPS_PER_PASS + 4 * (self._nodes**2 + self._rows * BUCKETS))
         heeded = {*caps} | ({hints.critical} if hints.critical is not None else set())
         unheeded = [penalty for penalty in hints.penalties if penalty.cap not in heeded]
         charged, resources = [*routes.priced_caps, *unheeded], None
@@ -244,7 +260,7 @@ class _PassSequence:
             if resources.critical != CLOCK:
                 origin = opposite_origin = np.zeros_like(origin)
                 width = np.full_like(width, resources.caps[resources.critical] // BUCKETS + 1)
-        best = np.full((self._nodes, BUCKETS), -3 * HUGE)
+        best = np.full((self._rows, BUCKETS), -3 * HUGE)
         search = PassSearch(
             roads=roads,
             is_open=self._is_open.T.copy() if is_backward else self._is_open,
@@ -256,6 +272,7 @@ class _PassSequence:
             ),
             bit=memory[0],
             members=memory[1],
+            groups=self._groups[is_backward],
             cuts_at=self._cuts_at,
             cuts_kept=self._cuts_kept,
             cut_duals=self._cut_duals,
@@ -267,8 +284,11 @@ class _PassSequence:
         return search, resources, _starts(roads, resources.caps, resources.is_timed)
 
     def take_bounds_from(self, search: PassSearch) -> None:
-        """A path fits those of the opposite labels that fit its bucket or a later one."""
+        """A path fits those of the opposite labels that fit its bucket or a later one, and that
+        have taken the breaks that it has left."""
         best = np.maximum.accumulate(search.bounds.best[:, ::-1], axis=1)[:, ::-1]
+        by_breaks = np.maximum.accumulate(best.reshape(-1, self._nodes, BUCKETS))
+        best = by_breaks[::-1].reshape(-1, BUCKETS)
         self.is_backward = not self.is_backward
         credit = self._vehicle.credit(self._hints.penalties)
         self._needed[self.is_backward] = np.ascontiguousarray(self._threshold - credit - best)
@@ -326,6 +346,21 @@ class _PassSequence:
         for bit, cut in enumerate(self._routes.cuts):
             along[list(cut.arcs[::2]), list(cut.arcs[1::2])] |= 1 << bit
         return along
+
+
+def _groups_of(sites: Sequence[Site], nodes: int) -> Groups:
+    """A site that is visited once is a group, and so is each row of any other."""
+    of_node, stops = np.arange(nodes), list[int]()
+    passed, passed_by = np.zeros((2, nodes, 2), dtype=np.int64)
+    for rows, once in sites:
+        for group in [[stop for row in rows for stop in row]] if once else rows:
+            first, last = len(stops), len(stops) + len(group)
+            for stop in group:
+                passed[stop] = first, last if once else len(stops)
+                passed_by[stop] = first if once else len(stops), last
+                of_node[stop] = group[0]
+                stops.append(stop)
+    return Groups(of_node, np.array(stops, dtype=np.int64), passed, passed_by)
 
 
 def _opens(roads: Roads) -> Ints:

@@ -11,6 +11,7 @@ from typing import Any
 from toptw.exact.steps import Steps, T
 
 _LONGEST_WAIT = 0.002
+_MOST_IDLE, _PATIENCE = 0.6, 0.05  # of the helpers' time, and seconds
 
 
 @dataclass
@@ -27,9 +28,15 @@ class Crew:
 
     def __init__(self) -> None:
         self.size = 1
-        self.idle_seconds = 0.0  # of all threads together
+        self._idle_seconds = self._joined_at = 0.0
         self._tasks: list[_Task] = []  # that no thread is working on
         self._changed = threading.Condition()
+
+    @property
+    def is_underused(self) -> bool:
+        """Whether, since the helpers joined, there has been too little work for them."""
+        seconds = time.monotonic() - self._joined_at + _PATIENCE
+        return self._idle_seconds > _MOST_IDLE * seconds * (self.size - 1)
 
     @contextmanager
     def joined_by(self, helpers: int, step: Callable[[], object]) -> Iterator[None]:
@@ -42,6 +49,7 @@ class Crew:
 
         with ThreadPoolExecutor(helpers) as executor:
             self.size += helpers
+            self._idle_seconds, self._joined_at = 0.0, time.monotonic()
             try:
                 futures = [executor.submit(assist) for _ in range(helpers)]
                 yield
@@ -100,4 +108,4 @@ class Crew:
         with self._changed:
             if not self._tasks:
                 self._changed.wait(_LONGEST_WAIT)
-            self.idle_seconds += time.monotonic() - began
+            self._idle_seconds += time.monotonic() - began

@@ -3,18 +3,28 @@
 The grid gives a good bound within moments, at any size and however wide the windows are, but it
 sees only windows and shifts. Column generation heeds every rule. It is slower to start, but
 sharper, and once it can enumerate the routes that matter it is the quicker by far.
+
+For one long route without windows, branch and cut on its legs takes the place of the grid.
 """
 
 import logging
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 from toptw.exact.branching_state import BranchingState
 from toptw.exact.columns.bounder import ColumnBounder
 from toptw.exact.crew import Crew
+from toptw.exact.edges.bounder import EdgeBounder, has_one_long_tour
 from toptw.exact.grid.bounder import GridBounder
-from toptw.exact.knapsack import bound_by_caps, bound_by_time, shortest_legs, within_reach
+from toptw.exact.knapsack import (
+    bound_by_caps,
+    first_bound,
+    has_caps_to_price,
+    shortest_legs,
+    within_reach,
+)
 from toptw.exact.pricing.ng_routes import NgMemory
 from toptw.exact.scaling import MOST_LEGS, ScaledProblem
 from toptw.exact.sites import find_sites
@@ -60,13 +70,15 @@ class Scheduler:
         into, out_of = shortest_legs(problem)
         self._shortest, usable = (into + out_of) // 2, within_reach(self.scaled, into, out_of)
         self.at_root = BranchingState.at_root(problem, usable, self.sites)
-        first = bound_by_time(self.scaled, self.at_root, into)
+        first = first_bound(self.scaled, self.at_root, into)
         self._by_lp, self._on_grid = (Tree(self.goal, self.at_root, first) for _ in range(2))
         self._running: dict[Tree, _Searches] = {}
         self._lock = threading.Lock()
         self.horizon = Horizon()
         self.given: list[RouteTable] = []  # routes from elsewhere, until they are taken in
-        self._is_due_for_caps = bool(problem.rules) and self.scaled.can_price_rules
+        self._is_due_for_caps = has_caps_to_price(self.scaled)
+        is_spread = 2 * len(self.memory.groups[0].stops) <= problem.stop_count
+        self._has_tour = is_spread and has_one_long_tour(self.scaled, self._shortest)
 
     @property
     def leader(self) -> Tree:
@@ -107,13 +119,14 @@ class Scheduler:
             self.crew.wait()
 
     def _steps(self) -> Steps[None]:
-        if self._is_due_for_caps and (caps := self.scaled.caps):
+        if self._is_due_for_caps:
             root = ActiveNode(self._by_lp.root, self.at_root, self.goal)
-            yield from bound_by_caps(root, caps, self._shortest)
+            yield from bound_by_caps(root, self._shortest)
             self._is_due_for_caps = False
             yield 0
         running = {self._by_lp: _Searches(self._lp_searches())} if self.takes_routes else {}
-        if self._arcs <= _MOST_GRID_ARCS and (self.takes_routes or self._can_grid_lead()):
+        is_of_use = self._has_tour or self.takes_routes or self._can_grid_lead()
+        if self._arcs <= _MOST_GRID_ARCS and is_of_use:
             running[self._on_grid] = _Searches(self._grid_searches())
         self._running = running
         try:
@@ -140,7 +153,8 @@ class Scheduler:
             with self._lock:
                 self._running.pop(tree, None)
                 if isinstance(error, WholeError) and self._problem.full:
-                    self._running.clear()  # the relaxation has a plan this good, and so has the grid
+                    # The relaxation has a plan this good, and the grid relaxes even more.
+                    self._running.clear()
             return 0
         (searches.idle if work == IDLE else searches.paused).append(steps)
         return max(work, 0)
@@ -182,8 +196,9 @@ class Scheduler:
 
     def _grid_searches(self) -> Callable[[], Steps[None]]:
         tree = self._on_grid
-        bounder = GridBounder(self.scaled, lambda: tree.work, self.horizon)
-        return lambda: tree.steps(bounder.bound)
+        if self._has_tour:
+            return partial(tree.steps, EdgeBounder(self.scaled).bound)
+        return partial(tree.steps, GridBounder(self.scaled, lambda: tree.work, self.horizon).bound)
 
     def _may_lead(self, tree: Tree) -> bool:
         lp, grid = self._by_lp, self._on_grid
@@ -195,19 +210,22 @@ class Scheduler:
         lp, grid, stops = self._by_lp, self._on_grid, self._problem.stop_count
         if (stops <= _FEW_STOPS and lp.work < _HEAD_START) or not self._can_grid_lead():
             return lp
+        if self._has_tour:
+            lead = _LEADS_BY if lp.is_enumerated or lp.bound < grid.bound else 1 / _LEADS_BY
+            return lp if lp.work < lead * (grid.work - _FIRST_WORK_PER_STOP * stops) else grid
         if grid.nodes <= 1 and grid.work < _FIRST_WORK_PER_STOP * stops:
             return grid
         # The more vehicles, the less a decision about one stop's time achieves.
         trial = _LP_TRIAL * min(len(self._problem.vehicle_type), _MANY_VEHICLES) ** 2.5
         if lp.work < trial or lp.is_enumerated or lp.bound < grid.bound:
-            lead: float = _LEADS_BY
+            lead = _LEADS_BY
         else:
             lead = 1 if lp.bound == grid.bound or self._problem.rules else 1 / _LEADS_BY
         return lp if lp.work < lead * grid.work else grid
 
     def _can_grid_lead(self) -> bool:
         """It knows no costs, so its bound stays above what the best plan collects before them."""
-        if not (best := self.goal.incumbent.complete):
+        if self._has_tour or not (best := self.goal.incumbent.complete):
             return True
         served = best.visited[best.visited < self._problem.stop_count]
         return bool(self._problem.profit[served].sum() < self._by_lp.bound)

@@ -2,9 +2,11 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
 from toptw.budget import CLOCK, Budget
+from toptw.exact.crew import Crew
 from toptw.exact.partial import PartialProver
 from toptw.exact.prover import Prover
 from toptw.model.problem import Problem
@@ -66,6 +68,12 @@ class Referee:
                 prover.advance(routes, turn, work, after_step)
         if self._partial:
             self._standing.is_best_partial = self._partial.is_settled
+
+    def helped_by(self, threads: int) -> AbstractContextManager[Crew | None]:
+        """As `Prover.helped_by`. It gives None if the prover has no use for them."""
+        if isinstance(self._prover, Prover) and not (self._partial or self.is_exhausted):
+            return self._prover.helped_by(threads)
+        return nullcontext()
 
     def judge(self, budget: Budget) -> bool:
         """Have the verifier accept or reject the claim that waits. False if it has done neither."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from toptw.exact.grid.lanes import WIDTH, copy, greater, lift
+from toptw.exact.grid.lanes import WIDTH, copy, greater, lift, prefetch
 from toptw.exact.grid.states import BLOCKED, FRESH, LEAVING, States, near_legs
 from toptw.exact.grid.timeline import Grain, GridTimeline, home_by, refund, steps_of
 from toptw.exact.pricing.labelling import unsigned
@@ -20,6 +20,7 @@ NO_WAY = -(2**30)
 MOST_COLLECTED = 2**29
 BATCH = 8  # far legs that are tried before asking whether longer ones could matter
 LONGEST_BLOCK = 128
+_AHEAD = 6  # rows, which lie too far apart for the processor to foresee
 OFFER = np.dtype(
     [(name, "i8") for name in ("most", "near", "source", "apart", "margin", "gain", "last")]
 )
@@ -199,10 +200,12 @@ def _take_offers(
     """Most states are done after the first few, since no later offer could bring them more."""
     value, own, width, work = table.value, table.base[stop], table.width[stop], 0
     moves, legs = states.first_move[stop], near_legs(states, stop)
+    target = offers * LONGEST_BLOCK  # in the scratch space, which the cache is sure to hold
     for state in range(FRESH, states.number[stop]):
         step, spilt = begin, first - begin
+        prefetch(value, own + (state + _AHEAD) * width + begin)
         while step <= last:
-            target, lanes, at = own + state * width + step, step - begin, 0
+            lanes, at = step - begin, 0
             copy(value, target, own + step)
             while at < offers and greater(value, lanes, target) >> spilt:
                 offer = table.offers[unsigned(at)]
@@ -211,6 +214,7 @@ def _take_offers(
                     source = offer["source"] + reached * offer["apart"] + max(step, offer["margin"])
                     lift(value, target, source, offer["gain"])
                 at, lanes = at + 1, lanes + LONGEST_BLOCK
+            copy(value, own + state * width + step, target)
             step, spilt, work = step + WIDTH, 0, work + 3 + 2 * at
         moves += legs
     return work + 8 * offers
