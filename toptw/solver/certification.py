@@ -1,8 +1,10 @@
 """Search and proof by turns or side by side, since a weak plan makes a proof slow."""
 
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
+from toptw.budget import Budget
 from toptw.exact.arc_flow.prover import ArcFlowProver
 from toptw.exact.prover import Prover
 from toptw.model.problem import Problem
@@ -16,6 +18,8 @@ from toptw.solver.tasks import Task
 _FIRST_SEARCH_SECONDS_PER_STOP = 0.003
 _MOST_FIRST_SEARCH_SHARE = 0.3
 _PROOF_PER_SEARCH = 4  # how much longer the proof runs, when the two share a thread
+_PROOF_PER_SEARCH_BESIDE = 3  # the same, for each thread but the proof's own
+_MOST_ROUND_SHARE = 0.3  # of the time so far, for which those threads are away at once
 _LONGEST_ROUND = 8.0  # seconds of search before its routes reach the proof
 _HEAD_START = 0.1  # seconds in which many a proof is over before another search has begun
 
@@ -67,9 +71,9 @@ class CertifyTask(Task):
         with self.budget.part(seconds) as budget:
             self._search(replace(self.options, minds_travel=False), budget, referee)
 
-    def _search_again(self, threads: int) -> None:
+    def _search_again(self, threads: int, most_seconds: float = _LONGEST_ROUND) -> None:
         self._rounds += 1
-        self._round_seconds = min(2 * self._round_seconds, _LONGEST_ROUND)
+        self._round_seconds = min(2 * self._round_seconds, most_seconds, _LONGEST_ROUND)
         seed = (self.options.seed + self._rounds) % 2**64
         options = replace(self.options, seed=seed, threads=threads, minds_travel=False)
         is_alone = self._referee.is_exhausted  # then nothing waits for the search's routes
@@ -78,15 +82,32 @@ class CertifyTask(Task):
 
     def _prove(self, seconds: float | None, until: Future[None] | None = None) -> bool:
         """Whether the turn has ended with the verifier accepting or rejecting a claim."""
-        routes = None if self._routes is self._handed_over else self._routes
-        self._handed_over = self._routes
-        with self.budget.part(seconds) as budget, self.progress.timing("proof"):
+        with self.budget.part(seconds) as budget:
             if until:
                 until.add_done_callback(lambda _: budget.cancel())
-            self._referee.advance(routes, budget, None, lambda: self.progress.tell_if_due("proof"))
+            self._advance(budget)
         if until:
             until.result()
         return self._judge(self._referee, self.budget)
+
+    def _prove_together(self, seconds: float) -> None:
+        """On all threads, for as long as the proof has work for them."""
+        helping = self._referee.helped_by(self.options.threads - 1)
+        with self.budget.part(seconds) as budget, helping as crew:
+            if crew:
+                self._advance(budget, lambda: crew.is_underused)
+        self._judge(self._referee, self.budget)
+
+    def _advance(self, budget: Budget, is_enough: Callable[[], bool] = bool) -> None:
+        def on_step() -> None:
+            self.progress.tell_if_due("proof")
+            if is_enough():
+                budget.cancel()
+
+        routes = None if self._routes is self._handed_over else self._routes
+        self._handed_over = self._routes
+        with self.progress.timing("proof"):
+            self._referee.advance(routes, budget, None, on_step)
 
     def _prove_between_searches(self) -> None:
         self._prove(_PROOF_PER_SEARCH * self._round_seconds)
@@ -99,4 +120,7 @@ class CertifyTask(Task):
         with ThreadPoolExecutor(1) as executor:
             while not self._is_over:
                 threads = self.options.threads - (not self._referee.is_exhausted)
-                self._prove(None, until=executor.submit(self._search_again, threads))
+                longest = _HEAD_START + _MOST_ROUND_SHARE * self.budget.elapsed
+                self._prove(None, until=executor.submit(self._search_again, threads, longest))
+                if not self._is_over:
+                    self._prove_together(_PROOF_PER_SEARCH_BESIDE * self._round_seconds)

@@ -10,6 +10,7 @@ from toptw.exact.columns.bounder import ColumnBounder, Enumerator
 from toptw.exact.columns.branching import Brancher
 from toptw.exact.columns.generation import Extend, SmoothedPricing
 from toptw.exact.columns.restricted_master import MasterSolution, RestrictedMaster
+from toptw.exact.crew import Crew
 from toptw.exact.duals import Duals, SubsetRows
 from toptw.exact.full.links import Links
 from toptw.exact.full.pricer import FullPricers
@@ -35,13 +36,13 @@ def has_real_routes(problem: Problem) -> bool:
 
 
 class FullBounder(ColumnBounder):
-    def __init__(self, scaled: ScaledProblem, work: Callable[[], int]) -> None:
+    def __init__(self, scaled: ScaledProblem, work: Callable[[], int], crew: Crew) -> None:
         problem = scaled.problem
         assert problem.full
         links, memory = Links(problem.full), NgMemory(problem.stop_count)
-        super().__init__(scaled, memory, [], work)
+        super().__init__(scaled, memory, [], work, crew)
         self._has_reloads = problem.full.has_reloads
-        self._pricers: FullPricers = FullPricers(scaled, memory, links)
+        self._pricers: FullPricers = FullPricers(scaled, memory, crew, links)
         self._master = _LinkedMaster(scaled, memory, links)
         self._pricing = SmoothedPricing(self._master, self._pricers, memory, [], work)
         self._enumerator = Enumerator(self._pricers, memory)
@@ -110,7 +111,7 @@ class FullBounder(ColumnBounder):
             if stops:
                 pricer = self._pricers.in_full[key[0]]
                 stops[:] = yield from pricer.with_reloads(active.state, stops, costs[key])
-        active.goal.incumbent.offer_unchecked(plan)
+        active.goal.offer(plan)
 
 
 class _LinkedMaster(RestrictedMaster):

@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from toptw.exact.branching_state import BranchingState
+from toptw.exact.crew import Crew
 from toptw.exact.duals import Duals
 from toptw.exact.full.costing import Costing, costing_of
 from toptw.exact.full.graph import graph_of, last_departures
@@ -29,8 +30,8 @@ _GUESS_GREED, _GREED = 0.5, 0.8
 
 
 class FullPricers(FleetPricers):
-    def __init__(self, scaled: ScaledProblem, memory: NgMemory, links: Links) -> None:
-        super().__init__(scaled, memory)
+    def __init__(self, scaled: ScaledProblem, memory: NgMemory, crew: Crew, links: Links) -> None:
+        super().__init__(scaled, memory, crew)
         self.in_full = [FullPricer(scaled, links, own) for own in range(scaled.problem.type_count)]
         self.of_type = list(self.in_full)
 
