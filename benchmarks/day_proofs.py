@@ -38,7 +38,7 @@ def _certified(days, options):
         )
         began = time.perf_counter()
         verdict = toptw.verify(instance, result.certificate)
-        times = result.seconds, result.phases["proof"].seconds, time.perf_counter() - began
+        times = result.seconds, result.phases["proof"]["seconds"], time.perf_counter() - began
         seconds = [f"{one:.2f}" for one in times]
         assert (verdict.status, verdict.bound) == (result.status, result.bound), verdict
         proven += result.status == "optimal"
@@ -83,8 +83,9 @@ if __name__ == "__main__":
     parser.add_argument("--time-limit", type=float)
     parser.add_argument("--threads", type=int, default=1)
     options = parser.parse_args()
-    small = toptw.Instance(**field_day(20, 0, EVERY_RULE))
-    toptw.verify(small, toptw.certify(small).certificate)  # loads the kernels
+    for records in (field_day(20, 0, EVERY_RULE), full_day(16, 0, ["reloads"], 1)):
+        small = toptw.Instance(**records)
+        toptw.verify(small, toptw.certify(small).certificate)  # loads the kernels
     for name in options.measures:
         print(f"\n{MEASURES[name].__doc__}\n")
         for row in MEASURES[name](options):

@@ -132,11 +132,11 @@ def descend(fleet: Sequence[Walkers], gains: Ints, worths: Ints, target: int) ->
     """The best point after each round, until it meets `target` or the steps have dwindled."""
     walks, possible = fleet[0].walks, np.logical_or.reduce([own.usable for own in fleet])
     owners, best, idle, share = walks.owners, None, 0, _FIRST_DROP
-    sizes = np.bincount(owners)[owners]
+    sizes: Ints = np.bincount(owners)[owners]
     direction: Floats = np.zeros(len(gains))
     while share > _FIRST_DROP / 1000:
-        worths = worths + np.minimum(walks.tolls(gains, worths), 0)[owners] // sizes
-        worths = np.clip(worths, -MAX_REWARD, MAX_REWARD)
+        too_high: Ints = np.maximum(-walks.tolls(gains, worths), 0)[owners] // sizes
+        worths = np.clip(worths - too_high, -MAX_REWARD, MAX_REWARD)
         tolls = np.maximum(walks.tolls(gains, worths), 0) * possible
         nets = [own.walks.fill(worths, own.usable) - own.fixed_cost for own in fleet]
         counts = [own.most if net > 0 else own.fewest for own, net in zip(fleet, nets, strict=True)]
