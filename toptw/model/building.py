@@ -25,7 +25,7 @@ from toptw.model.start_windows import fewest_windows, limit_windows, start_windo
 from toptw.model.travel import Travel, is_same_travel
 from toptw.ticks import DAY, TICKS
 
-MOST_PLACES_IN_A_TABLE = 10_000
+MOST_PLACES_IN_A_TABLE = 4_200
 """With more, travel that goes by coordinates is measured when it is needed."""
 
 

@@ -1,5 +1,7 @@
 """Array types for kernels: records, whose fields have names, and cache-aligned float tables."""
 
+import mmap
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -16,12 +18,24 @@ wide: Any = np.int64
 """The fields of a named tuple must all be as wide, for a kernel to unpack it."""
 
 _CACHE_LINE = 64
+_HUGE_BYTES = 2**22
 
 
 def record_type(**fields: type) -> np.dtype[Any]:
     """Fields read as attributes, both compiled and uncompiled."""
     assert not any(hasattr(np.record, name) for name in fields), "numpy's attribute would hide it"
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
+def mostly_unused(rows: int, columns: int, kind: np.dtype[Any]) -> Records:
+    """Zeros that take memory only where they are written. numpy would ask for huge pages."""
+    if (size := rows * columns * kind.itemsize) < _HUGE_BYTES:
+        return np.zeros((rows, columns), kind)
+    pages = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
+    if hasattr(mmap, "MADV_NOHUGEPAGE"):
+        with suppress(OSError):  # of a system that has none
+            pages.madvise(mmap.MADV_NOHUGEPAGE)
+    return np.frombuffer(pages, kind).reshape(rows, columns)
 
 
 def aligned_floats(rows: int, columns: int, fill: float = 0.0) -> Floats:

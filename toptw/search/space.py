@@ -70,6 +70,11 @@ class SearchSpace:
     def stop_count(self) -> int:
         return self.data.stops.shape[1]
 
+    @property
+    def has_table(self) -> bool:
+        """Of its travel. Without one, no step may look at every pair of stops."""
+        return isinstance(self.data.travel, np.ndarray)
+
     @cached_property
     def worth(self) -> Ints:
         """Of each stop, to the vehicle that gets the most for it."""

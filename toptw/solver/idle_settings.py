@@ -60,6 +60,8 @@ def _idle(state: SearchState, suitable: list[str]) -> Iterator[tuple[str, str]]:
         yield from ((key, "one vehicle has nothing to pack") for key in keys)
     if settings.memory.admit != "near-best":
         yield "memory.tolerance", f"memory.admit is {settings.memory.admit}"
+    if not state.space.has_table:
+        yield "search.descent", "an instance of this size ends without a descent"
     if not problem.need_count:
         yield "search.ejection", "no stop is required"
     for switch, (name, _) in STRATEGIES.items():

@@ -83,7 +83,7 @@ class Task(ABC):
                 search(state, referee)
             if options.minds_travel and switches.shortening and self.incumbent.is_settled:
                 shorten_travel(state)
-        if switches.descent:
+        if switches.descent and state.space.has_table:
             self._descend(state)
         self.remembered = state.memory.final_table(state.builder.log_of(state.best))
         self.start_from([], self.remembered[0])

@@ -10,7 +10,7 @@ from toptw.model.rules.appraisal import Batch, new_batch
 from toptw.model.rules.clock import arrival
 from toptw.model.rules.day import Workday
 from toptw.model.rules.ways import Trial, new_kernel_trial
-from toptw.search.arrays import Record, Records, record_type, unsigned
+from toptw.search.arrays import Record, Records, mostly_unused, record_type, unsigned
 from toptw.search.route.data import ProblemData, leg, serve
 
 UNVISITED = -1
@@ -91,7 +91,7 @@ def new_routes(data: ProblemData) -> Routes:
         route = np.zeros(size, np.int32), np.zeros(size, np.int64)
         times = np.zeros((2, size, breaks + 1), np.int64)
         day = Workday(*route, data.stops, data.windows, rules.breaks, *times)
-    visits = np.zeros((vehicles, stops + 2), VISIT)
+    visits = mostly_unused(vehicles, stops + 2, VISIT)
     totals = np.zeros(vehicles, FULL_TOTALS if full else TOTALS)
     return Routes(visits, totals, np.zeros(data.stops.shape[1], PLACE), loads, day, draft)
 

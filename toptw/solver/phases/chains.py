@@ -10,6 +10,7 @@ import numpy as np
 from toptw.model.arrays import Ints
 from toptw.plans.solution import FlatPlan, Solution
 from toptw.search.decomposition import Decomposition, Region
+from toptw.search.memory.route_store import filled
 from toptw.search.space import Scales
 from toptw.search.worker import NEVER_REACHED, Effort, Job, JobResult, Worker
 from toptw.solver.state import SearchState
@@ -26,6 +27,7 @@ Step = Callable[[Worker, FlatPlan, Job, Part], JobResult]
 
 MOST_STOPS_SEARCHED_WHOLE = 400
 _ITERATIONS_IN_A_REGION, _ITERATIONS_ON_THE_WHOLE = 1500, 4000
+_CHANGED_SHARE = 0.5  # of the routes
 
 
 def anneal_step(worker: Worker, start: FlatPlan, job: Job, part: Part) -> JobResult:
@@ -62,22 +64,32 @@ class RegionChain:
         self._state, self._phase = state, phase
         state.workers.drain()
         self._regions = Decomposition(state.space, start, state.rng, state.options.threads)
+        self._scales, self._routes_changed = state.space.scales(state.best), 0
 
     def step(self, search: Step, effort: Effort, scales: Scales | None, keep_last: bool) -> None:
         state = self._state
         if (region := self._regions.lend()) is None:
             state.workers.collect_oldest()
             return
-        job = state.new_job(effort, scales)
+        job = state.new_job(effort, scales or self._scales)
         least = job.admit_from - region.rest.worth if region.rest else NEVER_REACHED
         job = replace(job, admit_from=min(least, NEVER_REACHED))
         work = partial(_call_in_region, search, region, job)
         state.workers.submit(work, partial(self._receive, region, keep_last))
 
     def _receive(self, region: Region, keep_last: bool, result: JobResult, seconds: float) -> None:
+        """Work on the whole plan is done only as often as a fair part of it has changed."""
+        state, phase = self._state, self._phase
         whole = self._regions.take_back(region, result.last if keep_last else result.solution)
-        log = region.in_whole_terms(result.log) if region.rest and result.log else None
-        self._state.receive(self._phase, JobResult(whole, whole, result.iterations, log), seconds)
+        if region.rest and result.log:
+            state.remember_routes(*filled(region.in_whole_terms(result.log)), phase)
+        state.count(phase, seconds, result.iterations)
+        self._routes_changed += len(region.segments)
+        if self._routes_changed < _CHANGED_SHARE * whole.route_count:
+            state.incumbent.offer(whole, phase)
+            return
+        state.adopt(whole, phase)
+        self._scales, self._routes_changed = state.space.scales(state.best), 0
 
 
 def _call(search: Step, start: FlatPlan, job: Job, part: Part, worker: Worker) -> JobResult:

@@ -7,12 +7,14 @@ import numpy as np
 
 from toptw.exact.partial import with_needs_rewarded
 from toptw.model.arrays import Ints
-from toptw.plans.solution import FlatPlan
+from toptw.plans.solution import FlatPlan, Solution
+from toptw.search.starts.large_fleet import LargeFleetStart
 from toptw.search.worker import Effort, Job, JobResult, Worker
 from toptw.solver.phases.chains import Part, new_chain
 from toptw.solver.progress import Progress
 from toptw.solver.state import SearchState
 
+_MANY_STOPS, _MANY_VEHICLES, _START_SHARE = 1000, 10, 0.1
 _MOST_STOPS_WHOLE = 1000  # stops pass from route to route more freely than in regions
 _TEMPERATURE = 3.0  # in typical legs
 _MOST_SHARE = 0.9  # where optional stops are the way to required ones, the main search finds it
@@ -24,13 +26,26 @@ _OVERBOOKED_SHARE = 0.75  # the rest is for the optional stops, which count for 
 
 def start_greedily(state: SearchState) -> None:
     with state.progress.timing("greedy"):
-        if given := state.incumbent.best:  # with what has come in since, it may beat a fresh start
-            state.adopt(state.builder.greedy(given), "greedy")
-        state.adopt(state.builder.greedy(), "greedy")
+        given, problem = state.incumbent.best, state.problem
+        is_large = problem.stop_count > _MANY_STOPS and len(problem.vehicle_type) >= _MANY_VEHICLES
+        if is_large:
+            _start_large_fleet(state, given)
+        if state.space.has_table or not is_large:
+            if given:  # with what has come in since, it may beat a fresh start
+                state.adopt(state.builder.greedy(given), "greedy")
+            state.adopt(state.builder.greedy(), "greedy")
     if not state.problem.need_count:  # with costs, staying at home may be better
         state.incumbent.offer(
             state.builder.from_plan([[] for _ in state.problem.vehicle_type]), "greedy"
         )
+
+
+def _start_large_fleet(state: SearchState, given: Solution | None) -> None:
+    start, budget = LargeFleetStart(state.space), state.budget
+    ends = budget.elapsed + _START_SHARE * budget.remaining
+    if given:
+        state.adopt(start.filled(given), "greedy")
+    state.adopt(start.from_nothing(lambda: budget.elapsed < ends), "greedy")
 
 
 def find_feasible(state: SearchState, bound: Callable[[], None]) -> bool:

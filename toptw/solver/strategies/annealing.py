@@ -12,6 +12,7 @@ from toptw.solver.phases.packing import Packer
 from toptw.solver.state import SearchState
 
 _REGIONS_HOT, _REGIONS_COLD = 0.3, 0.08
+_AMPLE_ITERATIONS, _HASTE_EXPONENT = 1000, 0.4  # for each visit; with fewer, it is cooler
 _KEEP_BEST_FROM = 0.9  # until then a step returns its last solution, so the annealing carries on
 
 _FIRST_ITERATIONS_PER_VISIT, _LEAST_ITERATIONS = 100, 4000
@@ -28,6 +29,8 @@ def search_by_decomposition(state: SearchState, packer: Packer, bound: Callable[
     while not state.finished:
         share = state.share_done
         temperature = _REGIONS_HOT * (_REGIONS_COLD / _REGIONS_HOT) ** share
+        per_visit = state.expected_iterations() / max(1, len(state.best.visited))
+        temperature *= min(1.0, per_visit / _AMPLE_ITERATIONS) ** _HASTE_EXPONENT
         effort = Effort(chain.iterations, temperature, temperature)
         chain.step(anneal_step, effort, None, keep_last=share < _KEEP_BEST_FROM)
         if packed := packer.pack_if_due():
