@@ -6,14 +6,18 @@ that never changes while the kernel runs.
 """
 
 import hashlib
+from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 from numba.core.typing import templates
 
 T = TypeVar("T", bound=type)
+
+_ARRAY_TYPES: dict[tuple[Any, ...], Any] = {}
 
 
 class _BundleType(types.Type):
@@ -29,12 +33,25 @@ def bundle(named_tuple: T) -> T:
 
     @extending.typeof_impl.register(named_tuple)
     def typeof(value: Any, context: Any) -> _BundleType:
-        members = {
-            name: extending.typeof_impl(own, context) for name, own in value._asdict().items()
-        }
-        return _BundleType(named_tuple.__name__, members)
+        kinds = tuple(_type_of(own, context) for own in value)
+        return _bundle_type(named_tuple, kinds)
 
     return named_tuple
+
+
+@cache
+def _bundle_type(named_tuple: Any, kinds: tuple[Any, ...]) -> _BundleType:
+    return _BundleType(named_tuple.__name__, dict(zip(named_tuple._fields, kinds, strict=True)))
+
+
+def _type_of(member: Any, context: Any) -> Any:
+    """numba asks at every call if a bundle holds an object, and is slow to describe records."""
+    if type(member) is not np.ndarray:
+        return extending.typeof_impl(member, context)
+    key = member.dtype, member.ndim, member.flags.num
+    if key not in _ARRAY_TYPES:
+        _ARRAY_TYPES[key] = extending.typeof_impl(member, context)
+    return _ARRAY_TYPES[key]
 
 
 @extending.register_model(_BundleType)

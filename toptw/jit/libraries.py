@@ -9,6 +9,8 @@ from typing import Any
 from llvmlite import binding
 from numba.core import codegen, compiler
 
+from toptw.jit.passes import pipeline_for
+
 _INLINING_THRESHOLD = 1200  # five times LLVM's own, since numba's calls are costly
 
 
@@ -18,12 +20,13 @@ class _InnerLibrary(codegen.JITCodeLibrary):
     codegen = SimpleNamespace(set_env=lambda *_: None)
 
     def _optimize_functions(self, module: Any) -> None:
+        """A first tidying, which every kernel that links the code would otherwise repeat."""
         module.data_layout = self._codegen._data_layout
+        tidying, passes = _tidying(self._codegen._tm)
+        tidying.run(module, passes)
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
+        """Its callees are left for the kernel to link."""
         self._finalized = True
 
     def get_pointer_to_function(self, name: str) -> int:
@@ -47,6 +50,10 @@ class _KernelLibrary(codegen.JITCodeLibrary):
 
     has_long_loops = False
     _optimize_functions = _InnerLibrary._optimize_functions
+
+    def finalize(self) -> None:
+        self._linking_libraries: list[Any] = _with_callees(self._linking_libraries, {})[::-1]
+        super().finalize()
 
     def serialize_using_object_code(self) -> tuple[str, str, tuple[bytes, bytes]]:
         """numba would add bitcode, which is slow to load. Only the names in it are needed."""
@@ -78,12 +85,31 @@ class _VectorisedLibrary(_KernelLibrary):
     has_long_loops = True
 
 
+def _with_callees(libraries: list[Any], found: dict[Any, None]) -> list[Any]:
+    """Each after those that it calls. Linking takes only the code that is called already."""
+    for library in libraries:
+        if library not in found:
+            _with_callees(library._linking_libraries, found)
+            found[library] = None
+    return list(found)
+
+
+def _tidying(machine: Any) -> tuple[Any, Any]:
+    manager = binding.create_new_module_pass_manager()
+    manager.add_sroa_pass()
+    manager.add_simplify_cfg_pass()
+    return manager, binding.create_pass_builder(machine, binding.create_pipeline_tuning_options())
+
+
 def _compiler(library: type) -> type:
     class Compiler(compiler.Compiler):
         def compile_extra(self, function: Any) -> Any:
             self.state.library = library(self.state.targetctx.codegen(), function.__name__)
             self.state.library.enable_object_caching()
             return super().compile_extra(function)
+
+        def define_pipelines(self) -> list[Any]:
+            return [pipeline_for(self.state)]
 
     return Compiler
 
