@@ -115,10 +115,10 @@ class Budget:
         """A budget that ends after `seconds`, or with this one."""
         return Budget(seconds, self)
 
-    def assure_fair_share(self, is_ready: Callable[[], bool]) -> None:
+    def assure_fair_share(self, is_ready: Callable[[], bool], share: float = FAIR_SHARE) -> None:
         """Let a fair share of the seconds be left when the work `is_ready` to begin."""
         if self._seconds < inf:
-            self._assured = FAIR_SHARE * self._seconds, is_ready
+            self._assured = share * self._seconds, is_ready
 
     def cancel(self) -> None:
         self.halt[0] = True

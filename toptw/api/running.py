@@ -6,8 +6,10 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from toptw.api.results import partial_result, result_of
+from toptw.budget import FAIR_SHARE
 from toptw.io.dates import Dating
 from toptw.model.instance import Instance
+from toptw.model.legs import Legs
 from toptw.model.objective import profit_of
 from toptw.model.problem import Plan
 from toptw.plans.assignment import GivenPlan
@@ -19,6 +21,7 @@ from toptw.solver.policy import Policy
 from toptw.solver.second_compiler import compiling_on_another_core
 from toptw.solver.tasks import Task
 
+_SHARE_IF_LARGE = 0.2  # its fingerprint takes seconds, and its first plan is close to its last
 _UNJUDGED = (
     "the verifier did not get to the end of the proof, so nothing is claimed; allow more time"
 )
@@ -41,7 +44,8 @@ def run_task(
     empty = RoutePool.empty(instance)  # now, since the fingerprint of a large instance takes time
     empty.runs = (*(pool.runs if pool is not None else ()), _this_run(task.options))
     task.hooks.begin(policy, instance, empty)
-    task.budget.assure_fair_share(lambda: task.incumbent.best is not None)
+    share = _SHARE_IF_LARGE if isinstance(task.problem.travel, Legs) else FAIR_SHARE
+    task.budget.assure_fair_share(lambda: task.incumbent.best is not None, share)
     try:
         with compiling_on_another_core(task.problem, task.options):
             task.run()

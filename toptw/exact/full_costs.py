@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from toptw.model.arrays import Ints
+from toptw.model.legs import Legs, least_legs
 from toptw.model.problem import Problem
 from toptw.model.rules import FullRules
 from toptw.model.rules.resources import leg_cost
@@ -53,6 +54,10 @@ class FullCosts:
         """[stop]: the distance to it from any other stop or depot, or 0 if no road leads there."""
         stops = np.arange(self._problem.stop_count)
         places, least = len(self._problem.travel) - 1, np.full(len(stops), NO_ROAD)
+        distances = self._full.distances
+        if self._terms.distance_cost and isinstance(distances, Legs):  # it has every road
+            own, count = distances[self._terms.profile], len(stops)
+            return np.minimum(least_legs(own, count)[0], own[count:-1, :count].min(axis=0))
         for first in range(0, places if self._terms.distance_cost else 0, _BLOCK):
             rows = slice(first, min(first + _BLOCK, places))
             block = self._on_roads(rows, slice(len(stops)))

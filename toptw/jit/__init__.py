@@ -12,7 +12,15 @@ from numba.core import cgutils
 from toptw.jit.addresses import address_of, call_at
 from toptw.jit.bundles import bundle
 from toptw.jit.caching import before_storing
-from toptw.jit.decorators import COMPILED, inlined, inner, kernel, outlined, vectorised_kernel
+from toptw.jit.decorators import (
+    COMPILED,
+    inlined,
+    inner,
+    kernel,
+    outlined,
+    seldom_kernel,
+    vectorised_kernel,
+)
 from toptw.machine import cache_home
 
 __all__ = [
@@ -29,6 +37,7 @@ __all__ = [
     "ir",
     "kernel",
     "outlined",
+    "seldom_kernel",
     "types",
     "vectorised_kernel",
 ]

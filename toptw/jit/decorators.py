@@ -9,7 +9,7 @@ import numba
 from numba import extending, types
 
 from toptw.jit.caching import KernelCache
-from toptw.jit.libraries import INNER, KERNEL, OUTLINED, VECTORISED
+from toptw.jit.libraries import INNER, KERNEL, OUTLINED, SELDOM, VECTORISED
 
 COMPILED = not numba.config.DISABLE_JIT
 F = TypeVar("F", bound=Callable[..., Any])
@@ -26,6 +26,11 @@ def kernel(function: F) -> F:
 def vectorised_kernel(function: F) -> F:
     """Like `kernel`, for one whose time goes into long, simple loops."""
     return _cached(function, VECTORISED)
+
+
+def seldom_kernel(function: F) -> F:
+    """Like `kernel`, for one in which a run spends little time. LLVM takes half as long over it."""
+    return _cached(function, SELDOM)
 
 
 def inner(function: F) -> F:

@@ -48,7 +48,7 @@ class _OutlinedLibrary(_InnerLibrary):
 class _KernelLibrary(codegen.JITCodeLibrary):
     """Most loops are a few steps long, and only get slower by being unrolled or vectorised."""
 
-    has_long_loops = False
+    has_long_loops, speed_level = False, 2
     _optimize_functions = _InnerLibrary._optimize_functions
 
     def finalize(self) -> None:
@@ -71,9 +71,7 @@ class _KernelLibrary(codegen.JITCodeLibrary):
                 # LLVM may then drop unused arguments. "internal" would leave a symbol, which the
                 # JIT linker would take for the original in whatever is compiled later.
                 function.linkage = "private"
-        options = binding.create_pipeline_tuning_options(
-            speed_level=3 if self.has_long_loops else 2
-        )
+        options = binding.create_pipeline_tuning_options(speed_level=self.speed_level)
         options.loop_vectorization = options.loop_unrolling = self.has_long_loops
         options.loop_interleaving, options.slp_vectorization = self.has_long_loops, False
         options.inlining_threshold = _INLINING_THRESHOLD
@@ -82,7 +80,11 @@ class _KernelLibrary(codegen.JITCodeLibrary):
 
 
 class _VectorisedLibrary(_KernelLibrary):
-    has_long_loops = True
+    has_long_loops, speed_level = True, 3
+
+
+class _SeldomLibrary(_KernelLibrary):
+    speed_level = 1
 
 
 def _with_callees(libraries: list[Any], found: dict[Any, None]) -> list[Any]:
@@ -115,4 +117,4 @@ def _compiler(library: type) -> type:
 
 
 INNER, KERNEL, VECTORISED = map(_compiler, (_InnerLibrary, _KernelLibrary, _VectorisedLibrary))
-OUTLINED = _compiler(_OutlinedLibrary)
+OUTLINED, SELDOM = map(_compiler, (_OutlinedLibrary, _SeldomLibrary))

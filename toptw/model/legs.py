@@ -207,8 +207,12 @@ class Legs:
         return LegsType(len(self.shape))
 
     @property
+    def _is_symmetric(self) -> bool:
+        return all(isinstance(layer, Measured) for layer in self.layers)
+
+    @property
     def _measured(self) -> list[Measured]:
-        assert all(isinstance(layer, Measured) for layer in self.layers)
+        assert self._is_symmetric, "only those can be scaled, or given to a kernel"
         return cast(list[Measured], list(self.layers))
 
     def _legs(self, row_key: Any, column_key: Any = slice(None)) -> Any:
@@ -228,6 +232,8 @@ class Legs:
                 legs = np.where(layers == at, own, legs)
         elif isinstance(column_key, slice) and 2 * len(targets) > nodes:
             legs = self.layers[0].rows(rows.flatten())[:, column_key]
+        elif isinstance(row_key, slice) and 2 * len(rows) > nodes and self._is_symmetric:
+            legs = self.layers[0].rows(targets.flatten())[:, row_key].T
         else:
             legs = self.layers[0].between(*np.atleast_1d(rows, targets))
         return legs.reshape(shape)[()]

@@ -14,10 +14,12 @@ from itertools import accumulate
 
 import numpy as np
 
-from toptw.limits import MAX_TIME
+from toptw.errors import InputError
+from toptw.limits import MAX_TIME, MAX_WINDOWS
 from toptw.model import schedule
 from toptw.model.arrays import Ints
 from toptw.model.instance import Instance
+from toptw.model.legs import Legs
 from toptw.model.problem import Plan, Problem
 from toptw.model.records import OverrunRecord, ParsedStop
 from toptw.model.schedule.entries import Schedule, Visit
@@ -146,6 +148,7 @@ class RestOfDay:
 
     def _as_instance(self, fixed: list[int]) -> Instance:
         whole, rest = self.whole, copy_to_change(self.whole)
+        self._require_room()
         out = [bool(done.stop) for done in self.done]
         rest.depots = (*whole.depots, *(done.stop for done in self.done if done.stop))
         depots = accumulate(out, initial=len(whole.depots))
@@ -165,6 +168,16 @@ class RestOfDay:
         rest.base_profit += so_far - self.change_cost * changeable
         rest.build_problem()
         return rest
+
+    def _require_room(self) -> None:
+        """Each vehicle becomes a type of its own, with its own hours at every stop."""
+        vehicles, stops = len(self.done), len(self.open_stops)
+        if vehicles * stops > MAX_WINDOWS:
+            raise InputError(
+                f"a replan takes at most {MAX_WINDOWS:,} pairs of a vehicle and a stop that is "
+                f"still open, and here are {vehicles:,} times {stops:,}; replan a part of the "
+                "fleet with its own stops, or continue from the plan without a time or a change cost"
+            )
 
     def _stop(self, stop: ParsedStop) -> ParsedStop:
         had_it, names = self.replan["previous"].get(stop.id), self.whole.vehicle_names
@@ -203,7 +216,7 @@ class RestOfDay:
         travel = rest.travels[vehicle]
         if not (done.is_out and rest.stops and (isinstance(travel, Matrix) or travel.traffic)):
             return None  # no way is then shorter than the direct one
-        if done.can_go_straight_home:
+        if done.can_go_straight_home or isinstance(rest.problem.travel, Legs):  # likewise
             return None
         direct = done.going_home.finish if done.way_home < NO_ROAD else MAX_TIME * TICKS
         closes = rest.problem.shift_end.item(vehicle)

@@ -73,6 +73,7 @@ class RestToSolve:
         instance.base_profit -= rest.change_cost * len(delayed)
         instance.stops, instance.shipments = tuple(self._stops), tuple(self._shipments)
         self._build()
+        instance.fingerprint = f"rest of {rest.whole.fingerprint}"  # no file holds one of its own
 
     @property
     def most_profit(self) -> int:

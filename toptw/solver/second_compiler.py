@@ -1,7 +1,7 @@
 """A process that takes a share of the first run's compilation, and hands it over by the cache.
 
-It works on the same problem from the other end: the proof first, and then the search. A thread
-would not do, since numba's compiler is Python, and works under one lock.
+It works on the same problem from the other end: the bound, the last descent, and then the rest. A
+thread would not do, since numba's compiler is Python, and works under one lock.
 """
 
 import os
@@ -15,14 +15,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
+from toptw.budget import Budget
 from toptw.jit import before_storing
 from toptw.machine import collector_paused, usable_cores
 from toptw.model.problem import Problem
+from toptw.plans.incumbent import Incumbent
 from toptw.settings import RunOptions
+from toptw.solver.exhausting import prover_for
 from toptw.solver.tasks import SolveTask
 
 _MOST_LEGS = 10**7  # a second copy of more would take too much memory
-_PROOF_SECONDS, _SEARCH_SECONDS = 0.3, 1.0
+_BOUND_SECONDS, _SEARCH_SECONDS, _PROOF_SECONDS = 0.06, 0.5, 0.3
 _RUNNING = threading.Lock()
 
 
@@ -73,9 +76,12 @@ def _send(pipe: IO[bytes], order: bytes) -> None:
 def _compile(problem: Problem, options: RunOptions) -> None:
     from toptw.solver.certification import CertifyTask  # which a solve starts sooner without
 
-    proving = replace(options, seconds=_PROOF_SECONDS, iterations=0, threads=1)
-    CertifyTask(problem, proving, None, "branch-and-price").run()
-    SolveTask(problem, replace(proving, seconds=_SEARCH_SECONDS, iterations=None)).run()
+    with Budget(_BOUND_SECONDS) as budget:
+        prover_for(problem, Incumbent(problem)).advance(None, budget)
+    brief = replace(options, seconds=_PROOF_SECONDS, iterations=0, threads=1)
+    SolveTask(problem, replace(brief, seconds=0.0)).run()
+    SolveTask(problem, replace(brief, seconds=_SEARCH_SECONDS, iterations=None)).run()
+    CertifyTask(problem, brief, None, "branch-and-price").run()
 
 
 def _end_with_parent() -> None:

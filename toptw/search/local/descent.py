@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toptw.budget import Halt
-from toptw.jit import bundle, inner, kernel
+from toptw.jit import bundle, inner, kernel, seldom_kernel
 from toptw.model.arrays import Indices
 from toptw.model.rules import UNLIMITED
 from toptw.plans.solution import FlatPlan, Solution
@@ -40,7 +40,7 @@ def new_descent(data: ProblemData, allowance: int = UNLIMITED) -> Descent:
     return Descent(new_proposal(data), np.zeros(len(data.vehicles), np.bool_), allowance)
 
 
-@kernel
+@seldom_kernel
 def descend(data: ProblemData, routes: Routes, descent: Descent, halt: Halt) -> None:
     """Single routes come first, so that a descent cut short has at least untangled them."""
     proposal, unpaired = descent.proposal, descent.unpaired

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.jit import bundle, inlined, inner, kernel
+from toptw.jit import bundle, inlined, inner, kernel, seldom_kernel
 from toptw.model.arrays import Indices
 from toptw.search.arrays import Records, record_type
 from toptw.search.route.data import ProblemData
@@ -86,13 +86,13 @@ def record_route(
     _admit(store)
 
 
-@kernel
+@seldom_kernel
 def record_solution(data: ProblemData, routes: Routes, store: RouteStore, iteration: int) -> None:
     for route in range(len(routes.totals)):
         record_route(data, routes, route, store, iteration)
 
 
-@kernel
+@seldom_kernel
 def absorb(store: RouteStore, entries: Records, stops: Indices) -> int:
     """Add the routes of another store, and return how many went in before this one was full."""
     for number in range(len(entries)):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from toptw.jit import bundle, inlined, inner, kernel, outlined
+from toptw.jit import bundle, inlined, inner, kernel, outlined, seldom_kernel
 from toptw.model.arrays import Indices
 from toptw.model.rules.clock import LATE, arrival, latest_departure
 from toptw.model.rules.full import NONE
@@ -191,7 +191,7 @@ def flatten(routes: Routes, flat: FlatPlan) -> tuple[int, int, float, float]:
     return worth, profit, travel, strain
 
 
-@kernel
+@seldom_kernel
 def set_routes(data: ProblemData, routes: Routes, flat: FlatPlan) -> None:
     """Stops that are doubled, late or against a rule are dropped."""
     for stop in range(len(routes.places)):

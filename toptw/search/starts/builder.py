@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from toptw.jit import inlined, kernel
+from toptw.jit import inlined, seldom_kernel
 from toptw.model.arrays import Indices
 from toptw.model.problem import Plan
 from toptw.model.rules.clock import LATE
@@ -133,7 +133,7 @@ def greedy_order(data: ProblemData) -> Indices:
     return order
 
 
-@kernel
+@seldom_kernel
 def insert_in_order(data: ProblemData, routes: Routes, order: Indices) -> None:
     """Each request where it adds the least travel."""
     for stop in order:
@@ -150,7 +150,7 @@ def insert_in_order(data: ProblemData, routes: Routes, order: Indices) -> None:
     drop_orphans(data.full, data, routes, None)
 
 
-@kernel
+@seldom_kernel
 def recall(
     data: ProblemData, routes: Routes, vehicles: Indices, store: RouteStore, draws: int, rng: Rng
 ) -> None:

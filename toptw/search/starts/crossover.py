@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toptw.jit import inlined, inner, kernel
+from toptw.jit import inlined, inner, seldom_kernel
 from toptw.model.arrays import Indices
 from toptw.model.rules.clock import LATE
 from toptw.plans.solution import FlatPlan, Solution, flat_plan
@@ -25,7 +25,7 @@ _SLICE_SHARE = 0.5
 _LEAST_SLICE, _MOST_SLICE = 0.2, 0.6
 
 
-@kernel
+@seldom_kernel
 def route_crossover(
     data: ProblemData, routes: Routes, guide: Routes, order: Indices, proposal: Proposal, rng: Rng
 ) -> None:

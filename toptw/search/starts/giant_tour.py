@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.jit import bundle, inner, kernel
+from toptw.jit import bundle, inner, kernel, seldom_kernel
 from toptw.model.arrays import Indices, Ints
 from toptw.plans.solution import FlatPlan
 from toptw.search.rng import Rng, below, shuffle
@@ -64,7 +64,7 @@ def perturb(tour: Indices, rng: Rng) -> None:
         tour[target] = moved
 
 
-@kernel
+@seldom_kernel
 def split(data: ProblemData, routes: Routes, tour: Indices, splitter: Splitter) -> None:
     """Set `routes` to the best segments of `tour`, which the vehicles take in their order.
 

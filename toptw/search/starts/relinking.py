@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from toptw.jit import bundle, inlined, inner, kernel
+from toptw.jit import bundle, inlined, inner, kernel, seldom_kernel
 from toptw.model.arrays import Indices
 from toptw.model.rules.clock import LATE
 from toptw.plans.solution import FlatPlan
@@ -160,7 +160,7 @@ def new_pairing(data: ProblemData) -> Pairing:
     return Pairing(np.zeros(count, np.int32), np.zeros(count, np.int32), new_flat(data))
 
 
-@kernel
+@seldom_kernel
 def align(
     data: ProblemData, routes: Routes, flat: FlatPlan, guide: Routes, pairing: Pairing
 ) -> None:
