@@ -35,6 +35,17 @@ def start(options: Namespace, scratch: Path) -> Iterator[Record]:
         yield {"stops": stops} | _apart(_cold_start, file, time.time(), options.seconds)
 
 
+def limit(options: Namespace, scratch: Path) -> Iterator[Record]:
+    """A run from a new process, and its profit as a share of that of one four times as long."""
+    for stops in options.stops or (500, 5000, 20_000):
+        records = random_records(stops, 0, None)
+        records = _on_earth(records) if options.lat_lon else records
+        write_text(file := scratch / "i.json", json_instance.dumps(records))
+        _apart(_cold_start, file, time.time(), 1)  # compiles
+        long, short = (_apart(_cold_start, file, time.time(), n * options.seconds) for n in (4, 1))
+        yield {"stops": stops} | short | {"share": f"{short['profit'] / long['profit']:.1%}"}
+
+
 def iteration(options: Namespace, scratch: Path) -> Iterator[Record]:
     """The cost of an iteration as stops and vehicles grow together; no packing, no bound."""
     sizes = options.stops or (500, 1000, 2000, 5000)
@@ -71,7 +82,9 @@ def pool(options: Namespace, scratch: Path) -> Iterator[Record]:
     yield _apart(_load_and_pack, scratch / "pool")
 
 
-MEASUREMENTS = {each.__name__: each for each in (start, iteration, threads, general, memory, pool)}
+MEASUREMENTS = {
+    each.__name__: each for each in (start, limit, iteration, threads, general, memory, pool)
+}
 
 
 def _apart(measure: Callable[..., Any], *arguments: Any) -> Any:
@@ -144,6 +157,17 @@ def _generalised(plain: Record) -> Record:
     }
 
 
+def _on_earth(plain: Record) -> Record:
+    """At 48 degrees north, where a unit of the plane is about a minute at 45 km/h."""
+
+    def moved(place: Record) -> Record:
+        position = {"lat": round(48 + place["y"] / 150, 6), "lon": round(11 + place["x"] / 100, 6)}
+        return {key: own for key, own in place.items() if key not in ("x", "y")} | position
+
+    places = {key: list(map(moved, plain[key])) for key in ("depots", "stops")}
+    return plain | places | {"travel": {"speed_kmh": 45}}
+
+
 def _memory_over_time(stops: int, seconds: float) -> list[Record]:
     tenths: dict[int, Record] = {}
 
@@ -191,6 +215,7 @@ def main() -> None:
     add("measurements", nargs="+", choices=[*MEASUREMENTS, "all"])
     add("--stops", nargs="+", type=int, metavar="N", help="default: each measurement's own")
     add("--seconds", type=float, default=10, metavar="S", help="of a run (10)")
+    add("--lat-lon", action="store_true", help="for `limit`, in place of the plane")
     add("--long-seconds", type=float, default=600, metavar="S", help="of the memory run (600)")
     add("--routes", type=int, default=500_000, metavar="N", help="of the pool (500,000)")
     options = parser.parse_args()

@@ -4,7 +4,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from math import inf
 from typing import Self, TypeVar
 
@@ -69,7 +69,7 @@ if hasattr(os, "register_at_fork"):
 
 
 class Budget:
-    """A deadline that raises `halt`. Use it in a `with`, which runs the thread that watches it."""
+    """A deadline that raises `halt`. Use it in a `with`, during which a thread watches it."""
 
     def __init__(self, seconds: float | None = None, parent: "Budget | None" = None) -> None:
         self.halt: Halt = np.zeros(1, dtype=np.bool_)
@@ -79,15 +79,14 @@ class Budget:
         )
         self._parent = parent
         self._assured: tuple[float, Callable[[], bool]] | None = None
-        self._closed = threading.Event()
         self._interrupts: list[Callable[[], None]] = []
 
     def __enter__(self) -> Self:
-        threading.Thread(target=self._watch, daemon=True).start()
+        _WATCHER.add(self)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._closed.set()
+        _WATCHER.remove(self)
 
     @property
     def elapsed(self) -> float:
@@ -132,12 +131,50 @@ class Budget:
         finally:
             self._interrupts.remove(interrupt)
 
-    def _watch(self) -> None:
-        while not self._closed.wait(min(self.remaining or inf, _POLL_SECONDS)):
-            if self.expired:
-                self.cancel()
-                for interrupt in tuple(self._interrupts):
+    def enforce(self) -> None:
+        if self.expired:
+            self.cancel()
+            for interrupt in tuple(self._interrupts):
+                with suppress(Exception):  # the watcher has other budgets to keep
                     interrupt()
+
+
+class _Watcher:
+    """One thread for all budgets, since a small solve has many. It ends when none is left."""
+
+    def __init__(self) -> None:
+        self._budgets: list[Budget] = []
+        self._news, self._is_running = threading.Condition(), False
+
+    def add(self, budget: Budget) -> None:
+        with self._news:
+            self._budgets.append(budget)
+            if not self._is_running:
+                threading.Thread(target=self._watch, daemon=True).start()
+                self._is_running = True
+            elif budget.remaining < _POLL_SECONDS:
+                self._news.notify()
+
+    def remove(self, budget: Budget) -> None:
+        with self._news, suppress(ValueError):  # after a fork
+            self._budgets.remove(budget)
+
+    def _watch(self) -> None:
+        while budgets := self._after_a_while():
+            for budget in budgets:
+                budget.enforce()
+
+    def _after_a_while(self) -> list[Budget]:
+        with self._news:
+            open_ = (own for own in self._budgets if not own.halt[0])
+            self._news.wait(min([_POLL_SECONDS, *(own.remaining for own in open_)]))
+            self._is_running = bool(self._budgets)
+            return self._budgets.copy()
+
+
+_WATCHER = _Watcher()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_WATCHER.__init__)  # type: ignore[misc]
 
 
 def run_interruptibly(work: Callable[[], T], budget: Budget) -> T:

@@ -1,7 +1,7 @@
 """The solver's settings: small typed groups, reached from the command line by `--set`."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, get_args, get_origin
 
 from toptw.errors import InputError, shown, suggestion
@@ -70,8 +70,8 @@ class Settings:
 
     def as_dict(self) -> dict[str, Any]:
         """Every setting under its dotted key, such as "packing.rounds"."""
-        groups = asdict(self).items()
-        return {f"{group}.{name}": value for group, own in groups for name, value in own.items()}
+        groups = ((group, vars(own).items()) for group, own in vars(self).items())
+        return {f"{group}.{name}": value for group, own in groups for name, value in own}
 
     def changed(self, changes: Mapping[str, object]) -> "Settings":
         """A copy with other values under some dotted keys. Values may be given as text."""

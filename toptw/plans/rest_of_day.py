@@ -176,7 +176,7 @@ class RestOfDay:
             raise InputError(
                 f"a replan takes at most {MAX_WINDOWS:,} pairs of a vehicle and a stop that is "
                 f"still open, and here are {vehicles:,} times {stops:,}; replan a part of the "
-                "fleet with its own stops, or continue from the plan without a time or a change cost"
+                "fleet with its own stops, or go on from the plan without a time or a change cost"
             )
 
     def _stop(self, stop: ParsedStop) -> ParsedStop:

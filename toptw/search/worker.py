@@ -15,7 +15,7 @@ from toptw.plans.solution import FlatPlan, Solution
 from toptw.search.anneal.annealing import Annealing, Scratch, anneal, new_scratch
 from toptw.search.anneal.ejection import Ejection, eject
 from toptw.search.local.descent import TourScratch, iterate_on_tours, new_tour_scratch
-from toptw.search.memory.route_store import RouteStore, clear, new_store
+from toptw.search.memory.route_store import RouteStore, clear, most_routes, new_store
 from toptw.search.penalised.annealing import Cooling, anneal_tours
 from toptw.search.penalised.tours import Tours, new_tours
 from toptw.search.rng import Rng
@@ -25,7 +25,7 @@ from toptw.search.space import Scales, SearchSpace
 
 NEVER_REACHED = 2**62
 _LOGGED_ROUTES = 4096
-_LOGGED_STOPS = 32 * _LOGGED_ROUTES
+_STOPS_PER_ROUTE = 32
 
 Outcome = TypeVar("Outcome")
 
@@ -76,7 +76,8 @@ class Worker:
     def __init__(self, space: SearchSpace, halt: Halt) -> None:
         self.space, self.halt = space, halt
         self._routes = new_routes(space.data)
-        self._log = new_store(_LOGGED_ROUTES, _LOGGED_STOPS)
+        logged = min(_LOGGED_ROUTES, most_routes(space.data))
+        self._log = new_store(logged, logged * _STOPS_PER_ROUTE)
 
     def anneal(self, start: FlatPlan, job: Job) -> JobResult:
         space, annealing = self.space, annealing_for(self.space, job)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from toptw.errors import InputError
 from toptw.solver.idle_settings import refuse_replaced, report_idle
 from toptw.solver.phases.bounding import Bounder
 from toptw.solver.phases.chains import MOST_STOPS_SEARCHED_WHOLE
@@ -19,6 +20,7 @@ from toptw.solver.strategies.multistart import search_as_published, search_in_ep
 from toptw.solver.strategies.penalised import has_long_free_routes, search_with_penalties
 
 _MOST_STOPS_IF_SMALL = 60
+_MOST_STOPS_WITHOUT_REGIONS = 2000  # the insertion scan names no more
 
 Strategy = Callable[[SearchState, Packer, Callable[[], None]], None]
 
@@ -35,6 +37,9 @@ _STRATEGIES: dict[str, tuple[Strategy, Callable[[SearchState], bool]]] = {
 
 def search(state: SearchState, referee: Referee | None) -> None:
     """Leaves the best plan, and any bound, with the incumbent."""
+    if not state.settings.search.regions and state.problem.stop_count > _MOST_STOPS_WITHOUT_REGIONS:
+        most = f"{_MOST_STOPS_WITHOUT_REGIONS:,}"
+        raise InputError(f"search.regions=false takes at most {most} stops; leave it out")
     start_greedily(state)
     if state.is_first:
         _account_for_settings(state)

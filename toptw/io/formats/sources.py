@@ -84,12 +84,20 @@ def read_text(path: FilePath) -> str:
     return decode(read_bytes(path), path)
 
 
+def _guessed(content: bytes) -> tuple[str, str]:
+    """The text and its encoding."""
+    try:
+        return content.decode(), "utf-8"
+    except UnicodeDecodeError:
+        from ftfy import guess_bytes  # which takes a tenth of a command's start
+
+        return guess_bytes(content)
+
+
 def decode(content: bytes, path: FilePath, encoding: str | None = None) -> str:
     """`encoding` spares a Unicode file, so that one option serves files of both kinds."""
-    from ftfy import guess_bytes
-
     try:
-        text, guessed = guess_bytes(content)
+        text, guessed = _guessed(content)
         if encoding is not None and (not guessed.startswith("utf") or "\0" in text[:8]):
             text = content.decode(encoding)
     except UnicodeError as error:

@@ -41,7 +41,7 @@ from toptw.search.subproblem import (
 from toptw.search.worker import NEVER_REACHED, Job, Worker, annealing_for
 
 _RESOLUTION, _MOST_WORTH = 2**12, 2**61
-_SAMPLE_STEP = 8
+_SAMPLE_STEP, _MOST_SAMPLED = 8, 500
 _STOPS_PER_VISIT, _STOPS_BESIDES = 2.7, 48
 
 
@@ -145,8 +145,9 @@ def _new_turn(space: SearchSpace, size: int, temperature: float) -> Turn:
     if full:  # so that its first filter is made of stops that exist
         part.nodes[:size] = np.arange(size)
         fill_subproblem(whole, part)
+    step = max(_SAMPLE_STEP, space.stop_count // _MOST_SAMPLED)
     candidates = new_filter(part.data, space.shortcut, space.required_worth)._replace(
-        typical_trip=2 * float(np.median(whole.travel[::_SAMPLE_STEP, 1::_SAMPLE_STEP])),
+        typical_trip=2 * float(np.median(whole.travel[::step, 1::step])),
         has_closures=bool(whole.stops["closures"].any()),
     )
     if not space.is_symmetric:

@@ -15,6 +15,7 @@ from toptw.search.memory.route_store import (
     absorb,
     clear,
     filled,
+    most_routes,
     new_store,
     truncate,
 )
@@ -40,7 +41,7 @@ class RouteMemory:
         self._settings, self._rng, self._run, self._admit = settings, rng, run, admit
         stops, routes = (
             most_visits(data),
-            max(settings.capacity, _SOLUTIONS * len(data.vehicles)),
+            max(min(settings.capacity, most_routes(data)), _SOLUTIONS * len(data.vehicles)),
         )
         self.store = new_store(routes, routes * min(stops, _STOPS_PER_ROUTE) + _SOLUTIONS * stops)
 

@@ -8,7 +8,7 @@ from toptw.jit import bundle, inlined, inner, kernel, seldom_kernel
 from toptw.model.arrays import Indices
 from toptw.search.arrays import Records, record_type
 from toptw.search.route.data import ProblemData
-from toptw.search.route.routes import Routes, time_driven
+from toptw.search.route.routes import Routes, most_visits, time_driven
 
 ENTRY = record_type(
     key=np.uint64,
@@ -24,6 +24,7 @@ ENTRY = record_type(
     phase=np.int8,
 )
 _FILL = record_type(entries=np.int64, stops=np.int64)
+_BITS = 40
 _FREE = 0  # slots hold an entry's index plus one
 
 
@@ -42,6 +43,11 @@ def new_store(routes: int, stops: int) -> RouteStore:
     return RouteStore(
         np.zeros(routes + 1, ENTRY), np.zeros(stops, np.int32), slots, np.zeros(1, _FILL)
     )
+
+
+def most_routes(data: ProblemData) -> int:
+    """A store needs room for no more, since it keeps one route for each type and set of visits."""
+    return len(data.stops) << min(most_visits(data), _BITS)
 
 
 def filled(store: RouteStore) -> tuple[Records, Indices]:

@@ -23,10 +23,10 @@ from toptw.search.route.requests import request_worth
 from toptw.search.route.routes import Routes, is_visited, new_routes
 from toptw.search.space import SearchSpace
 
-_OPENINGS = (0.05, 0.1, 0.2, 0.4, 1.0)
+_OPENINGS = (0.07, 0.14, 0.28, 0.56, 1.0)
 _DETOURS = (1, 3, np.inf)  # in hops
-_PLANNED_SHARE = 0.95  # of the fleet's time
-_SAMPLED_STOPS, _SAMPLED_TYPES, _HOP_RANK = 64, 16, 8
+_PLANNED_SHARE = 0.87  # of the fleet's time
+_SAMPLED_STOPS, _SAMPLED_TYPES, _HOP_RANK = 64, 16, 24
 _FEWEST_NEAR, _MOST_NEAR, _POSITIONS_TRIED = 2, 16, 500
 _PATIENCE = 200  # a route that has had no room for so many stops in a row counts as full
 
@@ -69,18 +69,21 @@ class LargeFleetStart:
         for opening in _OPENINGS:
             set_routes(self._data, self._routes, new_flat(self._data))
             self._insert(self._planned, opening, np.inf)
-            new = snapshot(self._data, self._routes)
+            new = self._filled()
             if best and new.rank <= best.rank:
                 break
             best = new
             if not has_time():
                 break
         assert best
-        return self.filled(best)
+        return best
 
     def filled(self, base: Solution) -> Solution:
-        """With all that still fits, first the stops that lie on the way."""
         set_routes(self._data, self._routes, base.flat)
+        return self._filled()
+
+    def _filled(self) -> Solution:
+        """With all that still fits, first the stops that lie on the way."""
         for hops in _DETOURS:
             self._insert(self._order, 1.0, hops * max(1.0, self._hop))
         return snapshot(self._data, self._routes)

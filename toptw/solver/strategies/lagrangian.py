@@ -33,6 +33,7 @@ _IDLE_SHARE = 0.25
 _TRAVEL_SHARE = 0.08  # of its usual weight, since the multipliers already put a value on time
 
 _FEWEST_VEHICLES = 5
+_SLOWER_WITHOUT_TABLE = 3  # each turn then measures some legs to every stop
 _EPOCH_GROWTH = 5
 _FEWEST_ROUNDS = 120  # in an epoch; multipliers need about so many to settle
 _OPENING_ITERATIONS_PER_STOP, _MOST_OPENING_SHARE = 5, 0.1
@@ -223,6 +224,7 @@ def _vehicles_in_play(state: SearchState) -> float:
 def _shortest_epoch(state: SearchState) -> float:
     """As a share of the run."""
     turns = _FEWEST_ROUNDS * _vehicles_in_play(state)
+    turns *= 1 if state.space.has_table else _SLOWER_WITHOUT_TABLE
     return turns * _iterations_per_turn(state.problem.stop_count) / state.expected_iterations()
 
 
