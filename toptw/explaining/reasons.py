@@ -1,5 +1,6 @@
 """Why each stop was left out, in statements that can be checked."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -31,6 +32,7 @@ from toptw.ticks import to_ticks, to_units
 from toptw.wording import number
 
 TIME_LIMIT = 5.0
+_MANY_STOPS, _MOST_PAIRS = 4000, 2_000_000  # of a stop that is explained and a visit
 _SHORTEST_SEARCH = 0.2
 _VISITS_TRIED = 16_000  # under the full rules: in all the routes that are driven, for all the stops
 _FEWEST_POSITIONS, _MOST_POSITIONS = 2, 200
@@ -44,6 +46,7 @@ def explain(
     time_limit: float = TIME_LIMIT,
 ) -> list[Explanation]:
     """An explanation for each of `stops`; by default all those left out, the richest first.
+    Beyond 4,000 stops, that default is only as many as some seconds allow.
 
     `time_limit` is the seconds, in all, to search for plans that include them. Stops for which it
     does not last get the best exchange against a run of neighbouring stops.
@@ -155,7 +158,13 @@ class _Explainer:
     def left_out(self) -> list[int]:
         stops = self._instance.stops
         skipped = (at for at in range(len(stops)) if at not in self._vehicle_of)
-        return sorted(skipped, key=lambda at: (not stops[at].required, -stops[at].profit))
+        ranked = sorted(skipped, key=lambda at: (not stops[at].required, -stops[at].profit))
+        most = _MOST_PAIRS // max(len(self._vehicle_of), _MANY_STOPS // 2)
+        if len(stops) <= _MANY_STOPS or len(ranked) <= most:
+            return ranked
+        message = "of the %s stops left out, only the first %s are explained; name any others"
+        logging.getLogger("toptw").warning(message, f"{len(ranked):,}", f"{most:,}")
+        return ranked[:most]
 
     def explain(self, stop: int) -> Explanation:
         instance, own = self._instance, self._instance.stops[stop]

@@ -18,6 +18,7 @@ from toptw.io.formats.options import FOR_TABLES, Options
 from toptw.io.formats.sources import Loaded, Source, is_source, limit_size, load
 from toptw.io.formats.tsplib import document
 from toptw.io.project import Keys, combined, stored_keys
+from toptw.machine import collector_paused
 from toptw.model.forms import forms_by_key
 from toptw.model.instance import Instance
 from toptw.model.schema import InstanceKeys, as_dictionaries
@@ -35,7 +36,10 @@ def read_instance(source: Source, vehicles: int | None, options: Options) -> Rea
     source, vehicles = own.pop("instance"), own.pop("vehicles", None)
     options = Options(**own)
     options.question_profile()
-    with settling(options.ignore, options.accept, stored=stored.get("ignore", ())):
+    with (
+        settling(options.ignore, options.accept, stored=stored.get("ignore", ())),
+        collector_paused(),
+    ):
         instance, account = _read(source, vehicles, options)
     instance = _with_origin(instance, keys)
     if options.given("pins", "bans"):

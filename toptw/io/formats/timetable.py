@@ -53,9 +53,11 @@ def dumps(instance: Instance, result: Result) -> str:
         lines += ["", *map(_wrapped, change_sentences(result.changes, instance))]
     if troubles := [trouble for day in days if (trouble := _trouble_getting_home(day))]:
         lines += ["", *map(_wrapped, troubles)]
+    goods = goods_of(instance)
     for day in days:
         if day.visits:
-            lines += ["", f"{one_line(day.vehicle)}: {dated_summary(day, dates)}", *_route(day)]
+            lines += ["", f"{one_line(day.vehicle)}: {dated_summary(day, dates)}"]
+            lines += _route(day, goods)
     if rows := share_rows(days):
         lines += ["", "Totals:", *_aligned(rows)]
     if done := [*_done_by_those_gone(instance, days), *undelivered_sentences(days)]:
@@ -214,9 +216,8 @@ def _figures(instance: Instance, result: Result, days: list[Itinerary]) -> Itera
         yield ["distance", distance_text(instance, sum(distances))]
 
 
-def _route(day: Itinerary) -> list[str]:
+def _route(day: Itinerary, goods: list[str]) -> list[str]:
     """Of the columns after `profit`, it has only those that some row fills."""
-    goods = goods_of(day.instance)
     rows = [["stop", "arrive", "wait", "start", "leave", "profit", "late", "open", "goods"]]
     for entry in day.entries():
         *cells, hours = _row(day, entry)
