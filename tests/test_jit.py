@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numba
@@ -14,7 +15,7 @@ import pytest
 from numba.core import caching, codegen, compiler
 
 from tests.public import ROOT
-from toptw.jit import address_of, bundle, cache_home, call_at, folders, inner, kernel, outlined
+from toptw.jit import address_of, bundle, cache_home, call_at, folders, inner, kernel, outlined, passes
 
 CALLER = """
 from callee import offset
@@ -230,6 +231,8 @@ def test_an_inner_function_is_translated_only_as_part_of_its_kernel():
         "_finalize_final_module",
         "serialize_using_object_code",
         "_ensure_finalized",
+        "_get_module_for_linking",
+        "finalize",
     ):
         assert callable(getattr(codegen.JITCodeLibrary, hook))
     doubled = inner(lambda number: 2 * number)
@@ -272,3 +275,31 @@ def test_an_outlined_function_stays_one_of_its_own():
     assert b"noinline" in set(
         compiled.library.get_function(compiled.fndesc.mangled_name).attributes
     )
+
+
+def test_the_passes_that_are_left_out_are_numbas():
+    """Were one renamed, it would run again in silence."""
+    state = SimpleNamespace(func_ir=None, flags=compiler.Flags())
+    steps = compiler.DefaultPassBuilder.define_nopython_pipeline(state).passes
+    assert {step.name() for step, _ in steps} > passes._NEEDLESS | passes._FOR_CLOSURES
+
+
+def test_entries_of_arrays_are_reached_as_numpy_reaches_them():
+    def shuffled(cube, flags, strided):
+        for at in range(-3, 3):
+            cube[at % 2, np.int8(at), np.uint8(3)] += cube[-1, at, at] * 1.5 + strided[at, 1]
+            flags[at] = cube[1][at][-2] % 3 == 0 and not flags[at - 1]
+
+    found = []
+    for run in (shuffled, kernel(shuffled)):
+        cube, flags = np.arange(24, dtype=np.float32).reshape(2, 3, 4), np.zeros(4, bool)
+        run(cube, flags, np.arange(30).reshape(5, 6)[::2, ::3])
+        found.append((cube.tolist(), flags.tolist()))
+    assert found[0] == found[1]
+
+
+def test_the_callees_of_an_inner_function_come_with_it():
+    doubled = outlined(lambda number: 2 * number)
+    twice = outlined(lambda number: doubled(doubled(number)))
+    for compiled in (kernel, numba.njit(_nrt=False)):
+        assert compiled(lambda: twice(10) + doubled(1))() == 42

@@ -22,7 +22,7 @@ def cache_home() -> Path:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """For imports, compiling and reading, which make so many objects that it would run all the time."""
+    """Imports, compilation and reading make so many objects that it would run all the time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -29,6 +29,11 @@ class _InnerLibrary(codegen.JITCodeLibrary):
         """Its callees are left for the kernel to link."""
         self._finalized = True
 
+    def _get_module_for_linking(self) -> Any:
+        """For a function that numba compiles in its own way, and that expects all of the code."""
+        _link(whole := super()._get_module_for_linking().clone(), self._linking_libraries)
+        return whole
+
     def get_pointer_to_function(self, name: str) -> int:
         self._ensure_finalized()
         return 0
@@ -52,7 +57,8 @@ class _KernelLibrary(codegen.JITCodeLibrary):
     _optimize_functions = _InnerLibrary._optimize_functions
 
     def finalize(self) -> None:
-        self._linking_libraries: list[Any] = _with_callees(self._linking_libraries, {})[::-1]
+        _link(self._final_module, self._linking_libraries)
+        self._linking_libraries.clear()
         super().finalize()
 
     def serialize_using_object_code(self) -> tuple[str, str, tuple[bytes, bytes]]:
@@ -87,13 +93,19 @@ class _SeldomLibrary(_KernelLibrary):
     speed_level = 1
 
 
-def _with_callees(libraries: list[Any], found: dict[Any, None]) -> list[Any]:
-    """Each after those that it calls. Linking takes only the code that is called already."""
-    for library in libraries:
-        if library not in found:
-            _with_callees(library._linking_libraries, found)
-            found[library] = None
-    return list(found)
+def _link(module: Any, libraries: list[Any]) -> None:
+    """Each once, and before those that it calls, since linking takes only code that is called."""
+    found: dict[Any, None] = {}
+
+    def visit(callees: list[Any]) -> None:
+        for library in callees:
+            if library not in found:
+                visit(library._linking_libraries)
+                found[library] = None
+
+    visit(libraries)
+    for library in reversed(found):
+        module.link_in(codegen.JITCodeLibrary._get_module_for_linking(library), preserve=True)
 
 
 def _tidying(machine: Any) -> tuple[Any, Any]:

@@ -176,9 +176,9 @@ class Legs:
     def item(self, *key: Any) -> int:
         return int(self[key])
 
-    def reshape(self, rows: int, nodes: int) -> "Legs":
-        """As [row, node]."""
-        return Legs(self.layers, (self.size // nodes, nodes))
+    def reshape(self, *_: Any) -> "Legs":
+        """As [row, node], which is the only other shape that it can have."""
+        return Legs(self.layers, (self.size // self.shape[-1], self.shape[-1]))
 
     def min(self, axis: int) -> "Legs":
         """Over its layers."""
