@@ -1329,12 +1329,17 @@ def check(instance: Instance, proof: dict) -> Verdict:
     Claim(instance, proof, None if bound is None else bound - instance.base_profit).check()
 
     if part := record(proof.get("travel") or {}, "bound weight unit ng_memory tree"):
-        # If no plan has weight * profit - travel above this, none with that profit travels less.
         weight, travel_bound = part["weight"], part["bound"]
         require(weight > 0 and profit is not None and profit == bound, "its plan is not optimal")
         require(not any(one.has_traffic for one in instance.fleet), "it bounds travel in traffic")
-        most = weight * (profit - instance.base_profit) - travel_bound
-        Claim(instance, part, most, weight).check()
+        arcs = [(a, b) for a in range(len(instance.stops)) for b in range(len(instance.places))]
+        arcs = [arc for a, b in arcs for arc in ((a, b), (b, a)) if a != b]
+        grain = math.gcd(*{one.time(*arc) for one in instance.fleet for arc in arcs} - {NEVER}) or 1
+        # A plan with this profit and less travel would travel at most `shorter`, and be worth more.
+        shorter = (travel_bound - 1) // grain * grain
+        Claim(
+            instance, part, weight * (profit - instance.base_profit) - shorter - 1, weight
+        ).check()
     return Verdict(bound, profit, travel_bound, travel)
 
 

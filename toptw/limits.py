@@ -9,6 +9,7 @@ MAX_NESTING = 32
 MAX_TIME = 10**10
 MAX_COORDINATE = 10**9
 MAX_TOTAL_PROFIT = 10**12
+MAX_RATE = 10**6  # of a cost, for a unit of time, of distance or of strain
 MAX_BREAKS = 12  # of one vehicle
 MAX_PERIODS = 300  # of traffic
 MAX_AMOUNTS = 25_000_000  # limited names times stops, or times vehicles

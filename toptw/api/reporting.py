@@ -130,4 +130,4 @@ def _verified(
         raise InputError(f"the certificate is rejected: {verdict.reason}", file=file)
     # Whichever plan it holds, it proves any other optimal that reaches its bound.
     status = "infeasible" if verdict.bound is None else "optimal"
-    return ProvenClaims(status, verdict.bound, verdict.profit)
+    return ProvenClaims(status, verdict.bound, verdict.profit, verdict.travel_bound)

@@ -18,6 +18,7 @@ from toptw.settings import RunOptions
 from toptw.solver.policy import Policy
 from toptw.solver.second_compiler import compiling_on_another_core
 from toptw.solver.tasks import Task
+from toptw.ticks import to_units
 
 _UNJUDGED = (
     "the verifier did not get to the end of the proof, so nothing is claimed; allow more time"
@@ -85,6 +86,7 @@ def _result(instance: Instance, task: Task, dating: Dating) -> Result:
     """After Ctrl-C the task may still be running, so the result claims what was certified."""
     incumbent, progress, pool = task.incumbent, task.progress, replace(task.hooks.pool)
     assert incumbent.best is not None
+    travel = task.travel_proof()  # before the plan, which may only get shorter
     verdict, plan, bound = incumbent.verdict, incumbent.best.plan(), incumbent.stated_bound
     is_complete = not task.problem.missing([stop for route in plan for stop in route])
     if incumbent.awaits_verdict:
@@ -99,13 +101,16 @@ def _result(instance: Instance, task: Task, dating: Dating) -> Result:
     if task.remembered:
         pool.table, routes = task.remembered
         pool.best = routes if is_complete else pool.best
-    if is_complete and (not task.remembered or pool.best_profit != result.profit):
+    if is_complete and (not task.remembered or pool.best_profit != result.profit or travel):
         pool.add_plan(instance, result.routes)  # the search did not get to its end
     if proof:
         served = result.routes if is_complete else None
-        result.certificate = replace(proof, fingerprint=instance.fingerprint, routes=served)
+        result.certificate = replace(
+            proof, fingerprint=instance.fingerprint, routes=served, travel=travel
+        )
     return replace(
         result,
+        travel_bound=to_units(travel.bound) if travel else None,
         seed=task.options.seed,
         settings=task.options.settings.as_dict(),
         iterations=progress.iterations,

@@ -323,3 +323,5 @@ def _false_claims(result: Result, found: _Findings) -> Iterator[str]:
         yield f"the result's bound of {result.bound} lies below its profit of {profit}"
     elif result.status == "optimal" and result.bound not in (None, result.profit, profit):
         yield f"the result claims to be optimal, but its bound is {result.bound}"
+    if result.travel_bound is not None and result.travel_bound > (result.travel or 0):
+        yield f"the result's travel bound of {result.travel_bound} lies above its travel"

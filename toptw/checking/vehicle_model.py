@@ -113,7 +113,7 @@ class VehicleModel:
         divisor, dearest = 0, np.zeros_like(nodes)
         for tail in nodes.tolist() if self._rate else ():
             legs = self.legs(tail, nodes)
-            costs = _cost(legs * (legs < NO_ROAD), self._rate, rounding=TICKS - 1)
+            costs = self._travel_costs(legs * (legs < NO_ROAD))
             divisor, dearest = gcd(divisor, int(np.gcd.reduce(costs))), np.maximum(dearest, costs)
         return divisor, dearest
 
@@ -173,7 +173,7 @@ class VehicleModel:
     @cached_property
     def _leg_costs(self) -> Ints:
         legs = np.minimum(self._all_legs, self.caps[TRAVEL])
-        costs = _cost(legs, self._rate, rounding=TICKS - 1)
+        costs = self._travel_costs(legs)
         if (terms := self._terms) is None:
             return self._in_units(costs)
         costs += _cost(legs, self._time_rate)
@@ -209,6 +209,12 @@ class VehicleModel:
         for tail in range(len(self._travel) - 1):
             least = np.where(stops == tail, least, np.minimum(least, self._distances(tail, stops)))
         return np.where(least < NO_ROAD, least, 0)
+
+    def _travel_costs(self, legs: Ints) -> Ints:
+        if not (weight := self._problem.leg_weight):
+            return _cost(legs, self._rate, rounding=TICKS - 1)
+        own_rate = (self._rate - HOUR * TICKS) // weight
+        return weight * _cost(legs, own_rate, rounding=TICKS - 1) + legs
 
     def _distances(self, tail: int | Ints, head: int | Ints) -> Ints:
         full, terms = self._problem.full, self._terms

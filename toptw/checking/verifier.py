@@ -14,11 +14,14 @@ from toptw.checking.dual_bound import DualBound
 from toptw.checking.full.exhaustion import can_exhaust, exhaust
 from toptw.checking.grid import most_collected
 from toptw.checking.guards import STEPS_PER_WORK, Work, allowed_steps, exact_copy, require
+from toptw.checking.route_check import drive
 from toptw.checking.route_search import RouteFamily, RouteList, RouteSearch
 from toptw.errors import InputError
 from toptw.model.arrays import Flags, Ints
 from toptw.model.instance import Instance
 from toptw.model.problem import Problem
+from toptw.model.weighting import Weighting
+from toptw.plans.assignment import assign
 from toptw.plans.certificate import (
     Branch,
     Certificate,
@@ -27,6 +30,7 @@ from toptw.plans.certificate import (
     Leaf,
     PricingHints,
     RejectedError,
+    TravelProof,
 )
 from toptw.plans.result import Number, Status
 from toptw.ticks import NO_ROAD, to_units
@@ -43,6 +47,9 @@ class Verification:
     bound: Number | None = None
     profit: Number | None = None  # of the plan in the certificate
     reason: str | None = None
+    # Only if it makes a claim about travel: that no plan with this profit travels less than that.
+    travel_bound: Number | None = None
+    travel: Number | None = None  # of its plan
 
     def __bool__(self) -> bool:
         return self.status != "rejected"
@@ -58,6 +65,11 @@ def verify(instance: Instance, certificate: Certificate, work_factor: float = 1)
         budget = Budget()
         check = partial(_check_tree, instance.problem, certificate, budget.halt, work_factor)
         run_interruptibly(check, budget)
+        if travel := certificate.travel:
+            if profit is None or profit != certificate.bound:
+                raise RejectedError("it bounds the travel of a plan that it does not prove optimal")
+            check = partial(_check_travel_of, instance, profit, travel, budget.halt, work_factor)
+            run_interruptibly(check, budget)
     except RejectedError as error:
         return Verification("rejected", reason=str(error))
     if certificate.bound is None:
@@ -65,12 +77,42 @@ def verify(instance: Instance, certificate: Certificate, work_factor: float = 1)
     if profit is None:
         return Verification("unknown", to_units(certificate.bound))
     status: Status = "optimal" if profit == certificate.bound else "feasible"
-    return Verification(status, to_units(certificate.bound), to_units(profit))
+    verification = Verification(status, to_units(certificate.bound), to_units(profit))
+    if not travel:
+        return verification
+    driven = _travel_of_plan(instance, certificate.routes or [])
+    return replace(verification, travel_bound=to_units(travel.bound), travel=to_units(driven))
 
 
 def check_proof(problem: Problem, proof: Certificate, halt: Halt) -> None:
     """For a solver's own proof, whose plan the checker sees. `halt` too raises RejectedError."""
     _check_tree(problem, exact_copy(proof), halt, 1)
+
+
+def check_travel(
+    weighting: Weighting, profit: int, proof: TravelProof, halt: Halt, work_factor: float = 1
+) -> None:
+    """That no plan with this profit travels less than the proof says."""
+    bound, weight, unit, ng_memory, tree = proof
+    problem, most = weighting.problem(weight), weighting.most_worth(weight, profit, bound)
+    claim = Certificate("", problem.count.tolist(), most, None, unit, ng_memory, tree)
+    _check_tree(problem, exact_copy(claim), halt, work_factor)
+
+
+def _check_travel_of(
+    instance: Instance, profit: int, proof: TravelProof, halt: Halt, work_factor: float
+) -> None:
+    try:
+        check_travel(Weighting(instance), profit, proof, halt, work_factor)
+    except (InputError, RejectedError) as error:
+        raise RejectedError(f"its claim about travel: {error}") from None
+
+
+def _travel_of_plan(instance: Instance, routes: list[list[str]]) -> int:
+    return sum(
+        drive(instance, vehicle, [instance.node_index[name] for name in route]).travel
+        for vehicle, route in enumerate(assign(instance, routes).routes)
+    )
 
 
 def _check_tree(problem: Problem, certificate: Certificate, halt: Halt, work_factor: float) -> None:

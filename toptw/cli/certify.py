@@ -1,4 +1,4 @@
-"""Find the best plan and prove it optimal, or prove how far from optimal it can be."""
+"""Find a plan and prove that none has more profit, or prove how much more one can have."""
 
 from argparse import ArgumentParser, Namespace
 from functools import partial
@@ -19,6 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("proof").add_argument
     add("--method", choices=_METHODS, default=_METHODS[0], help=f"default {_METHODS[0]}")
     add("--certificate", action="append", default=[], metavar="FILE", help="write it, for verify")
+    add("--travel", action="store_true", help="also prove that none of that profit travels less")
     add_search_arguments(parser, str(CERTIFY_SECONDS))
     add_result_arguments(parser)
 
@@ -27,4 +28,5 @@ def run(options: Namespace) -> int:
     if options.certificate and options.method != _METHODS[0]:
         raise InputError(f"--method {options.method} writes no certificate")
     instance = read_instance(options)
-    return run_solver(options, instance, partial(toptw.certify, method=options.method))
+    solver = partial(toptw.certify, method=options.method, travel=options.travel)
+    return run_solver(options, instance, solver)

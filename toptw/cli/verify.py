@@ -8,10 +8,11 @@ from toptw.cli.outputs import show, show_json
 from toptw.cli.process import DONE, FAILED
 from toptw.cli.values import between
 from toptw.io.formats import json_text
+from toptw.plans.result import travel_clause
 
 FORMAT = 1
 _SENTENCES = {
-    "optimal": "verified: the plan is optimal, with profit {profit}",
+    "optimal": "verified: the plan is optimal, with profit {profit}; {of_travel}",
     "feasible": "verified: no plan collects more than {bound}; this one collects {profit}",
     "unknown": "verified: no plan collects more than {bound}; none is known",
     "infeasible": "verified: no plan serves all required stops",
@@ -40,5 +41,9 @@ def run(options: Namespace) -> int:
     if options.json:
         show_json(json_text.dumps({"format": FORMAT} | asdict(verification)))
     else:
-        show(_SENTENCES[verification.status].format(**asdict(verification)) + "\n")
+        of_travel = travel_clause(verification.travel, verification.travel_bound)
+        show(
+            _SENTENCES[verification.status].format(**asdict(verification), of_travel=of_travel)
+            + "\n"
+        )
     return DONE if verification else FAILED

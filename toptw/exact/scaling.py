@@ -8,7 +8,7 @@ import numpy as np
 
 from toptw.exact.full_costs import FullCosts
 from toptw.model.arrays import Flags, Floats, Ints, ints
-from toptw.model.objective import has_costs, most_cost, profit_step
+from toptw.model.objective import cost_of_leg, has_costs, most_cost, profit_step
 from toptw.model.problem import Problem
 from toptw.model.rules import Rules
 from toptw.model.rules.full import NONE
@@ -106,7 +106,7 @@ class ScaledProblem:
 
     def leg_costs(self, vehicle_type: int, legs: Ints) -> Ints:
         """Of all `legs` of this type. One without a road costs nothing."""
-        costs = leg_cost(legs * (legs < NO_ROAD), self._cost_rate(vehicle_type))
+        costs = cost_of_leg(self.problem, vehicle_type, legs * (legs < NO_ROAD))
         if self._full_costs:
             costs += self._full_costs[vehicle_type].of_legs(legs) * (legs < NO_ROAD)
         return self._loss(costs)
@@ -193,7 +193,8 @@ class ScaledProblem:
             return 0, 0
         longest = min(rules.longest_leg, int(self.caps.limits[:, TRAVEL].max()))
         rate, legs = int(rules.travel_cost.max()), problem.stop_count + int(problem.count.sum())
-        most = legs * leg_cost(longest, rate) + int(np.maximum(rules.fixed_cost, 0) @ problem.count)
+        dearest = leg_cost(longest, rate) + problem.leg_weight
+        most = legs * dearest + int(np.maximum(rules.fixed_cost, 0) @ problem.count)
         if (full := problem.full) and full.has_costs:
             most = most_cost(problem)
             rate += max(terms.time_cost + terms.distance_cost for terms in full.terms)
@@ -215,13 +216,14 @@ class ScaledProblem:
 def _profit_step(problem: Problem) -> int:
     """Costs by the hour on whole minutes are coarse, which lets a bound be rounded down further."""
     rules = problem.rules
-    if problem.full or not (rules and rules.travel_cost.any() and rules.travels.size <= MOST_LEGS):
+    is_rounded = problem.full or problem.leg_weight
+    if is_rounded or not (rules and rules.travel_cost.any() and rules.travels.size <= MOST_LEGS):
         return profit_step(problem)
     grains = [int(np.gcd.reduce(travel[travel < NO_ROAD])) for travel in rules.travels]
     step = int(np.gcd.reduce(np.append(rules.profits, rules.fixed_cost)))
     for profile, rate in zip(rules.profile.tolist(), rules.travel_cost.tolist(), strict=True):
-        cost, is_rounded = divmod(grains[profile] * rate, HOUR * TICKS)
-        step = 1 if is_rounded else gcd(step, cost)
+        cost, rest = divmod(grains[profile] * rate, HOUR * TICKS)
+        step = 1 if rest else gcd(step, cost)
     return max(step, 1)
 
 

@@ -13,14 +13,13 @@ from typing import Any
 import numpy as np
 
 from toptw.errors import InputError, Where, shown
-from toptw.limits import MAX_TIME, MAX_TOTAL_PROFIT
+from toptw.limits import MAX_RATE, MAX_TIME, MAX_TOTAL_PROFIT
 from toptw.model import fields, forms
 from toptw.model.forms import Form, as_given, either, list_of
 from toptw.model.hours import parse_interval, written_interval
 from toptw.ticks import HOUR, TICKS, to_ticks, to_units
 from toptw.wording import exactly, yes_or_no
 
-_MOST_RATE = 10**6
 _MOST_FACTOR = 100
 
 
@@ -87,7 +86,7 @@ def _balance(value: Any, where: Where) -> tuple[bool, int]:
         return bool(answer), 0
     if not isinstance(value, Real):
         raise InputError(f"expected true, false or a number, found {shown(value)}", where)
-    return False, amount(_MOST_RATE).parse(value, where)
+    return False, amount(MAX_RATE).parse(value, where)
 
 
 def one_or_by_vehicle(one: Form) -> Form:
@@ -117,8 +116,8 @@ def _own_fields(value: Any, where: Where) -> dict[str, str]:
 def _hourly_rate(value: Any, where: Where) -> int:
     """A number is for one unit of time, and text such as "40/60" for an hour of minutes."""
     if isinstance(value, str) and value.endswith(f"/{HOUR}"):
-        return amount(HOUR * _MOST_RATE).parse(value.rpartition("/")[0], where)
-    return HOUR * amount(_MOST_RATE).parse(value, where)
+        return amount(HOUR * MAX_RATE).parse(value.rpartition("/")[0], where)
+    return HOUR * amount(MAX_RATE).parse(value, where)
 
 
 FLAG = Form(_flag, {"type": "boolean"})
@@ -148,12 +147,12 @@ FACTOR = Form(
 )
 BALANCE = Form(
     _balance,
-    either(FLAG.json_schema, amount(_MOST_RATE).json_schema),
+    either(FLAG.json_schema, amount(MAX_RATE).json_schema),
     lambda balance: balance[0] or to_units(balance[1]),
 )
 RATE = Form(
     _hourly_rate,
-    either(amount(_MOST_RATE).json_schema, {"type": "string", "pattern": f"/{HOUR}$"}),
+    either(amount(MAX_RATE).json_schema, {"type": "string", "pattern": f"/{HOUR}$"}),
     lambda hourly: f"{exactly(hourly)}/{HOUR}" if hourly % HOUR else to_units(hourly // HOUR),
 )
 

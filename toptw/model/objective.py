@@ -8,9 +8,9 @@ import numpy as np
 
 from toptw.model.arrays import Ints
 from toptw.model.problem import Plan, Problem
-from toptw.model.rules.resources import leg_cost
+from toptw.model.rules.resources import Amount, leg_cost
 from toptw.model.schedule.in_full import drive_in_full
-from toptw.ticks import NO_ROAD
+from toptw.ticks import HOUR, NO_ROAD, TICKS
 
 _MOST_WORTH = 2**60
 
@@ -61,9 +61,15 @@ def cost_of_legs(problem: Problem, vehicle_type: int, legs: Sequence[int]) -> in
     """The fixed and travel costs of a day on which the vehicle drives these."""
     if not (legs and (rules := problem.rules)):
         return 0
-    rate = rules.travel_cost.item(vehicle_type)
-    travel_cost = sum(leg_cost(leg, rate) for leg in legs if leg < NO_ROAD)
+    travel_cost = sum(cost_of_leg(problem, vehicle_type, leg) for leg in legs if leg < NO_ROAD)
     return rules.fixed_cost.item(vehicle_type) + travel_cost
+
+
+def cost_of_leg(problem: Problem, vehicle_type: int, leg: Amount) -> Amount:
+    rate = problem.rules.travel_cost.item(vehicle_type) if problem.rules else 0
+    if weight := problem.leg_weight:
+        return weight * leg_cost(leg, (rate - HOUR * TICKS) // weight) + leg
+    return leg_cost(leg, rate)
 
 
 def most_cost(problem: Problem) -> int:
@@ -76,7 +82,7 @@ def most_cost(problem: Problem) -> int:
         return fixed + full.most_late_cost + sum(map(mul, count, full.most_costs.tolist()))
     shifts = (problem.shift_end - problem.shift_start).tolist()
     travel = min(legs * rules.longest_leg, sum(map(mul, count, shifts)))
-    return fixed + leg_cost(travel, int(rules.travel_cost.max())) + legs
+    return fixed + leg_cost(travel, int(rules.travel_cost.max())) + legs * (1 + problem.leg_weight)
 
 
 def most_refund(problem: Problem) -> int:

@@ -44,6 +44,9 @@ class Problem:
     base_profit: int = 0  # what every plan collects
     serve_most: bool = False  # among plans of equal profit, more stops count before less travel
     choices: tuple[Ints, ...] = ()  # disjoint sets of stops; a limit allows each only one visit
+    # Only in `weighting.py`, and if not 0: a leg's own cost is rounded before it is multiplied by
+    # this, and its time is added. `travel_cost` is then a little less than what a leg costs.
+    leg_weight: int = 0
 
     @property
     def stop_count(self) -> int:

@@ -137,6 +137,19 @@ Node = Branch | Enumeration | Exhaustion | Leaf
 """In a file, a node is of the first of these kinds whose first field it has."""
 
 
+class TravelProof(NamedTuple):
+    """That no plan with the best profit travels less than `bound` ticks.
+
+    Its tree bounds `weight` times a plan's profit, less its travel. The rest is as below.
+    """
+
+    bound: int
+    weight: int
+    unit: Fraction
+    ng_memory: list[tuple[int, int]]
+    tree: Sequence[Node]
+
+
 @dataclass(frozen=True)
 class Certificate:
     """Stops and vehicle types are positions in the instance, from 0."""
@@ -148,6 +161,7 @@ class Certificate:
     unit: Fraction  # of reduced profits and dual values, in ticks
     ng_memory: list[tuple[int, int]] = field(repr=False)  # each a holder, and a stop it remembers
     tree: Sequence[Node] = field(repr=False)  # each node before its subtrees
+    travel: TravelProof | None = field(default=None, repr=False)
 
     def save(self, path: FilePath, *, force: bool = False) -> None:
         """Write the certificate as JSON. Only `force` replaces a file that is no certificate."""

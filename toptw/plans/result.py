@@ -16,7 +16,7 @@ from toptw.model.instance import Instance
 from toptw.model.records import ParsedStop
 from toptw.ticks import to_ticks
 from toptw.version import VERSION
-from toptw.wording import listing
+from toptw.wording import listing, number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -253,6 +253,7 @@ class ResultKeys:
     unvisited: list[Name] = field(default_factory=list)
     unserved_required: list[Name] = field(default_factory=list)
     travel: Number | None = None
+    travel_bound: Number | None = None  # no plan with this profit travels less
     changes: Changes | None = None
     replan: ReplanRecord | None = None
     date: str | None = None  # of the first day
@@ -417,6 +418,14 @@ class Interrupted(KeyboardInterrupt):
 def is_loose(gap: float | None) -> bool:
     """Whether a gap is wider than what a search usually leaves, and so likely lies in the bound."""
     return gap is not None and gap > _LOOSE_GAP
+
+
+def travel_clause(travel: Number | None, bound: Number | None) -> str:
+    """What follows the news that no plan has more profit, so that nobody takes it for more."""
+    if bound is None or travel is None:
+        return "one with as much profit may travel less"
+    less = "less" if bound >= travel else f"less than {number(bound, 6)}"
+    return f"none with as much profit travels {less}"
 
 
 def gap_between(profit: Number | None, bound: Number | None) -> float | None:

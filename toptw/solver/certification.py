@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from toptw.exact.arc_flow.prover import ArcFlowProver
 from toptw.model.problem import Problem
-from toptw.plans.certificate import Certificate, Method
+from toptw.plans.certificate import Certificate, Method, TravelProof
 from toptw.plans.events import Callback
 from toptw.pools.route_table import RouteTable
 from toptw.settings import RunOptions
 from toptw.solver.exhausting import prover_for
+from toptw.solver.least_travel import LeastTravel
 from toptw.solver.referee import Referee
 from toptw.solver.tasks import Task
 
@@ -17,15 +18,21 @@ _FIRST_SEARCH_SECONDS_PER_STOP = 0.003
 _MOST_FIRST_SEARCH_SHARE = 0.3
 _PROOF_PER_SEARCH = 4  # how much longer the proof runs, when the two share a thread
 _LONGEST_ROUND = 8.0  # seconds of search before its routes reach the proof
+_SHORTENING_SHARE = 0.25  # of the time left, where the proof of least travel is still to come
 _HEAD_START = 0.1  # seconds in which many a proof is over before another search has begun
 
 
 class CertifyTask(Task):
     def __init__(
-        self, problem: Problem, options: RunOptions, callback: Callback | None, method: Method
+        self,
+        problem: Problem,
+        options: RunOptions,
+        callback: Callback | None,
+        method: Method,
+        travel: LeastTravel | None = None,
     ) -> None:
         super().__init__(problem, options, callback)
-        self._method, self._rounds = method, 0
+        self._method, self._rounds, self._travel = method, 0, travel
         self._handed_over: RouteTable | None = None
         self._round_seconds = min(
             0.05 + _FIRST_SEARCH_SECONDS_PER_STOP * problem.stop_count,
@@ -36,6 +43,9 @@ class CertifyTask(Task):
 
     def proof(self) -> Certificate | None:
         return self._referee.proof
+
+    def travel_proof(self) -> TravelProof | None:
+        return self._travel.proof if self._travel else None
 
     def _work(self) -> None:
         self._search_first()
@@ -50,9 +60,14 @@ class CertifyTask(Task):
             else:
                 self._prove_between_searches()
         iterations = self.options.iterations if self.incumbent.is_settled else 0
-        with self.budget.part() as budget:
+        has_more = self._travel and iterations is None
+        with self.budget.part(
+            _SHORTENING_SHARE * self.budget.remaining if has_more else None
+        ) as budget:
             self._search(replace(self.options, iterations=iterations), budget, None)
         self._judge_at_the_end(self._referee)
+        if self._travel and self.incumbent.verdict == "optimal":
+            self._travel.prove(self.progress, self._routes, self.budget)
 
     @property
     def _is_over(self) -> bool:

@@ -6,7 +6,7 @@ from toptw.budget import Budget, run_interruptibly
 from toptw.model.arrays import Ints
 from toptw.model.problem import Plan, Problem
 from toptw.model.rules import UNLIMITED
-from toptw.plans.certificate import Certificate
+from toptw.plans.certificate import Certificate, TravelProof
 from toptw.plans.events import Callback
 from toptw.pools.route_table import RouteTable
 from toptw.search.local.descent import descended
@@ -63,6 +63,10 @@ class Task(ABC):
 
     def proof(self) -> Certificate | None:
         """Of the bound as it now stands, if the task keeps one."""
+        return None
+
+    def travel_proof(self) -> TravelProof | None:
+        """Of a bound on the travel of the plans with the best profit, if the task seeks one."""
         return None
 
     @abstractmethod

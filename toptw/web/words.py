@@ -40,7 +40,8 @@ def bound_of(result: toptw.Result) -> Bound:
     plans = "No plan" + " with the same past" * bool(replan and replan["past"])
     costs = ", after the cost of its changes" * bool(replan and replan["change_cost"])
     if result.status == "optimal":
-        return Bound(result.bound, "Proven best", f"{plans} can earn more{costs}.")
+        detail = f"{plans} can earn more{costs}. One that earns as much may drive less."
+        return Bound(result.bound, "Proven best profit", detail)
     more, gap = to_units(in_ticks(result.bound) - in_ticks(result.profit)), result.gap or 0
     most = f"{ceil(round(100 * more, 6)) / 100:,.2f}".removesuffix(".00")
     detail = f"{plans} can earn over {most} more{costs}. " + _LOOSE * is_loose(gap)

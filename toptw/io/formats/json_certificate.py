@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
 from types import UnionType
@@ -13,7 +14,7 @@ from toptw.io.formats import json_text
 from toptw.io.formats.old_certificates import OldNode, migrated
 from toptw.io.formats.sources import read_text
 from toptw.model import fields
-from toptw.plans.certificate import MAX_NUMBER, Certificate, Node, RejectedError
+from toptw.plans.certificate import MAX_NUMBER, Certificate, Node, RejectedError, TravelProof
 
 FORMAT = 4
 _SINCE_TODAYS_NODES = 3  # a later format only adds keys and kinds of node
@@ -28,10 +29,14 @@ def dumps(certificate: Certificate) -> str:
         "vehicles": certificate.vehicles,
         "bound": certificate.bound,
         "routes": certificate.routes,
-        "unit": [certificate.unit.numerator, certificate.unit.denominator],
-        "ng_memory": [stop for pair in certificate.ng_memory for stop in pair],
-        "tree": _as_json(certificate.tree),
+        **_tree_as_json(certificate),
     }
+    if travel := certificate.travel:
+        content["travel"] = {
+            "bound": travel.bound,
+            "weight": travel.weight,
+            **_tree_as_json(travel),
+        }
     return json_text.dumps(content | {"checksum": checksum(content)})
 
 
@@ -45,21 +50,15 @@ def load(path: FilePath) -> Certificate:
             raise RejectedError("it was altered: its checksum does not match its content")
         is_current = data.get("format") in range(_SINCE_TODAYS_NODES, FORMAT + 1)
         key = "ng_memory" if is_current else "memory"
-        fields.record(data, (), (*_KEYS, key), (*_KEYS, key))
-        unit, memory = _wholes(data["unit"], ("unit",), 1), _wholes(data[key], (key,))
-        if len(unit) != 2 or len(memory) % 2:
-            raise InputError(f"expected a pair in `unit`, and pairs in `{key}`")
-        bound, records = data["bound"], enumerate(fields.items(data["tree"], ("tree",)))
-        kinds = Node if is_current else OldNode
-        tree = [_node(record, kinds, ("tree", at)) for at, record in records]
+        fields.record(data, (), (*_KEYS, key, *["travel"] * is_current), (*_KEYS, key))
+        bound, travel = data["bound"], data.get("travel")
         return Certificate(
             fingerprint=fields.text(data["fingerprint"], ("fingerprint",)),
             vehicles=_wholes(data["vehicles"], ("vehicles",)),
             bound=None if bound is None else _parsed(bound, int, ("bound",)),
             routes=None if data["routes"] is None else _routes(data["routes"]),
-            unit=Fraction(*unit),
-            ng_memory=list(zip(memory[::2], memory[1::2], strict=True)),
-            tree=tree if is_current else [migrated(node) for node in tree],
+            **_tree_in(data, (), key),
+            travel=None if travel is None else _travel(travel, ("travel",)),
         )
 
 
@@ -68,6 +67,35 @@ def checksum(data: dict[str, Any]) -> str:
     content = {key: value for key, value in data.items() if key != "checksum"}
     text = json.dumps(content, sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _tree_as_json(proof: Certificate | TravelProof) -> dict[str, Any]:
+    return {
+        "unit": [proof.unit.numerator, proof.unit.denominator],
+        "ng_memory": [stop for pair in proof.ng_memory for stop in pair],
+        "tree": _as_json(proof.tree),
+    }
+
+
+def _tree_in(data: Mapping[str, Any], where: Where, key: str = "ng_memory") -> dict[str, Any]:
+    """With its unit and its ng-memory. Only formats 1 and 2 have another `key` for that."""
+    unit, memory = _wholes(data["unit"], (*where, "unit"), 1), _wholes(data[key], (*where, key))
+    if len(unit) != 2 or len(memory) % 2:
+        raise InputError(f"expected a pair in `unit`, and pairs in `{key}`", where)
+    is_current, where = key == "ng_memory", (*where, "tree")
+    records = enumerate(fields.items(data["tree"], where))
+    tree = [_node(one, Node if is_current else OldNode, (*where, at)) for at, one in records]
+    return {
+        "unit": Fraction(*unit),
+        "ng_memory": list(zip(memory[::2], memory[1::2], strict=True)),
+        "tree": tree if is_current else [migrated(node) for node in tree],
+    }
+
+
+def _travel(value: object, where: Where) -> TravelProof:
+    data = fields.record(value, where, TravelProof._fields, TravelProof._fields)
+    bound, weight = (_parsed(data[key], int, (*where, key)) for key in ("bound", "weight"))
+    return TravelProof(bound, weight, **_tree_in(data, where))
 
 
 def _as_json(value: Any) -> Any:

@@ -29,7 +29,7 @@ from toptw.plans.itinerary import (
     total_profit,
     use_summary,
 )
-from toptw.plans.result import LOOSE_BOUND, Changes, Result, is_loose
+from toptw.plans.result import LOOSE_BOUND, Changes, Result, is_loose, travel_clause
 from toptw.plans.times import in_ticks
 from toptw.ticks import NO_ROAD
 from toptw.wording import counted, exactly, listing, number, one_line
@@ -101,7 +101,8 @@ def bound_summary(result: Result) -> str:
     if result.replan and result.replan["now"]:
         bound += " for plans with this past"
     if not (gap := result.gap):
-        return f"{bound}: no plan has more profit, though one may travel less"
+        of_travel = travel_clause(result.travel, None if result.is_edited else result.travel_bound)
+        return f"{bound}: no plan has more profit; {of_travel}"
     summary = f"{bound}, a gap of {number(100 * gap)}%"
     return f"{summary}. {LOOSE_BOUND}" if is_loose(gap) else summary
 

@@ -31,7 +31,7 @@ from toptw.plans.itinerary import (
     total_cost,
     total_profit,
 )
-from toptw.plans.result import LOOSE_BOUND, Number, Result, gap_between, is_loose
+from toptw.plans.result import LOOSE_BOUND, Number, Result, gap_between, is_loose, travel_clause
 from toptw.plans.style import profit_scale
 from toptw.reporting.layout import layout_of
 from toptw.reporting.pages import timelines
@@ -53,6 +53,7 @@ class ProvenClaims(NamedTuple):
     status: str = "unknown"
     bound: Number | None = None
     profit: Number | None = None
+    travel_bound: Number | None = None
 
 
 NO_PROOF = ProvenClaims()
@@ -72,12 +73,15 @@ def report(
     if not verdict:
         badge = "Not valid" if any(result.routes) else "No plan", "bad"
     elif proof.status == "optimal" and proof.bound == verdict.profit:
-        badge = "Proven optimal", "optimal"
+        badge = "Proven optimal profit", "optimal"
     else:
         badge = "Feasible", "feasible"
     changes = result.changes if result.schedule and not result.is_edited else None
     highest = max((stop.profit for stop in instance.stops), default=0)
     bound = _bound(result, proof if verdict else NO_PROOF, verdict.profit, badge[1] == "optimal")
+    if badge[1] == "optimal":
+        travel = to_units(sum(day.travel for day in days))
+        bound = bound[0], f"{bound[1]}; {travel_clause(travel, proof.travel_bound)}"
     return render(
         "report",
         *(dated_summary, details_of, gauges, plan_map, plan_usage),

@@ -26,7 +26,7 @@ export function figures(plan) {
       "How good it is",
       bound.headline,
       bound.detail,
-      bound.headline === "Proven best" ? "bound.proven" : "bound",
+      bound.headline === "Proven best profit" ? "bound.proven" : "bound",
     ),
   );
 }
