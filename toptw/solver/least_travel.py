@@ -85,7 +85,9 @@ class LeastTravel:
         best = _best_of(progress)
         bound = self._bound(weight, best, proof.bound)
         claim = TravelProof(bound, weight, proof.unit, proof.ng_memory, proof.tree)
-        if bound >= best.travel:
+        if self.proof and self.proof.bound > bound:
+            claim = self.proof
+        if claim.bound >= best.travel:
             with CLOCK.paused():  # part of loading kernels
                 from toptw.checking.verifier import check_travel
             try:
@@ -93,10 +95,10 @@ class LeastTravel:
                     check_travel(self._weighting, int(best.profit), claim, budget.halt)
             except RejectedError as error:
                 if not budget.expired:
+                    self.proof = None
                     return report_rejection(error)
-                claim = claim._replace(bound=bound - 1)  # to meet the travel would read as a proof
-        if claim.bound > (self.proof.bound if self.proof else -1):
-            self.proof = claim
+                claim = claim._replace(bound=claim.bound - 1)  # to meet it would read as a proof
+        self.proof = claim if claim.bound >= 0 else None
 
     def _bound(self, weight: int, best: Solution, most_worth: int) -> int:
         return self._weighting.travel_bound(weight, int(best.profit), most_worth)
