@@ -12,6 +12,7 @@ from toptw.version import VERSION
 
 if TYPE_CHECKING:
     from toptw.api.certifying import certify
+    from toptw.api.exporting import export
     from toptw.api.maps import paths, streets
     from toptw.api.reading import read
     from toptw.api.recombining import Recombination, recombine
@@ -132,6 +133,7 @@ __all__ = [
     "check",
     "compare",
     "explain",
+    "export",
     "generate",
     "paths",
     "read",
@@ -149,6 +151,7 @@ __all__ = [
 _NAMES_IN = {
     "plans.certificate": ["Certificate"],
     "api.certifying": ["certify"],
+    "api.exporting": ["export"],
     "api.maps": ["paths", "streets"],
     "api.reading": ["read"],
     "api.recombining": ["Recombination", "recombine"],

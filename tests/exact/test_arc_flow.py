@@ -2,10 +2,13 @@ import pyscipopt
 import pytest
 
 import toptw
+from tests import full_oracle
 from tests.proving import crowded_case, crowded_records, new_prover, outcome, proven, small_case
 from toptw.budget import Budget
 from toptw.exact.arc_flow.graph import arc_graph
 from toptw.exact.arc_flow.prover import ArcFlowProver
+from toptw.solver.referee import Referee
+from toptw.solver.standing import Standing
 from toptw.ticks import TICKS
 
 
@@ -28,6 +31,28 @@ def test_agrees_with_brute_force():
         assert outcome(solved(instance), instance) == best
 
 
+def test_agrees_with_brute_force_under_the_full_rules():
+    for seed in range(full_oracle.DAYS):
+        records, best = full_oracle.solved_day(seed)
+        instance = toptw.Instance(**records)
+        if not (instance.problem.full and instance.problem.full.has_traffic):
+            assert outcome(solved(instance), instance) == (best and best.profit * TICKS), seed
+
+
+def test_a_plan_that_is_better_by_less_than_scip_can_tell_is_no_fault(caplog):
+    stops = [{"id": at, "x": x, "y": 0, "profit": 900} for at, x in enumerate([7.000001, -7])]
+    vehicles = [{"max_stops": 1, "time_cost": 1}]
+    instance = toptw.Instance(depots=[{"id": "d", "x": 0, "y": 0}], vehicles=vehicles, stops=stops)
+    standing = Standing(instance.problem, lambda *_: None)
+    standing.offer_unchecked([[0]])
+    referee = Referee(instance.problem, standing, ArcFlowProver(instance.problem, standing))
+    with Budget() as budget:
+        referee.advance(None, budget)
+        assert standing.profit == 886 * TICKS - 2 and referee.judge(budget)
+    assert (standing.verdict, standing.profit) == ("optimal", 886 * TICKS)
+    assert "FAULT" not in caplog.text
+
+
 def test_agrees_with_branch_and_price_beyond_brute_force():
     for seed in range(8):
         instance = toptw.Instance(**crowded_records(seed, 12))
@@ -44,7 +69,7 @@ def test_windows_eliminate_arcs_and_give_cliques():
     at_ten = [{"x": x, "windows": [[10, 10]]} for x in (1, 2, 3)]
     graph = arc_graph(on_a_line(30, *at_ten, {"x": 4, "windows": [[20, 21]]}).problem, 0)
     assert graph.cliques(larger_than=1, most=10) == [[0, 1, 2]]
-    assert [arc for arc in graph.arcs if 4 not in arc] == [(0, 3), (1, 3), (2, 3)]
+    assert [arc[:2] for arc in graph.arcs if 4 not in arc[:2]] == [(0, 3), (1, 3), (2, 3)]
 
 
 def test_a_scip_error_leaves_the_plan_and_a_valid_bound(monkeypatch, caplog):

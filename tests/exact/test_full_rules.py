@@ -159,13 +159,7 @@ def test_the_stops_that_clash_are_named_without_the_others():
     assert prover.incumbent.conflict == [0, 2]
 
 
-@pytest.mark.parametrize(
-    ("rule", "key"),
-    [
-        *((rule, rule) for rule in full_oracle.RULES if rule != "floating_breaks"),
-        ("floating_breaks", "leaving"),
-    ],
-)
-def test_the_arc_flow_model_refuses_each_rule_by_name(rule, key):
-    with pytest.raises(InputError, match=f"arc-flow model does not know .*{key}"):
-        toptw.certify(toptw.Instance(**full_oracle.random_day(1, rules=[rule])), method="arc-flow")
+def test_the_arc_flow_model_refuses_traffic_by_name():
+    instance = toptw.Instance(**full_oracle.random_day(1, rules=["traffic"]))
+    with pytest.raises(InputError, match="arc-flow model cannot state traffic"):
+        toptw.certify(instance, method="arc-flow")

@@ -10,7 +10,6 @@ import pytest
 import toptw
 from tests.oracle import best_profit, feasible_routes
 from tests.public import ROOT
-from toptw.exact.arc_flow.model import ArcFlowModel
 from toptw.mip.master import Master
 
 MODELS = ROOT / "models"
@@ -35,18 +34,12 @@ def write_master(instance, path):
     master.write(str(path))
 
 
-def write_arc_flow(instance, path):
-    model = ArcFlowModel(instance.problem)
-    list(model.build())
-    model.scip.writeProblem(str(path), verbose=False)
-
-
 def statements(path):
     return [line.split() for line in path.read_text().splitlines() if not line.startswith("\\")]
 
 
 @pytest.mark.parametrize(
-    ("name", "write"), [("master.lp", write_master), ("arc-flow.lp", write_arc_flow)]
+    ("name", "write"), [("master.lp", write_master), ("arc-flow.lp", toptw.export)]
 )
 def test_the_exported_model_is_current_and_has_the_right_optimum(name, write, tmp_path):
     path = (MODELS if os.environ.get("TOPTW_UPDATE_MODELS") else tmp_path) / name

@@ -1,21 +1,19 @@
 """`recombine`: the best plan that can be put together from the routes of a pool."""
 
-import tempfile
 from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from toptw.api.arguments import require_inputs
 from toptw.api.results import result_of, result_without_plan
 from toptw.budget import Budget, run_interruptibly
-from toptw.errors import InputError
-from toptw.files import FilePath, atomic_file
+from toptw.files import FilePath
 from toptw.limits import MAX_TIME
 from toptw.mip import pool_model
 from toptw.mip.packing import PackingModel
 from toptw.mip.pool_model import Customise
+from toptw.mip.writing import require_model_ending, write_model
 from toptw.model.instance import Instance
 from toptw.plans.result import Interrupted, Number, Result
 from toptw.pools.pool import PoolRoute, RoutePool
@@ -23,8 +21,6 @@ from toptw.solver.recombination import PoolPacker
 from toptw.ticks import TICKS, to_ticks, to_units
 
 _RESERVE = 0.93  # of the time limit; SCIP takes a moment to stop
-
-_LAST_WORDS = {".lp": b"\nEnd", ".mps": b"\nENDATA"}
 
 
 @dataclass(frozen=True)
@@ -94,18 +90,9 @@ def recombine(
 
 def export_model(instance: Instance, pool: RoutePool, path: FilePath) -> None:
     """Write the whole pool's packing model as LP or MPS; its objective is the profit."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in _LAST_WORDS:
-        raise InputError("the name must end in .lp or .mps", file=path)
+    require_model_ending(path)
     table = pool.checked_table(instance)
-    model = PackingModel(instance.problem, table, np.arange(len(table)), unit=TICKS)
-    with atomic_file(path) as file, tempfile.TemporaryDirectory() as folder:
-        written = Path(folder, f"packing{suffix}")
-        model.scip.writeProblem(str(written), verbose=False)
-        content = written.read_bytes()
-        if not content[-100:].rstrip().endswith(_LAST_WORDS[suffix]):  # SCIP reports no error
-            raise OSError(f"its draft in {Path(folder).parent} was cut short; is that disk full?")
-        file.write(content)
+    write_model(PackingModel(instance.problem, table, np.arange(len(table)), unit=TICKS).scip, path)
 
 
 def _result(instance: Instance, pool: RoutePool, packer: PoolPacker, budget: Budget) -> Result:

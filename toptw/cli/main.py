@@ -20,7 +20,7 @@ from toptw.errors import InputError
 from toptw.version import VERSION
 
 COMMANDS = (
-    *("solve", "inspect", "check", "certify", "verify", "convert"),
+    *("solve", "inspect", "check", "certify", "verify", "convert", "export"),
     *("explain", "compare", "report", "serve", "pool", "bench", "bench compare", "generate"),
 )
 

@@ -32,7 +32,7 @@ class Weighting:
             raise InputError(f"least travel can be proven for at most {MOST_STOPS:,} stops")
         own = problem.full or problem.rules
         travels = own.travels if own else [problem.travel]
-        self._grain = gcd(*(int(np.gcd.reduce(one[one < NO_ROAD])) for one in travels)) or 1
+        self.grain = gcd(*(int(np.gcd.reduce(one[one < NO_ROAD])) for one in travels)) or 1
         """Every plan's travel is a multiple of it."""
         rates = [HOUR * instance.balance.cost, *(s.late.cost for s in instance.stops if s.late)]
         for rules in (vehicle.rules for vehicle in instance.fleet):
@@ -57,7 +57,7 @@ class Weighting:
         weighted.base_profit = 0
         weighted.build_problem()
         problem, rates = weighted.problem, [one.rules.travel_cost for one in instance.fleet]
-        if not problem.full and any(self._grain * rate % _RATE_OF_ONE for rate in rates):
+        if not problem.full and any(self.grain * rate % _RATE_OF_ONE for rate in rates):
             problem = replace(problem, leg_weight=weight)
         if most_cost(problem) > MAX_TOTAL_PROFIT * TICKS:
             raise too_large
@@ -65,13 +65,13 @@ class Weighting:
 
     def most_worth(self, weight: int, profit: int, travel_bound: int) -> int:
         """If no plan is worth more, then none with this profit travels less than the bound."""
-        longest_below = (travel_bound - 1) // self._grain * self._grain
+        longest_below = (travel_bound - 1) // self.grain * self.grain
         return weight * (profit - self._instance.base_profit) - longest_below - 1
 
     def travel_bound(self, weight: int, profit: int, most_worth: int) -> int:
         """The greatest that this much shows."""
         least = weight * (profit - self._instance.base_profit) - most_worth
-        return -(-least // self._grain) * self._grain
+        return -(-least // self.grain) * self.grain
 
 
 def _weighted_stop(stop: ParsedStop, weight: int) -> ParsedStop:

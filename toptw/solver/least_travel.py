@@ -20,7 +20,8 @@ from toptw.solver.referee import report_rejection
 
 _PHASE = "travel proof"
 _NEAR_MISS = 20  # a rival plan is first taken to lack one part in so many of a stop's profit
-_GROWTH = 4
+_GROWTH = 3
+_PRECISION = 2**32  # the most that a stop may be worth, in grains, for the LP to tell one of them
 
 
 class LeastTravel:
@@ -40,6 +41,8 @@ class LeastTravel:
         best, problem = _best_of(progress), self._problem
         usual_profit = int(problem.profit.sum()) // max(1, problem.stop_count)
         weight = int(best.travel) // max(profit_step(problem), usual_profit // _NEAR_MISS) + 1
+        precise = _PRECISION * self._weighting.grain // int(problem.profit.max(initial=1))
+        weight = max(1, min(weight, precise))
         while not budget.expired:
             weight = min(weight, self._weighting.most_weight)
             with progress.timing(_PHASE):

@@ -72,6 +72,7 @@ class Referee:
         standing = self._standing
         try:
             proof = self.proof or second_proof(self._problem, standing, budget)
+            standing.allow_for(getattr(self._prover, "margin", 0))
             if not (proof and confirms(proof, self._problem, standing, budget)):
                 return False
         except RejectedError as error:

@@ -40,6 +40,13 @@ class Standing(Incumbent):
             if is_news:
                 self._listener("bound", "proof")
 
+    def allow_for(self, margin: int) -> None:
+        """A prover in floats claims its bound only to within so many ticks."""
+        with self._lock:
+            profit, bound = self.profit, self.bound
+            if profit is not None and bound is not None and bound < profit <= bound + margin:
+                self.bound = profit
+
     def withdraw(self) -> None:
         """Drop all that the prover has said, for the bound that every stop's profit gives."""
         problem = self._problem

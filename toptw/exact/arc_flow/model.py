@@ -1,203 +1,219 @@
 """The compact arc-flow model. models/arc-flow.md states it."""
 
 from collections import defaultdict
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from itertools import chain, pairwise
-from math import gcd
 from typing import Any
 
-import pyscipopt
 from pyscipopt import quicksum
 
-from toptw.exact.arc_flow.graph import ArcGraph, arc_graph
-from toptw.exact.arc_flow.objective import Objective
-from toptw.exact.arc_flow.rules import BreakRows, add_plan_limits, add_route_caps
+from toptw.errors import InputError
+from toptw.exact.arc_flow import amounts, ties
+from toptw.exact.arc_flow.day import DayRows, Visit
+from toptw.exact.arc_flow.graph import Arc, ArcGraph, Window, arc_graph
+from toptw.exact.arc_flow.sheet import MOST, Flow, Sheet, total
 from toptw.model.problem import Plan, Problem
-from toptw.model.rules import Rules
+from toptw.model.rules import UNLIMITED
 from toptw.model.rules.resources import leg_cost
+from toptw.ticks import HOUR, TICKS
 
-_MOST_TIME = 10**5  # whole numbers up to this lie well apart at SCIP's tolerance
+MOST_PAIRS, MOST_ROWS = 100_000, 1_500_000
+
+
+def require_statable(problem: Problem, advice: str = "") -> None:
+    """It is quick, and makes nothing of the model."""
+    rules, full = problem.rules, problem.full
+    if full and full.has_traffic:
+        raise InputError(f"the arc-flow model cannot state traffic{advice}")
+    pairs, per_arc = problem.type_count * problem.stop_count**2, 2
+    if pairs > MOST_PAIRS:
+        raise InputError(
+            f"the arc-flow model is for up to {MOST_PAIRS:,} pairs of stops over all vehicle "
+            f"types, or about 300 stops{advice}"
+        )
+    if rules:
+        per_arc += 2 + 2 * max(map(len, rules.breaks))
+        per_arc += int((rules.route_limits < UNLIMITED).sum(axis=1).max())
+    if full:
+        per_arc += (
+            6 + 4 * len(full.loads) + 2 * max(t.end_break - t.first_break for t in full.terms)
+        )
+        per_arc *= 1 + full.has_reloads
+    if (rows := pairs * per_arc + len(full.windows if full else problem.window_opens)) > MOST_ROWS:
+        raise InputError(
+            f"with these rules and windows the arc-flow model could have {rows:,} rows, and its "
+            f"limit is {MOST_ROWS:,}{advice}"
+        )
+
+
+def has_fine_costs(problem: Problem) -> bool:
+    """Whether any cost is not a whole number of ticks for each arc."""
+    if not (full := problem.full):
+        return False
+    rates = (t.time_cost + t.overtime_cost + t.distance_cost + t.balance for t in full.terms)
+    return any(rates) or bool(full.late_costs.any())
 
 
 class ArcFlowModel:
-    """Times and amounts are rounded in favour of the plan, so its optimum is always a bound."""
+    """If it `rounds`, its numbers are small and whole, and its optimum is always a bound."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, rounds: bool) -> None:
         self._problem, self._depot = problem, problem.stop_count
-        self.scip = pyscipopt.Model("arc_flow")
-        self.scip.hideOutput()
-        self._drives: list[dict[tuple[int, int], Any]] = []  # [vehicle type][arc]
-        self._visits: list[list[Any]] = []  # [vehicle type][stop]
-        self._worth: list[tuple[Any, int]] = []  # binary variables, and their ticks of profit
-        self._graphs: list[ArcGraph] = []
+        self.sheet = Sheet(rounds)
+        self.scip = self.sheet.scip
+        self._flows: list[Flow] = []
+        self._in_window: dict[int, list[tuple[Any, Window]]] = defaultdict(list)
 
     def build(self) -> Iterator[None]:
-        """Yields often, so that the caller can give up."""
-        problem, scip = self._problem, self.scip
-        self.served = [
-            scip.addVar(f"served_{stop}", "B", lb=int(is_required))
-            for stop, is_required in enumerate(problem.required)
-        ]
-        self._worth += zip(self.served, problem.profit.tolist(), strict=True)
-        for vehicle_type in range(problem.type_count):
-            self._graphs.append(arc_graph(problem, vehicle_type))
+        """All but the objective, whose terms the sheet has. Yields often, to be given up."""
+        problem, sheet, graphs = self._problem, self.sheet, []
+        self.served = [sheet.binary(f"served_{stop}") for stop in range(self._depot)]
+        sheet.worth += zip(self.served, problem.profit.tolist(), strict=True)
+        for own in range(problem.type_count):
+            graphs.append(arc_graph(problem, own))
             yield
-        self._tick = self._time_unit()
-        self._in_window: dict[int, list[tuple[Any, int, int]]] = defaultdict(list)
-        for vehicle_type in range(problem.type_count):
-            yield from self._add_flow(vehicle_type)
-        start = yield from self._add_times()
-        if problem.rules:
-            yield from self._add_rules(problem.rules, start)
-        self.objective = Objective(scip, self._worth)
+        self._horizon = max(graph.shift.closes for graph in graphs)
+        self._time = sheet.scale(list(self._times_in(graphs)), self._horizon)
+        for own, graph in enumerate(graphs):
+            yield from self._add_flow(own, graph)
+        visits = [self._add_visit(stop) for stop in range(self._depot)]
+        for flow in self._flows:
+            yield from self._add_times(flow, visits)
+        yield from ties.add_orders(sheet, problem, self._flows, self.served, self._can_circle)
+        if not (rules := problem.rules):
+            return
+        amounts.add_plan_limits(sheet, problem, rules, self.served)
+        for flow in self._flows:
+            self._add_costs(flow)
+            yield from amounts.add_route_caps(sheet, problem, rules, flow)
+            yield from DayRows(sheet, flow, self._time, self._horizon).add(visits)
+            if full := problem.full:
+                yield from amounts.add_goods(sheet, full, flow)
+                yield from amounts.add_strain(sheet, full, flow)
 
     def plan_in(self, solution: Any) -> Plan:
         plan: Plan = []
-        for count, drives in zip(self._problem.count.tolist(), self._drives, strict=True):
-            used = [
-                arc for arc, drive in drives.items() if self.scip.getSolVal(solution, drive) > 0.5
-            ]
-            routes, successor = [[head] for tail, head in used if tail == self._depot], dict(used)
+        for count, flow in zip(self._problem.count.tolist(), self._flows, strict=True):
+            used = [a for a, x in flow.drives.items() if self.scip.getSolVal(solution, x) > 0.5]
+            routes = [[arc.head] for arc in used if arc.tail == self._depot]
+            onward, terms = {arc.tail: arc for arc in used}, flow.graph.terms
             for route in routes:
-                while successor[route[-1]] != self._depot:
-                    route.append(successor[route[-1]])
+                while (arc := onward[route[-1]]).head != self._depot:
+                    route += [terms.reload_depot, arc.head] if terms and arc.reloads else [arc.head]
             plan += routes + [[] for _ in range(count - len(routes))]
         return plan
 
     def forbid(self, vehicle_type: int, route: list[int]) -> None:
         """Cut off a route that fits only by rounding."""
-        arcs = pairwise([self._depot, *route, self._depot])
-        self.scip.addCons(quicksum(self._drives[vehicle_type][arc] for arc in arcs) <= len(route))
+        stops = [self._depot, *self._problem.stops_in(route), self._depot]
+        reloaded = {stop for before, stop in pairwise(route) if before >= self._depot}
+        arcs = {(tail, head, head in reloaded) for tail, head in pairwise(stops)}
+        drives = self._flows[vehicle_type].drives.items()
+        driven = quicksum(x for arc, x in drives if (arc.tail, arc.head, arc.reloads) in arcs)
+        self.scip.addCons(driven <= len(arcs) - 1)
 
     def forbid_together(self, stops: list[int]) -> None:
         """Cut off a set of stops that keeps the plan's limits only by rounding."""
         self.scip.addCons(quicksum(self.served[stop] for stop in stops) <= len(stops) - 1)
 
-    def _add_rules(self, rules: Rules, start: list[Any]) -> Iterator[None]:
-        problem, scip, depot = self._problem, self.scip, self._depot
-        add_plan_limits(scip, problem, rules, self.served)
-        service = [*problem.service.tolist(), 0]
-        horizon = max(graph.windows[depot][0][1] for graph in self._graphs) // self._tick
-        for own, (graph, drives) in enumerate(zip(self._graphs, self._drives, strict=True)):
-            for (tail, head), drive in drives.items():
-                leg = int(graph.duration[tail, head]) - service[tail]
-                cost = leg_cost(leg, rules.travel_cost.item(own))
-                cost += rules.fixed_cost.item(own) if tail == depot else 0
-                cost += int(problem.profit[head] - rules.profits[own, head]) if head != depot else 0
-                self._worth.append((drive, -cost))
-            yield from add_route_caps(scip, problem, rules, own, drives)
-            if graph.breaks or graph.longest is not None:
-                breaks = BreakRows(scip, graph, own, self._tick, horizon)
-                yield from breaks.add(drives, self._visits[own], start, service)
+    def _times_in(self, graphs: list[ArcGraph]) -> Iterator[int]:
+        for graph in graphs:
+            yield from (time for one in chain([graph.shift], *graph.windows) for time in one[:2])
+            yield from (*chain(*graph.breaks), *graph.service, graph.longest or 0)
+            yield from (arc.duration for arc in graph.arcs)
+        yield from self._problem.full.setups.tolist() if self._problem.full else ()
 
-    def _time_unit(self) -> int:
-        times = [
-            time
-            for graph in self._graphs
-            for own in graph.windows
-            for window in own
-            for time in window
-        ]
-        spans = [
-            time for graph in self._graphs for time in (*chain(*graph.breaks), graph.longest or 0)
-        ]
-        exact = gcd(
-            *times,
-            *spans,
-            *(int(graph.duration[arc]) for graph in self._graphs for arc in graph.arcs),
-        )
-        return max(1, exact, -(-max(times) // _MOST_TIME))
+    def _can_circle(self, arc: Arc) -> bool:
+        """Whether it is too short for the times alone to keep it out of a circle."""
+        return self._time.down(arc.duration) * MOST < max(1, self._time.down(self._horizon))
 
-    def _add_flow(self, vehicle_type: int) -> Iterator[None]:
-        scip, graph, depot = self.scip, self._graphs[vehicle_type], self._depot
-        count, drives = int(self._problem.count[vehicle_type]), {}
-        leaving, entering = defaultdict(list), defaultdict(list)
-        for tail, head in graph.arcs:
-            drives[tail, head] = drive = scip.addVar(
-                f"drive_{vehicle_type}_{self._name(tail)}_{self._name(head)}", "B"
-            )
-            leaving[tail].append(drive)
-            entering[head].append(drive)
+    def _add_flow(self, own: int, graph: ArcGraph) -> Iterator[None]:
+        sheet, depot, count = self.sheet, self._depot, self._problem.count.item(own)
+        drives: dict[Arc, Any] = {}
+        visits: list[Any] = [None] * depot
+        flow = Flow(own, graph, drives, visits, None)
+        leaving, entering, between = (defaultdict[Any, list[Any]](list) for _ in range(3))
+        for arc in graph.arcs:
+            drives[arc] = drive = sheet.binary(f"drive_{flow.name(arc)}")
+            leaving[arc.tail].append(drive)
+            entering[arc.head].append(drive)
+            between[arc.tail, arc.head].append(drive)
             yield
-        self._drives.append(drives)
-        visits = []
-        for stop in range(depot):
-            own = [
-                (
-                    scip.addVar(f"window_{vehicle_type}_{stop}_{at}", "B"),
-                    opens // self._tick,
-                    closes // self._tick,
-                )
-                for at, (opens, closes) in enumerate(graph.windows[stop])
-            ]
-            self._in_window[stop] += own
-            visits.append(quicksum(chosen for chosen, _, _ in own))
-            scip.addCons(quicksum(entering[stop]) == visits[stop], f"enter_{vehicle_type}_{stop}")
-            scip.addCons(quicksum(leaving[stop]) == visits[stop], f"leave_{vehicle_type}_{stop}")
+        for stop, windows in enumerate(graph.windows):
+            chosen = [sheet.binary(f"window_{own}_{stop}_{at}") for at in range(len(windows))]
+            self._in_window[stop] += zip(chosen, windows, strict=True)
+            visits[stop] = quicksum(chosen)
+            sheet.row(f"enter_{own}_{stop}", quicksum(entering[stop]) == visits[stop])
+            sheet.row(f"leave_{own}_{stop}", quicksum(leaving[stop]) == visits[stop])
             yield
-        self._visits.append(visits)
-        for (tail, head), drive in drives.items():
-            if tail < head < depot and (head, tail) in drives:
-                both_ways = drive + drives[head, tail]
-                scip.addCons(both_ways <= visits[tail], f"one_way_{vehicle_type}_{tail}_{head}")
-                scip.addCons(both_ways <= visits[head], f"one_way_{vehicle_type}_{head}_{tail}")
+        for (tail, head), there in between.items():
+            if max(tail, head) < depot and (back := between.get((head, tail))):
+                sheet.row(f"one_way_{own}_{tail}_{head}", quicksum(there + back) <= visits[tail])
             yield
-        scip.addCons(quicksum(leaving[depot]) <= count, f"fleet_{vehicle_type}")
-        begins, ends = (time // self._tick for time in graph.windows[depot][0])
-        driven = quicksum(
-            int(graph.duration[arc]) // self._tick * drive for arc, drive in drives.items()
-        )
-        scip.addCons(driven <= (ends - begins) * quicksum(leaving[depot]), f"shift_{vehicle_type}")
+        routes, down = quicksum(leaving[depot]), self._time.down
+        self._flows.append(flow._replace(routes=routes))
+        sheet.row(f"fleet_{own}", routes <= count)
+        driven = total((drive, down(arc.duration)) for arc, drive in drives.items())
+        length = down(graph.shift.closes - graph.shift.opens)
+        sheet.row(f"shift_{own}", driven <= length * routes)
         for at, clique in enumerate(graph.cliques(larger_than=count, most=2 * depot)):
-            scip.addCons(
-                quicksum(visits[stop] for stop in clique) <= count, f"clique_{vehicle_type}_{at}"
-            )
+            sheet.row(f"clique_{own}_{at}", quicksum(visits[stop] for stop in clique) <= count)
             yield
 
-    def _add_times(self) -> Generator[None, None, list[Any]]:
-        """Returns the variables for the start of each visit."""
-        scip, depot, tick = self.scip, self._depot, self._tick
-        first = [
-            min((opens for _, opens, _ in self._in_window[stop]), default=0)
-            for stop in range(depot)
-        ]
-        last = [
-            max((closes for _, _, closes in self._in_window[stop]), default=0)
-            for stop in range(depot)
-        ]
-        start = [
-            scip.addVar(f"start_{stop}", lb=first[stop], ub=last[stop]) for stop in range(depot)
-        ]
-        for stop in range(depot):
-            own = self._in_window[stop]
-            scip.addCons(
-                quicksum(chosen for chosen, _, _ in own) == self.served[stop], f"once_{stop}"
-            )
-            if len(own) > 1:
-                later = quicksum((opens - first[stop]) * chosen for chosen, opens, _ in own)
-                sooner = quicksum((last[stop] - closes) * chosen for chosen, _, closes in own)
-                scip.addCons(start[stop] >= first[stop] + later, f"opens_{stop}")
-                scip.addCons(start[stop] <= last[stop] - sooner, f"closes_{stop}")
-        rank: dict[int, Any] = {}
-        for vehicle_type, (graph, drives) in enumerate(
-            zip(self._graphs, self._drives, strict=True)
-        ):
-            begins, ends = (time // tick for time in graph.windows[depot][0])
-            for (tail, head), drive in drives.items():
-                takes, name = (
-                    int(graph.duration[tail, head]) // tick,
-                    f"{vehicle_type}_{self._name(tail)}_{self._name(head)}",
-                )
-                leaves, latest = (begins, begins) if tail == depot else (start[tail], last[tail])
-                arrives, earliest = (ends, ends) if head == depot else (start[head], first[head])
-                if (slack := latest + takes - earliest) > 0:
-                    scip.addCons(leaves + takes <= arrives + slack * (1 - drive), f"time_{name}")
-                if not takes and depot not in (tail, head):  # time alone would let such arcs circle
-                    for stop in sorted({tail, head} - rank.keys()):
-                        rank[stop] = scip.addVar(f"rank_{stop}", ub=depot - 1)
-                    scip.addCons(rank[tail] + 1 <= rank[head] + depot * (1 - drive), f"rank_{name}")
-                yield
-        return start
+    def _add_visit(self, stop: int) -> Visit:
+        """Its start, its window, and any lateness and setup."""
+        sheet, own, down = self.sheet, self._in_window[stop], self._time.down
+        first = min((down(window.opens) for _, window in own), default=0)
+        last = max((down(window.closes) for _, window in own), default=0)
+        start = sheet.amount(f"start_{stop}", first, last)
+        sheet.row(f"once_{stop}", quicksum(chosen for chosen, _ in own) == self.served[stop])
+        if self._problem.required[stop]:
+            sheet.row(f"required_{stop}", self.served[stop] >= 1)
+        if len(own) > 1:
+            later = total((chosen, down(window.opens) - first) for chosen, window in own)
+            sooner = total((chosen, last - down(window.closes)) for chosen, window in own)
+            sheet.row(f"opens_{stop}", start >= first + later)
+            sheet.row(f"closes_{stop}", start <= last - sooner)
+        if not (full := self._problem.full):
+            return Visit(start, first, last, 0, 0)
+        dues = [(chosen, down(window.due)) for chosen, window in own if window.due < window.closes]
+        if dues and (rate := full.late_costs.item(stop)):
+            late = sheet.amount(f"late_{stop}", 0, last - min(due for _, due in dues))
+            sheet.row(f"due_{stop}", start - late <= last - total((z, last - at) for z, at in dues))
+            sheet.fine_worth.append((late, -rate / HOUR))
+        if not full.setups[stop]:
+            return Visit(start, first, last, 0, 0)
+        setup, sets_up = down(full.setups.item(stop)), sheet.amount(f"setup_{stop}", 0, 1)
+        arcs = (pair for flow in self._flows for pair in flow.drives.items())
+        driven = quicksum(drive for arc, drive in arcs if arc.head == stop and arc.sets_up)
+        sheet.row(f"driven_to_{stop}", sets_up == driven)
+        if len(full.window_index) > 1:
+            with_setup = quicksum(chosen for chosen, window in own if window.is_with_setup)
+            sheet.row(f"room_for_setup_{stop}", sets_up == with_setup)
+        return Visit(start, first, last, setup * sets_up, setup)
 
-    def _name(self, node: int) -> str:
-        return "depot" if node == self._depot else str(node)
+    def _add_times(self, flow: Flow, visits: list[Visit]) -> Iterator[None]:
+        down = self._time.down
+        begins, ends = down(flow.graph.shift.opens), down(flow.graph.shift.closes)
+        tails = [*visits, Visit(begins, begins, begins, 0, 0)]
+        heads = [*visits, Visit(ends, ends, ends, 0, 0)]
+        for arc, drive in flow.drives.items():
+            tail, head, takes = tails[arc.tail], heads[arc.head], down(arc.duration)
+            if (slack := tail.last + tail.most_setup + takes - head.first) > 0:
+                arrives = tail.start + tail.setup + takes
+                self.sheet.row(
+                    f"time_{flow.name(arc)}", arrives <= head.start + slack * (1 - drive)
+                )
+            yield
+
+    def _add_costs(self, flow: Flow) -> None:
+        problem, rules, own, terms = self._problem, self._problem.rules, flow.own, flow.graph.terms
+        assert rules
+        forgone = [*(problem.profit - rules.profits[own]).tolist(), 0]
+        for arc, drive in flow.drives.items():
+            cost = sum(leg_cost(leg, rules.travel_cost.item(own)) for leg in arc.legs)
+            cost += rules.fixed_cost.item(own) if arc.tail == self._depot else 0
+            self.sheet.worth.append((drive, -cost - forgone[arc.head]))
+            if terms and terms.distance_cost:
+                by_distance = arc.distance * terms.distance_cost / (HOUR * TICKS)
+                self.sheet.fine_worth.append((drive, -by_distance))

@@ -2,45 +2,33 @@
 
 import logging
 from collections.abc import Callable
-from math import floor, inf
+from math import inf
 
 import numpy as np
 from pyscipopt import SCIP_EVENTTYPE
 
 from toptw.budget import Budget
-from toptw.errors import InputError
-from toptw.exact.arc_flow.model import ArcFlowModel
+from toptw.exact.arc_flow.model import ArcFlowModel, has_fine_costs, require_statable
+from toptw.exact.arc_flow.objective import FineObjective, WholeObjective
 from toptw.mip.running import optimize_within
 from toptw.model import schedule
-from toptw.model.objective import most_refund
+from toptw.model.objective import least_profit, most_refund
 from toptw.model.problem import Plan, Problem
-from toptw.model.rules import UNLIMITED
-from toptw.model.rules.full import CLOSES, COLLECTS, DUE, NONE, FullRules, Terms
 from toptw.plans.incumbent import Incumbent
 from toptw.pools.route_table import RouteTable
-from toptw.wording import listing
 
-_MOST_ARCS = 100_000
 _MOST_MEGABYTES = 4096
-_ROUNDING = 0.01  # what SCIP's bound may lie below a whole number that it stands for
 
 
 class ArcFlowProver:
     """Has the interface of `exact.prover.Prover`, and shares none of its reasoning."""
 
     def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
-        if full := problem.full:
-            raise InputError(
-                f"the arc-flow model does not know {listing(_keys_in_use(full))}; "
-                "use the default method"
-            )
-        if problem.type_count * problem.stop_count**2 > _MOST_ARCS:
-            raise InputError(
-                f"the arc-flow model is for up to {_MOST_ARCS:,} pairs of stops over all vehicle "
-                "types, or about 300 stops; use the default method"
-            )
+        require_statable(problem, "; use the default method")
         self._problem, self.incumbent = problem, incumbent
         self.is_exhausted = False
+        self.margin = 0
+        """In ticks: a plan that beats the best one by less may have escaped SCIP."""
 
     def advance(
         self,
@@ -56,7 +44,7 @@ class ArcFlowProver:
         self.is_exhausted |= self.incumbent.is_settled
         if self.is_exhausted or budget.expired:
             return
-        model = ArcFlowModel(self._problem)
+        model = ArcFlowModel(self._problem, rounds=not has_fine_costs(self._problem))
         try:
             if not any(budget.expired for _ in model.build()):
                 self._solve(model, budget, on_step)
@@ -68,6 +56,11 @@ class ArcFlowProver:
 
     def _solve(self, model: ArcFlowModel, budget: Budget, on_step: Callable[[], None]) -> None:
         scip, raised = model.scip, list[BaseException]()
+        least = least_profit(self._problem) - self._problem.base_profit
+        self._objective = objective = (
+            WholeObjective(model.sheet) if model.sheet.rounds else FineObjective(model.sheet, least)
+        )
+        self.margin = 2 * objective.margin
         scip.setParam("limits/memory", _MOST_MEGABYTES)
         for served in model.served:
             scip.chgVarBranchPriority(served, 1)
@@ -82,8 +75,7 @@ class ArcFlowProver:
 
         scip.attachEventHandlerCallback(note_bound, [SCIP_EVENTTYPE.NODESOLVED])
         while not (budget.expired or self.is_exhausted):
-            profit, objective = self.incumbent.profit, model.objective
-            base = self._problem.base_profit
+            profit, base = self.incumbent.profit, self._problem.base_profit
             objective.aim_at(objective.least if profit is None else profit - base + objective.step)
             optimize_within(scip, budget)
             status = scip.getStatus()
@@ -107,34 +99,12 @@ class ArcFlowProver:
         for vehicle_type, route in late:
             model.forbid(vehicle_type, route)
         if is_overdrawn := schedule.overdrawn(self._problem, plan) is not None:
-            model.forbid_together([stop for route in plan for stop in route])
+            model.forbid_together(self._problem.stops_in([stop for own in plan for stop in own]))
         return is_overdrawn or bool(late)
 
     def _tighten(self, model: ArcFlowModel, objective: float) -> None:
-        bound = model.objective.most(floor(max(objective, -model.scip.infinity()) + _ROUNDING))
-        if bound < model.objective.least and self.incumbent.profit is None:
+        bound = self._objective.most(max(objective, -model.scip.infinity()))
+        if bound < self._objective.least and self.incumbent.profit is None:
             self.incumbent.refute(np.flatnonzero(self._problem.needed).tolist())
         else:
             self.incumbent.tighten(bound + self._problem.base_profit)
-
-
-def _keys_in_use(full: FullRules) -> list[str]:
-    vehicles = {key: np.array(own) for key, *own in zip(Terms._fields, *full.terms, strict=True)}
-    in_use = {
-        "shipments": full.pickups != NONE,
-        "collects": full.goods[:, :, COLLECTS],
-        "reloads": vehicles["most_reloads"],
-        "links between stops (after)": full.after != NONE,
-        "late": (full.windows[:, DUE] < full.windows[:, CLOSES]).any() or full.late_costs,
-        "overtime": vehicles["most_overtime"],
-        "time_cost": vehicles["time_cost"],
-        "breaks that count from leaving": vehicles["breaks_float"],
-        "service by vehicle": full.services != full.services[0],
-        "setup": full.setups,
-        "traffic": full.periods,
-        "distance_cost": vehicles["distance_cost"],
-        "max_distance": vehicles["max_distance"] < UNLIMITED,
-        "balance": vehicles["shift_length"],
-    }
-    names = [key for key, amounts in in_use.items() if np.any(amounts)]
-    return names or ["service_factor, service by vehicle, late or traffic"]  # where they are idle

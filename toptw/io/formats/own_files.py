@@ -124,5 +124,8 @@ CERTIFICATE = Kind(
 MODEL = Kind("a model", (".lp", ".mps"), _matching(rb"[\\*] SCIP STATISTICS\n[^\n]*: packing\n"))
 PAPER_MARK = "Made by toptw bench compare"
 PAPER = Kind("a table or plot", (), lambda content: PAPER_MARK.encode() in content)
+WHOLE_MODEL = Kind(
+    "a model of a whole problem", MODEL.endings, _matching(rb"[\\*] Written by toptw ")
+)
 INSTANCE = Kind("an instance", _JSON, _is_saved_instance)
 GENERATED = Kind("a random instance", _JSON, _is_generated)
