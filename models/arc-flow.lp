@@ -1,3 +1,12 @@
+\ Written by toptw 2.0.0. Maximise it: its optimum is the best profit.
+\ fingerprint fd08a5c43d0e9aefd910020552ab4d4f
+\ served_I says that stop I is served, and drive_K_I_J that type K goes on from I to J.
+\ Times count from 0.
+\ stop 0 "a"
+\ stop 1 "b"
+\ stop 2 "c"
+\ stop 3 "d"
+\ type 0 "van"
 \ SCIP STATISTICS
 \   Problem name     : arc_flow
 \   Variables        : 23 (19 binary, 0 integer, 0 implicit integer, 4 continuous)
