@@ -15,7 +15,17 @@ import pytest
 from numba.core import caching, codegen, compiler
 
 from tests.public import ROOT
-from toptw.jit import address_of, bundle, cache_home, call_at, folders, inner, kernel, outlined, passes
+from toptw.jit import (
+    address_of,
+    bundle,
+    cache_home,
+    call_at,
+    folders,
+    inner,
+    kernel,
+    outlined,
+    passes,
+)
 
 CALLER = """
 from callee import offset

@@ -67,6 +67,7 @@ def test_python_and_kernels_get_the_legs_of_the_table():
     copy_legs(travels, travels.reshape(-1, STOPS + 3), copies)
     assert (copies == tables).all()
     assert np.array_equal(pickle.loads(pickle.dumps(travels)).min(axis=0)[:], np.min(tables, 0))
+    assert [legs.common_divisor([travels[at]]) for at in (0, 1)] == [1, TICKS // 10]
     assert np.max(tables) <= legs.longest(travels) < NO_ROAD
 
 

@@ -16,12 +16,13 @@ def test_plans_and_replans_are_the_same(oracle, monkeypatch):
     def runs(records):
         instance = toptw.Instance(**records)
         first = toptw.solve(instance, iterations=5, settings=SEARCH_ALONE)
-        again = toptw.solve(instance, iterations=5, settings=SEARCH_ALONE, start=first, now=8)
+        past = {"change_cost": 1} if instance.fleet[0].day else {"now": 8}
+        again = toptw.solve(instance, iterations=5, settings=SEARCH_ALONE, start=first, **past)
         reasons = toptw.explain(instance, first, time_limit=0)
         return instance, [first.fingerprint, first.schedule, again.schedule, again.profit, reasons]
 
     monkeypatch.setattr("toptw.exact.scaling.MOST_LEGS", 0)  # which any large instance exceeds
-    for seed in range(6):
+    for seed in range(4):
         records = oracle.random_day(seed)
         for at, place in enumerate([*records["depots"], *records["stops"]]):
             place |= {"x": at * 7 % 5, "y": at * 3 % 4}

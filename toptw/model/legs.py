@@ -5,10 +5,11 @@ index it like that table, and get the same values. The functions here take eithe
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, reduce
-from math import prod
+from itertools import chain
+from math import gcd, prod
 from operator import index
 from typing import Any, NoReturn, cast
 
@@ -289,6 +290,15 @@ def most_saved_by_detours(travel: Ints) -> int | None:
     # between opposite points of the globe.
     rounding = metric.step + len(travel) + int(metric.scale * _ARC_ERROR)
     return rounding * (layer.factor // TICKS + 1) + len(travel)
+
+
+def common_divisor(travels: Iterable[Ints]) -> int:
+    """The greatest, of all the roads of some [node, node]."""
+    divisor = 0
+    for _, block in chain.from_iterable(map(row_blocks, travels)):
+        if (divisor := gcd(divisor, int(np.gcd.reduce(block[block < NO_ROAD])))) == 1:
+            break
+    return divisor
 
 
 def nearest(travel: Ints, stop_count: int, count: int, inward: bool = False) -> tuple[Ints, Ints]:

@@ -12,6 +12,7 @@ import numpy as np
 from toptw.errors import InputError
 from toptw.limits import MAX_RATE, MAX_TOTAL_PROFIT
 from toptw.model.instance import Instance
+from toptw.model.legs import common_divisor
 from toptw.model.objective import most_cost
 from toptw.model.problem import Problem
 from toptw.model.records import OverrunRecord, ParsedStop, VehicleType
@@ -32,7 +33,7 @@ class Weighting:
             raise InputError(f"least travel can be proven for at most {MOST_STOPS:,} stops")
         own = problem.full or problem.rules
         travels = own.travels if own else [problem.travel]
-        self.grain = gcd(*(int(np.gcd.reduce(one[one < NO_ROAD])) for one in travels)) or 1
+        self.grain = common_divisor(travels) or 1
         """Every plan's travel is a multiple of it."""
         rates = [HOUR * instance.balance.cost, *(s.late.cost for s in instance.stops if s.late)]
         for rules in (vehicle.rules for vehicle in instance.fleet):
