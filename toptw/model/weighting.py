@@ -5,9 +5,6 @@ A plan is worth `weight` times its profit, less its travel. models/certificate.m
 
 from copy import copy
 from dataclasses import replace
-from math import gcd
-
-import numpy as np
 
 from toptw.errors import InputError
 from toptw.limits import MAX_RATE, MAX_TOTAL_PROFIT
@@ -16,7 +13,7 @@ from toptw.model.legs import common_divisor
 from toptw.model.objective import most_cost
 from toptw.model.problem import Problem
 from toptw.model.records import OverrunRecord, ParsedStop, VehicleType
-from toptw.ticks import HOUR, NO_ROAD, TICKS
+from toptw.ticks import HOUR, TICKS
 
 MOST_STOPS = 2000
 _RATE_OF_ONE = HOUR * TICKS
