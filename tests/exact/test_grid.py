@@ -21,7 +21,7 @@ from toptw.exact.grid import ng_routes, samples
 from toptw.exact.grid.pricing import open_grid
 from toptw.exact.grid.rounds import first_iterate
 from toptw.exact.scheduler import Scheduler
-from toptw.plans.certificate import Branch
+from toptw.plans.certificate import Branch, Leaf
 
 
 @pytest.fixture(autouse=True)
@@ -33,7 +33,7 @@ def kinds_in(prover, instance):
     for node in certificate_of(prover, instance).tree:
         if isinstance(node, Branch):
             yield "served" if node.on == "visit" else "before"
-        elif node.grid:
+        elif isinstance(node, Leaf) and node.grid:
             yield "remembers" if node.grid.memory or node.grid.shared else "forgets"
 
 

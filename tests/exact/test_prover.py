@@ -216,7 +216,7 @@ def test_provers_in_several_threads_do_not_disturb_each_other(middling):
 def test_running_out_of_memory_anywhere_leaves_a_certified_bound(middling, monkeypatch):
     instance, best = middling
     empty, bounds = np.empty, set()
-    for failing in (0, 1, 3, 9, 20, 50, 120, 250, 400, 550):
+    for failing in (0, 1, 3, 9, 20, 50, 120, 400, 1000, 2000):
         calls, prover = count(), new_prover(instance)
 
         def scarce(*arguments, calls=calls, failing=failing, **keywords):

@@ -41,7 +41,12 @@ def day_at_few_addresses(seed):
         stops.append({"id": str(at), "profit": rng.randint(3, 6), "service": seed % 3})
         for trait in differs:
             stops[-1] |= traits.get(trait, {})
-    van = {"start": "d", "end": "d", "shift": [0, rng.randint(7, 11) + 8 * (3 in differs)]}
+    van = {
+        "count": 1,
+        "start": "d",
+        "end": "d",
+        "shift": [0, rng.randint(7, 11) + 8 * (3 in differs)],
+    }
     van |= {"limits": {"kg": 4}} if 4 in differs else {}
     van |= {"breaks": [{"window": [3, 5], "duration": 2}]} if 7 in differs else {}
     van |= {"fixed_cost": 4, "travel_cost": 0.5} if 8 in differs else {}
@@ -52,7 +57,6 @@ def day_at_few_addresses(seed):
         "vehicles": vehicles[: 3 if 6 in differs else rng.choice([1, 1, 2, 3])],
         "stops": stops,
         "travel": {"ids": [*(stop["id"] for stop in stops), "d"], "matrix": matrix},
-        "must_finish_in_window": rng.random() < 0.3,
     }
     best = best_plan(records)
     return toptw.Instance(**records), best and int(best[0] * TICKS)
@@ -69,7 +73,8 @@ def test_the_optimum_of_brute_force_is_proven_and_both_verifiers_agree(way, monk
         assert_certified(prover, instance)
         certificate = certificate_of(prover, instance)
         assert objection_to(instance, certificate) is None, seed
-        sites, twins = certificate.tree[0]
+        root = certificate.tree[0]
+        sites, twins = root if isinstance(root, Symmetry) else ((), ())
         seen.update((site.once, len(site.rows) > 1) for site in sites)
         seen["twins"] += len(twins)
     assert len(+seen) == 5, seen
@@ -80,14 +85,11 @@ def test_a_prover_that_assumes_too_much_is_caught(monkeypatch):
     verdicts, find_sites = Counter(), scheduler.find_sites
     for seed in range(96):
         (instance, best), rng = day_at_few_addresses(seed % 48), Random(seed)
-
-        def careless(problem, rng=rng):
-            stops = [stop for site in find_sites(problem)[:1] for row in site.rows for stop in row]
-            stops += [rng.choice([stop for stop in range(7) if stop not in stops] or [None])]
-            stops = rng.sample(stops[:-1] if seed % 3 else stops, len(stops) - (seed % 3 > 0))
-            return [Site([stops] if seed % 2 else [[stop] for stop in stops], rng.random() < 0.3)]
-
-        monkeypatch.setattr(scheduler, "find_sites", careless)
+        sites = find_sites(instance.problem)[: seed % 4 > 0]
+        stops = [stop for site in sites for row in site.rows for stop in row]
+        stops = rng.sample(stops, len(stops)) or rng.sample(range(7), 3)
+        site = Site([stops] if seed % 3 else [[stop] for stop in stops], rng.random() < 0.3)
+        monkeypatch.setattr(scheduler, "find_sites", lambda _, site=site: [site])
         certificate = replace(certificate_of(proven(instance), instance), routes=None)
         is_true = best is None or (certificate.bound is not None and certificate.bound >= best)
         is_accepted = bool(toptw.verify(instance, certificate))

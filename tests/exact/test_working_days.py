@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import toptw
@@ -7,12 +8,13 @@ from tests.proving_days import crowded_day, crowded_day_records, day_of_twins, d
 from toptw.budget import Budget
 from toptw.exact import knapsack
 from toptw.exact.arc_flow.prover import ArcFlowProver
+from toptw.exact.branching_state import BranchingState
 from toptw.exact.pricing.fleet import FleetPricers
+from toptw.exact.pricing.ng_routes import NgMemory
 from toptw.exact.prover import Prover
-from toptw.exact.scheduler import Scheduler
+from toptw.exact.scaling import ScaledProblem
 from toptw.mip.master import LPError, Master
 from toptw.plans.certificate import Branch, Leaf
-from toptw.plans.incumbent import Incumbent
 from toptw.solver.trial import TrialTask
 from toptw.ticks import TICKS, to_units
 
@@ -52,8 +54,8 @@ def test_types_that_share_passes_reach_the_optimum_of_brute_force(way, monkeypat
 
 def test_twins_share_a_pass_only_while_they_may_serve_the_same_stops():
     problem = day_of_twins(0)[0].problem
-    scheduler = Scheduler(problem, Incumbent(problem))
-    pricers, root = FleetPricers(scheduler.scaled, scheduler.memory), scheduler.at_root
+    pricers = FleetPricers(ScaledProblem(problem), NgMemory(problem.stop_count))
+    root = BranchingState.at_root(problem, np.ones((3, problem.stop_count), dtype=bool))
     list(pricers.restrict(root))
     assert pricers.twins == [[0, 1], [0, 1], [2]]
     assert len(pricers.by_turns()[0]) == 1
