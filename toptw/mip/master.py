@@ -50,6 +50,7 @@ class Master:
 
     _sides: Floats
     _enabled: Flags  # [route]
+    _awaited_basis: Basis | None
 
     def __init__(
         self,
@@ -156,7 +157,7 @@ class Master:
         self._columns: list[Column] = []
         self._entries: int = 0
         self._needs_dual = False
-        self._awaited_basis: Basis | None = None
+        self._awaited_basis = None
         if columns:
             self.add(columns)
 

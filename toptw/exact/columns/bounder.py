@@ -23,6 +23,7 @@ from toptw.exact.steps import StalledError, Steps
 from toptw.exact.tree import ActiveNode, TreeNode
 from toptw.mip.master import LPError
 from toptw.model.arrays import Ints, ints
+from toptw.plans.certificate import PricingHints
 from toptw.pools.route_table import RouteTable
 
 _LP_ATTEMPTS = 4
@@ -193,7 +194,7 @@ class Enumerator:
         duals, pricers = node.dual_bound.duals, self._pricers
         routes, hints, least = NO_ROUTES, {}, pricers.least_of_twins(thresholds)
         is_small = len(duals.reduced_profits) <= _FEW_STOPS
-        types, outcomes = pricers.first_twins, []
+        types, outcomes = pricers.first_twins, list[tuple[NgRoutes | None, PricingHints]]()
         each = [
             pricers.of_type[own].enumerate(duals, least[own], labels, is_small) for own in types
         ]

@@ -30,7 +30,8 @@ _ROUNDS_AT_ROOT, _ROUNDS = 60, 10
 _TAILED_OFF = 0.4  # of the gap; for a smaller fall of the bound, branching is quicker
 _EXPLOITED = 0.03  # of the bound; a coarse first grid has no more to give than this
 _FEW_PAIRS = 3
-_FINE_PROOF, _FINEST_PROOF = 4, 6  # bits below the pricing grid's
+_FINE_ENOUGH, _FINE_PROOF, _FINEST_PROOF = 3, 4, 6  # bits below the pricing grid's
+_FINER_ON_FAILURE = 2
 _MOST_REFINEMENT = 3  # bits
 _MARGIN_USED = 0.7
 _INTERIM_LOSS, _INTERIM_GAIN, _SURPRISE = 0.15, 0.35, 0.25  # of the gap
@@ -122,6 +123,7 @@ class DualDescent:
         self._bias = 0.0  # by which proofs have been worse than the pricing grid promised
         self._random = np.random.default_rng(len(active.node.decisions))
         self._needs_all_legs, self._proven_at = False, 0
+        self._coarsest = pricing.coarsest_proof  # that may still settle the node
         self._proof_work = _LEAST_PROOF_WORK + len(pricing.profit) ** 2 // _LEGS_PER_WORK  # a guess
 
     def run(self) -> Steps[Round]:
@@ -208,10 +210,13 @@ class DualDescent:
         True if it has failed in a way that more rounds may mend.
         """
         margin = -self._gap
-        bits = _bits_for(last, _MARGIN_USED * margin)
+        bits = min(_bits_for(last, _MARGIN_USED * margin), self._coarsest)
         if not is_done and bits < self.iterate.bits - _FINE_PROOF:
             return False
         surprise = yield from self._prove(last, bits)
+        if bits > max(self.estimate.bits - _FINE_ENOUGH, self._pricing.finest_proof):
+            self._coarsest = bits - _FINER_ON_FAILURE  # the rounding may be to blame
+            return True
         self._bias += max(surprise, (1 - _MARGIN_USED) * margin)
         return is_done and self._look_closer()
 
