@@ -26,6 +26,7 @@ from toptw.plans.certificate import (
     Leaf,
     PricingHints,
     SubsetRowCut,
+    Symmetry,
     TimeGrid,
 )
 from toptw.ticks import TICKS
@@ -38,6 +39,8 @@ BOTH_CHECKS = {
 
 def forged(node, rng, step):
     """A node that claims more than it did, or asks something else."""
+    if isinstance(node, Symmetry):
+        return node._replace(sites=[site._replace(once=rng.random() < 0.5) for site in node.sites])
     if isinstance(node, Enumeration):
         return rng.choice([Enumeration(forged(node.enumeration, rng, step)), node])
     if isinstance(node, Branch):

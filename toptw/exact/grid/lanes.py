@@ -23,6 +23,19 @@ def copy(table: Indices, target: int, source: int) -> None:
     table[target : target + WIDTH] = table[source : source + WIDTH]
 
 
+def greater(table: Indices, one: int, other: int) -> int:
+    """A bit for each of the entries from `one` on that exceeds its like from `other` on."""
+    return int((table[one : one + WIDTH] > table[other : other + WIDTH]) @ (1 << np.arange(WIDTH)))
+
+
+def prefetch(table: Indices, position: int) -> None:
+    """Tell the processor that an entry will soon be written. It need not lie within the table."""
+
+
+extending.type_callable(prefetch)(lambda _: lambda table, position: types.none(_TABLE, types.intp))
+extending.type_callable(greater)(
+    lambda _: lambda table, one, other: types.intp(_TABLE, *[types.intp] * 2)
+)
 extending.type_callable(lift)(
     lambda _: lambda table, target, source, gain: types.none(_TABLE, *[types.intp] * 3)
 )
@@ -53,4 +66,24 @@ def _emit_lift(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
 def _emit_copy(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     target, source = _addresses(context, builder, *arguments)
     builder.store(builder.load(source, align=4, typ=_VECTOR), target, align=4)
+    return context.get_dummy_value()
+
+
+@extending.lower_builtin(greater, _TABLE, types.intp, types.intp)
+def _emit_greater(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    places = _addresses(context, builder, *arguments)
+    one, other = (builder.load(place, align=4, typ=_VECTOR) for place in places)
+    bits = builder.bitcast(builder.icmp_signed(">", one, other), ir.IntType(WIDTH))
+    return builder.zext(bits, context.get_value_type(types.intp))
+
+
+@extending.lower_builtin(prefetch, _TABLE, types.intp)
+def _emit_prefetch(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    (place,) = _addresses(context, builder, *arguments)
+    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _LANE, _LANE, _LANE])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    for_writing, to_keep, as_data = _LANE(1), _LANE(3), _LANE(1)
+    builder.call(
+        function, [builder.bitcast(place, cgutils.voidptr_t), for_writing, to_keep, as_data]
+    )
     return context.get_dummy_value()
