@@ -72,7 +72,7 @@ def test_no_count_of_stops_proves_less_than_the_optimum():
     for seed in range(6):
         (instance, uses, profits), rng = budget_day(30, seed, {"a": 200, "b": 200}), Random(seed)
         honest = certificate_of(bounded(instance, 1500), instance)
-        best, (leaf,) = best_of_two_limits(uses, profits, (200, 200)), honest.tree
+        best, (*above, leaf) = best_of_two_limits(uses, profits, (200, 200)), honest.tree
         dual, weights = leaf.stop_count or (0, [1, 1])
         for _ in range(30):
             count = StopCount(
@@ -80,7 +80,7 @@ def test_no_count_of_stops_proves_less_than_the_optimum():
                 rng.choice([weights, weights, [0, 0], [weights[0], 0], [-1, -1], [2**40]]),
             )
             plan = rng.choice([leaf.plan_duals, ()])
-            tree = [leaf._replace(stop_count=count, plan_duals=plan)]
+            tree = [*above, leaf._replace(stop_count=count, plan_duals=plan)]
             false = replace(honest, routes=None, bound=best * TICKS - 1, tree=tree)
             reasons.add(toptw.verify(instance, false).reason.split(": ")[-1])
     assert reasons == {
@@ -137,6 +137,6 @@ def test_many_stops_are_charged_for_the_way_there_and_back(kind, monkeypatch):
     by_time = prover.incumbent.bound
     while prover.incumbent.bound == by_time:
         prover.advance(None, Budget(), work=1)
-    (leaf,) = certificate_of(prover, instance).tree
+    *_, leaf = certificate_of(prover, instance).tree
     assert leaf.hints[0].blend and prover.incumbent.bound < 0.9 * by_time
     assert_certified(prover, instance)

@@ -6,8 +6,10 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from toptw.api.results import partial_result, result_of
+from toptw.budget import FAIR_SHARE
 from toptw.io.dates import Dating
 from toptw.model.instance import Instance
+from toptw.model.legs import Legs
 from toptw.model.objective import profit_of
 from toptw.model.problem import Plan
 from toptw.plans.assignment import GivenPlan
@@ -18,7 +20,9 @@ from toptw.settings import RunOptions
 from toptw.solver.policy import Policy
 from toptw.solver.second_compiler import compiling_on_another_core
 from toptw.solver.tasks import Task
+from toptw.ticks import to_units
 
+_SHARE_IF_LARGE = 0.2  # its fingerprint takes seconds, and its first plan is close to its last
 _UNJUDGED = (
     "the verifier did not get to the end of the proof, so nothing is claimed; allow more time"
 )
@@ -41,7 +45,8 @@ def run_task(
     empty = RoutePool.empty(instance)  # now, since the fingerprint of a large instance takes time
     empty.runs = (*(pool.runs if pool is not None else ()), _this_run(task.options))
     task.hooks.begin(policy, instance, empty)
-    task.budget.assure_fair_share(lambda: task.incumbent.best is not None)
+    share = _SHARE_IF_LARGE if isinstance(task.problem.travel, Legs) else FAIR_SHARE
+    task.budget.assure_fair_share(lambda: task.incumbent.best is not None, share)
     try:
         with compiling_on_another_core(task.problem, task.options):
             task.run()
@@ -85,6 +90,7 @@ def _result(instance: Instance, task: Task, dating: Dating) -> Result:
     """After Ctrl-C the task may still be running, so the result claims what was certified."""
     incumbent, progress, pool = task.incumbent, task.progress, replace(task.hooks.pool)
     assert incumbent.best is not None
+    travel = task.travel_proof()  # before the plan, which may only get shorter
     verdict, plan, bound = incumbent.verdict, incumbent.best.plan(), incumbent.stated_bound
     is_complete = not task.problem.missing([stop for route in plan for stop in route])
     if incumbent.awaits_verdict:
@@ -99,13 +105,16 @@ def _result(instance: Instance, task: Task, dating: Dating) -> Result:
     if task.remembered:
         pool.table, routes = task.remembered
         pool.best = routes if is_complete else pool.best
-    if is_complete and (not task.remembered or pool.best_profit != result.profit):
+    if is_complete and (not task.remembered or pool.best_profit != result.profit or travel):
         pool.add_plan(instance, result.routes)  # the search did not get to its end
     if proof:
         served = result.routes if is_complete else None
-        result.certificate = replace(proof, fingerprint=instance.fingerprint, routes=served)
+        result.certificate = replace(
+            proof, fingerprint=instance.fingerprint, routes=served, travel=travel
+        )
     return replace(
         result,
+        travel_bound=to_units(travel.bound) if travel else None,
         seed=task.options.seed,
         settings=task.options.settings.as_dict(),
         idle_settings=progress.idle_settings,

@@ -7,7 +7,7 @@ from toptw.exact.prover import Prover
 from toptw.model.arrays import Ints
 from toptw.model.problem import Plan, Problem
 from toptw.model.rules import UNLIMITED
-from toptw.plans.certificate import Certificate
+from toptw.plans.certificate import Certificate, TravelProof
 from toptw.plans.events import Callback
 from toptw.pools.route_table import RouteTable
 from toptw.search.local.descent import descended
@@ -65,6 +65,10 @@ class Task(ABC):
         """Of the bound as it now stands, if the task keeps one."""
         return None
 
+    def travel_proof(self) -> TravelProof | None:
+        """Of a bound on the travel of the plans with the best profit, if the task seeks one."""
+        return None
+
     @abstractmethod
     def _work(self) -> None: ...
 
@@ -83,7 +87,7 @@ class Task(ABC):
                 search(state, referee)
             if options.minds_travel and switches.shortening and self.incumbent.is_settled:
                 shorten_travel(state)
-        if switches.descent:
+        if switches.descent and state.space.has_table:
             self._descend(state)
         self.remembered = state.memory.final_table(state.builder.log_of(state.best))
         self.start_from([], self.remembered[0])

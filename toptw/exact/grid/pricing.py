@@ -25,7 +25,6 @@ _STEPS_PER_LEG = 6
 _EDGES, _EDGES_PER_VEHICLE, _MOST_EDGES = 20_000, 3000, 90_000
 _ROUTE_SLACK = 3  # times an edge's, for each vehicle: a large fleet needs routes far from the best
 _LESS_SLACK = 0.7
-_GRACE = 1
 _MOST_PROOF_ENTRIES = 2**26
 
 
@@ -100,7 +99,7 @@ class GridPricing:
             reach[-1] = len(reduced_profits)
             grain = Grain(iterate.bits, (1 << iterate.bits) >> 1, iterate.rates[own])
             # Duals suffer more from a route that is missing than from one too many.
-            hours = self._hours(own, state, grace=int(_GRACE * grain.half))
+            hours = self._hours(own, state, grace=grain.half)
             best.append(
                 (yield from routes.price(self.states, hours, grain, reduced_profits, reach))
             )
