@@ -16,12 +16,12 @@ from pathlib import Path
 from typing import IO
 
 from toptw.budget import Budget
+from toptw.exact.prover import Prover
 from toptw.jit import before_storing
 from toptw.machine import collector_paused, usable_cores
 from toptw.model.problem import Problem
 from toptw.plans.incumbent import Incumbent
 from toptw.settings import RunOptions
-from toptw.solver.exhausting import prover_for
 from toptw.solver.tasks import SolveTask
 
 _MOST_LEGS = 10**7  # a second copy of more would take too much memory
@@ -77,7 +77,7 @@ def _compile(problem: Problem, options: RunOptions) -> None:
     from toptw.solver.certification import CertifyTask  # which a solve starts sooner without
 
     with Budget(_BOUND_SECONDS) as budget:
-        prover_for(problem, Incumbent(problem)).advance(None, budget)
+        Prover(problem, Incumbent(problem)).advance(None, budget)
     brief = replace(options, seconds=_PROOF_SECONDS, iterations=0, threads=1)
     SolveTask(problem, replace(brief, seconds=0.0)).run()
     SolveTask(problem, replace(brief, seconds=_SEARCH_SECONDS, iterations=None)).run()
