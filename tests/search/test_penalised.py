@@ -1,15 +1,18 @@
-from itertools import permutations
+from collections import Counter
+from itertools import pairwise, permutations
 from random import Random
 
 import numpy as np
 import pytest
 
 import toptw
-from tests.search.kit import GO_ON, SEEDS, Case
+from tests.search.kit import GO_ON, SEEDS, Case, callable_from_python
 from toptw.jit import COMPILED
+from toptw.search.penalised.assembly import find_cycles
 from toptw.search.penalised.tours import has_only_shifts
 from toptw.search.starts.crossover import area_crossover
 from toptw.search.worker import Effort, Job, Worker
+from toptw.solver.strategies.population import Population
 
 
 class OpenCase(Case):
@@ -41,6 +44,118 @@ class OpenCase(Case):
         return self.worker.anneal_penalised(
             start, job, np.arange(self.space.stop_count, dtype=np.int32)
         )
+
+    def population(self, founders):
+        scales = self.space.scales(self.builder.greedy())
+        return Population(founders, self.space.stop_count, scales.usual_rate, scales)
+
+    def breed(self, population):
+        generation = population.pair_off(np.random.default_rng(self.random.getrandbits(32)))
+        job = Job(Effort(1), self.space.scales(self.builder.greedy()), 0, self.rng)
+        turns = np.arange(len(population), dtype=np.int32)
+        result = self.worker.breed(self.builder.nothing, job, generation, turns)
+        population.take_over(generation)
+        return generation, result.solution
+
+
+def plans_in(rows):
+    return [
+        [stops[first:end].tolist() for first, end in pairwise(offsets)]
+        for stops, offsets in zip(*rows, strict=True)
+    ]
+
+
+def edges_of(plan, stop_count):
+    """All depots are one vertex, and a stop that is left out has a loop."""
+    legs = [leg for route in plan for leg in pairwise([stop_count, *route, stop_count])]
+    loops = [(stop, stop) for stop in set(range(stop_count)).difference(*plan)]
+    return Counter(tuple(sorted(edge)) for edge in legs + loops)
+
+
+def test_all_the_cycles_together_turn_the_origin_into_the_guide():
+    cycles_of = callable_from_python(find_cycles)
+    for seed in SEEDS[::3]:
+        case = OpenCase(seed, stops=12, vehicles=1 + seed % 4)
+        origin, guide, assembly = (
+            case.random_solution(),
+            case.random_solution(),
+            case.worker._assembly,
+        )
+        assert cycles_of(assembly, origin.flat, origin.flat, case.rng) == 0
+        count, edges = (
+            cycles_of(assembly, origin.flat, guide.flat, case.rng),
+            edges_of(origin.plan(), 12),
+        )
+        for first, end in pairwise(assembly.cycles.offsets[: count + 1]):
+            cycle = assembly.cycles.stops[first:end].clip(max=12).tolist()
+            steps = [tuple(sorted(step)) for step in pairwise([*cycle, cycle[0]])]
+            edges.subtract(steps[::2])
+            edges.update(steps[1::2])
+            assert min(edges.values()) >= 0
+        assert edges == edges_of(guide.plan(), 12)
+
+
+def test_a_child_serves_no_stop_twice_and_is_no_worse_than_its_origin():
+    def value(plan, rate, stretch):
+        total = 0.0
+        for route, vehicle in zip(plan, case.data.vehicles, strict=True):
+            nodes, shift = [vehicle.start, *route, vehicle.end], vehicle.due - vehicle.leaves
+            time = case.worker._tours.travel[nodes[:-1], nodes[1:]].sum()
+            beyond = np.linspace(0, time + case.problem.service[route].sum() - shift, 2001)
+            prices = 2 * rate * np.maximum(0.5, 1 + beyond / (stretch * shift))
+            total += case.worth(route) - beyond[-1] * (prices[1:] + prices[:-1]).mean() / 2
+        return total
+
+    changes = 0
+    for seed in SEEDS[::10]:
+        case = OpenCase(seed, stops=25, vehicles=1 + seed % 3)
+        population = case.population([case.random_solution() for _ in range(5)])
+        for _ in range(3):
+            rates = population._members["rate"].copy()
+            generation, best = case.breed(population)
+            case.assert_true(best)
+            plans = plans_in(generation.parents), plans_in(generation.children)
+            for member, rate, origin, child in zip(generation.members, rates, *plans, strict=True):
+                served = [stop for route in child for stop in route]
+                assert len(set(served)) == len(served)
+                before, after = (value(plan, rate, generation.stretch) for plan in (origin, child))
+                assert member.value == pytest.approx(after, abs=1e-3)
+                assert after > before - 1e-3 if member.has_changed else child == origin
+                changes += member.has_changed
+    assert changes
+
+
+@pytest.mark.skipif(not COMPILED, reason="too slow uncompiled")
+def test_edge_assembly_comes_to_rest_above_all_its_founders():
+    case = OpenCase(1, stops=150, vehicles=1)
+    founders = [case.annealed(case.builder.nothing, 30).solution for _ in range(20)]
+    population, most = case.population(founders), 0
+    while not population.has_converged:
+        most = max(most, case.breed(population)[1].worth)
+    assert most > max(founder.worth for founder in founders)
+
+
+def test_an_outline_goes_in_where_it_adds_the_least():
+    for seed in SEEDS[:10]:
+        case = OpenCase(seed, stops=9, vehicles=1)
+        job = Job(Effort(0, 1, 1), case.space.scales(case.builder.greedy()), 0, case.rng)
+        outline = np.array([2, 7], np.int32)
+        case.worker.anneal_penalised(case.builder.nothing, job, outline, outline)
+        legs = min(sum(case.problem.legs(0, route)) for route in permutations(outline))
+        assert case.worker._tours.totals[0].time == 2 * (legs + case.problem.service[outline].sum())
+
+
+def test_a_redirected_route_gives_up_its_stops_and_the_others_keep_theirs():
+    for seed in SEEDS[:10]:
+        case = OpenCase(seed, stops=60, vehicles=2)
+        base = case.builder.greedy()
+        stops = [
+            stop for stop in range(60) if stop not in base.visited and case.is_feasible(0, [stop])
+        ]
+        new = case.builder.redirected(base, 0, np.array(stops[:5], np.int32))
+        case.assert_true(new)
+        assert stops[0] in new.plan()[0]
+        assert set(base.plan()[1]) <= set(new.visited) <= {*base.plan()[1], *stops[:5]}
 
 
 def test_the_running_totals_stay_true_and_the_answer_is_feasible():

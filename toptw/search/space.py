@@ -34,6 +34,11 @@ class Scales(NamedTuple):
     travel_weight: float  # worth per tick: shorter routes leave room for more stops
     time_share: float  # how much waiting counts: 1 if time is all that keeps stops out
 
+    @property
+    def usual_rate(self) -> float:
+        """The first price of time in the penalised search, whose times are doubled."""
+        return self.temperature / (2 * self.visit_time)
+
 
 @dataclass(frozen=True, eq=False)
 class SearchSpace:

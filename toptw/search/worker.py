@@ -17,6 +17,8 @@ from toptw.search.anneal.ejection import Ejection, eject
 from toptw.search.local.descent import TourScratch, iterate_on_tours, new_tour_scratch
 from toptw.search.memory.route_store import RouteStore, clear, new_store
 from toptw.search.penalised.annealing import Cooling, anneal_tours
+from toptw.search.penalised.assembly import Assembly, new_assembly
+from toptw.search.penalised.breeding import Generation, breed
 from toptw.search.penalised.tours import Tours, new_tours
 from toptw.search.rng import Rng
 from toptw.search.route.editing import new_flat, set_routes, snapshot
@@ -24,6 +26,7 @@ from toptw.search.route.routes import new_routes
 from toptw.search.space import Scales, SearchSpace
 
 NEVER_REACHED = 2**62
+_NO_STOPS = np.zeros(0, np.int32)
 _LOGGED_ROUTES = 4096
 _LOGGED_STOPS = 32 * _LOGGED_ROUTES
 
@@ -64,6 +67,7 @@ class JobResult:
     last: Solution
     iterations: int
     log: RouteStore | None = None  # the routes met on the way; valid until the worker's next run
+    rate: float | None = None  # the price of time at the end of a penalised run
 
 
 LocalSearch = Callable[..., JobResult]
@@ -99,22 +103,34 @@ class Worker:
         made = eject(*tables, self._routes, self._scratch, ejection, best, job.rng, self.halt)
         return self._result(best, made)
 
-    def anneal_penalised(self, start: FlatPlan, job: Job, area: Indices) -> JobResult:
-        """Only for a space that `has_only_shifts`. The routes of `start` may overrun."""
+    def anneal_penalised(
+        self, start: FlatPlan, job: Job, area: Indices, outline: Indices = _NO_STOPS
+    ) -> JobResult:
+        """Only for a space that `has_only_shifts`. The routes of `start` may overrun.
+
+        They first take in the `outline`, which are unvisited stops.
+        """
         best, effort, scales = self._begin(start), job.effort, job.scales
         size = start.offsets[-1]
         best.stops[:size], best.offsets[:] = start.stops[:size], start.offsets
         cooling = Cooling(
             iterations=_iterations(self.space, job),
+            outline=outline,
             area=area,
             hot=effort.hot * scales.temperature,
             cold=effort.cold * scales.temperature,
             visit_time=float(scales.visit_time),
-            visit_worth=scales.temperature,
+            usual_rate=scales.usual_rate,
             enough=job.enough,
         )
         made = anneal_tours(self._tours, self.space.chances, cooling, best, job.rng, self.halt)
-        return self._result(best, made)
+        return replace(self._result(best, made), rate=self._tours.totals["rate"].mean())
+
+    def breed(self, start: FlatPlan, job: Job, generation: Generation, turns: Indices) -> JobResult:
+        """Writes the children of the members in `turns`. Its result is the best that fits."""
+        best, scratch = self._begin(start), (self._tours, self._assembly)
+        breed(*scratch, self.space.chances.neighbours, generation, turns, best, job.rng, self.halt)
+        return self._result(best, job.effort.iterations)
 
     def iterate_on_tours(self, start: FlatPlan, job: Job) -> JobResult:
         best = self._begin(start)
@@ -129,6 +145,10 @@ class Worker:
     @cached_property
     def _tours(self) -> Tours:
         return new_tours(self.space.data)
+
+    @cached_property
+    def _assembly(self) -> Assembly:
+        return new_assembly(self.space.data)
 
     @cached_property
     def _tour_scratch(self) -> TourScratch:

@@ -1,23 +1,32 @@
 """One run of annealing, in which the penalty for time over a shift adapts."""
 
+from math import inf
 from typing import NamedTuple
 
 from toptw.budget import Halt
-from toptw.jit import bundle, inlined, inner, kernel
+from toptw.jit import bundle, inlined, kernel
 from toptw.model.arrays import Indices
 from toptw.plans.solution import FlatPlan
 from toptw.search.penalised.sampling import Chances, try_a_move
-from toptw.search.penalised.tours import Tours, replace_between
+from toptw.search.penalised.tours import (
+    NOTHING,
+    RATE_RANGE,
+    Tours,
+    cheapest_gap,
+    load,
+    replace_between,
+    score,
+    store,
+)
 from toptw.search.rng import Rng, below
-from toptw.search.route.routes import Score, is_better
+from toptw.search.route.routes import is_better
 
 _STRETCH, _TIGHTENING = 0.5, 0.5  # in shifts, shared out among the routes; by the end of the run
 _ADAPTATION, _MOST_STEP = 50.0, 0.1  # logarithms of how far a rate can move: in all, and at once
-_RATE_RANGE = 50
+_EXCESS_ENDS_AT = 0.45  # of the run
 _LATE_EXPONENT = 4
 
 _MOVES_PER_ITERATION, _MOVES_ELSEWHERE = 200, 40  # as long as a ruin and recreate takes
-_NOTHING = Score(-1, 0.0, 0.0)
 
 
 @bundle
@@ -25,30 +34,13 @@ class Cooling(NamedTuple):
     """Temperatures are amounts of worth, and fall geometrically."""
 
     iterations: int
+    outline: Indices  # stops that go in first, whatever time they take
     area: Indices  # the stops that have the temperature; the others stay cold
     hot: float
     cold: float
     visit_time: float
-    visit_worth: float
+    usual_rate: float
     enough: int
-
-
-@inlined
-def usual_rate(cooling: Cooling) -> float:
-    return cooling.visit_worth / (2 * cooling.visit_time)  # times are doubled
-
-
-@inlined
-def adapt_rates(tours: Tours, cooling: Cooling, share_done: float) -> None:
-    """Time gets dearer for a route that overruns, above all late in the run, and else cheaper."""
-    stretch = _STRETCH / len(tours.totals) * _TIGHTENING**share_done
-    step, usual = min(_MOST_STEP, _ADAPTATION / cooling.iterations), usual_rate(cooling)
-    for tour in tours.totals:
-        overrun = min(max(-1.0, (tour.time - tour.shift) / (2 * cooling.visit_time)), 1.0)
-        overrun += share_done**_LATE_EXPONENT * (overrun > 0)
-        rate = tour.rate * (1 + step * overrun)
-        tour.rate = min(max(usual / _RATE_RANGE, rate), usual * _RATE_RANGE)
-        tour.stretch = stretch * max(1, tour.shift)
 
 
 @kernel
@@ -57,56 +49,61 @@ def anneal_tours(
 ) -> int:
     """From the plan in `best`, which may overrun. It leaves there the best plan of its second
     half, so that it does not just return the start. Returns the iterations made."""
-    _load(tours, best)
-    record = _score(tours)
+    load(tours, best)
+    for stop in cooling.outline:
+        _force_in(tours, stop)
+    store(tours, best)
+    record = score(tours)
     for tour in tours.totals:
-        tour.rate = usual_rate(cooling)
+        tour.rate, tour.excess = cooling.usual_rate, max(0, tour.time - tour.shift)
     for iteration in range(cooling.iterations):
         if halt[0] or record.worth == cooling.enough:
             return iteration
         share = iteration / cooling.iterations
-        hot = cooling.hot * (cooling.cold / cooling.hot) ** share
-        adapt_rates(tours, cooling, share)
+        # Where time is cheap, the usual temperature would let the routes fall into disorder.
+        cold = cooling.cold * min(1.0, _adapt_rates(tours, cooling, share) / cooling.usual_rate)
+        hot = cold * (cooling.hot / cooling.cold) ** (1 - share)
         if iteration == cooling.iterations // 2:
-            record = _NOTHING
+            record = NOTHING
         for move in range(_MOVES_PER_ITERATION):
             if move < _MOVES_ELSEWHERE:
-                stop, temperature = below(rng, len(chances.neighbours)), cooling.cold
+                stop, temperature = below(rng, len(chances.neighbours)), cold
             else:
                 stop, temperature = cooling.area[below(rng, len(cooling.area))], hot
             has_moved = try_a_move(tours, chances, stop, temperature, rng)
-            if has_moved and is_better(_score(tours), record):
-                record = _score(tours)
-                _store(tours, best)
+            if has_moved and is_better(score(tours), record):
+                record = score(tours)
+                store(tours, best)
     return cooling.iterations
 
 
-@inner
-def _score(tours: Tours) -> Score:
-    """A plan with a route that overruns is worth less than any other."""
-    worth, time = 0, 0.0
+@inlined
+def _force_in(tours: Tours, stop: int) -> None:
+    """Time counts for more in a fuller route, so that the routes grow together."""
+    least, best, gap = inf, 0, 0
     for route in range(len(tours.totals)):
-        tour = tours.totals[route]
-        if tour.time > tour.shift:
-            return _NOTHING
-        worth, time = worth + tours.visits[route, tour.length].gathered, time + tour.time
-    return Score(worth, 0.0, time)
+        tour, (position, added) = tours.totals[route], cheapest_gap(tours, route, stop, stop)
+        cost = added * (tour.time + added / 2) / max(1, tour.shift)
+        if cost < least:
+            least, best, gap = cost, route, position
+    tours.drafts[0, 0] = stop
+    replace_between(tours, best, gap, gap + 1, 0, 1)
 
 
 @inlined
-def _load(tours: Tours, plan: FlatPlan) -> None:
-    for route in range(len(tours.totals)):
-        first, count = plan.offsets[route], plan.offsets[route + 1] - plan.offsets[route]
-        for number in range(count):
-            tours.drafts[0, number] = plan.stops[first + number]
-        replace_between(tours, route, 0, tours.totals[route].length + 1, 0, count)
+def _adapt_rates(tours: Tours, cooling: Cooling, share_done: float) -> float:
+    """Time gets dearer for a route that overruns, above all late in the run, and else cheaper.
 
-
-@inner
-def _store(tours: Tours, plan: FlatPlan) -> None:
-    size = 0
-    for route in range(len(tours.totals)):
-        for position in range(1, tours.totals[route].length + 1):
-            plan.stops[size] = tours.visits[route, position].node
-            size += 1
-        plan.offsets[route + 1] = size
+    A route that began too long shrinks slowly, to give up its worst parts. Returns the mean rate.
+    """
+    stretch = _STRETCH / len(tours.totals) * _TIGHTENING**share_done
+    step, usual, total = min(_MOST_STEP, _ADAPTATION / cooling.iterations), cooling.usual_rate, 0.0
+    for tour in tours.totals:
+        tour.aim = tour.shift + int(tour.excess * max(0.0, 1 - share_done / _EXCESS_ENDS_AT))
+        overrun = min(max(-1.0, (tour.time - tour.aim) / (2 * cooling.visit_time)), 1.0)
+        overrun += share_done**_LATE_EXPONENT * (overrun > 0)
+        rate = tour.rate * (1 + step * overrun)
+        tour.rate = min(max(usual / RATE_RANGE, rate), usual * RATE_RANGE)
+        tour.stretch = stretch * max(1, tour.shift)
+        total += tour.rate
+    return total / len(tours.totals)

@@ -10,7 +10,7 @@ from toptw.model.arrays import Indices
 from toptw.model.rules.clock import LATE
 from toptw.search.arrays import unsigned, wide
 from toptw.search.penalised.moves import Anchor, cross, relocate, replace, reverse
-from toptw.search.penalised.tours import Tours, between, link, node_at
+from toptw.search.penalised.tours import Tours, cheapest_gap, node_at
 from toptw.search.rng import Rng, below, uniform
 from toptw.search.route.data import ProblemData
 from toptw.search.route.routes import UNVISITED
@@ -78,7 +78,8 @@ def _try_to_insert(
         if lot > _EXCURSION_SHARE:
             return False
         count = _draw_chain(tours, chances, stop, 1 + below(rng, 1 + below(rng, _LONGEST)), rng)
-        anchor = _cheapest_gap(tours, below(rng, len(tours.totals)), count)
+        route = below(rng, len(tours.totals))
+        anchor = Anchor(route, cheapest_gap(tours, route, stop, tours.drafts[0, count - 1])[0], 1)
     elif lot > _PLAIN_INSERTION_SHARE:
         dropped = _any_size(chances, rng) - below(rng, 2)
         count = _draw_chain(tours, chances, stop, 1 + below(rng, _LONGEST_CHAIN), rng)
@@ -128,19 +129,6 @@ def _any_size(chances: Chances, rng: Rng) -> int:
 @inlined
 def _either_way(rng: Rng) -> int:
     return 2 * below(rng, 2) - 1
-
-
-@inner
-def _cheapest_gap(tours: Tours, route: int, count: int) -> Anchor:
-    """For the first draft, however far from the route that is."""
-    least, best = LATE, 0
-    for position in range(tours.totals[route].length + 1):
-        added = link(tours, tours.drafts[0, 0], node_at(tours, route, position))
-        added += link(tours, tours.drafts[0, count - 1], node_at(tours, route, position + 1))
-        added -= between(tours, route, position, position + 1)
-        if added < least:
-            least, best = added, position
-    return Anchor(route, best, 1)
 
 
 @inner

@@ -7,16 +7,24 @@ from numpy.typing import NDArray
 
 from toptw.jit import bundle, inlined, inner
 from toptw.model.arrays import Indices, Ints
+from toptw.model.rules.clock import LATE
+from toptw.plans.solution import FlatPlan
 from toptw.search.arrays import Records, record_type, unsigned
 from toptw.search.route.data import ProblemData, is_symmetric
-from toptw.search.route.routes import PLACE, UNVISITED
+from toptw.search.route.routes import PLACE, UNVISITED, Score
 
 # Times are doubled, so that a link can take half the service at each end and be symmetric.
 _VISIT = record_type(node=np.int64, clock=np.int64, gathered=np.int64)
-# `rate` is the price of time at the end of the shift, in worth; it doubles over `stretch`.
+# A route should take the time `aim`, which may begin at some `excess` over its shift. `rate` is
+# the price of time there, in worth; it doubles over `stretch`.
 _TOUR = record_type(
-    length=np.int64, time=np.int64, shift=np.int64, rate=np.float64, stretch=np.float64
+    **dict.fromkeys(("length", "time", "shift", "excess", "aim"), np.int64),
+    rate=np.float64,
+    stretch=np.float64,
 )
+
+NOTHING = Score(-1, 0.0, 0.0)
+RATE_RANGE = 50  # a rate stays within this factor of the usual one
 
 
 @bundle
@@ -111,9 +119,31 @@ def worth_between(tours: Tours, route: int, one: int, other: int) -> int:
 def time_cost(tours: Tours, route: int, added: int) -> float:
     """The worth that it costs to make the route so much longer."""
     tour = tours.totals[unsigned(route)]
-    overrun = tour.time - tour.shift
+    overrun = tour.time - tour.aim
     middle = max(overrun + added / 2, -tour.stretch / 2)
     return tour.rate * added * (1 + middle / tour.stretch)
+
+
+@inlined
+def penalty(tours: Tours, route: int) -> float:
+    """What the route's time costs, beyond what it should take. Time to spare earns something."""
+    tour = tours.totals[route]
+    overrun = tour.time - tour.aim
+    curved = max(overrun, -tour.stretch / 2)  # below that, the price stays at half the rate
+    return tour.rate * (overrun + curved + curved * curved / tour.stretch) / 2
+
+
+@inlined
+def cheapest_gap(tours: Tours, route: int, first: int, last: int) -> tuple[int, int]:
+    """The position after which a string with these ends adds the least time, and that time."""
+    least, best = LATE, 0
+    for position in range(tours.totals[route].length + 1):
+        added = link(tours, first, node_at(tours, route, position))
+        added += link(tours, last, node_at(tours, route, position + 1))
+        added -= between(tours, route, position, position + 1)
+        if added < least:
+            least, best = added, position
+    return best, least
 
 
 @inner
@@ -130,23 +160,64 @@ def replace_between(tours: Tours, route: int, one: int, other: int, draft: int, 
     for position in range(before + 1, after):
         if tours.places[visits[position].node].route == route:
             tours.places[visits[position].node].route = UNVISITED
-    _move_tail(tours, route, after, before + count + 1)
+    resume = before + count + 1
+    if resume > after:  # the draft needs the room
+        _move_tail(tours, route, after, resume)
+        after = resume
+    here, clock, gathered = visits[before].node, visits[before].clock, visits[before].gathered
     for number in range(count):
-        stop = tours.drafts[draft, number if one < other else count - 1 - number]
-        visits[before + 1 + number].node, tours.places[stop].route = stop, route
-    for position in range(before + 1, tour.length + 2):
-        last, visit = visits[unsigned(position - 1)], visits[unsigned(position)]
-        visit.clock = last.clock + link(tours, last.node, visit.node)
-        visit.gathered = last.gathered + tours.worth[unsigned(visit.node)]
+        stop = tours.drafts[draft, unsigned(number if one < other else count - 1 - number)]
+        clock, gathered = clock + link(tours, here, stop), gathered + tours.worth[unsigned(stop)]
+        visit, place = visits[unsigned(before + 1 + number)], tours.places[unsigned(stop)]
+        visit.node, visit.clock, visit.gathered = stop, clock, gathered
+        here, place.route, place.position = stop, route, before + 1 + number
+    first = visits[after]
+    delay = clock + link(tours, here, first.node) - first.clock
+    gain = gathered + tours.worth[first.node] - first.gathered
+    tour.length += resume - after
+    for position in range(resume, tour.length + 2):
+        old, visit = visits[unsigned(position + after - resume)], visits[unsigned(position)]
+        visit.node, visit.clock, visit.gathered = old.node, old.clock + delay, old.gathered + gain
         tours.places[unsigned(visit.node)].position = position
     tour.time = visits[tour.length + 1].clock
 
 
 @inlined
 def _move_tail(tours: Tours, route: int, source: int, target: int) -> None:
+    """To a later position."""
     visits, tour = tours.visits[route], tours.totals[route]
-    count = tour.length + 2 - source
-    for number in range(count if target != source else 0):
-        at = number if target < source else count - 1 - number
-        visits[unsigned(target + at)].node = visits[unsigned(source + at)].node
+    for position in range(tour.length + 1, source - 1, -1):
+        old, visit = visits[unsigned(position)], visits[unsigned(position + target - source)]
+        visit.node, visit.clock, visit.gathered = old.node, old.clock, old.gathered
     tour.length += target - source
+
+
+@inner
+def load(tours: Tours, plan: FlatPlan) -> None:
+    for route in range(len(tours.totals)):
+        first, count = plan.offsets[route], plan.offsets[route + 1] - plan.offsets[route]
+        for number in range(count):
+            tours.drafts[0, number] = plan.stops[first + number]
+        replace_between(tours, route, 0, tours.totals[route].length + 1, 0, count)
+
+
+@inner
+def store(tours: Tours, plan: FlatPlan) -> None:
+    size = 0
+    for route in range(len(tours.totals)):
+        for position in range(1, tours.totals[route].length + 1):
+            plan.stops[size] = tours.visits[route, position].node
+            size += 1
+        plan.offsets[route + 1] = size
+
+
+@inner
+def score(tours: Tours) -> Score:
+    """A plan with a route that overruns is worth less than any other."""
+    worth, time = 0, 0.0
+    for route in range(len(tours.totals)):
+        tour = tours.totals[route]
+        if tour.time > tour.shift:
+            return NOTHING
+        worth, time = worth + tours.visits[route, tour.length].gathered, time + tour.time
+    return Score(worth, 0.0, time)

@@ -54,6 +54,14 @@ class StartBuilder:
         insert_in_order(self._data, self._routes, greedy_order(self._data))
         return self._snapshot()
 
+    def redirected(self, base: Solution, route: int, stops: Indices) -> Solution:
+        """A route gives up its own stops for the first of these, and others go in if they fit."""
+        plan = base.plan()
+        plan[route] = [int(stops[0])]
+        set_routes(self._data, self._routes, flat_plan(plan))
+        insert_in_order(self._data, self._routes, stops[1:])
+        return self._snapshot()
+
     def remembered(
         self, memory: RouteStore, base: Solution | None, vehicles: Indices, draws: int
     ) -> Solution:
