@@ -42,7 +42,7 @@ class OpenCase(Case):
             Effort(iterations, 0.8, 0.02), self.space.scales(self.builder.greedy()), 0, self.rng
         )
         return self.worker.anneal_penalised(
-            start, job, np.arange(self.space.stop_count, dtype=np.int32)
+            start, job, np.arange(self.space.stop_count, dtype=np.int32), 0.5
         )
 
     def population(self, founders):
@@ -102,7 +102,7 @@ def test_a_child_serves_no_stop_twice_and_is_no_worse_than_its_origin():
             nodes, shift = [vehicle.start, *route, vehicle.end], vehicle.due - vehicle.leaves
             time = case.worker._tours.travel[nodes[:-1], nodes[1:]].sum()
             beyond = np.linspace(0, time + case.problem.service[route].sum() - shift, 2001)
-            prices = 2 * rate * np.maximum(0.5, 1 + beyond / (stretch * shift))
+            prices = 2 * rate * np.maximum(0.1, 1 + beyond / (stretch * shift))
             total += case.worth(route) - beyond[-1] * (prices[1:] + prices[:-1]).mean() / 2
         return total
 
@@ -140,7 +140,7 @@ def test_an_outline_goes_in_where_it_adds_the_least():
         case = OpenCase(seed, stops=9, vehicles=1)
         job = Job(Effort(0, 1, 1), case.space.scales(case.builder.greedy()), 0, case.rng)
         outline = np.array([2, 7], np.int32)
-        case.worker.anneal_penalised(case.builder.nothing, job, outline, outline)
+        case.worker.anneal_penalised(case.builder.nothing, job, outline, 0.5, outline)
         legs = min(sum(case.problem.legs(0, route)) for route in permutations(outline))
         assert case.worker._tours.totals[0].time == 2 * (legs + case.problem.service[outline].sum())
 

@@ -104,7 +104,7 @@ class Worker:
         return self._result(best, made)
 
     def anneal_penalised(
-        self, start: FlatPlan, job: Job, area: Indices, outline: Indices = _NO_STOPS
+        self, start: FlatPlan, job: Job, area: Indices, stretch: float, outline: Indices = _NO_STOPS
     ) -> JobResult:
         """Only for a space that `has_only_shifts`. The routes of `start` may overrun.
 
@@ -121,6 +121,7 @@ class Worker:
             cold=effort.cold * scales.temperature,
             visit_time=float(scales.visit_time),
             usual_rate=scales.usual_rate,
+            stretch=stretch,
             enough=job.enough,
         )
         made = anneal_tours(self._tours, self.space.chances, cooling, best, job.rng, self.halt)

@@ -21,7 +21,7 @@ from toptw.search.penalised.tours import (
 from toptw.search.rng import Rng, below
 from toptw.search.route.routes import is_better
 
-_STRETCH, _TIGHTENING = 0.5, 0.5  # in shifts, shared out among the routes; by the end of the run
+_TIGHTENING = 0.5  # of the stretch, by the end of the run
 _ADAPTATION, _MOST_STEP = 50.0, 0.1  # logarithms of how far a rate can move: in all, and at once
 _EXCESS_ENDS_AT = 0.45  # of the run
 _LATE_EXPONENT = 4
@@ -40,6 +40,7 @@ class Cooling(NamedTuple):
     cold: float
     visit_time: float
     usual_rate: float
+    stretch: float  # in shifts, shared out among the routes
     enough: int
 
 
@@ -96,7 +97,7 @@ def _adapt_rates(tours: Tours, cooling: Cooling, share_done: float) -> float:
 
     A route that began too long shrinks slowly, to give up its worst parts. Returns the mean rate.
     """
-    stretch = _STRETCH / len(tours.totals) * _TIGHTENING**share_done
+    stretch = cooling.stretch / len(tours.totals) * _TIGHTENING**share_done
     step, usual, total = min(_MOST_STEP, _ADAPTATION / cooling.iterations), cooling.usual_rate, 0.0
     for tour in tours.totals:
         tour.aim = tour.shift + int(tour.excess * max(0.0, 1 - share_done / _EXCESS_ENDS_AT))

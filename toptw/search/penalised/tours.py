@@ -25,6 +25,7 @@ _TOUR = record_type(
 
 NOTHING = Score(-1, 0.0, 0.0)
 RATE_RANGE = 50  # a rate stays within this factor of the usual one
+_MOST_REBATE = 0.9  # of the rate, for a route with much time to spare
 
 
 @bundle
@@ -120,7 +121,7 @@ def time_cost(tours: Tours, route: int, added: int) -> float:
     """The worth that it costs to make the route so much longer."""
     tour = tours.totals[unsigned(route)]
     overrun = tour.time - tour.aim
-    middle = max(overrun + added / 2, -tour.stretch / 2)
+    middle = max(overrun + added / 2, -_MOST_REBATE * tour.stretch)
     return tour.rate * added * (1 + middle / tour.stretch)
 
 
@@ -129,8 +130,9 @@ def penalty(tours: Tours, route: int) -> float:
     """What the route's time costs, beyond what it should take. Time to spare earns something."""
     tour = tours.totals[route]
     overrun = tour.time - tour.aim
-    curved = max(overrun, -tour.stretch / 2)  # below that, the price stays at half the rate
-    return tour.rate * (overrun + curved + curved * curved / tour.stretch) / 2
+    curved = max(overrun, -_MOST_REBATE * tour.stretch)
+    straight = (1 - _MOST_REBATE) * (overrun - curved)
+    return tour.rate * (curved * (1 + curved / tour.stretch / 2) + straight)
 
 
 @inlined

@@ -47,6 +47,9 @@ _ALIKE, _LAST_ELITES, _THINNING_EXPONENT = 0.95, 2, 0.7
 _SMALLEST_AREA, _LARGEST_AREA_SHARE = 25, 0.45
 _BY_AREA_SHARE, _BY_ROUTE_SHARE = 0.7, 0.75
 _TEMPERATURE_SPREAD = 0.7  # as a logarithm
+# A loose penalty lets a route change its areas. Under a tight one it keeps a far cluster that it
+# can only just reach, since it would gain little by the time that it saves.
+_LOOSEST, _TIGHTEST = 0.5, 0.015
 
 _AFTER_ROUTES = Effort(iterations=400, hot=0.08, cold=0.03)
 _AFTER_REDIRECTION = Effort(iterations=800, hot=0.15, cold=0.04)
@@ -127,7 +130,7 @@ class _Founders:
             return
         stops = state.rng.permutation(count).astype(np.int32)
         size = min(count, _LARGEST_OUTLINE) * state.rng.random() ** _OUTLINE_EXPONENT
-        search = partial(Worker.anneal_penalised, area=stops, outline=stops[: int(size)])
+        search = partial(_penalised_in(state, stops), outline=stops[: int(size)])
         iterations = _START_LENGTH * count
         affordable = _STARTS_END_AT * state.expected_iterations() / iterations
         effort = _START.stretched(iterations * max(1, affordable / _USUAL_FOUNDERS) ** 0.5)
@@ -220,13 +223,18 @@ class _Elites:
     def _anneal(self, start: FlatPlan, effort: Effort, area: Indices, length: float = 1) -> None:
         """The effort is for each stop of the area."""
         effort = _varied(self._state, effort.stretched(length * len(area)))
-        self._state.improve(partial(Worker.anneal_penalised, area=area), start, effort, "restart")
+        self._state.improve(_penalised_in(self._state, area), start, effort, "restart")
 
 
 def _trades(state: SearchState) -> bool:
     """Whether ruin and recreate has a share in the search."""
     problem = state.problem
     return len(problem.vehicle_type) > 1 and problem.stop_count <= MOST_STOPS_SEARCHED_WHOLE
+
+
+def _penalised_in(state: SearchState, area: Indices) -> LocalSearch:
+    stretch = _LOOSEST * (_TIGHTEST / _LOOSEST) ** state.rng.random()
+    return partial(Worker.anneal_penalised, area=area, stretch=stretch)
 
 
 def _varied(state: SearchState, effort: Effort) -> Effort:
