@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from toptw.jit import bundle, inlined, inner
 from toptw.model.arrays import Indices
-from toptw.model.rules.clock import LATE
+from toptw.model.legs import nearest
 from toptw.search.arrays import unsigned, wide
 from toptw.search.penalised.moves import Anchor, cross, relocate, replace, reverse
 from toptw.search.penalised.tours import Tours, cheapest_gap, node_at
@@ -18,7 +18,6 @@ from toptw.search.route.routes import UNVISITED
 _NEIGHBOURS, _NEAREST, _NEAREST_SHARE = 40, 6, 0.8
 _LONGEST, _SIZE_EXPONENT = 60, 3  # of a string; most have one to three stops
 _LONGEST_CHAIN = 3
-_ROWS_AT_ONCE = 256
 _DRAWS = 1024
 # Of the draws for an unvisited stop:
 _EXCURSION_SHARE, _PLAIN_INSERTION_SHARE = 0.004, 0.5
@@ -39,24 +38,13 @@ class Chances(NamedTuple):
 
 
 def new_chances(data: ProblemData) -> Chances:
-    neighbours, even = _neighbours(data), (np.arange(_DRAWS) + 0.5) / _DRAWS
-    width = neighbours.shape[1]
+    neighbours = nearest(data.travel, data.stops.shape[1], _NEIGHBOURS)[0].astype(np.int32)
+    width, even = neighbours.shape[1], (np.arange(_DRAWS) + 0.5) / _DRAWS
     ranks = np.interp(even, (0, _NEAREST_SHARE, 1), (0, min(width, _NEAREST), width))
     sizes = _LONGEST**even**_SIZE_EXPONENT
     return Chances(
         neighbours, ranks.astype(np.int32).clip(0, width - 1), sizes.astype(np.int32), -np.log(even)
     )
-
-
-def _neighbours(data: ProblemData) -> Indices:
-    count = data.stops.shape[1]
-    width, rows = min(_NEIGHBOURS, count - 1), []
-    for first in range(0, count, _ROWS_AT_ONCE):
-        trips = data.travel[first : min(count, first + _ROWS_AT_ONCE), :count].copy()
-        np.fill_diagonal(trips[:, first:], LATE)
-        near = np.argpartition(trips, width, axis=1)[:, :width]
-        rows.append(np.take_along_axis(near, np.take_along_axis(trips, near, 1).argsort(1), 1))
-    return np.concatenate(rows).astype(np.int32)
 
 
 @inlined

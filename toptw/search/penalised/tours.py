@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from toptw.jit import bundle, inlined, inner
 from toptw.model.arrays import Indices, Ints
+from toptw.model.legs import Legs
 from toptw.model.rules.clock import LATE
 from toptw.plans.solution import FlatPlan
 from toptw.search.arrays import Records, record_type, unsigned
@@ -77,7 +78,9 @@ def new_tours(data: ProblemData) -> Tours:
 def _with_direct_ways(data: ProblemData) -> Ints:
     """An empty route would take no time, and the long way to its end would keep every stop out."""
     vehicles = data.vehicles[data.vehicles["start"] != data.vehicles["end"]]
-    travel, count = data.travel.copy() if len(vehicles) else data.travel, data.stops.shape[1]
+    if not len(vehicles) or isinstance(data.travel, Legs):  # there, outlines open the routes
+        return data.travel
+    travel, count = data.travel.copy(), data.stops.shape[1]
     for start, end in {(vehicle.start, vehicle.end) for vehicle in vehicles}:
         least = (travel[start, :count] + travel[:count, end]).min()
         travel[start, end] = travel[end, start] = min(
