@@ -169,8 +169,41 @@ class Exhaustion(NamedTuple):
     exhaustion: bool
 
 
-Node = Branch | Enumeration | Exhaustion | Leaf
+class Site(NamedTuple):
+    """Stops at one address, in the order in which a route serves them there.
+
+    The stops of a row can take each other's places. With `once`, no route comes back to the site.
+    """
+
+    rows: Sequence[Sequence[int]]
+    once: bool = False
+
+
+class Symmetry(NamedTuple):
+    """Leaves out plans that only rearrange others. It can only be the root, and has one subtree.
+
+    Of each list of `twins`, which are equal vehicle types, the first gets all the vehicles.
+    """
+
+    sites: Sequence[Site]
+    twins: Sequence[Sequence[int]] = ()
+
+
+Node = Branch | Enumeration | Exhaustion | Symmetry | Leaf
 """In a file, a node is of the first of these kinds whose first field it has."""
+
+
+class TravelProof(NamedTuple):
+    """That no plan with the best profit travels less than `bound` ticks.
+
+    Its tree bounds `weight` times a plan's profit, less its travel. The rest is as below.
+    """
+
+    bound: int
+    weight: int
+    unit: Fraction
+    ng_memory: list[tuple[int, int]]
+    tree: Sequence[Node]
 
 
 @dataclass(frozen=True)
@@ -184,6 +217,7 @@ class Certificate:
     unit: Fraction  # of reduced profits and dual values, in ticks
     ng_memory: list[tuple[int, int]] = field(repr=False)  # each a holder, and a stop it remembers
     tree: Sequence[Node] = field(repr=False)  # each node before its subtrees
+    travel: TravelProof | None = field(default=None, repr=False)
 
     def save(self, path: FilePath, *, force: bool = False) -> None:
         """Write the certificate as JSON. Only `force` replaces a file that is no certificate."""

@@ -30,32 +30,41 @@ _ROUNDS_AT_ROOT, _ROUNDS = 60, 10
 _TAILED_OFF = 0.4  # of the gap; for a smaller fall of the bound, branching is quicker
 _EXPLOITED = 0.03  # of the bound; a coarse first grid has no more to give than this
 _FEW_PAIRS = 3
-_FINE_PROOF, _FINEST_PROOF = 4, 6  # bits below the pricing grid's
+_FINE_ENOUGH, _FINE_PROOF, _FINEST_PROOF = 3, 4, 6  # bits below the pricing grid's
+_FINER_ON_FAILURE = 2
 _MOST_REFINEMENT = 3  # bits
 _MARGIN_USED = 0.7
 _INTERIM_LOSS, _INTERIM_GAIN, _SURPRISE = 0.15, 0.35, 0.25  # of the gap
-_WIDEST_GAP = 0.1  # of the bound
+_NARROWEST_GAP, _WIDEST_GAP = 0.008, 0.1  # of the bound
 _FIRST_GAIN = 1.9  # since an estimate over so few legs promises too much
 _MANY_STOPS = 500  # then all legs are tried only when a proof has found better ones
 _WORK_PER_INTERIM_WORK = 2
 _LEAST_PROOF_WORK, _LEGS_PER_WORK = 4000, 60
 _CHEAP = 0.05  # of all the work
 _SAFETY = 1.4
+_MANY_STATES, _DEEPER = 250, 1
+_WIDE_GAP = 0.7  # mean profits
+_AMPLE = 20  # times the work so far
 
 
 class GridBounder:
-    """`work` tells how much has been done so far."""
-
-    _pricing: GridPricing
+    """`work` tells how much has been done so far. It can bound several nodes at once."""
 
     def __init__(self, scaled: ScaledProblem, work: Callable[[], int], horizon: Horizon) -> None:
         self._scaled, self._work, self._horizon = scaled, work, horizon
         self._inherited = WeakKeyDictionary[TreeNode, Iterate]()
+        self._free: list[GridPricing] = []
 
     def bound(self, active: ActiveNode) -> Steps[None]:
-        if not active.node.decisions:
-            self._pricing = yield from open_grid(self._scaled)
-        pricing, iterate = self._pricing, self._inherited.pop(active.node, None)
+        try:
+            pricing = self._free.pop()
+        except IndexError:
+            pricing = yield from open_grid(self._scaled)
+        yield from self._bound(active, pricing)
+        self._free.append(pricing)
+
+    def _bound(self, active: ActiveNode, pricing: GridPricing) -> Steps[None]:
+        iterate = self._inherited.pop(active.node, None)
         problem, incumbent = self._scaled.problem, active.goal.incumbent
         while True:
             descent = DualDescent(pricing, active, iterate, self._work, self._horizon)
@@ -66,7 +75,7 @@ class GridBounder:
                 rounded_plans(last.iterate.samples[-1], last.mixture.fleet, pricing.profit)
             )
             for plan in plans:
-                incumbent.offer_unchecked(plan)
+                active.goal.offer(plan)
             yield 1000
             if active.is_settled:
                 return
@@ -114,6 +123,7 @@ class DualDescent:
         self._bias = 0.0  # by which proofs have been worse than the pricing grid promised
         self._random = np.random.default_rng(len(active.node.decisions))
         self._needs_all_legs, self._proven_at = False, 0
+        self._coarsest = pricing.coarsest_proof  # that may still settle the node
         self._proof_work = _LEAST_PROOF_WORK + len(pricing.profit) ** 2 // _LEGS_PER_WORK  # a guess
 
     def run(self) -> Steps[Round]:
@@ -136,7 +146,7 @@ class DualDescent:
             elif self._is_root and self._is_bound_due(self._work() - began):
                 yield from self._bound_meanwhile(last)
                 is_done &= self.iterate.bits == self.estimate.bits
-            if is_done or self._active.is_settled:
+            if self._active.is_settled or (is_done and not self._go_deeper()):
                 break
         if not self._active.is_settled:
             yield from self._bound_meanwhile(last)
@@ -150,6 +160,20 @@ class DualDescent:
         self.estimate = yield from self._pricing.estimate(
             self.iterate, self._active.state, self._legs
         )
+
+    def _go_deeper(self) -> bool:
+        """A wide gap needs a large tree. With time for that, tighter bounds pay for their work."""
+        if not (
+            self._is_root
+            and self.iterate.most_states < _MANY_STATES
+            and self._gap > _WIDE_GAP * self._mean_profit
+            and self._horizon.work > _AMPLE * self._work()
+        ):
+            return False
+        bits = min(self.iterate.bits, max(0, self._pricing.usual_bits - _DEEPER))
+        iterate = replace(self.iterate, bits=bits, most_states=_MANY_STATES)
+        self.iterate, self._bias = warmed(self._pricing, iterate), 0
+        return True
 
     def _is_learning(self, last: Round) -> bool:
         """What the root learns serves the whole tree, so it is more patient."""
@@ -186,10 +210,13 @@ class DualDescent:
         True if it has failed in a way that more rounds may mend.
         """
         margin = -self._gap
-        bits = _bits_for(last, _MARGIN_USED * margin)
+        bits = min(_bits_for(last, _MARGIN_USED * margin), self._coarsest)
         if not is_done and bits < self.iterate.bits - _FINE_PROOF:
             return False
         surprise = yield from self._prove(last, bits)
+        if bits > max(self.estimate.bits - _FINE_ENOUGH, self._pricing.finest_proof):
+            self._coarsest = bits - _FINER_ON_FAILURE  # the rounding may be to blame
+            return True
         self._bias += max(surprise, (1 - _MARGIN_USED) * margin)
         return is_done and self._look_closer()
 
@@ -205,6 +232,7 @@ class DualDescent:
         """A bound that cannot settle the node is worth its time only if it is much lower."""
         before, known = self._work(), self._active.node.dual_bound.value / self._pricing.quantum
         gap = min(max(0.0, self._gap), _WIDEST_GAP * abs(known))  # a poor plan is no yardstick
+        gap = max(gap, _NARROWEST_GAP * abs(known) * (not self._is_root))
         gain = _FIRST_GAIN if self._legs == _FEWEST_LEGS else _INTERIM_GAIN
         if self.estimate.bound + self._bias + gain * gap < known:
             bits = max(_bits_for(last, _INTERIM_LOSS * gap), self.estimate.bits - _FINE_PROOF)
@@ -229,7 +257,10 @@ class DualDescent:
     def _prove(self, last: Round, bits: int) -> Steps[float]:
         """Returns how much worse the bound is than the estimate and the rounding explain."""
         pricing, active = self._pricing, self._active
-        bits = min(max(bits, self.estimate.bits - _FINEST_PROOF, 0), pricing.coarsest_proof)
+        bits = min(
+            max(bits, self.estimate.bits - _FINEST_PROOF, pricing.finest_proof),
+            pricing.coarsest_proof,
+        )
         dual_bound = yield from pricing.prove(self.iterate, active.state, bits)
         active.tighten(dual_bound)
         expected = self.estimate.bound + self._bias + last.loss * (2**bits - 1)

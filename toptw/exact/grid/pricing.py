@@ -25,6 +25,7 @@ _STEPS_PER_LEG = 6
 _EDGES, _EDGES_PER_VEHICLE, _MOST_EDGES = 20_000, 3000, 90_000
 _ROUTE_SLACK = 3  # times an edge's, for each vehicle: a large fleet needs routes far from the best
 _LESS_SLACK = 0.7
+_MOST_PROOF_ENTRIES = 2**26
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Iterate:
     slack: float  # the most of a diagram's edge
     bits: int  # of the grid on which routes are priced
     rates: tuple[float, ...]  # [vehicle type], what a step of the timeline is worth
+    most_states: int = 60  # of a stop
     pairs: Pairs = ()
     samples: tuple[tuple[Sample, ...], ...] = ()  # [recent round][vehicle type]
 
@@ -134,6 +136,14 @@ class GridPricing:
         return LagrangianBound(
             value, duals, grid_step=self._step << bits, grid_memory=iterate.pairs
         )
+
+    @property
+    def finest_proof(self) -> int:
+        """The fewest bits of a grid that fits into memory with the states of the last estimate."""
+        entries = max(
+            np.maximum(own.closes - own.opens, 0) @ self.states.number for own in self.lines
+        )
+        return (int(entries) // _MOST_PROOF_ENTRIES).bit_length()
 
     def value_of_duals(self, reduced_profits: Floats | Ints, state: BranchingState) -> float:
         """What a bound counts beside the routes: the duals of the stops, and any refunds."""
