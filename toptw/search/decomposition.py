@@ -14,6 +14,7 @@ from toptw.jit import inner, kernel
 from toptw.model.arrays import Flags, Floats, Indices, Ints
 from toptw.model.rules import UNLIMITED
 from toptw.plans.solution import FlatPlan, Solution, flat_plan
+from toptw.search.anneal.prices import promise
 from toptw.search.arrays import unsigned
 from toptw.search.memory.route_store import RouteStore, filled
 from toptw.search.region_ties import CutLinks, cut_links, with_their_ties
@@ -101,14 +102,16 @@ class Decomposition:
         self._lent_stops = np.zeros(space.stop_count, bool)
         self._lent_limits: dict[int, Ints] = {}  # spare amounts, by a region's first route
         self._keeps_days_whole = bool(space.data.rules) and any(map(has_a_day, space.data.vehicles))
-        self._weights = (request_totals(self._data, space.worth) + 0.5) ** -_WORTH_EXPONENT
+        self._weights = self._weights_for(space.worth)
         self._drafts = [new_flat(self._data) for _ in range(2)]
         self._needed = np.flatnonzero(space.worth >= space.required_worth)
         self._noise = rng.lognormal(0, _NOISE, 2 * space.stop_count)
         set_routes(self._data, self._routes, start.flat)
 
-    def lend(self) -> Region | None:
-        """None when too much is lent out already."""
+    def lend(self, prices: Floats | None = None) -> Region | None:
+        """None when too much is lent out already. `prices` are those of `Scales`."""
+        if prices is not None:
+            self._weights = self._weights_for(promise(self._space.worth, prices))
         is_used = self._routes.totals["length"] > 0
         in_use, free = is_used.sum(), (is_used & ~self._lent_routes).sum()
         most_routes = self._most_routes(in_use)
@@ -147,6 +150,9 @@ class Decomposition:
         del self._lent_limits[region.segments[0].route]
         self._set_lent(region, False)
         return snapshot(self._data, self._routes)
+
+    def _weights_for(self, worth: np.ndarray) -> Floats:
+        return (request_totals(self._data, worth) + 0.5) ** -_WORTH_EXPONENT
 
     def _rest(self, segments: list[Segment]) -> Rest | None:
         totals = self._routes.totals

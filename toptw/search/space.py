@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toptw.model.arrays import Ints
+from toptw.model.arrays import Floats, Ints
 from toptw.model.objective import Worth, has_costs
 from toptw.model.problem import Problem
 from toptw.plans.solution import Solution
@@ -33,6 +33,11 @@ class Scales(NamedTuple):
     temperature: float  # the unit of temperature, in worth
     travel_weight: float  # worth per tick: shorter routes leave room for more stops
     time_share: float  # how much waiting counts: 1 if time is all that keeps stops out
+    prices: Floats | None = None  # [stop], in worth: for what it uses of the plan's limits
+
+    def among(self, stops: Ints) -> "Scales":
+        """For a sub-problem of these stops."""
+        return self if self.prices is None else self._replace(prices=self.prices[stops])
 
     @property
     def usual_rate(self) -> float:

@@ -11,9 +11,11 @@ import numpy as np
 
 from toptw.budget import CLOCK, Halt
 from toptw.model.arrays import Indices, Ints
-from toptw.plans.solution import FlatPlan, Solution
+from toptw.plans.solution import FlatPlan, Solution, flat_plan
 from toptw.search.anneal.annealing import Annealing, Scratch, anneal, new_scratch
 from toptw.search.anneal.ejection import Ejection, eject
+from toptw.search.anneal.prices import NO_PRICES, priced_weights
+from toptw.search.lagrangian.covering import Covering, cover
 from toptw.search.local.descent import TourScratch, iterate_on_tours, new_tour_scratch
 from toptw.search.memory.route_store import RouteStore, clear, most_routes, new_store
 from toptw.search.penalised.annealing import Cooling, anneal_tours
@@ -85,8 +87,10 @@ class Worker:
 
     def anneal(self, start: FlatPlan, job: Job) -> JobResult:
         space, annealing = self.space, annealing_for(self.space, job)
-        best = self._begin(start)
-        tables = (space.data, space.candidates, space.weights)
+        best, weights = self._begin(start), space.weights
+        if (prices := job.scales.prices) is not None:
+            weights = priced_weights(space.data, space.candidates, weights, prices, job.rng)
+        tables = (space.data, space.candidates, weights)
         made = anneal(
             *tables, self._routes, self._scratch, annealing, best, self._log, job.rng, self.halt
         )
@@ -103,6 +107,13 @@ class Worker:
         tables = (space.data, space.candidates, space.weights)
         made = eject(*tables, self._routes, self._scratch, ejection, best, job.rng, self.halt)
         return self._result(best, made)
+
+    def cover(self, covering: Covering, job: Job) -> JobResult:
+        """Seeks full routes for the required stops. It goes on from `covering`, and changes it."""
+        data, turns, best = self.space.data, job.effort.iterations, covering.held.copy()
+        self._begin(new_flat(data))
+        made = cover(data, self._routes, covering, turns, best, job.rng, self.halt)
+        return self._result(flat_plan([row[1 : row[0] + 1].tolist() for row in best]), made)
 
     def anneal_penalised(
         self, start: FlatPlan, job: Job, area: Indices, stretch: float, outline: Indices = _NO_STOPS
@@ -181,6 +192,7 @@ def annealing_for(space: SearchSpace, job: Job) -> Annealing:
         idling_share=space.idling_share,
         admit_from=job.admit_from,
         enough=job.enough,
+        prices=NO_PRICES if scales.prices is None else scales.prices,
     )
 
 

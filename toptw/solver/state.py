@@ -21,6 +21,7 @@ from toptw.search.starts.builder import StartBuilder
 from toptw.search.worker import Effort, Job, JobResult, LocalSearch, WorkerPool
 from toptw.settings import RunOptions
 from toptw.solver.hooks import Hooks
+from toptw.solver.limit_prices import LimitPrices
 from toptw.solver.progress import Progress
 
 _USUAL_ITERATIONS_PER_SECOND = {"strings": 150_000, "giant-tour": 3000}
@@ -49,6 +50,7 @@ class SearchState:
         self.memory = RouteMemory(self.settings.memory, self.space.data, self.rng, hooks.run, admit)
         self.elites = EliteSet(self.settings.search.elites, self.space.stop_count, alike=1.0)
         self.workers = WorkerPool(self.space, options.threads, budget.halt)
+        self.prices = LimitPrices(self.space)
         self.multipliers: np.ndarray | None = None
         """Of the stops, in ticks, as the Lagrangian heuristic left them."""
         self.worth, self._iterations_made = Worth(problem), 0
@@ -102,13 +104,17 @@ class SearchState:
         if not self.finished:
             job = replace(self.new_job(effort), enough=self.space.full_worth)
             work = partial(local_search, start=start, job=job)
-            self.workers.submit(work, partial(self.receive, phase))
+            self.workers.submit(work, partial(self._receive_run, phase))
 
     def new_job(self, effort: Effort, scales: Scales | None = None) -> Job:
         effort = effort.at_most(self._iterations_left)
         self._iterations_left -= effort.iterations
         admit_from = self.memory.admit_from(self.best, self.worth)
-        return Job(effort, scales or self.space.scales(self.best), admit_from, new_rng(self.rng))
+        return Job(effort, scales or self.prices.scales(self.best), admit_from, new_rng(self.rng))
+
+    def give_back(self, iterations: int) -> None:
+        """Those that a job was given, and did not need."""
+        self._iterations_left += iterations
 
     def lend(self, share: float) -> tuple[RunOptions, Budget]:
         """For a search of its own, which gets that share of what is left."""
@@ -143,6 +149,10 @@ class SearchState:
 
     def remember_routes(self, entries: Records, stops: Indices, phase: str) -> None:
         self.memory.absorb(entries, stops, phase, self.progress.iterations, self.progress.seconds)
+
+    def _receive_run(self, phase: str, result: JobResult, seconds: float) -> None:
+        self.prices.follow_slack(result.last)
+        self.receive(phase, result, seconds)
 
     def _remember(self, log: RouteStore, phase: str) -> None:
         self.remember_routes(*filled(log), phase)

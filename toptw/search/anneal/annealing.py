@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 from toptw.budget import Halt
 from toptw.jit import bundle, inlined, inner, kernel
+from toptw.model.arrays import Floats
 from toptw.plans.solution import FlatPlan
 from toptw.search.anneal.candidate_filter import CandidateFilter
 from toptw.search.anneal.criterion import Weights, draw_criterion
 from toptw.search.anneal.full_recreate import recreate_in_full, tidy_up
 from toptw.search.anneal.full_scan import TRAVEL_BESIDE_STRAIN
 from toptw.search.anneal.insertion_cache import Criterion, InsertionCache, new_cache
+from toptw.search.anneal.prices import added_price
 from toptw.search.anneal.recreate import recreate
 from toptw.search.anneal.ruin import (
     empty_route,
@@ -45,6 +47,7 @@ class Annealing(NamedTuple):
     idling_share: float  # of iterations that empty a route, which may not pay its costs
     admit_from: int  # the least worth of a solution whose routes are recorded
     enough: int  # with this much worth, nothing is left to collect
+    prices: Floats  # [stop], for what it uses of the plan's limits; or else empty
 
 
 @bundle
@@ -94,7 +97,8 @@ def anneal(
             record = new
             flatten(routes, best)
         temperature *= cooling
-        moved = feasible and accepts(current, new, annealing, temperature, rng)
+        price = added_price(annealing.prices, routes, undo)
+        moved = feasible and accepts(current, new, price, annealing, temperature, rng)
         expire_cache(undo, cache, moved)
         if not moved:
             roll_back(data, undo, routes)
@@ -157,7 +161,9 @@ def ends_in_time(routes: Routes) -> bool:
 
 
 @inlined
-def accepts(current: Score, new: Score, annealing: Annealing, temperature: float, rng: Rng) -> bool:
+def accepts(
+    current: Score, new: Score, price: float, annealing: Annealing, temperature: float, rng: Rng
+) -> bool:
     """An unchanged score nearly always means unchanged routes, whose scans are worth keeping."""
     if new.worth == current.worth and new.travel == current.travel and new.strain == current.strain:
         return False
@@ -165,7 +171,7 @@ def accepts(current: Score, new: Score, annealing: Annealing, temperature: float
     if annealing.strain_weight:
         strain = annealing.strain_weight * (new.strain - current.strain)
         longer += (1 - TRAVEL_BESIDE_STRAIN) * (strain - longer)
-    gain = (new.worth - current.worth) - annealing.travel_weight * longer
+    gain = (new.worth - current.worth) - price - annealing.travel_weight * longer
     return gain > 0 or gain > temperature * log(uniform(rng))
 
 

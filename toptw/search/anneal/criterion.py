@@ -16,11 +16,11 @@ from toptw.search.route.data import ProblemData
 from toptw.search.route.requests import request_worths
 from toptw.search.route.routes import Routes
 
-_EXPONENTS = (1.5, 3.0)
+EXPONENTS = (1.5, 3.0)
 _NOISE_SPREADS = (0.1, 0.5)
 _LEVELS = 8
 _NOISE_DRAWS = 2048
-_LEAST_WORTH, _MOST_WORTH = 1e-4, 1e2
+LEAST_WORTH, MOST_WORTH = 1e-4, 1e2
 _REQUIRED_WEIGHT = 1e-9
 _MOST_WAITING_WEIGHT = 1.1
 _MOST_OFFSET = 2.5  # in visit times
@@ -53,9 +53,9 @@ def new_weights(
 @kernel
 def weigh(weights: Weights, worth: np.ndarray) -> None:
     """`worth` is that of each column, in typical stops."""
-    least, most = _EXPONENTS
+    least, most = EXPONENTS
     for column in range(len(worth)):
-        inverse = -log(min(max(worth[column], _LEAST_WORTH), _MOST_WORTH))
+        inverse = -log(min(max(worth[column], LEAST_WORTH), MOST_WORTH))
         weight = exp(inverse * least) if worth[column] > 0 else NONE
         step = exp(inverse * (most - least) / (_LEVELS - 1))
         for level in range(_LEVELS):

@@ -29,7 +29,7 @@ from toptw.search.anneal.criterion import Weights, draw_criterion
 from toptw.search.anneal.insertion_cache import NONE, WEIGHT, InsertionCache
 from toptw.search.anneal.ruin import remove_strings
 from toptw.search.rng import Rng, below, uniform
-from toptw.search.route.data import ProblemData, serve, stop_on
+from toptw.search.route.data import ProblemData, RuleData, serve, stop_on
 from toptw.search.route.editing import UndoLog, flatten, forget, roll_back, touch
 from toptw.search.route.proposal import (
     Proposal,
@@ -38,9 +38,10 @@ from toptw.search.route.proposal import (
     add_tail,
     begin,
     commit,
+    withdraw_partner,
     write_tail_swap,
 )
-from toptw.search.route.requests import ends_of
+from toptw.search.route.requests import are_whole, ends_of
 from toptw.search.route.routes import (
     UNVISITED,
     Routes,
@@ -52,6 +53,7 @@ from toptw.search.route.routes import (
     score,
     serve_after,
 )
+from toptw.search.route.rules import REFUSED, price
 
 # Of iterations. Under tight windows, room comes mostly from routes that swap their tails.
 _CROSSING_SHARE, _NEARBY_SHARE, _RUIN_SHARE, _FORCING_SHARE = 0.8, 0.1, 0.3, 0.3
@@ -166,7 +168,7 @@ def _force_in(
     stop: int,
     rng: Rng,
 ) -> None:
-    """Its request replaces the segment with the least penalty that makes room for it in time."""
+    """Its request replaces the segment with the least penalty that makes room for it."""
     least, best = np.inf, Segment(UNVISITED, 0, 0)
     opening, closing = ends_of(data.requests, stop)
     for route in range(len(routes.totals)):
@@ -178,21 +180,69 @@ def _force_in(
             last, penalty = first - 1, 1.0
             while clock < LATE and last <= size and penalty < least:
                 if can_rejoin(data, routes, route, last + 1, closing, clock):
-                    penalty *= 1 + _NOISE * uniform(rng)
-                    if penalty < least:
-                        least, best = penalty, Segment(route, first, last)
-                    break
+                    drawn, segment = (
+                        penalty * (1 + _NOISE * uniform(rng)),
+                        Segment(route, first, last),
+                    )
+                    if drawn >= least:
+                        break
+                    if _may_replace(data.rules, data, routes, proposal, segment, stop):
+                        least, best = drawn, segment
+                        break
                 last += 1
                 penalty += 1 + penalties[routes.visits[route, last].node] if last <= size else 0
     if best.route != UNVISITED:
         touch(undo, routes, best.route)
-        begin(proposal, best.route)
-        add_head(proposal, routes, best.route, best.first - 1)
-        add(proposal, opening)
-        if closing != opening:
-            add(proposal, closing)
-        add_tail(proposal, routes, best.route, best.last + 1)
+        _write_replacement(data, routes, proposal, best, stop)
         commit(data, routes, proposal)
+
+
+@inlined
+def _may_replace(
+    rules: RuleData | None,
+    data: ProblemData,
+    routes: Routes,
+    proposal: Proposal,
+    segment: Segment,
+    stop: int,
+) -> bool:
+    if rules is None:
+        return True
+    _write_replacement(data, routes, proposal, segment, stop)
+    return _keeps_rules(rules, data, routes, proposal)
+
+
+@inner
+def _write_replacement(
+    data: ProblemData, routes: Routes, proposal: Proposal, segment: Segment, stop: int
+) -> None:
+    route, (opening, closing) = segment.route, ends_of(data.requests, stop)
+    begin(proposal, route)
+    add_head(proposal, routes, route, segment.first - 1)
+    add(proposal, opening)
+    if closing != opening:
+        add(proposal, closing)
+    add_tail(proposal, routes, route, segment.last + 1)
+    for position in range(segment.first, segment.last + 1):
+        withdraw_partner(data.requests, proposal, routes.visits[route, position].node)
+
+
+@inner
+def _keeps_rules(
+    rules: RuleData | None, data: ProblemData, routes: Routes, proposal: Proposal
+) -> bool:
+    """For routes that are in time. Otherwise `commit` would eject stops whatever their penalty."""
+    if rules is None:
+        return True
+    for part in range(proposal.in_use[0]):
+        route = proposal.parts[part].route
+        stops = proposal.stops[part, : proposal.parts[part].length]
+        if (
+            not are_whole(data.requests, stops)
+            or price(rules, data, routes, route, stops) == REFUSED
+        ):
+            return False
+    return True
 
 
 @inner
@@ -220,8 +270,9 @@ def _cross_routes(
             and can_rejoin(data, routes, other, other_cut + 1, mine.node, mine.departs)
             and can_rejoin(data, routes, one, cut + 1, theirs.node, theirs.departs)
         ):
-            touch(undo, routes, one)
-            touch(undo, routes, other)
             write_tail_swap(proposal, routes, one, cut, other, other_cut)
-            commit(data, routes, proposal)
-            return
+            if _keeps_rules(data.rules, data, routes, proposal):
+                touch(undo, routes, one)
+                touch(undo, routes, other)
+                commit(data, routes, proposal)
+                return

@@ -25,8 +25,9 @@ from toptw.search.anneal.insertion_cache import (
     Criterion,
     InsertionCache,
     cheapest_route,
-    copy_row,
+    keep_scan,
     most_attractive,
+    restore_scan,
 )
 from toptw.search.anneal.lanes import WIDTH, load, spread, store
 from toptw.search.anneal.rule_filter import (
@@ -247,20 +248,18 @@ def _bring_up_to_date(
     appetite: Appetite,
     rng: Rng,
 ) -> None:
-    count = len(cache.states)
-    for route in range(count):
+    for route in range(len(cache.states)):
         state, touched, size = cache.states[route], undo.touched[route], routes.totals[route].length
         if touched or appetite.is_exact or size == 0 or not state.kept:
             blinks = touched and size > _FEW_STOPS and uniform(rng) < _BLINK * size
             overlooked = below(rng, size + 1) if blinks else NOBODY
             _scan(data, candidates, routes, cache, route, appetite, overlooked)
             if not (touched or appetite.is_exact):
-                copy_row(cache, route, count + route)
-                state.kept = True
+                keep_scan(cache, route)
         else:
             if data.full.has_links or not state.current:  # links bar stops only for a while
-                copy_row(cache, count + route, route)
-            state.current, state.misses = True, 0
+                restore_scan(cache, route)
+            state.misses = 0
             _set_fresh(cache, route, True)
 
 

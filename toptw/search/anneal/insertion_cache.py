@@ -92,7 +92,20 @@ def position_of(data: ProblemData, routes: Routes, arc: int) -> int:
 
 
 @inlined
-def copy_row(cache: InsertionCache, source: int, target: int) -> None:
+def keep_scan(cache: InsertionCache, route: int) -> None:
+    """Of a route that is as the last accepted solution has it."""
+    _copy_row(cache, route, len(cache.states) + route)
+    cache.states[route].kept = True
+
+
+@inlined
+def restore_scan(cache: InsertionCache, route: int) -> None:
+    _copy_row(cache, len(cache.states) + route, route)
+    cache.states[route].current, cache.states[route].misses = True, 0
+
+
+@inlined
+def _copy_row(cache: InsertionCache, source: int, target: int) -> None:
     for column in range(0, cache.cost.shape[1], WIDTH):
         store(cache.cost, target, column, load(cache.cost, source, column))
         store(cache.arc, target, column, load(cache.arc, source, column))

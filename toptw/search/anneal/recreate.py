@@ -11,9 +11,10 @@ from toptw.search.anneal.insertion_cache import (
     InsertionCache,
     arc_after,
     cheapest_route,
-    copy_row,
+    keep_scan,
     most_attractive,
     position_of,
+    restore_scan,
 )
 from toptw.search.anneal.rule_filter import EVERY_STOP, bar_from_plan, depends_on_criterion
 from toptw.search.anneal.scan import scan_around, scan_route
@@ -81,15 +82,12 @@ def _bring_up_to_date(
     criterion: Criterion,
     rng: Rng,
 ) -> None:
-    count = len(cache.states)
-    for route in range(count):
+    for route in range(len(cache.states)):
         state, touched = cache.states[route], undo.touched[route]
         is_stale = touched or depends_on_criterion(data.rules, data, routes, route)
         if is_stale or not (state.current or state.kept):
             scan_route(data, candidates, routes, cache, route, criterion, _BLINK * touched, rng)
             if not touched:
-                copy_row(cache, route, count + route)
-                state.kept = True
+                keep_scan(cache, route)
         elif not state.current:
-            copy_row(cache, count + route, route)
-            state.current, state.misses = True, 0
+            restore_scan(cache, route)

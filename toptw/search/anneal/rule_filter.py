@@ -48,8 +48,26 @@ def prepare_slots(rules: RuleData | None, data: ProblemData, routes: Routes, rou
         return 0
     if not binds_time(data.vehicles[route]):
         return UNLIMITED
-    lay_out(data, routes, route, routes.totals[route].length)
-    return _fill_times(routes.day, data.vehicles[route], routes.totals[route].length)
+    vehicle, size = data.vehicles[route], routes.totals[route].length
+    lay_out(data, routes, route, size)
+    leaves = max(vehicle.leaves, routes.visits[route, size + 1].departs - vehicle.max_duration)
+    forward(routes.day, vehicle, size, leaves, ANY_BREAKS)
+    return _fill_late(routes, vehicle, route)
+
+
+@inlined
+def prepare_after_test(
+    rules: RuleData | None, data: ProblemData, routes: Routes, route: int
+) -> int:
+    """As `prepare_slots`, for the route that `can_insert` has just laid out and driven.
+
+    If that had to search for a time to leave, the slots are only those for the time that it found.
+    """
+    if rules is None:
+        return 0
+    if not binds_time(data.vehicles[route]):
+        return UNLIMITED
+    return _fill_late(routes, data.vehicles[route], route)
 
 
 @inlined
@@ -180,17 +198,17 @@ def _bar(table: Floats, row: int, amounts: Floats, resource: int, room: int) -> 
 
 
 @inner
-def _fill_times(day: Workday, vehicle: Record, size: int) -> int:
-    """Fill `early` and `late` for a feasible route, within the hours that its duration leaves it
+def _fill_late(routes: Routes, vehicle: Record, route: int) -> int:
+    """`early` comes first. Both keep within the hours that its duration leaves a feasible route,
     even with more stops. Returns how much more time it can spend on them."""
-    finish = forward(day, vehicle, size, vehicle.leaves, ANY_BREAKS)
-    last_leave = backward(day, vehicle, size, vehicle.due, ANY_BREAKS)
+    day, size, first = routes.day, routes.totals[route].length, routes.visits[route, 1]
+    due = min(vehicle.due, first.latest - first.leg + vehicle.max_duration)
+    last_leave = backward(day, vehicle, size, due, ANY_BREAKS)
     if vehicle.max_duration == UNLIMITED:
         return UNLIMITED
-    if finish - vehicle.max_duration > vehicle.leaves:
-        forward(day, vehicle, size, finish - vehicle.max_duration, ANY_BREAKS)
-    if last_leave + vehicle.max_duration < vehicle.due:
-        backward(day, vehicle, size, last_leave + vehicle.max_duration, ANY_BREAKS)
+    finish = LATE
+    for taken in range(vehicle.end_break - vehicle.first_break + 1):
+        finish = min(finish, day.early[size + 1, taken])
     spare = vehicle.max_duration - busy_time(day, vehicle, size)
     for pause in day.breaks[vehicle.first_break : vehicle.end_break]:
         if pause.closes < finish and pause.opens + pause.duration > last_leave:
@@ -200,7 +218,7 @@ def _fill_times(day: Workday, vehicle: Record, size: int) -> int:
 
 @inner
 def _widest_slot(day: Workday, vehicle: Record, position: int, spare: int) -> Slot:
-    """After `position`, over all ways to place the breaks. `_fill_times` comes first."""
+    """After `position`, over all ways to place the breaks. `_fill_late` comes first."""
     breaks = day.breaks[vehicle.first_break : vehicle.end_break]
     leaves, due, room = LATE, NEVER, NEVER
     for earlier in range(len(breaks) + 1):

@@ -20,6 +20,7 @@ from toptw.search.anneal.rule_filter import (
     allowance,
     bar_from_plan,
     bar_from_route,
+    prepare_after_test,
     prepare_slots,
     reset_surcharges,
     slot_after,
@@ -65,14 +66,14 @@ def scan_around(
     stop: int,
     criterion: Criterion,
 ) -> None:
-    """The two positions that the insertion of `stop` has made."""
+    """The two positions that the insertion of `stop` has made, which was the last to be tested."""
     route, position = routes.places[stop].route, routes.places[stop].position
     if routes.totals[route].length == 1:
         reset_surcharges(candidates.rules, data, routes, cache, route, criterion)
     news = stop if routes.totals[route].length > 1 else EVERY_STOP
     bar_from_route(candidates.rules, data, routes, cache, route, news)
     bar_from_plan(candidates.rules, data, routes, cache, stop)
-    spare = prepare_slots(data.rules, data, routes, route)
+    spare = prepare_after_test(data.rules, data, routes, route)
     for beside in range(position - 1, position + 1):
         _scan_position(data, candidates, routes, cache, route, beside, criterion, spare)
 

@@ -28,6 +28,7 @@ class Lagrangian(NamedTuple):
     holders: Indices  # [stop]: how many routes have it
     multipliers: NDArray[np.float64]  # [stop], in worth
     excess: Ints  # [stop]: the part of an outstanding worth that is left out of account
+    prices: NDArray[np.float64]  # [stop], for what it uses of the plan's limits
     penalty_weight: float  # at 0 only the multipliers count, and at 1 only the plan's true worth
 
 
@@ -41,7 +42,8 @@ def new_lagrangian(space: SearchSpace, start: Solution, longest: int) -> Lagrang
     typical = max(space.typical_worth(space.worth[start.visited]), space.scales(start).temperature)
     excess = np.maximum(0, space.worth - int(_MOST_WORTH * typical))
     stops = np.zeros((len(vehicles), longest), np.int32)
-    return Lagrangian(routes, stops, np.zeros(count, np.int32), np.zeros(count), excess, 0.0)
+    holders, multipliers, prices = np.zeros(count, np.int32), np.zeros(count), np.zeros(count)
+    return Lagrangian(routes, stops, holders, multipliers, excess, prices, 0.0)
 
 
 def hand_out(lagrangian: Lagrangian, start: Solution, log: RouteStore) -> None:
@@ -58,7 +60,7 @@ def first_multipliers(
     space: SearchSpace, lagrangian: Lagrangian, start: Solution
 ) -> NDArray[np.float64]:
     """What a visit brings beyond the worth of its time."""
-    worth, service = space.worth - lagrangian.excess, space.data.stops["service"][0]
+    worth, service = worth_at_stake(space, lagrangian), space.data.stops["service"][0]
     time = np.maximum(1, service + start.travel / len(start.visited))
     rate = np.quantile((worth / time)[start.visited], _MARGINAL_SHARE)
     return np.maximum(0, worth - rate * time) * lagrangian.holders
@@ -72,7 +74,11 @@ def move_multipliers(
     if full := space.data.full:
         least[len(full.rules.setups) :] = 0  # a reload brings nothing
     moved = lagrangian.multipliers + step * (lagrangian.holders - 1)
-    np.clip(moved, least, space.worth - lagrangian.excess, out=lagrangian.multipliers)
+    np.clip(moved, least, worth_at_stake(space, lagrangian), out=lagrangian.multipliers)
+
+
+def worth_at_stake(space: SearchSpace, lagrangian: Lagrangian) -> NDArray[np.float64]:
+    return np.clip(space.worth - lagrangian.prices, 0, space.worth - lagrangian.excess)
 
 
 def recount(lagrangian: Lagrangian) -> None:
@@ -93,7 +99,8 @@ def _is_held(lagrangian: Lagrangian) -> NDArray[np.bool_]:
 @inlined
 def reward(data: ProblemData, lagrangian: Lagrangian, route: int, stop: int) -> float:
     """What the stop brings a vehicle that does not hold it yet."""
-    worth = stop_on(data, route, stop).worth - lagrangian.excess[stop]
+    own = stop_on(data, route, stop).worth
+    worth = min(own - lagrangian.excess[stop], own - lagrangian.prices[stop])
     priced = (1 - lagrangian.penalty_weight) * (worth - lagrangian.multipliers[stop])
     return max(0.0, priced + lagrangian.penalty_weight * worth * (lagrangian.holders[stop] == 0))
 

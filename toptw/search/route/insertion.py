@@ -7,7 +7,13 @@ from toptw.search.route.editing import place_at, pull_latest_arrivals, push_depa
 from toptw.search.route.full_data import FullData
 from toptw.search.route.placement import Insertion, cheapest_in_full, draft_with_request
 from toptw.search.route.routes import Routes, can_rejoin, serve_after
-from toptw.search.route.rules import add_load, allows_insertion, can_carry, charge, worth_of_travel
+from toptw.search.route.rules import (
+    add_load,
+    allows_insertion,
+    can_carry,
+    charge_detour,
+    worth_of_travel,
+)
 
 
 @inlined
@@ -85,9 +91,9 @@ def splice_in(data: ProblemData, routes: Routes, route: int, position: int, stop
     new, after = visits[route, position + 1], visits[route, position + 2]
     new.node, new.leg = stop, leg(data, route, visits[route, position].node, stop)
     new.departs = new.latest = LATE
-    after.leg = leg(data, route, stop, after.node)
+    old_leg, after.leg = after.leg, leg(data, route, stop, after.node)
     place_at(routes, stop, route, position + 1)
     push_departures(data, routes, route, position + 1)
     pull_latest_arrivals(data, routes, route, position + 1)
     add_load(data.rules, routes, route, stop, 1)
-    charge(routes.day, data, routes, route)
+    charge_detour(routes.day, data, routes, route, position + 1, old_leg)

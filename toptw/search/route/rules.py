@@ -194,13 +194,33 @@ def charge(day: Workday | None, data: ProblemData, routes: Routes, route: int) -
     """Bring the route's cost up to date, and with it its worth and its profit."""
     if day is None:
         return
-    rules, totals, vehicle = data.rules, routes.totals[route], data.vehicles[route]
+    totals, vehicle = routes.totals[route], data.vehicles[route]
     if vehicle.fixed_cost or vehicle.travel_cost:
         lay_out(data, routes, route, totals.length)
-        cost = _cost(routes.day, vehicle, totals.length) if totals.length else 0
-        totals.worth += in_worth(rules, totals.cost) - in_worth(rules, cost)
-        totals.profit += totals.cost - cost
-        totals.cost = cost
+        _set_cost(data.rules, totals, _cost(day, vehicle, totals.length) if totals.length else 0)
+
+
+@inlined
+def charge_detour(
+    day: Workday | None, data: ProblemData, routes: Routes, route: int, position: int, old_leg: int
+) -> None:
+    """As `charge`, where the visit at `position` has just taken the place of one leg."""
+    if day is None:
+        return
+    totals, rate = routes.totals[route], data.vehicles[route].travel_cost
+    if totals.length == 1:
+        charge(day, data, routes, route)
+    elif rate:
+        there, back = routes.visits[route, position].leg, routes.visits[route, position + 1].leg
+        added = leg_cost(there, rate) + leg_cost(back, rate) - leg_cost(old_leg, rate)
+        _set_cost(data.rules, totals, totals.cost + added)
+
+
+@inlined
+def _set_cost(rules: RuleData, totals: Record, cost: int) -> None:
+    totals.worth += in_worth(rules, totals.cost) - in_worth(rules, cost)
+    totals.profit += totals.cost - cost
+    totals.cost = cost
 
 
 @inner

@@ -5,11 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from toptw.jit import inlined, seldom_kernel
-from toptw.model.arrays import Indices
+from toptw.model.arrays import Floats, Indices
 from toptw.model.problem import Plan
 from toptw.model.rules.clock import LATE
 from toptw.model.rules.full import NONE
 from toptw.plans.solution import FlatPlan, Solution, flat_plan
+from toptw.search.anneal.prices import promise
 from toptw.search.arrays import Record
 from toptw.search.memory.route_store import RouteStore, clear, new_store, record_solution
 from toptw.search.rng import Rng, below
@@ -48,10 +49,10 @@ class StartBuilder:
         set_routes(self._data, self._routes, flat)
         return self._snapshot()
 
-    def greedy(self, base: Solution | None = None) -> Solution:
+    def greedy(self, base: Solution | None = None, prices: Floats | None = None) -> Solution:
         """From nothing, or with all that fits put into `base`."""
         set_routes(self._data, self._routes, base.flat if base else self.nothing)
-        insert_in_order(self._data, self._routes, greedy_order(self._data))
+        insert_in_order(self._data, self._routes, greedy_order(self._data, prices))
         return self._snapshot()
 
     def redirected(self, base: Solution, route: int, stops: Indices) -> Solution:
@@ -128,9 +129,11 @@ class StartBuilder:
         return snapshot(self._data, self._routes)
 
 
-def greedy_order(data: ProblemData) -> Indices:
-    """By falling worth per time."""
+def greedy_order(data: ProblemData, prices: Floats | None = None) -> Indices:
+    """By falling worth per time, less any `prices`."""
     stops, worth = data.stops[0], request_worths(data).max(axis=0)
+    if prices is not None:
+        worth = promise(worth, request_totals(data, prices))
     if data.full:
         worth = worth + request_totals(data, data.full.links["credit"])
     cost = stops["service"] + stops["service"].sum(dtype=float) / max(1, len(stops)) + 1

@@ -14,6 +14,7 @@ from toptw.model.arrays import Floats, Indices, Ints
 from toptw.model.rules.clock import LATE
 from toptw.model.rules.full import NONE
 from toptw.plans.solution import Solution
+from toptw.search.anneal.prices import promise
 from toptw.search.route.data import ProblemData, leg, request_totals, stop_on
 from toptw.search.route.editing import drop_orphans, new_flat, set_routes, snapshot
 from toptw.search.route.insertion import cheapest_insertion, insert_request
@@ -43,9 +44,11 @@ class _Pass(NamedTuple):
 
 
 class LargeFleetStart:
-    def __init__(self, space: SearchSpace) -> None:
+    def __init__(self, space: SearchSpace, prices: Floats | None = None) -> None:
         self._data, self._routes = (data := space.data), new_routes(space.data)
-        worth = request_totals(data, space.worth)
+        worth = request_totals(
+            data, space.worth if prices is None else promise(space.worth, prices)
+        )
         if data.full:
             worth = worth + request_totals(data, data.full.links["credit"])
         shifts = (data.vehicles["due"] - data.vehicles["leaves"]).astype(float)
@@ -58,6 +61,8 @@ class LargeFleetStart:
         order = np.argsort(-worth / times, kind="stable").astype(np.int32)
         self._order = order = order[worth[order] > 0]
         fits = times[order].cumsum() <= _PLANNED_SHARE * shifts.sum()
+        if prices is not None:  # the far stops come first, and must not use up the limits
+            fits &= request_totals(data, space.worth - prices)[order] > 0
         planned = order[fits | (worth[order] >= space.required_worth)]
         self._planned = planned[np.argsort(-ways[planned], kind="stable")]
         near = _POSITIONS_TRIED * len(shifts) // max(1, len(planned))

@@ -54,6 +54,7 @@ class WholeChain:
 
     def _receive(self, at: int, keep_last: bool, result: JobResult, seconds: float) -> None:
         self._solutions[at] = result.last if keep_last else result.solution
+        self._state.prices.follow_slack(result.last)
         self._state.receive(self._phase, result, seconds)
 
 
@@ -64,14 +65,15 @@ class RegionChain:
         self._state, self._phase = state, phase
         state.workers.drain()
         self._regions = Decomposition(state.space, start, state.rng, state.options.threads)
-        self._scales, self._routes_changed = state.space.scales(state.best), 0
+        self._scales, self._routes_changed = state.prices.scales(state.best), 0
 
     def step(self, search: Step, effort: Effort, scales: Scales | None, keep_last: bool) -> None:
         state = self._state
-        if (region := self._regions.lend()) is None:
+        if (region := self._regions.lend(state.prices.of_stops)) is None:
             state.workers.collect_oldest()
             return
-        job = state.new_job(effort, scales or self._scales)
+        scales = scales or self._scales._replace(prices=state.prices.of_stops)
+        job = state.new_job(effort, scales.among(region.stops))
         least = job.admit_from - region.rest.worth if region.rest else NEVER_REACHED
         job = replace(job, admit_from=min(least, NEVER_REACHED))
         work = partial(_call_in_region, search, region, job)
@@ -81,6 +83,8 @@ class RegionChain:
         """Work on the whole plan is done only as often as a fair part of it has changed."""
         state, phase = self._state, self._phase
         whole = self._regions.take_back(region, result.last if keep_last else result.solution)
+        if keep_last:  # the best solution has taken up the slack
+            state.prices.follow_slack(whole)
         if region.rest and result.log:
             state.remember_routes(*filled(region.in_whole_terms(result.log)), phase)
         state.count(phase, seconds, result.iterations)
@@ -89,7 +93,7 @@ class RegionChain:
             state.incumbent.offer(whole, phase)
             return
         state.adopt(whole, phase)
-        self._scales, self._routes_changed = state.space.scales(state.best), 0
+        self._scales, self._routes_changed = state.prices.scales(state.best), 0
 
 
 def _call(search: Step, start: FlatPlan, job: Job, part: Part, worker: Worker) -> JobResult:

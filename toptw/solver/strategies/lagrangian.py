@@ -20,6 +20,7 @@ from toptw.search.lagrangian.multipliers import (
     move_multipliers,
     new_lagrangian,
     recount,
+    worth_at_stake,
 )
 from toptw.search.lagrangian.turns import TurnTaker, stops_per_turn
 from toptw.search.worker import Effort
@@ -59,9 +60,9 @@ class RoundSettings(NamedTuple):
 
 
 def suits_multipliers(state: SearchState) -> bool:
-    """A limit on the whole plan or a link has no multiplier, so vehicles could not agree."""
+    """Over a link or a limit that has no multiplier, vehicles could not agree."""
     rules = state.problem.rules
-    if rules and len(rules.plan_wide):
+    if not state.prices.covers_all:
         return False
     if rules and rules.full and rules.full.has_links:
         return False
@@ -90,9 +91,11 @@ def search_with_multipliers(state: SearchState, packer: Packer, bound: Callable[
 class LagrangianHeuristic:
     def __init__(self, state: SearchState, start: Solution) -> None:
         self._state, space = state, state.space
-        scales, size = space.scales(start), stops_per_turn(space, start)
-        self._scales = scales._replace(travel_weight=_TRAVEL_SHARE * scales.travel_weight)
+        scales, size = state.prices.scales(start), stops_per_turn(space, start)
+        travel_weight = _TRAVEL_SHARE * scales.travel_weight
+        self._scales = scales._replace(travel_weight=travel_weight, prices=None)
         self._lagrangian = new_lagrangian(space, start, size)
+        self._enter_prices()
         hand_out(self._lagrangian, start, state.builder.log_of(start))
         self._lagrangian.multipliers[:] = first_multipliers(space, self._lagrangian, start)
         self._worth_per_tick = state.worth.per_step / state.worth.step
@@ -124,6 +127,8 @@ class LagrangianHeuristic:
         state.workers.drain()
         recount(lagrangian)
         unit = self._scales.temperature
+        state.prices.follow_excess(np.flatnonzero(lagrangian.holders), settings.step * unit)
+        self._enter_prices()
         move_multipliers(state.space, lagrangian, settings.step * unit, settings.subsidy * unit)
         plan = state.builder.from_flat(flat_of(lagrangian))
         lagrangian.routes["solution_profit"] = plan.profit
@@ -135,9 +140,13 @@ class LagrangianHeuristic:
     @property
     def multipliers(self) -> np.ndarray:
         """In ticks of profit."""
-        rewards = self._state.space.worth - self._lagrangian.excess - self._lagrangian.multipliers
+        rewards = worth_at_stake(self._state.space, self._lagrangian) - self._lagrangian.multipliers
         profit = self._state.problem.profit
         return profit - rewards[: len(profit)] / self._worth_per_tick
+
+    def _enter_prices(self) -> None:
+        prices = self._state.prices.of_stops
+        self._lagrangian.prices[:] = 0 if prices is None else prices
 
     def _vehicles_in_turn(self) -> Indices:
         """In random order, the vehicles that drive and a few of the idle ones."""
