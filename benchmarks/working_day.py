@@ -1,6 +1,7 @@
 """The working day, beside VROOM and PyVRP. Each measure prints a table."""
 
 import argparse
+import csv
 import os
 import time
 from itertools import pairwise, product
@@ -10,7 +11,9 @@ from statistics import fmean, median
 import toptw
 from benchmarks.day_peers import by_pyvrp, by_vroom
 from benchmarks.field_days import EVERY_RULE, field_day, planted_day
+from toptw.ticks import TICKS
 
+_PEER_TICKS = TICKS // 1000  # PyVRP works in whole numbers
 _SEARCH_ALONE = {"bound.share": 0, "packing.rounds": 0}
 
 
@@ -60,6 +63,22 @@ def all_fit(seeds):
         matrix, tours = records["travel"]["matrix"], ([0, *map(int, route), 0] for route in routes)
         theirs = sum(matrix[a][b] for tour in tours for a, b in pairwise(tour))
         yield stops, seed, theirs, ours.travel, f"{ours.seconds:.1f}", _lead(ours.travel, theirs)
+
+
+def fixed_fleets(seeds):
+    """Travel on Gehring and Homberger's files in $FILES, with the best-known fleet; 10 s each."""
+    yield "File", "Vehicles", "Seed", "Best known", "PyVRP", "toptw", "Excess"
+    folder = Path(os.environ["FILES"])
+    with (folder / "best_known.csv").open() as file:
+        cases = list(csv.DictReader(file))
+    for case, seed in product(cases, seeds):
+        path, vehicles = folder / f"{case['instance']}.txt", int(case["vehicles"])
+        instance = toptw.read(path, vehicles, serve_all=True)
+        verdict = toptw.check(instance, by_pyvrp(_for_peers(instance), 10, seed, all_required=True))
+        profits = verdict.profit if verdict else None, toptw.solve(instance, time_limit=10, seed=seed).profit
+        theirs, ours = (profit and round(-profit, 2) for profit in profits)  # travel is the only cost
+        known = path.stem, vehicles, seed, case["best_known"]
+        yield *known, theirs or "no plan", ours or "no plan", ours and _lead(ours, theirs)
 
 
 def planted(seeds):
@@ -114,6 +133,28 @@ def _iteration(instance):
     return min(1e6 * run.seconds / run.iterations for run in runs)
 
 
+def _for_peers(instance):
+    """The records of a routing problem with one depot and one load, with travel rounded up."""
+    problem, count = instance.problem, len(instance.stops)
+    nodes, (load,) = [count, *range(count)], problem.rules.route_limits.min(axis=0).argsort()[:1]
+    stops = [
+        {
+            "id": name,
+            "uses": {"load": problem.rules.uses.item(stop, load) // _PEER_TICKS},
+            "service": problem.service.item(stop) // _PEER_TICKS,
+            "windows": [[time // _PEER_TICKS for time in problem.windows(0, stop)[0]]],
+        }
+        for stop, name in enumerate(instance.stop_ids)
+    ]
+    van = {
+        "count": len(problem.vehicle_type),
+        "limits": {"load": problem.rules.route_limits.item(0, load) // _PEER_TICKS},
+        "shift": [0, problem.shift_end.item(0) // _PEER_TICKS],
+    }
+    matrix = -(-problem.travel_of(0)[nodes][:, nodes] // _PEER_TICKS)
+    return {"stops": stops, "vehicles": [van], "travel": {"matrix": matrix}}
+
+
 def _checked(instance, routes):
     verdict = toptw.check(instance, routes)
     assert verdict, verdict.violations
@@ -126,7 +167,7 @@ def _lead(ours, theirs):
 
 MEASURES = {
     measure.__name__.replace("_", "-"): measure
-    for measure in (beside_vroom, beside_pyvrp, all_fit, planted, smallest_fleets, iteration_cost)
+    for measure in (beside_vroom, beside_pyvrp, all_fit, fixed_fleets, planted, smallest_fleets, iteration_cost)
 }
 
 if __name__ == "__main__":
