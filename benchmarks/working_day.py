@@ -14,7 +14,7 @@ from benchmarks.field_days import EVERY_RULE, field_day, planted_day
 from toptw.ticks import TICKS
 
 _PEER_TICKS = TICKS // 1000  # PyVRP works in whole numbers
-_SEARCH_ALONE = {"bound.share": 0, "packing.rounds": 0}
+_SEARCH_ALONE = {"bound.share": 0, "packing.rounds": 0, "search.lagrangian": False}
 
 
 def beside_vroom(seeds):
