@@ -75,8 +75,11 @@ def fixed_fleets(seeds):
         path, vehicles = folder / f"{case['instance']}.txt", int(case["vehicles"])
         instance = toptw.read(path, vehicles, serve_all=True)
         verdict = toptw.check(instance, by_pyvrp(_for_peers(instance), 10, seed, all_required=True))
-        profits = verdict.profit if verdict else None, toptw.solve(instance, time_limit=10, seed=seed).profit
-        theirs, ours = (profit and round(-profit, 2) for profit in profits)  # travel is the only cost
+        profits = (
+            verdict.profit if verdict else None,
+            toptw.solve(instance, time_limit=10, seed=seed).profit,
+        )
+        theirs, ours = (profit and round(-profit, 2) for profit in profits)
         known = path.stem, vehicles, seed, case["best_known"]
         yield *known, theirs or "no plan", ours or "no plan", ours and _lead(ours, theirs)
 
@@ -167,7 +170,15 @@ def _lead(ours, theirs):
 
 MEASURES = {
     measure.__name__.replace("_", "-"): measure
-    for measure in (beside_vroom, beside_pyvrp, all_fit, fixed_fleets, planted, smallest_fleets, iteration_cost)
+    for measure in (
+        beside_vroom,
+        beside_pyvrp,
+        all_fit,
+        fixed_fleets,
+        planted,
+        smallest_fleets,
+        iteration_cost,
+    )
 }
 
 if __name__ == "__main__":

@@ -35,7 +35,7 @@ def test_the_default_proves_small_instances():
         result = toptw.solve(toptw.Instance(**records), iterations=10**6)
         expected = "infeasible" if best is None else "optimal"
         assert (result.status, result.profit, result.bound) == (expected, best, best), seed
-        assert result.iterations < 10**6
+        assert result.iterations < 10**6 / 2
 
 
 @needs_cases
@@ -96,7 +96,7 @@ def test_every_phase_takes_part_and_the_gains_add_up(preset, iterations):
 
 def test_the_search_stops_once_nothing_is_left_to_collect():
     instance = toptw.generate(40, vehicles=4)
-    result = toptw.solve(instance, iterations=10**9, settings=SEARCH_ALONE)
+    result = toptw.solve(instance, iterations=10**6, settings=SEARCH_ALONE)
     assert (result.status, result.unvisited) == ("optimal", [])
     collecting = result.iterations - result.phases["shortening"]["iterations"]
     assert 0 < collecting < 10**5  # the greedy plan leaves stops out

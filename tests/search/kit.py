@@ -41,6 +41,12 @@ class Case:
                 windows[:] = [[stretch * time for time in window] for window in windows]
         self._build(records, seed)
 
+    @classmethod
+    def of(cls, records, seed=0):
+        case = cls.__new__(cls)
+        case._build(records, seed)
+        return case
+
     def _build(self, records, seed):
         self.instance = toptw.Instance(**records)
         self.problem, self.random = self.instance.problem, Random(seed)

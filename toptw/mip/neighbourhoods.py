@@ -50,7 +50,9 @@ class Neighbourhoods:
         problem, table = self._problem, self._table
         if not len(self._chosen):  # with costs, no route may have paid
             return False
-        is_freed = self._near(int(rng.integers(*_SIZES, endpoint=True)), rng)
+        is_freed = near_routes(
+            problem, table.take(self._chosen), int(rng.integers(*_SIZES, endpoint=True)), rng
+        )
         kept, freed = self._chosen[~is_freed], self._chosen[is_freed]
         offered = np.union1d(self._likeliest(table.take(kept), columns), freed)
         model = PackingModel(
@@ -70,13 +72,6 @@ class Neighbourhoods:
         self._chosen = new
         return True
 
-    def _near(self, size: int, rng: np.random.Generator) -> Flags:
-        """Which of the plan's routes come nearest to one of its stops."""
-        routes = self._table.take(self._chosen)
-        trips = self._problem.travel[rng.choice(routes.stops), routes.stops]
-        nearest = np.minimum.reduceat(trips, routes.offsets[:-1])
-        return np.argsort(np.argsort(nearest, kind="stable")) < size
-
     def _likeliest(self, staying: RouteTable, count: int) -> Ints:
         """By what a route gets at the prices from the stops that are left."""
         problem, table, rewards = self._problem, self._table, self._rewards.copy()
@@ -85,6 +80,13 @@ class Neighbourhoods:
         gain[spare_vehicles(problem, staying)[table.vehicle_type] == 0] = -np.inf
         best = _best_of_each_type(table, gain, count)
         return best[np.isfinite(gain[best])]
+
+
+def near_routes(problem: Problem, routes: RouteTable, size: int, rng: np.random.Generator) -> Flags:
+    """Which of a plan's routes come nearest to one of its stops."""
+    trips = problem.travel[rng.choice(routes.stops), routes.stops]
+    nearest = np.minimum.reduceat(trips, routes.offsets[:-1])
+    return np.argsort(np.argsort(nearest, kind="stable")) < size
 
 
 def _best_of_each_type(table: RouteTable, gain: Amounts, count: int) -> Ints:

@@ -54,11 +54,16 @@ def plan_limits(problem: Problem) -> list[tuple[Amounts, float]]:
 
 
 def relax(
-    problem: Problem, table: RouteTable, overlap: bool, prices: Amounts | None, budget: Budget
+    problem: Problem,
+    table: RouteTable,
+    overlap: bool,
+    prices: Amounts | None,
+    budget: Budget,
+    unit: int = 0,
 ) -> Relaxation:
     """`prices` from an earlier relaxation choose the first columns."""
     table = table.without_reloads(problem.stop_count)
-    unit, stops, limits = profit_unit(problem), problem.stop_count, plan_limits(problem)
+    unit, stops, limits = unit or profit_unit(problem), problem.stop_count, plan_limits(problem)
     uses = np.array([own for own, _ in limits]).reshape(len(limits), stops)
     most = np.array([limit for _, limit in limits])
     lp, entered = _empty_lp(problem, overlap, unit, most), np.zeros(len(table), bool)

@@ -15,6 +15,7 @@ from toptw.search.anneal.criterion import Weights, new_weights
 from toptw.search.penalised.sampling import Chances, new_chances
 from toptw.search.route.data import ProblemData, is_symmetric, new_data
 from toptw.search.route.full_data import FEW_STOPS
+from toptw.search.travel.neighbours import Neighbours, new_neighbours
 from toptw.ticks import NO_ROAD
 
 _SAMPLED_NODES = 128
@@ -24,6 +25,7 @@ _MARGIN_EXPONENT = 0.45
 _ROUNDING = 0.05  # of a typical trip: a smaller shortcut is put down to rounded distances
 _IDLING_SHARE = 0.02
 _TRIFLE = 1e-4  # of the least difference in worth
+TRAVEL_BESIDE_COSTS = 0.01
 _COST_TEMPERATURE = 1.0
 _TRAVEL_WEIGHT = 0.045  # a visit's time in travel costs this share of a stop's worth
 
@@ -92,6 +94,10 @@ class SearchSpace:
         return new_filter(self.data, self.shortcut, self.required_worth)
 
     @cached_property
+    def neighbours(self) -> Neighbours:
+        return new_neighbours(self.data)
+
+    @cached_property
     def chances(self) -> Chances:
         return new_chances(self.data)
 
@@ -120,6 +126,18 @@ class SearchSpace:
         """For a search that gives up no worth, and whose unit of temperature is a typical leg."""
         leg = max(1.0, solution.travel / (len(solution.visited) + 1))
         return self.scales(solution)._replace(temperature=_TRIFLE, travel_weight=_TRIFLE / leg)
+
+    def cost_scales(self, solution: Solution) -> Scales:
+        """The unit of temperature is what a typical leg costs, and travel only breaks ties."""
+        rules, is_used = self.data.rules, np.diff(solution.flat.offsets) > 0
+        cost = int(self.worth[solution.visited].sum()) - solution.worth
+        fixed = self.data.vehicles["fixed_cost"][is_used].sum() / rules.cost_step * rules.step_worth
+        legs, travel = len(solution.visited) + 1, max(1.0, solution.travel)
+        tie_break = max(TRAVEL_BESIDE_COSTS * cost, _TRIFLE * legs)
+        temperature = (tie_break + max(0.0, cost - fixed)) / legs
+        return self.scales(solution)._replace(
+            temperature=temperature, travel_weight=tie_break / travel
+        )
 
     def typical_worth(self, worth: np.ndarray, otherwise: float = 1.0) -> float:
         optional = worth[(worth > 0) & (worth < self.required_worth)]

@@ -22,6 +22,7 @@ from toptw.search.rng import Rng
 from toptw.search.route.editing import new_flat, set_routes, snapshot
 from toptw.search.route.routes import new_routes
 from toptw.search.space import Scales, SearchSpace
+from toptw.search.travel.rerouting import Prices, Rerouter, new_rerouter, reroute
 
 NEVER_REACHED = 2**62
 _LOGGED_ROUTES = 4096
@@ -99,6 +100,13 @@ class Worker:
         made = eject(*tables, self._routes, self._scratch, ejection, best, job.rng, self.halt)
         return self._result(best, made)
 
+    def reroute(self, start: FlatPlan, job: Job, prices: Prices, longest_string: int) -> JobResult:
+        """It moves the `prices` in place."""
+        best, annealing = self._begin(start), annealing_for(self.space, job)
+        inputs = (self.space.data, self._rerouter, prices, self._routes, annealing, longest_string)
+        made = reroute(*inputs, best, self._log, job.rng, self.halt)
+        return self._result(best, made)
+
     def anneal_penalised(self, start: FlatPlan, job: Job, area: Indices) -> JobResult:
         """Only for a space that `has_only_shifts`. The routes of `start` may overrun."""
         best, effort, scales = self._begin(start), job.effort, job.scales
@@ -125,6 +133,10 @@ class Worker:
     @cached_property
     def _scratch(self) -> Scratch:
         return new_scratch(self.space.data, self.space.candidates)
+
+    @cached_property
+    def _rerouter(self) -> Rerouter:
+        return new_rerouter(self.space.data, self.space.neighbours)
 
     @cached_property
     def _tours(self) -> Tours:

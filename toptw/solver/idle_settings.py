@@ -13,6 +13,7 @@ _PACKING_HOOKS = ("columns", "customise")
 
 # By the switch of a strategy: its name, and the settings of the parts that it replaces.
 STRATEGIES = {
+    "search.shortening": ("rerouting", (*_RELINKING, "memory.starts", "packing.overlap")),
     "search.penalised": ("the penalised search", ("memory.starts",)),
     "search.lagrangian": ("the Lagrangian heuristic", _RELINKING),
     "search.regions": ("decomposition into regions", (*_RELINKING, "memory.starts")),
@@ -63,5 +64,5 @@ def _idle(state: SearchState, suitable: list[str]) -> Iterator[tuple[str, str]]:
     if not problem.need_count:
         yield "search.ejection", "no stop is required"
     for switch, (name, _) in STRATEGIES.items():
-        if switch not in suitable:
+        if switch not in (*suitable, "search.shortening"):  # which also acts after a proof
             yield switch, f"this run would not use {name}"

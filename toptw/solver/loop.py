@@ -17,6 +17,7 @@ from toptw.solver.strategies.lagrangian import (
 )
 from toptw.solver.strategies.multistart import search_as_published, search_in_epochs
 from toptw.solver.strategies.penalised import has_long_free_routes, search_with_penalties
+from toptw.solver.strategies.shortening import search_by_rerouting, serves_all_at_a_cost
 
 _MOST_STOPS_IF_SMALL = 60
 
@@ -24,6 +25,7 @@ Strategy = Callable[[SearchState, Packer, Callable[[], None]], None]
 
 # By their switches, in the order in which they are preferred: each with its test.
 _STRATEGIES: dict[str, tuple[Strategy, Callable[[SearchState], bool]]] = {
+    "search.shortening": (search_by_rerouting, serves_all_at_a_cost),
     "search.penalised": (search_with_penalties, has_long_free_routes),
     "search.lagrangian": (search_with_multipliers, suits_multipliers),
     "search.regions": (

@@ -74,6 +74,13 @@ class SearchState:
         return self.share_done * self.options.iterations / _USUAL_ITERATIONS_PER_SECOND
 
     @property
+    def seconds_allowed(self) -> float:
+        """For the whole search, in the terms of `seconds_worked`."""
+        if self.options.iterations is None:
+            return self.budget.elapsed + self.budget.remaining
+        return self.options.iterations / _USUAL_ITERATIONS_PER_SECOND
+
+    @property
     def finished(self) -> bool:
         return self.is_spent or self.incumbent.is_settled
 

@@ -17,7 +17,7 @@ from toptw.solver.loop import search
 from toptw.solver.progress import Progress
 from toptw.solver.referee import Referee
 from toptw.solver.state import SearchState
-from toptw.solver.strategies.annealing import shorten_travel
+from toptw.solver.strategies.shortening import shorten_travel
 
 _FINISH_SHARE = 0.01  # of the time limit, kept back for the last descent, verdict and report
 _MOST_FINISH_SECONDS = 0.3

@@ -65,7 +65,7 @@ def remove_strings(
         else:
             route, position = routes.places[near].route, routes.places[near].position
         touch(undo, routes, route)
-        _mark_string(routes, route, position, rng)
+        _mark_short_string(routes, route, position, rng)
         wanted -= 1
     if route == UNVISITED:  # so that some route is scanned anew
         touch(undo, routes, below(rng, len(routes.totals)))
@@ -84,13 +84,20 @@ def random_seed(data: ProblemData, routes: Routes, rng: Rng) -> int:
 
 
 @inlined
-def _mark_string(routes: Routes, route: int, position: int, rng: Rng) -> None:
-    """Mark a string around `position` unvisited, sometimes sparing stops in its middle."""
+def _mark_short_string(routes: Routes, route: int, position: int, rng: Rng) -> None:
     size = routes.totals[route].length
     removed, spared = 1 + below(rng, min(_LONGEST_STRING, size)), 0
     if 1 < removed < size and uniform(rng) < _SPARING_SHARE:
         spared = 1 + below(rng, min(_LONGEST_STRING, size - removed))
-    span = removed + spared
+    mark_string(routes, route, position, removed, spared, rng)
+
+
+@inlined
+def mark_string(
+    routes: Routes, route: int, position: int, removed: int, spared: int, rng: Rng
+) -> None:
+    """Mark a string around `position` unvisited, but for some `spared` stops in its middle."""
+    size, span = routes.totals[route].length, removed + spared
     earliest, last = max(1, position - span + 1), min(position, size - span + 1)
     first, before_spared = earliest + below(rng, last - earliest + 1), 1 + below(rng, removed - 1)
     for number in range(removed):
@@ -152,6 +159,22 @@ def swap_tails(
         if added < least:
             least, best = added, (one, cut, other, other_cut)
     one, cut, other, other_cut = best
+    exchange_tails(data, routes, undo, proposal, one, cut, other, other_cut, rng)
+
+
+@inlined
+def exchange_tails(
+    data: ProblemData,
+    routes: Routes,
+    undo: UndoLog,
+    proposal: Proposal,
+    one: int,
+    cut: int,
+    other: int,
+    other_cut: int,
+    rng: Rng,
+) -> None:
+    """After those positions."""
     touch(undo, routes, one)
     touch(undo, routes, other)
     begin(proposal, one)

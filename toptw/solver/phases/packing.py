@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from toptw.budget import Budget
-from toptw.mip.neighbourhoods import MOST_ROUTES_PACKED_WHOLE, Neighbourhoods
-from toptw.mip.packing import PackingModel
+from toptw.mip.neighbourhoods import MOST_ROUTES_PACKED_WHOLE, Neighbourhoods, near_routes
+from toptw.mip.packing import PackingModel, costs
 from toptw.mip.packing_lp import Amounts, plan_limits, profit_unit, relax
+from toptw.mip.partitioning import Partitioning
 from toptw.mip.rough_prices import rough_prices
 from toptw.model.arrays import Ints
 from toptw.model.objective import profit_step
@@ -17,14 +18,15 @@ from toptw.model.problem import Plan
 from toptw.plans.events import PackingReport
 from toptw.plans.solution import Solution
 from toptw.pools.route_table import RouteTable
+from toptw.search.space import TRAVEL_BESIDE_COSTS
 from toptw.solver.policy import CANDIDATES_PER_COLUMN
 from toptw.solver.state import SearchState
 from toptw.ticks import TICKS, to_units
 
 _TIME_SHARE = 0.08
-_LAST_ROUND_AT = 0.94  # of a time limit, so that the round can finish
 _FIRST_ROUND_SECONDS = 0.1
 _MOST_NODES, _COLUMNS_PER_NODE = 50, 8
+_MOST_ROUTES_PARTITIONED = 24
 _FEWEST_COLUMNS = 25
 _SECONDS_PER_COLUMN = 4e-4  # stands in for the clock under an iteration limit
 
@@ -38,6 +40,8 @@ class _Round(NamedTuple):
 
 class Packer:
     """Packs up to `packing.rounds` times, evenly over the run; the last time is at its end."""
+
+    _last_round_at = 0.94  # of a time limit, so that the round can finish
 
     def __init__(self, state: SearchState) -> None:
         self._state, self._settings = state, state.settings.packing
@@ -82,12 +86,16 @@ class Packer:
 
     def _is_due(self) -> bool:
         state = self._state
-        share = state.share_done / (_LAST_ROUND_AT if self._is_timed else 1)
+        share = state.share_done / (self._last_round_at if self._is_timed else 1)
         done, self._rounds_done = self._rounds_done, floor(min(1, share) * self._rounds)
-        if self._rounds_done == done or state.is_over or state.incumbent.verdict == "infeasible":
+        if self._rounds_done == done or self._is_over or state.incumbent.verdict == "infeasible":
             return False
         # Half a packing is worth nothing, so save up for one.
         return self._allowance >= self._needed or self._rounds_done == self._rounds
+
+    @property
+    def _is_over(self) -> bool:
+        return self._state.is_over
 
     @property
     def _allowance(self) -> float:
@@ -100,16 +108,25 @@ class Packer:
         return self._settings.columns if self._is_timed else min(self._settings.columns, affordable)
 
     def _pack(self, budget: Budget) -> _Round | None:
-        best, done = self._state.incumbent.complete, None
-        is_large = best and best.route_count > MOST_ROUTES_PACKED_WHOLE
+        done = None
         try:
-            done = self._pack_neighbourhoods(budget) if is_large else self._pack_whole(budget)
+            done = self._solve(budget)
         except Exception as error:  # PySCIPOpt raises no narrower type
             logging.getLogger("toptw").warning("a packing failed and is skipped: %s", error)
         self._spent += budget.elapsed if self._is_timed else self._allowance
-        if self._is_timed and not is_large:
-            self._needed = budget.elapsed * (2 if budget.expired else 1.2)
         return done
+
+    def _solve(self, budget: Budget) -> _Round:
+        best = self._state.incumbent.complete
+        if best and best.route_count > MOST_ROUTES_PACKED_WHOLE:
+            return self._pack_neighbourhoods(budget)
+        done = self._pack_whole(budget)
+        self._note_time_needed(budget)
+        return done
+
+    def _note_time_needed(self, budget: Budget) -> None:
+        if self._is_timed:
+            self._needed = budget.elapsed * (2 if budget.expired else 1.2)
 
     def _pack_whole(self, budget: Budget) -> _Round:
         problem, known = self._state.problem, self._state.incumbent.profit
@@ -133,10 +150,7 @@ class Packer:
 
     def _pack_neighbourhoods(self, budget: Budget) -> _Round:
         state = self._state
-        table, chosen, candidates = self._candidates()
-        if len(candidates) < len(table):
-            candidates = np.union1d(candidates, chosen)
-            table, chosen = table.take(candidates), np.searchsorted(candidates, chosen)
+        table, chosen = _narrowed(*self._candidates())
         if (prices := state.multipliers) is None:
             prices = rough_prices(state.problem, self._of_best_solutions(table), budget)
         packer = Neighbourhoods(state.problem, table, chosen, prices, self._overlap)
@@ -156,3 +170,45 @@ class Packer:
     def _of_best_solutions(self, table: RouteTable) -> RouteTable:
         best_first = np.argsort(-table.solution_profit, kind="stable")
         return table.take(best_first[: CANDIDATES_PER_COLUMN * self._columns])
+
+
+class Partitioner(Packer):
+    """For the stops of the best plan, it seeks the routes with the least costs and travel."""
+
+    _last_round_at = 0.88  # a polish follows
+
+    @property
+    def _is_over(self) -> bool:
+        state = self._state
+        return state.budget.expired or not (state.incumbent.complete and state.best.route_count)
+
+    def _solve(self, budget: Budget) -> _Round:
+        state, problem = self._state, self._state.problem
+        table, chosen, candidates = self._candidates()
+        if state.hooks.has_own("columns"):  # the usual choice goes by profit, which says nothing
+            table, chosen = _narrowed(table, chosen, candidates)
+        plain = table.without_reloads(problem.stop_count)
+        paid = costs(problem, plain)
+        weight = TRAVEL_BESIDE_COSTS * max(1, paid[chosen].sum()) / max(1.0, state.best.travel)
+        model = Partitioning(problem, table, chosen, paid + weight * table.travel)
+        has_gained = False
+        is_whole = len(chosen) <= _MOST_ROUTES_PARTITIONED
+        for _ in range(1 if is_whole else 2 * ceil(len(chosen) / _MOST_ROUTES_PARTITIONED)):
+            if not budget.expired:
+                routes = plain.take(model.chosen)
+                is_freed = near_routes(problem, routes, _MOST_ROUTES_PARTITIONED, state.rng)
+                has_gained |= model.repartition(
+                    is_freed, self._columns, budget, state.hooks.customise
+                )
+        if is_whole:
+            self._note_time_needed(budget)
+        plan = table.plan(model.chosen, problem) if has_gained else None
+        return _Round(plan, None, model.columns, model.nodes)
+
+
+def _narrowed(table: RouteTable, chosen: Ints, candidates: Ints) -> tuple[RouteTable, Ints]:
+    """Only the candidates and the `chosen` routes, and where those then lie."""
+    if len(candidates) == len(table):
+        return table, chosen
+    candidates = np.union1d(candidates, chosen)
+    return table.take(candidates), np.searchsorted(candidates, chosen)
