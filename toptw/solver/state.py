@@ -79,7 +79,7 @@ class SearchState:
         """For the whole search, in the terms of `seconds_worked`."""
         if self.options.iterations is None:
             return self.budget.elapsed + self.budget.remaining
-        return self.options.iterations / _USUAL_ITERATIONS_PER_SECOND
+        return self.options.iterations / self._usual_speed
 
     @property
     def finished(self) -> bool:

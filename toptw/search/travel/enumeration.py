@@ -159,7 +159,8 @@ def _finish(
     if not can_finish(data, vehicle, own.stop, own.clock):
         return
     stops = tables.stops[_trace(tables, label) :]
-    if (cost := price(data.rules, data, routes, vehicle, stops)) == REFUSED:
+    cost = price(data.rules, data, routes, vehicle, stops)
+    if cost == REFUSED:
         return
     worth = -cost
     for stop in stops:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import cycle, islice
 from math import sqrt
 
 import numpy as np
@@ -18,6 +19,7 @@ from toptw.solver.phases.chains import (
     Part,
     RegionChain,
     Step,
+    WholeChain,
     anneal_step,
     new_chain,
 )
@@ -27,25 +29,23 @@ from toptw.ticks import NO_ROAD
 
 _PHASE = "shortening"
 
-# Iterations are for each visit, and temperatures in typical legs.
+# Iterations are for each visit. Temperatures and prices are in typical legs.
 _FIRST = Effort(iterations=100, hot=0.35, cold=0.04)
 _ROUND = Effort(iterations=4, hot=0.8, cold=0.06)  # for each pair of visits
 _POLISH = Effort(iterations=60, hot=0.2, cold=0.03)
-_QUENCH = Effort(iterations=25, hot=0.25, cold=0.08)
-_DETOUR_HOT, _DETOUR_COLD = 0.3, 0.05  # in typical stops
-_LEAST_ROUND, _LEAST_QUENCH = 2000, 400
+_QUENCH = Effort(iterations=10, hot=0.4, cold=0.08)
+_DETOUR = Effort(iterations=100, hot=0.3, cold=0.05)  # in typical stops
+_LEAST_ROUND, _LEAST_QUENCH = 2000, 200
+_LONGEST_STRING, _QUENCH_STRINGS = 10, (1, 2, 1, 4, 2)
+_PRICES, _FULL_PRICE = (4.0, 12.0), 1e3  # the least, at a round's start and end
+
 _FEW_ROUNDS, _MOST_STRETCH = 4, 3.0
-_ITERATIONS_TO_MELT = 1000  # a round with fewer for each visit begins cooler
-_LAST_ROUND_BEGINS_BY, _ROUNDS_END_AT = (
-    0.85,
-    0.9,
-)  # the rest is for the last partitioning and polish
+_ITERATIONS_TO_MELT = 1000  # a run with fewer for each visit begins cooler
+_LAST_ROUND_BEGINS_BY, _ROUNDS_END_AT = 0.85, 0.9  # the rest is for a partitioning and a polish
 _KEEP_BEST_FROM = 0.9  # until then a step returns its last solution, so the annealing carries on
-_REMEMBERED_BELOW = 0.3  # hotter routes slow the LP, and are hardly ever chosen
+_REMEMBERED_BELOW = 0.2  # hotter routes slow the LP, and are hardly ever chosen
 _MOST_VISITS_QUENCHED = 50
 _MOST_STOPS_WHOLE = 1000
-
-_PRICES, _PRICE_IN_A_REGION = (4.0, 12.0), 1e4  # the least: first and last
 _FEWEST_REROUTED, _FEWEST_IF_SOME_DO_NOT_FIT = 13, 50  # others are spared its compilation
 
 _VISITS_FOR_ALL_THE_TIME, _PATIENCE_EXPONENT = 80, 2.5
@@ -61,8 +61,8 @@ def serves_all_at_a_cost(state: SearchState) -> bool:
 
 def search_by_rerouting(state: SearchState, packer: Packer, bound: Callable[[], None]) -> None:
     """Partitioning takes the place of the `packer`."""
-    rounds = _Rounds(state, lambda: state.finished, bound)
-    rounds.reroute(np.ones(state.space.stop_count, bool), state.space.cost_scales)
+    rounds = _Rounds(state, state.space.cost_scales, lambda: state.finished, bound)
+    rounds.reroute(state.best.visited)
     rounds.begin()
     while not state.finished:
         rounds.go_on()
@@ -74,10 +74,11 @@ def shorten_travel(state: SearchState) -> None:
         return
     if _is_solved_by_enumeration(state):
         return
-    rounds = _Rounds(state, lambda: state.is_spent, state.take_suggestions)
+    rounds = _Rounds(
+        state, state.space.travel_scales, lambda: state.is_spent, state.take_suggestions
+    )
     if _needs_rerouting(state):
-        is_served = np.isin(np.arange(state.space.stop_count), state.best.visited)
-        rounds.reroute(is_served, state.space.travel_scales)
+        rounds.reroute(state.best.visited)
     rounds.begin()
     fruitless, gained_at, patience = 0, state.seconds_worked, _patience(state)
     while not state.is_spent and (
@@ -131,138 +132,140 @@ class _Rounds:
     def __init__(
         self,
         state: SearchState,
+        scales_for: Callable[[Solution], Scales],
         is_over: Callable[[], bool],
         between_steps: Callable[[], None],
     ) -> None:
-        self._state, self._is_over, self._between_steps = state, is_over, between_steps
+        self._state, self._scales_for = state, scales_for
+        self._is_over, self._between_steps = is_over, between_steps
         self._visits = max(1, len(state.best.visited))
-        self._scales_for: Callable[[Solution], Scales] = state.space.travel_scales
-        self._ceilings: np.ndarray | None = None
+        self._length = state.options.threads * max(
+            _LEAST_ROUND, _ROUND.iterations * self._visits**2
+        )
         self._partitioner, self._best = Partitioner(state), state.best
+        self._ceilings: np.ndarray | None = None
 
-    def reroute(self, is_wanted: np.ndarray, scales_for: Callable[[Solution], Scales]) -> None:
-        """From now on, in place of the search for profit."""
+    def reroute(self, stops: np.ndarray) -> None:
+        """From now on these stops are rerouted. Until then the search for profit does the work."""
+        is_wanted = np.isin(np.arange(self._state.space.stop_count), stops)
         self._ceilings = price_ceilings(self._state.space.data, is_wanted)
-        self._scales_for = scales_for
 
     def begin(self) -> None:
         """A short round, so that a good answer comes early, if the others are much longer."""
         effort = _FIRST.stretched(self._visits)
-        if min(self._round_length, self._iterations_left()) > _FEW_ROUNDS * effort.iterations:
-            self._anneal(effort, 1.0)
+        if min(self._length, self._iterations_left) > _FEW_ROUNDS * effort.iterations:
+            self._anneal(effort)
 
     def go_on(self) -> None:
-        if self._state.share_done < _LAST_ROUND_BEGINS_BY:
+        state = self._state
+        if state.share_done < _LAST_ROUND_BEGINS_BY:
             self._anneal(*self._next_round())
-        is_whole = self._state.space.stop_count <= MOST_STOPS_SEARCHED_WHOLE
+        is_whole = state.space.stop_count <= MOST_STOPS_SEARCHED_WHOLE
         if is_whole and self._visits <= _MOST_VISITS_QUENCHED:
-            self._quench(self._round_length)
+            self._quench()
         self._best = self._partitioner.pack_if_due() or self._best
-        self._anneal(_POLISH.stretched(self._visits), 1.0)
+        self._anneal(_POLISH.stretched(self._visits))
 
     def detour(self) -> None:
         """The search for profit, which may come back to the same profit with other stops."""
-        effort = Effort(
-            min(self._round_length, _FIRST.iterations * self._visits), _DETOUR_HOT, _DETOUR_COLD
-        )
-        self._cool(effort, 1.0, None, lambda share, is_region: anneal_step)
+        chain = new_chain(self._state, _PHASE, start=self._best)
+        effort = _DETOUR.stretched(self._visits).at_most(self._length)
+        self._cool(chain, effort, 1.0, None, lambda _: anneal_step)
         if self._ceilings is not None:
-            is_served = np.isin(np.arange(len(self._ceilings)), self._best.visited)
-            self.reroute(is_served, self._scales_for)
+            self.reroute(self._best.visited)
 
     @property
-    def _round_length(self) -> int:
-        return self._state.options.threads * max(_LEAST_ROUND, _ROUND.iterations * self._visits**2)
+    def _iterations_left(self) -> float:
+        return self._state.expected_iterations() * (1 - self._state.share_done)
+
+    @property
+    def _scales(self) -> Scales:
+        return self._scales_for(self._best)._replace(time_share=0.0)
 
     def _next_round(self) -> tuple[Effort, float]:
         """With the share of the run at which it is over. A few rounds share the time evenly."""
         state, now = self._state, self._state.share_done
-        left = self._iterations_left() * (_ROUNDS_END_AT - now) / (1 - now)
+        left = self._iterations_left * (_ROUNDS_END_AT - now) / (1 - now)
         melting = min(1.0, left / (_ITERATIONS_TO_MELT * self._visits))
         effort = replace(_ROUND, hot=max(_ROUND.cold, _ROUND.hot * sqrt(melting)))
-        if (rounds := max(1, round(left / self._round_length))) > _FEW_ROUNDS:
-            length = int(self._round_length * _MOST_STRETCH ** state.rng.random() ** 2)
+        if (rounds := max(1, round(left / self._length))) > _FEW_ROUNDS:
+            length = int(self._length * _MOST_STRETCH ** state.rng.random() ** 2)
             return replace(effort, iterations=length), _ROUNDS_END_AT
-        # It may be faster than expected, so the clock cools it.
-        return replace(effort, iterations=1 + int(2 * left / rounds)), now + (
-            _ROUNDS_END_AT - now
-        ) / rounds
+        length = 1 + int(2 * left / rounds)  # it may be faster than expected, so the clock cools it
+        return replace(effort, iterations=length), now + (_ROUNDS_END_AT - now) / rounds
 
-    def _iterations_left(self) -> float:
-        return self._state.expected_iterations() * (1 - self._state.share_done)
-
-    def _anneal(self, effort: Effort, ends: float) -> None:
-        scales = self._scales_for(self._best)._replace(time_share=0.0)
-        self._cool(effort, ends, scales, partial(self._step, self._new_prices()))
+    def _anneal(self, effort: Effort, ends: float = 1.0) -> None:
+        most_whole = MOST_STOPS_SEARCHED_WHOLE if self._ceilings is None else _MOST_STOPS_WHOLE
+        chain, step = new_chain(self._state, _PHASE, most_whole, self._best), self._new_step()
+        # A stop that one region leaves out might wait long for another to take it.
+        first, last = (_FULL_PRICE, _FULL_PRICE) if isinstance(chain, RegionChain) else _PRICES
+        self._cool(
+            chain,
+            effort,
+            ends,
+            self._scales,
+            lambda share: step(first * (last / first) ** share, _LONGEST_STRING),
+        )
 
     def _cool(
         self,
+        chain: WholeChain | RegionChain,
         effort: Effort,
         ends: float,
         scales: Scales | None,
-        step_at: Callable[[float, bool], Step],
+        step_at: Callable[[float], Step],
     ) -> None:
-        """If that share of the run would be over too soon, it cools faster."""
+        """If the run would reach the share `ends` too soon, it cools faster."""
         state, before = self._state, self._state.best
-        most_whole = (
-            _MOST_STOPS_WHOLE
-            if scales and self._ceilings is not None
-            else MOST_STOPS_SEARCHED_WHOLE
-        )
-        chain = new_chain(state, _PHASE, most_whole, self._best)
         length, share = min(chain.iterations, effort.iterations), 0.0
         began, first = state.share_done, state.progress.iterations
 
         def temperature(share: float) -> float:
-            return effort.hot * (effort.cold / effort.hot) ** min(1.0, share)
+            return effort.hot * (effort.cold / effort.hot) ** share
 
         while share < 1 and not self._is_over():
-            following = share + length / effort.iterations
+            following = min(1.0, share + length / effort.iterations)
             step = Effort(length, temperature(share), temperature(following))
-            search = step_at(min(1.0, following), isinstance(chain, RegionChain))
-            chain.step(search, step, scales, keep_last=following < _KEEP_BEST_FROM)
+            chain.step(step_at(following), step, scales, keep_last=following < _KEEP_BEST_FROM)
             self._between_steps()
             made = (state.progress.iterations - first) / effort.iterations
             share = max(made, (state.share_done - began) / max(ends - began, 1e-9))
-        state.workers.drain()
-        self._carry_on_if_better(before)
+        self._carry_on(before)
 
-    def _quench(self, iterations: int) -> None:
-        """Short cold runs from nothing. They end in narrow valleys that annealing drains out of."""
-        state, before = self._state, self._state.best
+    def _quench(self) -> None:
+        """Short runs from nothing, most with small ruins, for as long as a round.
+
+        They end in narrow valleys too, out of which one large ruin leads back to the widest.
+        """
+        state, before, scales = self._state, self._state.best, self._scales
         effort = replace(_QUENCH, iterations=max(_LEAST_QUENCH, _QUENCH.iterations * self._visits))
-        scales = self._scales_for(self._best)._replace(time_share=0.0)
         part = Part(0, np.arange(state.space.stop_count))
-        for _ in range(iterations // effort.iterations):
-            if self._is_over():
-                break
-            search, job = self._step(self._new_prices(), 1.0, False), state.new_job(effort, scales)
-            work = partial(search, start=state.builder.nothing, job=job, part=part)
-            state.workers.submit(work, partial(state.receive, _PHASE))
-        state.workers.drain()
-        self._carry_on_if_better(before)
+        for longest in islice(cycle(_QUENCH_STRINGS), self._length // effort.iterations):
+            if not self._is_over():
+                step, job = self._new_step()(_FULL_PRICE, longest), state.new_job(effort, scales)
+                work = partial(step, start=state.builder.nothing, job=job, part=part)
+                state.workers.submit(work, partial(state.receive, _PHASE))
+        self._carry_on(before)
 
-    def _carry_on_if_better(self, before: Solution) -> None:
-        """Not from a packed plan, unless that is fed back."""
+    def _carry_on(self, before: Solution) -> None:
+        """From the best plan, if that is new. A packed one counts only where it is fed back."""
+        self._state.workers.drain()
         if self._state.best is not before:
             self._best = self._state.best
 
-    def _new_prices(self) -> np.ndarray:
-        return np.zeros((self._state.options.threads, self._state.space.stop_count))
-
-    def _step(self, prices: np.ndarray, share: float, is_region: bool) -> Step:
-        if self._ceilings is None:
-            return anneal_step
-        first, last = _PRICES
-        # A stop that one region leaves out might wait long for another to take it.
-        least = _PRICE_IN_A_REGION if is_region else first * (last / first) ** share
-        return partial(_reroute, prices, self._ceilings, least)
+    def _new_step(self) -> Callable[[float, int], Step]:
+        """For a least price and a longest string. Its steps hand their prices on."""
+        if (ceilings := self._ceilings) is None:
+            return lambda *_: anneal_step
+        prices = np.zeros((self._state.options.threads, len(ceilings)))
+        return lambda least, longest: partial(_reroute, prices, ceilings, least, longest)
 
 
 def _reroute(
     prices: np.ndarray,
     ceilings: np.ndarray,
     least: float,
+    longest: int,
     worker: Worker,
     start: FlatPlan,
     job: Job,
@@ -273,6 +276,6 @@ def _reroute(
     own = Prices(np.minimum(np.maximum(prices[part], least), ceilings), ceilings, least)
     if job.effort.cold > _REMEMBERED_BELOW:
         job = replace(job, admit_from=NEVER_REACHED)
-    result = worker.reroute(start, job, own, 10)
+    result = worker.reroute(start, job, own, longest)
     prices[part] = own.now
     return result
