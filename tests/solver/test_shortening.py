@@ -54,8 +54,11 @@ def test_a_ring_is_driven_round_from_a_bad_start(costs, threads):
 
 def test_a_day_with_costs_on_which_all_fit_is_rerouted_and_repeats_itself():
     records = random_records(90, 3, 14)
-    records["vehicles"][0]["travel_cost"] = 0.05
-    instance, options = toptw.Instance(**records), {"iterations": 40_000, "threads": 2}
+    records["vehicles"][0]["travel_cost"] = 0.02
+    instance, options = (
+        toptw.Instance(**records),
+        {"iterations": 40_000, "threads": 2, "settings": {"bound.share": 0}},
+    )
     one, other = (toptw.solve(instance, **options) for _ in range(2))
     assert one.phases["shortening"]["gain"] > 0
     assert "packing" in one.phases

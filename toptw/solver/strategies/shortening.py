@@ -37,6 +37,7 @@ _QUENCH = Effort(iterations=10, hot=0.4, cold=0.08)
 _DETOUR = Effort(iterations=100, hot=0.3, cold=0.05)  # in typical stops
 _LEAST_ROUND, _LEAST_QUENCH = 2000, 200
 _LONGEST_STRING, _QUENCH_STRINGS = 10, (1, 2, 1, 4, 2)
+_QUENCH_SHARE, _QUENCH_SHARE_OTHERWISE = 2.0, 0.5  # of a round, with rerouting and without
 _PRICES, _FULL_PRICE = (4.0, 12.0), 1e3  # the least, at a round's start and end
 
 _FEW_ROUNDS, _MOST_STRETCH = 4, 3.0
@@ -45,24 +46,29 @@ _LAST_ROUND_BEGINS_BY, _ROUNDS_END_AT = 0.85, 0.9  # the rest is for a partition
 _KEEP_BEST_FROM = 0.9  # until then a step returns its last solution, so the annealing carries on
 _REMEMBERED_BELOW = 0.2  # hotter routes slow the LP, and are hardly ever chosen
 _MOST_VISITS_QUENCHED = 50
-_MOST_STOPS_WHOLE = 1000
+_MOST_STOPS_WHOLE, _NEARLY_ALL = 1000, 0.9
 _FEWEST_REROUTED, _FEWEST_IF_SOME_DO_NOT_FIT = 13, 50  # others are spared its compilation
 
-_VISITS_FOR_ALL_THE_TIME, _PATIENCE_EXPONENT = 80, 2.5
+_VISITS_WITHOUT_PATIENCE, _VISITS_FOR_ALL_THE_TIME, _PATIENCE_EXPONENT = 4, 80, 2.2
 _USUAL_SECONDS = 10.0
 _FEWEST_FRUITLESS_ROUNDS = 2
 _NEGLIGIBLE = 1e-5  # of the travel
 
 
 def serves_all_at_a_cost(state: SearchState) -> bool:
-    is_all = len(state.best.visited) == state.problem.stop_count
-    return is_all and state.space.has_costs and _can_reroute(state)
+    """Or nearly all, with a vehicle to spare."""
+    best, problem = state.best, state.problem
+    least = _NEARLY_ALL if best.route_count < len(problem.vehicle_type) else 1
+    is_all = len(best.visited) >= least * problem.stop_count
+    return (
+        is_all and bool(state.incumbent.complete) and state.space.has_costs and _can_reroute(state)
+    )
 
 
 def search_by_rerouting(state: SearchState, packer: Packer, bound: Callable[[], None]) -> None:
     """Partitioning takes the place of the `packer`."""
     rounds = _Rounds(state, state.space.cost_scales, lambda: state.finished, bound)
-    rounds.reroute(state.best.visited)
+    rounds.reroute(np.arange(state.space.stop_count))
     rounds.begin()
     while not state.finished:
         rounds.go_on()
@@ -95,7 +101,11 @@ def shorten_travel(state: SearchState) -> None:
 
 def _patience(state: SearchState) -> float:
     """In seconds. It grows with the limit and the plan, so that small runs still end soon."""
-    seconds, size = state.seconds_allowed, len(state.best.visited) / _VISITS_FOR_ALL_THE_TIME
+    seconds, visits = (
+        state.seconds_allowed,
+        max(0, len(state.best.visited) - _VISITS_WITHOUT_PATIENCE),
+    )
+    size = visits / (_VISITS_FOR_ALL_THE_TIME - _VISITS_WITHOUT_PATIENCE)
     return min(seconds, sqrt(_USUAL_SECONDS * seconds)) * size**_PATIENCE_EXPONENT
 
 
@@ -233,14 +243,17 @@ class _Rounds:
         self._carry_on(before)
 
     def _quench(self) -> None:
-        """Short runs from nothing, most with small ruins, for as long as a round.
+        """Short runs from nothing, most with small ruins.
 
         They end in narrow valleys too, out of which one large ruin leads back to the widest.
         """
         state, before, scales = self._state, self._state.best, self._scales
         effort = replace(_QUENCH, iterations=max(_LEAST_QUENCH, _QUENCH.iterations * self._visits))
         part = Part(0, np.arange(state.space.stop_count))
-        for longest in islice(cycle(_QUENCH_STRINGS), self._length // effort.iterations):
+        share = _QUENCH_SHARE_OTHERWISE if self._ceilings is None else _QUENCH_SHARE
+        for longest in islice(
+            cycle(_QUENCH_STRINGS), int(share * self._length / effort.iterations)
+        ):
             if not self._is_over():
                 step, job = self._new_step()(_FULL_PRICE, longest), state.new_job(effort, scales)
                 work = partial(step, start=state.builder.nothing, job=job, part=part)
