@@ -55,18 +55,22 @@ def test_a_ring_is_driven_round_from_a_bad_start(costs, threads):
 def test_a_day_with_costs_on_which_all_fit_is_rerouted_and_repeats_itself():
     records = random_records(90, 3, 14)
     records["vehicles"][0]["travel_cost"] = 0.02
-    instance, options = (
-        toptw.Instance(**records),
-        {"iterations": 40_000, "threads": 2, "settings": {"bound.share": 0}},
-    )
+    instance = toptw.Instance(**records)
+    options = {"iterations": 40_000, "threads": 2, "settings": {"bound.share": 0}}
     one, other = (toptw.solve(instance, **options) for _ in range(2))
     assert one.phases["shortening"]["gain"] > 0
     assert "packing" in one.phases
     assert one.routes == other.routes
-    assert (
-        "shortening"
-        not in toptw.solve(instance, iterations=2000, settings={"search.shortening": False}).phases
-    )
+    settings = {"search.shortening": False, "bound.share": 0}
+    assert "shortening" not in toptw.solve(instance, iterations=2000, settings=settings).phases
+
+
+def test_the_lagrangian_heuristic_s_plan_is_rerouted_where_costs_keep_stops_out():
+    records = random_records(120, 3, 20)
+    records["vehicles"][0]["travel_cost"] = 2.5
+    result = toptw.solve(toptw.Instance(**records), iterations=80_000, settings={"bound.share": 0})
+    assert len(result.unvisited) > 12
+    assert min(result.phases[own]["iterations"] for own in ("negotiation", "shortening")) > 10_000
 
 
 def test_partitioning_serves_the_same_stops_at_the_least_charge():

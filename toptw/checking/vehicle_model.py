@@ -16,6 +16,8 @@ from toptw.model.problem import Problem
 from toptw.plans.certificate import BLENDS, GRAINS, MAX_REWARD, TRAVEL, VISITS, CapPenalty
 from toptw.ticks import HOUR, NO_ROAD, TICKS
 
+_TAILS_AT_ONCE = 32
+
 
 class VehicleModel:
     """Nodes are the stops, then the depot. Caps are in the order of `plans.certificate`.
@@ -111,10 +113,11 @@ class VehicleModel:
         """A divisor of every leg's cost, and the cost of the dearest leg into each node."""
         nodes = np.arange(len(self.service))
         divisor, dearest = 0, np.zeros_like(nodes)
-        for tail in nodes.tolist() if self._rate else ():
-            legs = self.legs(tail, nodes)
+        for first in range(0, len(nodes) if self._rate else 0, _TAILS_AT_ONCE):
+            legs = self.legs(nodes[first : first + _TAILS_AT_ONCE, None], nodes)
             costs = self._travel_costs(legs * (legs < NO_ROAD))
-            divisor, dearest = gcd(divisor, int(np.gcd.reduce(costs))), np.maximum(dearest, costs)
+            divisor = gcd(divisor, int(np.gcd.reduce(costs, axis=None)))
+            dearest = np.maximum(dearest, costs.max(axis=0))
         return divisor, dearest
 
     @cached_property

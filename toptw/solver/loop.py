@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from toptw.errors import InputError
 from toptw.solver.idle_settings import refuse_replaced, report_idle
 from toptw.solver.phases.bounding import Bounder
 from toptw.solver.phases.chains import MOST_STOPS_SEARCHED_WHOLE
@@ -20,6 +21,7 @@ from toptw.solver.strategies.penalised import has_long_free_routes, search_with_
 from toptw.solver.strategies.shortening import search_by_rerouting, serves_all_at_a_cost
 
 _MOST_STOPS_IF_SMALL = 60
+_MOST_STOPS_WITHOUT_REGIONS = 2000  # the insertion scan names no more
 
 Strategy = Callable[[SearchState, Packer, Callable[[], None]], None]
 
@@ -37,6 +39,9 @@ _STRATEGIES: dict[str, tuple[Strategy, Callable[[SearchState], bool]]] = {
 
 def search(state: SearchState, referee: Referee | None) -> None:
     """Leaves the best plan, and any bound, with the incumbent."""
+    if not state.settings.search.regions and state.problem.stop_count > _MOST_STOPS_WITHOUT_REGIONS:
+        most = f"{_MOST_STOPS_WITHOUT_REGIONS:,}"
+        raise InputError(f"search.regions=false takes at most {most} stops; leave it out")
     start_greedily(state)
     if state.is_first:
         _account_for_settings(state)

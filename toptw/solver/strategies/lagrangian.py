@@ -26,6 +26,7 @@ from toptw.search.worker import Effort
 from toptw.solver.phases.chains import RegionChain, WholeChain, anneal_step, new_chain
 from toptw.solver.phases.packing import Packer
 from toptw.solver.state import SearchState
+from toptw.solver.strategies.shortening import is_decided_by_costs, polish_by_rerouting
 
 _LEAST_TURN, _STOPS_PER_ITERATION = 16, 80  # setting a turn up takes longer among more stops
 _DRAWS = 1500
@@ -33,6 +34,7 @@ _IDLE_SHARE = 0.25
 _TRAVEL_SHARE = 0.08  # of its usual weight, since the multipliers already put a value on time
 
 _FEWEST_VEHICLES = 5
+_SLOWER_WITHOUT_TABLE = 3  # each turn then measures some legs to every stop
 _EPOCH_GROWTH = 5
 _FEWEST_ROUNDS = 120  # in an epoch; multipliers need about so many to settle
 _OPENING_ITERATIONS_PER_STOP, _MOST_OPENING_SHARE = 5, 0.1
@@ -83,7 +85,8 @@ def search_with_multipliers(state: SearchState, packer: Packer, bound: Callable[
             bound()
         state.multipliers = heuristic.multipliers
         if agreed:
-            _polish(state, agreed, epoch_ends, packer, bound)
+            polish = polish_by_rerouting if is_decided_by_costs(state, agreed) else _polish
+            polish(state, agreed, epoch_ends, packer, bound)
 
 
 class LagrangianHeuristic:
@@ -223,6 +226,7 @@ def _vehicles_in_play(state: SearchState) -> float:
 def _shortest_epoch(state: SearchState) -> float:
     """As a share of the run."""
     turns = _FEWEST_ROUNDS * _vehicles_in_play(state)
+    turns *= 1 if state.space.has_table else _SLOWER_WITHOUT_TABLE
     return turns * _iterations_per_turn(state.problem.stop_count) / state.expected_iterations()
 
 

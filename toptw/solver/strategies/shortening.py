@@ -9,6 +9,7 @@ from math import sqrt
 import numpy as np
 
 from toptw.model.objective import rank
+from toptw.model.rules import UNLIMITED
 from toptw.plans.solution import FlatPlan, Solution
 from toptw.search.space import Scales
 from toptw.search.travel.enumeration import best_by_enumeration
@@ -33,9 +34,10 @@ _PHASE = "shortening"
 _FIRST = Effort(iterations=100, hot=0.35, cold=0.04)
 _ROUND = Effort(iterations=4, hot=0.8, cold=0.06)  # for each pair of visits
 _POLISH = Effort(iterations=60, hot=0.2, cold=0.03)
+_LAST_POLISH, _LAST_POLISH_SHARE = Effort(iterations=0, hot=0.06, cold=0.03), 0.15
 _QUENCH = Effort(iterations=10, hot=0.4, cold=0.08)
 _DETOUR = Effort(iterations=100, hot=0.3, cold=0.05)  # in typical stops
-_LEAST_ROUND, _LEAST_QUENCH = 2000, 200
+_LEAST_ROUND, _LEAST_QUENCH, _MOST_IN_A_STEP = 2000, 200, 2500
 _LONGEST_STRING, _QUENCH_STRINGS = 10, (1, 2, 1, 4, 2)
 _QUENCH_SHARE, _QUENCH_SHARE_OTHERWISE = 2.0, 0.5  # of a round, with rerouting and without
 _PRICES, _FULL_PRICE = (4.0, 12.0), 1e3  # the least, at a round's start and end
@@ -46,7 +48,8 @@ _LAST_ROUND_BEGINS_BY, _ROUNDS_END_AT = 0.85, 0.9  # the rest is for a partition
 _KEEP_BEST_FROM = 0.9  # until then a step returns its last solution, so the annealing carries on
 _REMEMBERED_BELOW = 0.2  # hotter routes slow the LP, and are hardly ever chosen
 _MOST_VISITS_QUENCHED = 50
-_MOST_STOPS_WHOLE, _NEARLY_ALL = 1000, 0.9
+_MOST_STOPS_WHOLE = 1000
+_NEARLY_ALL, _DECISIVE_COSTS = 0.9, 0.5  # shares of the stops, and of the usual temperature
 _FEWEST_REROUTED, _FEWEST_IF_SOME_DO_NOT_FIT = 13, 50  # others are spared its compilation
 
 _VISITS_WITHOUT_PATIENCE, _VISITS_FOR_ALL_THE_TIME, _PATIENCE_EXPONENT = 4, 80, 2.2
@@ -58,7 +61,7 @@ _NEGLIGIBLE = 1e-5  # of the travel
 def serves_all_at_a_cost(state: SearchState) -> bool:
     """Or nearly all, with a vehicle to spare."""
     best, problem = state.best, state.problem
-    least = _NEARLY_ALL if best.route_count < len(problem.vehicle_type) else 1
+    least = _NEARLY_ALL if _has_room(state, best) else 1
     is_all = len(best.visited) >= least * problem.stop_count
     return (
         is_all and bool(state.incumbent.complete) and state.space.has_costs and _can_reroute(state)
@@ -72,6 +75,33 @@ def search_by_rerouting(state: SearchState, packer: Packer, bound: Callable[[], 
     rounds.begin()
     while not state.finished:
         rounds.go_on()
+
+
+def is_decided_by_costs(state: SearchState, plan: Solution) -> bool:
+    """Whether it is what a leg costs that keeps stops out of the plan."""
+    space = state.space
+    if not state.settings.search.shortening:
+        return False
+    if not (
+        space.has_costs and plan.route_count and _has_room(state, plan) and _can_reroute(state)
+    ):
+        return False
+    return space.cost_scales(plan).temperature > _DECISIVE_COSTS * space.scales(plan).temperature
+
+
+def polish_by_rerouting(
+    state: SearchState, start: Solution, ends: float, packer: Packer, bound: Callable[[], None]
+) -> None:
+    """Until that share of the run. It ends on the best plan, be that an earlier or a packed one."""
+
+    def between_steps() -> None:
+        packer.pack_if_due()
+        bound()
+
+    rounds = _Rounds(state, state.space.cost_scales, lambda: state.finished, between_steps)
+    rounds.reroute(np.arange(state.space.stop_count))
+    rounds.anneal_from(start, _FIRST, ends - _LAST_POLISH_SHARE * (ends - state.share_done))
+    rounds.anneal_from(state.best, _LAST_POLISH, ends)
 
 
 def shorten_travel(state: SearchState) -> None:
@@ -118,6 +148,13 @@ def _is_solved_by_enumeration(state: SearchState) -> bool:
         if solution.rank > state.best.rank:
             state.adopt(solution, _PHASE)
         return solution.worth == worth == state.best.worth
+
+
+def _has_room(state: SearchState, plan: Solution) -> bool:
+    """A vehicle is spare, and no limit on the whole plan could keep it at home."""
+    rules = state.problem.rules
+    is_limited = bool(rules and len(rules.plan_wide))
+    return plan.route_count < len(state.problem.vehicle_type) and not is_limited
 
 
 def _can_reroute(state: SearchState) -> bool:
@@ -176,6 +213,11 @@ class _Rounds:
         self._best = self._partitioner.pack_if_due() or self._best
         self._anneal(_POLISH.stretched(self._visits))
 
+    def anneal_from(self, start: Solution, temperatures: Effort, ends: float) -> None:
+        if ends > self._state.share_done:
+            self._best = start
+            self._anneal(replace(temperatures, iterations=UNLIMITED), ends)
+
     def detour(self) -> None:
         """The search for profit, which may come back to the same profit with other stops."""
         chain = new_chain(self._state, _PHASE, start=self._best)
@@ -227,7 +269,7 @@ class _Rounds:
     ) -> None:
         """If the run would reach the share `ends` too soon, it cools faster."""
         state, before = self._state, self._state.best
-        length, share = min(chain.iterations, effort.iterations), 0.0
+        length, share = min(chain.iterations, effort.iterations, _MOST_IN_A_STEP), 0.0
         began, first = state.share_done, state.progress.iterations
 
         def temperature(share: float) -> float:
