@@ -37,11 +37,12 @@ _POLISH = Effort(iterations=60, hot=0.2, cold=0.03)
 _LAST_POLISH, _LAST_POLISH_SHARE = Effort(iterations=0, hot=0.06, cold=0.03), 0.15
 _QUENCH = Effort(iterations=10, hot=0.4, cold=0.08)
 _DETOUR = Effort(iterations=100, hot=0.3, cold=0.05)  # in typical stops
-_LEAST_ROUND, _LEAST_QUENCH, _MOST_IN_A_STEP = 2000, 200, 2500
+_LEAST_ROUND, _LEAST_QUENCH = 2000, 200
 _LONGEST_STRING, _QUENCH_STRINGS = 10, (1, 2, 1, 4, 2)
 _QUENCH_SHARE, _QUENCH_SHARE_OTHERWISE = 2.0, 0.5  # of a round, with rerouting and without
 _PRICES, _FULL_PRICE = (4.0, 12.0), 1e3  # the least, at a round's start and end
 
+_MOST_DETOUR_SHARE = 0.1  # of the time left
 _FEW_ROUNDS, _MOST_STRETCH = 4, 3.0
 _ITERATIONS_TO_MELT = 1000  # a run with fewer for each visit begins cooler
 _LAST_ROUND_BEGINS_BY, _ROUNDS_END_AT = 0.85, 0.9  # the rest is for a partitioning and a polish
@@ -222,7 +223,8 @@ class _Rounds:
         """The search for profit, which may come back to the same profit with other stops."""
         chain = new_chain(self._state, _PHASE, start=self._best)
         effort = _DETOUR.stretched(self._visits).at_most(self._length)
-        self._cool(chain, effort, 1.0, None, lambda _: anneal_step)
+        ends = 1 - (1 - _MOST_DETOUR_SHARE) * (1 - self._state.share_done)
+        self._cool(chain, effort, ends, None, lambda _: anneal_step)
         if self._ceilings is not None:
             self.reroute(self._best.visited)
 
@@ -269,7 +271,7 @@ class _Rounds:
     ) -> None:
         """If the run would reach the share `ends` too soon, it cools faster."""
         state, before = self._state, self._state.best
-        length, share = min(chain.iterations, effort.iterations, _MOST_IN_A_STEP), 0.0
+        length, share = min(chain.iterations, effort.iterations), 0.0
         began, first = state.share_done, state.progress.iterations
 
         def temperature(share: float) -> float:
