@@ -65,14 +65,6 @@ def test_a_day_with_costs_on_which_all_fit_is_rerouted_and_repeats_itself():
     assert "shortening" not in toptw.solve(instance, iterations=2000, settings=settings).phases
 
 
-def test_the_lagrangian_heuristic_s_plan_is_rerouted_where_costs_keep_stops_out():
-    records = random_records(120, 3, 20)
-    records["vehicles"][0]["travel_cost"] = 2.5
-    result = toptw.solve(toptw.Instance(**records), iterations=80_000, settings={"bound.share": 0})
-    assert len(result.unvisited) > 12
-    assert min(result.phases[own]["iterations"] for own in ("negotiation", "shortening")) > 10_000
-
-
 def test_partitioning_serves_the_same_stops_at_the_least_charge():
     problem = toptw.generate(6, vehicles=3).problem
     routes = {

@@ -11,7 +11,7 @@ import numpy as np
 from toptw.budget import Budget
 from toptw.mip.packing import PackingModel, spare_vehicles
 from toptw.mip.packing_lp import Amounts, relax
-from toptw.model.arrays import Ints
+from toptw.model.arrays import Flags, Ints
 from toptw.model.problem import Problem
 from toptw.pools.route_table import RouteTable
 
@@ -44,7 +44,7 @@ class Partitioning:
 
     def repartition(
         self,
-        is_freed: np.ndarray,
+        is_freed: Flags,
         most_columns: int,
         budget: Budget,
         customise: Callable[[PackingModel], None],
@@ -68,8 +68,8 @@ class Partitioning:
         wanted = int(table.profit[self.chosen].sum()) + 1
         packing = model.solve(budget, least_profit=wanted, nodes=_MOST_NODES)
         self.columns, self.nodes = max(self.columns, len(offered)), self.nodes + packing.nodes
-        routes = packing.routes
-        if routes is None or self._charges[routes].sum() >= self._charges[freed].sum():
+        new = packing.routes
+        if new is None or self._charges[new].sum() >= self._charges[freed].sum():
             return False
-        self.chosen = np.concatenate([kept, routes])
+        self.chosen = np.concatenate([kept, new])
         return True

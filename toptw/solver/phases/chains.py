@@ -48,7 +48,7 @@ class WholeChain:
         state, stops = self._state, np.arange(self._state.space.stop_count)
         for at, solution in enumerate(self._solutions):
             job = state.new_job(effort, scales)
-            work = partial(_call, search, solution.flat, job, Part(at, stops))
+            work = partial(call_step, search, solution.flat, job, Part(at, stops))
             state.workers.submit(work, partial(self._receive, at, keep_last))
         state.workers.drain()
 
@@ -92,7 +92,7 @@ class RegionChain:
         self._scales, self._routes_changed = state.space.scales(state.best), 0
 
 
-def _call(search: Step, start: FlatPlan, job: Job, part: Part, worker: Worker) -> JobResult:
+def call_step(search: Step, start: FlatPlan, job: Job, part: Part, worker: Worker) -> JobResult:
     return search(worker, start, job, part)
 
 

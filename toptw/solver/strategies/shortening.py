@@ -22,6 +22,7 @@ from toptw.solver.phases.chains import (
     Step,
     WholeChain,
     anneal_step,
+    call_step,
     new_chain,
 )
 from toptw.solver.phases.packing import Packer, Partitioner
@@ -300,7 +301,7 @@ class _Rounds:
         ):
             if not self._is_over():
                 step, job = self._new_step()(_FULL_PRICE, longest), state.new_job(effort, scales)
-                work = partial(step, start=state.builder.nothing, job=job, part=part)
+                work = partial(call_step, step, state.builder.nothing, job, part)
                 state.workers.submit(work, partial(state.receive, _PHASE))
         self._carry_on(before)
 
