@@ -9,9 +9,11 @@ toptw, and puts plainness before speed. The pages beside it specify what it read
 2. The rules: which routes and plans are allowed, and what they cost (README.md, full-rules.md).
 3. A search for the routes that net more than a threshold.
 4. The tree, with one function for each kind of node (certificate.md).
-5. The certificate as a whole.
+5. What only some proofs use: a count of stops, tours (tour.md) and symmetry (symmetry.md).
+6. The certificate as a whole.
 
-Floats only measure great circles and read a matrix. All else is whole numbers and fractions.
+The argument is in `leaf`, so begin there. Without the full rules, part 2 only checks the plan, and
+a bound rests on parts 1, 3 and 4. Floats only measure great circles and read a matrix.
 """
 
 import hashlib
@@ -23,17 +25,11 @@ from bisect import bisect_left, insort
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from datetime import date
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from heapq import heappop, heappush
-from itertools import (
-    accumulate,
-    combinations,
-    combinations_with_replacement,
-    pairwise,
-    permutations,
-    product,
-)
+from itertools import accumulate, combinations, pairwise, permutations, product
 from operator import add, le
 from pathlib import Path
 from typing import NamedTuple
@@ -348,9 +344,7 @@ class Leg(NamedTuple):
 
 class Call(NamedTuple):
     takes: int
-    windows: list[
-        tuple[int, int, int]
-    ]  # the first and the last start, and the last that is on time
+    windows: list[tuple[int, int, int]]  # the first start, the last, and the last that is on time
     late_rate: int
 
 
@@ -407,7 +401,8 @@ class Instance:
         self.has_full_rules = (
             self.has_fine_costs
             or any(one.has_traffic or one.reloads or one.breaks_float for one in self.fleet)
-            or any(one.collects or (one.pickup, one.after) != (None, None) for one in self.stops)
+            or any((one.pickup, one.after) != (None, None) for one in self.stops)
+            or any(s.collects.get(key) for s in self.stops for v in self.fleet for key in v.limits)
         )
         if any(stop.after is not None for stop in self.stops):
             days = day_numbers([name(one.get("day", "")).lower() for one in fleet])
@@ -619,26 +614,26 @@ class Route:
         ways = [Way(0, leaves, 0, (0,))]
         for taken, (opens, _, takes) in enumerate([] if vehicle.breaks_float else breaks, 1):
             ways += [Way(taken, leaves, 0, (0,))] if opens + takes <= leaves else []  # at home
-        home = Call(
-            0, [(0, min(vehicle.ends, leaves + vehicle.max_duration) + vehicle.overtime, 0)], 0
-        )
-        for leg, call in zip(self.legs, [*self.calls, home], strict=True):
+        due = min(vehicle.ends, leaves + vehicle.max_duration) + vehicle.overtime
+        for leg, call in zip(self.legs, [*self.calls, Call(0, [(0, due, 0)], 0)], strict=True):
             setting_out = [way._replace(driven=(*way.driven, way.driven[-1])) for way in ways]
             ways = []
             for way in setting_out:
                 for on in self.along(way, leg.time, breaks, is_rounded):
-                    for opens, closes, due in call.windows:
-                        start = max(on.clock, opens)
-                        if start <= closes and start + call.takes <= deadlines[on.taken]:
-                            fine = max(0, start - due) * call.late_rate if call.late_rate else 0
-                            ways.append(
-                                on._replace(clock=start + call.takes, fines=on.fines + fine)
-                            )
+                    ways += self.served(on, call, deadlines[on.taken])
             ways = self.undominated(ways)
         for way in ways:
             if way.driven[-1] <= vehicle.max_travel:
                 timed = way.fines + self.cost_of_time(way.clock, way.clock - leaves)
                 yield timed, [after - before for before, after in pairwise(way.driven)]
+
+    def served(self, way: Way, call: Call, deadline):
+        """In each window that is still open, if the call is then over by the deadline."""
+        for opens, closes, due in call.windows:
+            start = max(way.clock, opens)
+            if start <= closes and start + call.takes <= deadline:
+                fine = max(0, start - due) * call.late_rate if call.late_rate else 0
+                yield way._replace(clock=start + call.takes, fines=way.fines + fine)
 
     def along(self, way: Way, left, breaks: list, is_rounded: bool):
         """Each way to drive what is `left` of a leg, with any number of further breaks."""
@@ -742,10 +737,9 @@ def profit_and_travel(instance: Instance, plan: list[list[str]]) -> tuple[int, i
     routes, day_of, profit = [], {}, instance.base_profit
     for vehicle, ids in zip(vehicles, plan, strict=False):
         places = tuple(instance.index.get(name(one)) for one in typed(ids, list))
-        kinds = (
-            "s" if at in vehicle.stops else "r" if at == vehicle.reload_at else "?" for at in places
-        )
-        require(re.fullmatch("(s(r?s)*)?", "".join(kinds)), f"{vehicle.id} may not call at {ids}")
+        letters = {vehicle.reload_at: "r"} | dict.fromkeys(vehicle.stops, "s")
+        pattern = "".join(letters.get(place, "?") for place in places)  # reloads between stops
+        require(re.fullmatch("(s(r?s)*)?", pattern), f"{vehicle.id} may not call at {ids}")
         routes += [Route(vehicle, places)] if places else []
     for route in routes:
         cost = route.real_cost() if route.can_begin() and route.can_end() else NEVER
@@ -851,7 +845,7 @@ class Network:
         loss = self.claim.worth(cost, 0) // PER_RATE - self.claim.worth(0, travel)
 
         breaks = [] if vehicle.breaks_float else vehicle.breaks
-        for before, after in combinations_with_replacement(range(len(breaks) + 1), 2):
+        for before, after in ((a, b) for b in range(len(breaks) + 1) for a in range(b + 1)):
             rest, earliest, latest = 0, -NEVER, NEVER
             for opens, closes, takes in breaks[before:after]:
                 latest, earliest = min(latest, closes - rest), opens + takes + service
@@ -912,9 +906,8 @@ class Network:
             cuts = heeds.cuts_at.get(node[0], 0)
             lack, begun = lack + heeds.price(begun & cuts), begun ^ cuts
             seen |= 0 if node == HOME else 1 << node[0]
-            for _, head, takes, earliest, latest, _, places, more, _, value, passed in leaving[
-                node
-            ]:
+            for step in leaving[node]:
+                _, head, takes, earliest, latest, _, places, more, _, value, passed = step
                 stop, ends = head[0], max(clock + takes, earliest)
                 if clock > latest or (stop >= 0 and seen >> stop & 1):
                     continue
@@ -1122,17 +1115,15 @@ class Duals:
     """A leaf's dual solution. Nets are counted in parts of a tick, so that they are whole."""
 
     def __init__(self, claim: Claim, leaf: dict) -> None:
-        keys = "reduced_profits vehicle_duals plan_duals cuts relaxed hints cap_duals grid"
-        self.claim, self.leaf = claim, (leaf := record(leaf, keys + " tour stop_count"))
+        keys = "reduced_profits vehicle_duals plan_duals stop_count cuts relaxed"
+        self.claim, self.leaf = claim, (leaf := record(leaf, keys + " hints cap_duals grid tour"))
         self.is_relaxed = typed(leaf.get("relaxed", False), bool)
         per_unit, self.per_tick = claim.unit.as_integer_ratio()
         self.per_loss = 0 if self.is_relaxed else self.per_tick
         self.gains = [dual * per_unit for dual in leaf["reduced_profits"]]
         self.most = [dual * per_unit for dual in leaf["vehicle_duals"]]
         sizes = len(claim.profits), len(claim.networks)
-        require(
-            (len(self.gains), len(self.most)) == sizes, "it needs a value for each stop and type"
-        )
+        require((len(self.gains), len(self.most)) == sizes, "it needs a value for each row")
         self.plan = [dual * per_unit for dual in leaf.get("plan_duals", [])]
         cuts = [record(cut, "stops dual memory arcs") for cut in leaf.get("cuts", [])]
         self.cuts = [(set(c["stops"]), c["dual"] * per_unit, c.get("memory", [])) for c in cuts]
@@ -1230,83 +1221,6 @@ def plan_rows(instance: Instance, count: int) -> list[tuple[dict, int]]:
     raise RejectedError("it needs one dual value for each row of the plan")
 
 
-def count_row(instance: Instance, case: Case, count: dict) -> tuple[dict, int]:
-    """No plan serves more stops than the lightest ones that fit a weighted sum of its limits."""
-    weights, stops = count["weights"], frozenset().union(*case.usable)
-    require(min([count["dual"], *weights]) >= 0, "its count has a negative number")
-    rows = [*zip(plan_rows(instance, len(weights) + len(instance.choices)), weights, strict=False)]
-    parts = sorted(sum(weight * entries[stop] for (entries, _), weight in rows) for stop in stops)
-    return dict.fromkeys(stops, 1), sum(total <= sum(weights) for total in accumulate(parts))
-
-
-def tour_caps(vehicle: Vehicle) -> list[tuple[int, int, dict]]:
-    """As README.md numbers them: each a limit, whether travel counts, and what each visit takes."""
-    instance, stops = vehicle.instance, dict(enumerate(vehicle.instance.stops))
-    ends, longest = vehicle.last_moment, vehicle.max_duration + vehicle.overtime
-    over_by = [*(min(closes, ends) for _, closes, _ in vehicle.breaks), ends]
-    rested = accumulate((takes for _, _, takes in vehicle.breaks), initial=vehicle.begins)
-    work = min(longest, max(a - b for a, b in zip(over_by, rested, strict=True)))
-    caps = [(work, 1, {at: vehicle.call(at, False).takes for at in vehicle.stops})]
-    caps.append((min(work, vehicle.max_travel), 1, {}))
-    caps.append((min(vehicle.max_stops, len(stops)), 0, dict.fromkeys(stops, 1)))
-    for key in sorted({*vehicle.limits, *instance.limits}):
-        if uses := {at: stop.uses[key] for at, stop in stops.items() if key in stop.uses}:
-            caps.append((vehicle.limits.get(key, NEVER), 0, uses))
-    return caps
-
-
-def tour_bound(claim: Claim, case: Case, duals: Duals) -> int:
-    """No route of a single vehicle nets more, as tour.md shows. The depot is the node -1."""
-    tour, (vehicle, *others) = (
-        record(duals.leaf["tour"], "leaving entering caps cuts"),
-        claim.instance.fleet,
-    )
-    require(vehicle.count == 1 and not others, "a tour bounds a single vehicle only")
-    unit, nodes = claim.unit.numerator, case.usable[0] | {-1}
-    keys = "leaving", "entering", "caps"
-    leaving, entering, worths = ([dual * unit for dual in tour[key]] for key in keys)
-    cuts = [record(cut, "stops dual teeth") for cut in tour.get("cuts", [])]
-    require(min([0, *worths, *(cut["dual"] for cut in cuts)]) == 0, "a dual value is negative")
-    leaving[-1] -= claim.worth(vehicle.fixed_cost, 0) * duals.per_loss  # which a first step loses
-
-    total, legs = leaving[-1] + entering[-1] + sum(worths), {}
-    visits = {stop: duals.gains[stop] + leaving[stop] + entering[stop] for stop in nodes - {-1}}
-    for (tail, _), (head, _), *_, loss, _ in claim.networks[0].steps:
-        if tail in nodes and head in nodes:
-            gain = -loss * duals.per_loss - leaving[tail] - entering[head]
-            legs[tail, head] = max(gain, legs.get((tail, head), gain))
-    for worth, (most, per_travel, uses) in zip(worths, tour_caps(vehicle), strict=False):
-        for stop in visits:
-            visits[stop] -= worth * uses.get(stop, 0) // max(most, 1)
-        for tail, head in legs if worth and per_travel else ():
-            ends = vehicle.start if tail < 0 else tail, vehicle.end if head < 0 else head
-            legs[tail, head] -= worth * vehicle.leg(*ends).time // max(most, 1)
-    for cut in cuts:
-        inside, flat, dual = set(cut["stops"]), cut.get("teeth", []), cut["dual"] * unit
-        teeth = set(zip(flat[::2], flat[1::2], strict=True))
-        is_sound = all((one in inside) != (other in inside) for one, other in teeth)
-        require(is_sound and min([*inside, *flat]) >= 0, "a cut has a wrong stop or tooth")
-        total += dual * (len(teeth) // 2)
-        for stop in visits.keys() & inside - set(() if teeth else cut["stops"][:1]):
-            visits[stop] += dual
-        for leg in legs.keys() & {*permutations(inside, 2), *teeth, *(one[::-1] for one in teeth)}:
-            legs[leg] -= dual
-
-    forced, best = set(), {}
-    for on, first, second, yes in (one for one in case.decisions if one[0] in ("arc", "edge")):
-        forced |= {frozenset((first, second))} if yes else set()
-        if not yes:
-            legs.pop((first, second), None)
-        if yes == (on == "arc"):
-            legs.pop((second, first), None)
-    for leg, gain in legs.items():  # a route drives between two stops once at most
-        key = leg if -1 in leg else frozenset(leg)
-        best[key] = max(gain, best.get(key, gain))
-    total += sum(gain for key, gain in best.items() if gain > 0 or key in forced)
-    total += sum(gain for stop, gain in visits.items() if gain > 0 or stop in case.served)
-    return total if forced <= best.keys() else duals.most[0]  # else there is no route
-
-
 def branch(claim: Claim, case: Case, node: dict) -> list[Case]:
     """Every plan lies on one of its two sides."""
     on, first, second = node["on"], node["first"], record(node, "on first second").get("second", 0)
@@ -1365,6 +1279,84 @@ def exhaustion(claim: Claim, case: Case, node: dict) -> list[Case]:
     return []
 
 
+# ---- 5. What only some proofs use ----------------------------------------------------------------
+
+
+def count_row(instance: Instance, case: Case, count: dict) -> tuple[dict, int]:
+    """No plan serves more stops than the lightest ones that fit a weighted sum of its limits."""
+    weights, stops = count["weights"], frozenset().union(*case.usable)
+    require(min([count["dual"], *weights]) >= 0, "its count has a negative number")
+    rows = [*zip(plan_rows(instance, len(weights) + len(instance.choices)), weights, strict=False)]
+    parts = sorted(sum(weight * entries[stop] for (entries, _), weight in rows) for stop in stops)
+    return dict.fromkeys(stops, 1), sum(total <= sum(weights) for total in accumulate(parts))
+
+
+def tour_caps(vehicle: Vehicle) -> list[tuple[int, int, dict]]:
+    """As README.md numbers them: each a limit, whether travel counts, and what each visit takes."""
+    instance, stops = vehicle.instance, dict(enumerate(vehicle.instance.stops))
+    ends, longest = vehicle.last_moment, vehicle.max_duration + vehicle.overtime
+    over_by = [*(min(closes, ends) for _, closes, _ in vehicle.breaks), ends]
+    rested = accumulate((takes for _, _, takes in vehicle.breaks), initial=vehicle.begins)
+    work = min(longest, max(a - b for a, b in zip(over_by, rested, strict=True)))
+    caps = [(work, 1, {at: vehicle.call(at, False).takes for at in vehicle.stops})]
+    caps.append((min(work, vehicle.max_travel), 1, {}))
+    caps.append((min(vehicle.max_stops, len(stops)), 0, dict.fromkeys(stops, 1)))
+    for key in sorted({*vehicle.limits, *instance.limits}):
+        if uses := {at: stop.uses[key] for at, stop in stops.items() if key in stop.uses}:
+            caps.append((vehicle.limits.get(key, NEVER), 0, uses))
+    return caps
+
+
+def tour_bound(claim: Claim, case: Case, duals: Duals) -> int:
+    """No route of a single vehicle nets more, as tour.md shows. The depot is the node -1."""
+    tour, (vehicle, *others) = duals.leaf["tour"], claim.instance.fleet
+    require(vehicle.count == 1 and not others, "a tour bounds a single vehicle only")
+    record(tour, "leaving entering caps cuts")
+    unit, nodes = claim.unit.numerator, case.usable[0] | {-1}
+    keys = "leaving", "entering", "caps"
+    leaving, entering, worths = ([dual * unit for dual in tour[key]] for key in keys)
+    cuts = [record(cut, "stops dual teeth") for cut in tour.get("cuts", [])]
+    require(min([0, *worths, *(cut["dual"] for cut in cuts)]) == 0, "a dual value is negative")
+    leaving[-1] -= claim.worth(vehicle.fixed_cost, 0) * duals.per_loss  # which a first step loses
+
+    total, legs = leaving[-1] + entering[-1] + sum(worths), {}
+    visits = {stop: duals.gains[stop] + leaving[stop] + entering[stop] for stop in nodes - {-1}}
+    for (tail, _), (head, _), *_, loss, _ in claim.networks[0].steps:
+        if tail in nodes and head in nodes:
+            gain = -loss * duals.per_loss - leaving[tail] - entering[head]
+            legs[tail, head] = max(gain, legs.get((tail, head), gain))
+    for worth, (most, per_travel, uses) in zip(worths, tour_caps(vehicle), strict=False):
+        for stop in visits:
+            visits[stop] -= worth * uses.get(stop, 0) // max(most, 1)
+        for tail, head in legs if worth and per_travel else ():
+            ends = vehicle.start if tail < 0 else tail, vehicle.end if head < 0 else head
+            legs[tail, head] -= worth * vehicle.leg(*ends).time // max(most, 1)
+    for cut in cuts:
+        inside, flat, dual = set(cut["stops"]), cut.get("teeth", []), cut["dual"] * unit
+        teeth = set(zip(flat[::2], flat[1::2], strict=True))
+        is_sound = all((one in inside) != (other in inside) for one, other in teeth)
+        require(is_sound and min([*inside, *flat]) >= 0, "a cut has a wrong stop or tooth")
+        total += dual * (len(teeth) // 2)
+        for stop in visits.keys() & inside - set(() if teeth else cut["stops"][:1]):
+            visits[stop] += dual
+        for leg in legs.keys() & {*permutations(inside, 2), *teeth, *(one[::-1] for one in teeth)}:
+            legs[leg] -= dual
+
+    forced, best = set(), {}
+    for on, first, second, yes in (one for one in case.decisions if one[0] in ("arc", "edge")):
+        forced |= {frozenset((first, second))} if yes else set()
+        if not yes:
+            legs.pop((first, second), None)
+        if yes == (on == "arc"):
+            legs.pop((second, first), None)
+    for leg, gain in legs.items():  # a route drives between two stops once at most
+        key = leg if -1 in leg else frozenset(leg)
+        best[key] = max(gain, best.get(key, gain))
+    total += sum(gain for key, gain in best.items() if gain > 0 or key in forced)
+    total += sum(gain for stop, gain in visits.items() if gain > 0 or stop in case.served)
+    return total if forced <= best.keys() else duals.most[0]  # else there is no route
+
+
 def symmetry(claim: Claim, case: Case, node: dict) -> list[Case]:
     """Some best plan uses only the first of any twins, and keeps the order of each site."""
     instance, networks, usable, ranges = claim.instance, claim.networks, case.usable, case.ranges
@@ -1390,11 +1382,8 @@ def symmetry(claim: Claim, case: Case, node: dict) -> list[Case]:
 
 def keep_order(network: Network, rows: list[list[int]], once: bool) -> None:
     """Checks a site as symmetry.md says, and leaves the network only the steps in its order."""
-    vehicle, instance, site = (
-        network.vehicle,
-        network.vehicle.instance,
-        [a for r in rows for a in r],
-    )
+    vehicle, instance = network.vehicle, network.vehicle.instance
+    site = [stop for row in rows for stop in row]
     limited = {*instance.limits, *(key for one in instance.fleet for key in one.limits)}
     visits, traits, stops = {}, {}, range(len(instance.stops))
     for at in network.stops:  # a window is when a visit can begin, and when it must be over
@@ -1438,12 +1427,11 @@ def keep_order(network: Network, rows: list[list[int]], once: bool) -> None:
             network.steps[at] = step._replace(passed=(after, before))
 
 
+# ---- 6. The certificate --------------------------------------------------------------------------
+
 KINDS = {"on": branch, "enumeration": enumeration, "exhaustion": exhaustion, "sites": symmetry}
 KINDS |= {"vehicle_duals": leaf}
 """By a key that tells them apart. Each checks its node, and returns the cases of its subtrees."""
-
-
-# ---- 5. The certificate --------------------------------------------------------------------------
 
 
 class Verdict(NamedTuple):
@@ -1461,14 +1449,7 @@ def verify(instance_text: str, proof_text: str) -> Verdict:
         instance = Instance(json.loads(instance_text, object_pairs_hook=without_doubles))
         proof = json.loads(proof_text, parse_float=no_float, parse_constant=no_float)
         return check(instance, proof)
-    except (
-        ArithmeticError,
-        AttributeError,
-        LookupError,
-        RecursionError,
-        TypeError,
-        ValueError,
-    ) as error:
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         raise RejectedError(f"a file is not as the format has it: {error!r}{ADVICE}") from None
 
 
@@ -1506,19 +1487,13 @@ def check(instance: Instance, proof: dict) -> Verdict:
         grain = math.gcd(*{one.time(*arc) for one in instance.fleet for arc in arcs} - {NEVER}) or 1
         # A plan with this profit and less travel would travel at most `shorter`, and be worth more.
         shorter = (travel_bound - 1) // grain * grain
-        Claim(
-            instance, part, weight * (profit - instance.base_profit) - shorter - 1, weight
-        ).check()
+        most = weight * (profit - instance.base_profit) - shorter - 1
+        Claim(instance, part, most, weight).check()
     return Verdict(bound, profit, travel_bound, travel)
 
 
 def in_words(verdict: Verdict) -> str:
-    bound, profit, travel_bound, travel = (
-        f"{'-' * (amount < 0)}{abs(amount) // TICKS}.{abs(amount) % TICKS:06}".rstrip("0").rstrip(
-            "."
-        )
-        for amount in (own or 0 for own in verdict)
-    )
+    bound, profit, travel_bound, travel = (f"{Decimal(own or 0) / TICKS:f}" for own in verdict)
     if verdict.bound is None:
         return "no plan serves all required stops"
     if verdict.profit is None:
@@ -1528,9 +1503,7 @@ def in_words(verdict: Verdict) -> str:
     text = f"the plan's profit of {profit} is optimal; "
     if verdict.travel_bound is None:
         return text + "nothing is claimed of its travel"
-    return (
-        text + f"it travels {travel}, and no plan of that profit travels less than {travel_bound}"
-    )
+    return text + f"it travels {travel}, and none of that profit travels less than {travel_bound}"
 
 
 def main(arguments: list[str]) -> int:
@@ -1538,12 +1511,9 @@ def main(arguments: list[str]) -> int:
         require(len(arguments) == 2, "the usage is: python verify.py INSTANCE.json PROOF")
         texts = [Path(path).read_text(encoding="utf-8-sig") for path in arguments]
         print(f"verified: {in_words(verify(*texts))}")
-    except (RejectedError, OSError, UnicodeError, MemoryError) as error:
-        print(
-            f"rejected: {error or type(error).__name__}".encode(
-                "ascii", "backslashreplace"
-            ).decode()
-        )
+    except (RejectedError, OSError, UnicodeError, MemoryError, RecursionError) as error:
+        sys.stdout.reconfigure(errors="backslashreplace")
+        print(f"rejected: {str(error) or type(error).__name__}")
         return 1
     return 0
 

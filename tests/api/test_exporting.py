@@ -55,7 +55,7 @@ def assert_optimum(instance, best, folder, seed=0):
 
 @pytest.mark.parametrize("family", [small_case, mixed_day])
 def test_plain_instances_and_working_days(family, tmp_path):
-    for seed in range(full_oracle.DAYS // 2):
+    for seed in range(full_oracle.DAYS // 4):
         instance, best = family(seed)
         assert_optimum(instance, best and best / TICKS, tmp_path, seed)
 

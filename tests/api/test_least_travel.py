@@ -63,7 +63,7 @@ def plain_day(seed):
 @pytest.mark.parametrize("make", [plain_day, day_oracle.random_day])
 def test_it_proves_the_least_travel_of_brute_force(make):
     shortened = 0
-    for seed in range(20):
+    for seed in range(full_oracle.DAYS // 4):
         instance = toptw.Instance(**(records := make(seed)))
         result, best = certified(instance), day_oracle.best_plan(records)
         if best is None:
@@ -77,7 +77,7 @@ def test_it_proves_the_least_travel_of_brute_force(make):
 
 def test_under_the_full_rules():
     rules = [rule for rule in full_oracle.RULES if rule != "traffic"]
-    for seed in range(16):
+    for seed in range(full_oracle.DAYS // 5):
         records = full_oracle.random_day(seed, 5, Random(seed).sample(rules, 4))
         records |= {"serve_most": False} | ({"balance": 0.2} if records.get("balance") else {})
         if found := full_oracle.best_plan(records):

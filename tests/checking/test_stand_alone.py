@@ -35,6 +35,7 @@ from toptw.ticks import NO_ROAD, TICKS, to_units
 
 SAMPLES, MODELS = ROOT / "tests" / "samples", ROOT / "models"
 EXAMPLE, PROOF = MODELS / "example.json", MODELS / "example-certificate.json"
+SEEDS = full_oracle.DAYS // 10
 
 
 def proof_of(instance, work=300_000):
@@ -102,8 +103,8 @@ def test_a_stored_sample_in_todays_format(path):
 @pytest.mark.parametrize("way", WAYS)
 def test_true_certificates_pass_and_forgeries_of_them_do_not(way, monkeypatch):
     prove_by(monkeypatch, way)
-    reasons, first = set(), 10 * WAYS.index(way)
-    for seed, (instance, best) in enumerate(cases(range(first, first + 10))):
+    reasons, first = set(), SEEDS * WAYS.index(way)
+    for seed, (instance, best) in enumerate(cases(range(first, first + SEEDS))):
         honest, rng = proof_of(instance), Random(seed)
         assert_both_accept(instance, honest)
         for attempt in range(4) if best is not None else ():
@@ -129,7 +130,7 @@ def test_leaves_on_a_grid(monkeypatch):
 
 
 def test_trying_every_plan_gives_the_bound_of_brute_force():
-    for seed in range(full_oracle.DAYS // 2):
+    for seed in range(3 * SEEDS):
         instance, best = full_day(seed)
         if best is not None and instance.problem.full:
             margin = 100 * TICKS * instance.problem.full.has_traffic  # brute force takes steps

@@ -7,8 +7,10 @@ is heavier than need be only costs precision.
 
 from toptw.budget import CLOCK, Budget
 from toptw.errors import InputError
+from toptw.exact.scaling import ScaledProblem
 from toptw.model.instance import Instance
 from toptw.model.objective import profit_step
+from toptw.model.problem import Problem
 from toptw.model.weighting import Weighting
 from toptw.plans.certificate import Certificate, RejectedError, TravelProof
 from toptw.plans.incumbent import Incumbent
@@ -45,8 +47,11 @@ class LeastTravel:
         weight = max(1, min(weight, precise))
         while not budget.expired:
             weight = min(weight, self._weighting.most_weight)
+            scaled = ScaledProblem(self._weighting.problem(weight))
+            if scaled.unit > scaled.step:  # the prover's 64 bits no longer tell two plans apart
+                return
             with progress.timing(_PHASE):
-                proof, rival = self._attempt(weight, progress, routes, budget)
+                proof, rival = self._attempt(weight, scaled.problem, progress, routes, budget)
             self._keep(weight, proof, progress, budget)
             if not rival:
                 return
@@ -55,11 +60,10 @@ class LeastTravel:
             weight = _GROWTH * max(weight, even)
 
     def _attempt(
-        self, weight: int, progress: Progress, routes: RouteTable, budget: Budget
+        self, weight: int, weighted: Problem, progress: Progress, routes: RouteTable, budget: Budget
     ) -> tuple[Certificate, Solution | None]:
         """The proof of the weighted problem, and any plan that shows the weight to be too light."""
-        weighted, rival = self._weighting.problem(weight), None
-        own = Incumbent(weighted)
+        own, rival = Incumbent(weighted), None
         own.offer_unchecked(_best_of(progress).plan())
         prover, seen = prover_for(weighted, own), own.best
 
