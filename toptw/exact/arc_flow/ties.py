@@ -1,4 +1,4 @@
-"""The arc-flow model's rows for the order of stops: against circles, for shipments and for links."""
+"""The arc-flow model's rows for the order of stops: circles, shipments and links."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
