@@ -5,17 +5,15 @@ A plan is worth `weight` times its profit, less its travel. models/certificate.m
 
 from copy import copy
 from dataclasses import replace
-from math import gcd
-
-import numpy as np
 
 from toptw.errors import InputError
 from toptw.limits import MAX_RATE, MAX_TOTAL_PROFIT
 from toptw.model.instance import Instance
+from toptw.model.legs import common_divisor
 from toptw.model.objective import most_cost
 from toptw.model.problem import Problem
 from toptw.model.records import OverrunRecord, ParsedStop, VehicleType
-from toptw.ticks import HOUR, NO_ROAD, TICKS
+from toptw.ticks import HOUR, TICKS
 
 MOST_STOPS = 2000
 _RATE_OF_ONE = HOUR * TICKS
@@ -32,7 +30,7 @@ class Weighting:
             raise InputError(f"least travel can be proven for at most {MOST_STOPS:,} stops")
         own = problem.full or problem.rules
         travels = own.travels if own else [problem.travel]
-        self.grain = gcd(*(int(np.gcd.reduce(one[one < NO_ROAD])) for one in travels)) or 1
+        self.grain = common_divisor(travels) or 1
         """Every plan's travel is a multiple of it."""
         rates = [HOUR * instance.balance.cost, *(s.late.cost for s in instance.stops if s.late)]
         for rules in (vehicle.rules for vehicle in instance.fleet):
