@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from toptw.jit import bundle, inlined, inner
 from toptw.model.arrays import Indices
-from toptw.model.rules.clock import LATE
+from toptw.model.legs import nearest
 from toptw.search.arrays import unsigned, wide
 from toptw.search.penalised.moves import Anchor, cross, relocate, replace, reverse
-from toptw.search.penalised.tours import Tours, between, link, node_at
+from toptw.search.penalised.tours import Tours, cheapest_gap, node_at
 from toptw.search.rng import Rng, below, uniform
 from toptw.search.route.data import ProblemData
 from toptw.search.route.routes import UNVISITED
@@ -18,7 +18,6 @@ from toptw.search.route.routes import UNVISITED
 _NEIGHBOURS, _NEAREST, _NEAREST_SHARE = 40, 6, 0.8
 _LONGEST, _SIZE_EXPONENT = 60, 3  # of a string; most have one to three stops
 _LONGEST_CHAIN = 3
-_ROWS_AT_ONCE = 256
 _DRAWS = 1024
 # Of the draws for an unvisited stop:
 _EXCURSION_SHARE, _PLAIN_INSERTION_SHARE = 0.004, 0.5
@@ -39,24 +38,13 @@ class Chances(NamedTuple):
 
 
 def new_chances(data: ProblemData) -> Chances:
-    neighbours, even = _neighbours(data), (np.arange(_DRAWS) + 0.5) / _DRAWS
-    width = neighbours.shape[1]
+    neighbours = nearest(data.travel, data.stops.shape[1], _NEIGHBOURS)[0].astype(np.int32)
+    width, even = neighbours.shape[1], (np.arange(_DRAWS) + 0.5) / _DRAWS
     ranks = np.interp(even, (0, _NEAREST_SHARE, 1), (0, min(width, _NEAREST), width))
     sizes = _LONGEST**even**_SIZE_EXPONENT
     return Chances(
         neighbours, ranks.astype(np.int32).clip(0, width - 1), sizes.astype(np.int32), -np.log(even)
     )
-
-
-def _neighbours(data: ProblemData) -> Indices:
-    count = data.stops.shape[1]
-    width, rows = min(_NEIGHBOURS, count - 1), []
-    for first in range(0, count, _ROWS_AT_ONCE):
-        trips = data.travel[first : min(count, first + _ROWS_AT_ONCE), :count].copy()
-        np.fill_diagonal(trips[:, first:], LATE)
-        near = np.argpartition(trips, width, axis=1)[:, :width]
-        rows.append(np.take_along_axis(near, np.take_along_axis(trips, near, 1).argsort(1), 1))
-    return np.concatenate(rows).astype(np.int32)
 
 
 @inlined
@@ -78,7 +66,8 @@ def _try_to_insert(
         if lot > _EXCURSION_SHARE:
             return False
         count = _draw_chain(tours, chances, stop, 1 + below(rng, 1 + below(rng, _LONGEST)), rng)
-        anchor = _cheapest_gap(tours, below(rng, len(tours.totals)), count)
+        route = below(rng, len(tours.totals))
+        anchor = Anchor(route, cheapest_gap(tours, route, stop, tours.drafts[0, count - 1])[0], 1)
     elif lot > _PLAIN_INSERTION_SHARE:
         dropped = _any_size(chances, rng) - below(rng, 2)
         count = _draw_chain(tours, chances, stop, 1 + below(rng, _LONGEST_CHAIN), rng)
@@ -128,19 +117,6 @@ def _any_size(chances: Chances, rng: Rng) -> int:
 @inlined
 def _either_way(rng: Rng) -> int:
     return 2 * below(rng, 2) - 1
-
-
-@inner
-def _cheapest_gap(tours: Tours, route: int, count: int) -> Anchor:
-    """For the first draft, however far from the route that is."""
-    least, best = LATE, 0
-    for position in range(tours.totals[route].length + 1):
-        added = link(tours, tours.drafts[0, 0], node_at(tours, route, position))
-        added += link(tours, tours.drafts[0, count - 1], node_at(tours, route, position + 1))
-        added -= between(tours, route, position, position + 1)
-        if added < least:
-            least, best = added, position
-    return Anchor(route, best, 1)
 
 
 @inner
