@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from toptw.jit import bundle, inlined, inner
+from toptw.jit import bundle, inlined, inner, kernel
 from toptw.model.arrays import Indices, Ints
 from toptw.plans.solution import FlatPlan, Solution
 from toptw.search.arrays import Record, Records, unsigned
@@ -75,15 +75,30 @@ def move_multipliers(
     np.clip(moved, least, space.worth - lagrangian.excess, out=lagrangian.multipliers)
 
 
+@kernel
 def recount(lagrangian: Lagrangian) -> None:
-    lagrangian.holders[:] = np.bincount(
-        lagrangian.stops[_is_held(lagrangian)], minlength=len(lagrangian.holders)
-    )
+    for stop in range(len(lagrangian.holders)):
+        lagrangian.holders[stop] = 0
+    for route in range(len(lagrangian.routes)):
+        for position in range(lagrangian.routes[route].length):
+            lagrangian.holders[lagrangian.stops[route, position]] += 1
 
 
 def flat_of(lagrangian: Lagrangian) -> FlatPlan:
-    offsets = np.append(0, np.cumsum(lagrangian.routes["length"])).astype(np.int32)
-    return FlatPlan(lagrangian.stops[_is_held(lagrangian)], offsets)
+    """Threads wait between rounds, so these steps are kernels."""
+    stops = lagrangian.stops
+    flat = FlatPlan(np.empty(stops.size, np.int32), np.zeros(len(stops) + 1, np.int32))
+    _write_out(lagrangian, flat)
+    return FlatPlan(flat.stops[: flat.offsets[-1]], flat.offsets)
+
+
+@kernel
+def _write_out(lagrangian: Lagrangian, flat: FlatPlan) -> None:
+    for route in range(len(lagrangian.routes)):
+        first, length = flat.offsets[route], lagrangian.routes[route].length
+        for position in range(length):
+            flat.stops[first + position] = lagrangian.stops[route, position]
+        flat.offsets[route + 1] = first + length
 
 
 def _is_held(lagrangian: Lagrangian) -> NDArray[np.bool_]:
