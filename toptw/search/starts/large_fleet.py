@@ -25,9 +25,9 @@ from toptw.search.space import SearchSpace
 
 _OPENINGS = (0.07, 0.14, 0.28, 0.56, 1.0)
 _DETOURS = (1, 3, np.inf)  # in hops
-_PLANNED_SHARE = 0.87  # of the fleet's time
-_SAMPLED_STOPS, _SAMPLED_TYPES, _HOP_RANK = 64, 16, 24
-_FEWEST_NEAR, _MOST_NEAR, _POSITIONS_TRIED = 2, 16, 500
+_PLANNED_SHARE = 0.93  # of the fleet's time
+_SAMPLED_STOPS, _SAMPLED_TYPES, _HOP_RANK = 64, 16, 16
+_FEWEST_NEAR, _MOST_NEAR, _POSITIONS_TRIED = 2, 32, 1000
 _PATIENCE = 200  # a route that has had no room for so many stops in a row counts as full
 
 
