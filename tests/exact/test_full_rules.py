@@ -5,19 +5,33 @@ from dataclasses import replace
 import pytest
 
 import toptw
+from benchmarks.full_days import full_day
 from tests import full_oracle
 from tests.proving import WAYS, new_prover, prove_by
+from tests.stand_alone import objection_to
 from toptw.budget import Budget
 from toptw.errors import InputError
-from toptw.exact.prover import Prover
+from toptw.exact import scheduler
+from toptw.exact.full import bounder
 from toptw.plans.certificate import Exhaustion, Leaf
-from toptw.solver import exhausting
-from toptw.solver.exhausting import prover_for
 from toptw.ticks import TICKS
 
 
-def proof_of(instance, method=Prover, work=None):
-    prover = new_prover(instance, method)
+@pytest.fixture
+def relaxation_only(monkeypatch):
+    monkeypatch.setattr(scheduler, "has_real_routes", lambda problem: False)
+
+
+def prove_real_routes_by(monkeypatch, way):
+    """No other tree gets a turn."""
+    prove_by(monkeypatch, way)
+    monkeypatch.setattr(scheduler, "_HEAD_START", 10**9)
+    if way != "enumerate at once":
+        monkeypatch.setattr(bounder, "_FEW_STOPS", 0)
+
+
+def proof_of(instance, work=None):
+    prover = new_prover(instance)
     with Budget() as budget:
         prover.advance(None, budget, work)
     assert prover.is_exhausted or work
@@ -33,7 +47,7 @@ def verified_bound(instance, certificate):
 
 
 @pytest.mark.parametrize("way", [*WAYS, "grid"])
-def test_the_bound_of_the_relaxation_is_true_and_verifies(way, monkeypatch):
+def test_the_bound_of_the_relaxation_is_true_and_verifies(way, monkeypatch, relaxation_only):
     if way == "grid":
         monkeypatch.setattr("toptw.exact.scheduler.MOST_LEGS", -1)
     else:
@@ -48,23 +62,68 @@ def test_the_bound_of_the_relaxation_is_true_and_verifies(way, monkeypatch):
     assert met > full_oracle.DAYS / 10
 
 
-def test_trying_every_plan_gives_the_best_profit_of_brute_force(monkeypatch):
-    monkeypatch.setattr(exhausting, "_HEAD_START", 0)
-    for seed in range(full_oracle.DAYS // 4, full_oracle.DAYS):
+@pytest.mark.parametrize("way", WAYS)
+def test_real_routes_prove_the_best_profit_of_brute_force(way, monkeypatch):
+    prove_real_routes_by(monkeypatch, way)
+    for seed in range(full_oracle.DAYS):
         records, best = full_oracle.solved_day(seed)
         instance = toptw.Instance(**records)
-        certificate = proof_of(instance, prover_for)
+        certificate = proof_of(instance)
         bound, verdict = certificate.bound, toptw.verify(instance, certificate)
         assert verdict, (seed, verdict.reason)
-        if instance.problem.full and instance.problem.full.has_traffic:
+        assert not any(isinstance(node, Exhaustion) for node in certificate.tree)
+        if instance.problem.full and instance.problem.full.has_traffic:  # see `full_oracle`
             assert best is None or bound >= best.profit * TICKS, seed
             assert bound is None or bound - verdict.profit * TICKS < 100, seed
         else:
             assert bound == (best and best.profit * TICKS), seed
             assert verdict.status == ("optimal" if best else "infeasible"), seed
-        if bound is not None and seed % 3 == 0:
-            for false in (bound - 1, None):
-                assert not toptw.verify(instance, replace(certificate, bound=false, routes=None))
+
+
+def test_a_stored_proof_that_tries_every_plan_holds_for_the_true_bound_alone():
+    for seed in range(0, full_oracle.DAYS, 2):
+        records, best = full_oracle.solved_day(seed)
+        instance = toptw.Instance(**records)
+        if instance.problem.full and not instance.problem.full.has_traffic:
+            bound = best and int(best.profit * TICKS)
+            claim = replace(proof_of(instance, work=1), bound=bound, tree=[Exhaustion(True)])
+            assert toptw.verify(instance, claim), seed
+            for false in (bound - 1, None) if best else ():
+                assert not toptw.verify(instance, replace(claim, bound=false, routes=None)), seed
+
+
+@pytest.mark.parametrize(("rule", "stops"), [("shipments", 20), ("reloads", 16), ("late", 18)])
+def test_a_day_too_large_to_try_every_plan_is_proven_without_a_search(rule, stops):
+    instance = toptw.Instance(**full_day(stops, 1, [rule], vehicles=1))
+    certificate = proof_of(instance)
+    assert toptw.verify(instance, certificate).status == "optimal"
+    lower = replace(certificate, bound=certificate.bound - 1, routes=None)
+    assert not toptw.verify(instance, lower)
+
+
+def test_walks_alone_tighten_the_bound_of_a_large_day():
+    instance = toptw.Instance(**full_day(70, 1, ["reloads"]))
+    tree = scheduler.Scheduler(instance.problem, new_prover(instance).incumbent)
+    certificate = proof_of(instance, work=600_000)
+    (leaf,) = certificate.tree
+    assert leaf.hints[0].walks and verified_bound(instance, certificate) < 0.8 * tree.bound
+    lower = leaf._replace(vehicle_duals=[dual * 99 // 100 for dual in leaf.vehicle_duals])
+    assert "walks do not give" in toptw.verify(instance, replace(certificate, tree=[lower])).reason
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_a_link_between_two_days_is_settled_by_branching(way, monkeypatch):
+    """Each stop is worth more on the wrong day, and no route has time for both."""
+    prove_real_routes_by(monkeypatch, way)
+    follower = {"id": "fit", "x": -40, "y": 0, "profit": {"2": 9, "3": 5}, "after": {"stop": "see"}}
+    instance = toptw.Instance(
+        depots=[{"id": "yard", "x": 0, "y": 0}],
+        vehicles=[{"id": day, "day": f"day {day}", "shift": [0, 100]} for day in "123"],
+        stops=[{"id": "see", "x": 40, "y": 0, "profit": {"1": 1, "2": 3, "3": 8}}, follower],
+    )
+    certificate = proof_of(instance)
+    assert verified_bound(instance, certificate) == 10 * TICKS
+    assert len(certificate.tree) > 2 and not objection_to(instance, certificate)
 
 
 def line_of(stops, shift=100, top=None, **rules):
@@ -99,7 +158,7 @@ LINKED = FAR_APART | {"shop": (-45, 9, {"after": {"stop": "depot"}})}
         (LINKED, {}),
     ],
 )
-def test_a_tie_is_a_row_that_holds_only_for_its_own_stops(stops, top):
+def test_a_tie_is_a_row_that_holds_only_for_its_own_stops(stops, top, relaxation_only):
     instance = line_of(stops, top=top)
     certificate = proof_of(instance)
     assert verified_bound(instance, certificate) == 2 * TICKS
@@ -117,7 +176,9 @@ def test_a_tie_is_a_row_that_holds_only_for_its_own_stops(stops, top):
 
 @pytest.mark.parametrize("key", ["time_cost", "distance_cost"])
 @pytest.mark.parametrize("way", WAYS)
-def test_time_and_distance_are_charged_no_more_than_they_cost(key, way, monkeypatch):
+def test_time_and_distance_are_charged_no_more_than_they_cost(
+    key, way, monkeypatch, relaxation_only
+):
     prove_by(monkeypatch, way)
     stops = {name: (x, 20, {"service": 5}) for name, x in zip("abc", (10, 14, -30), strict=True)}
     instance = line_of(stops, **{key: 0.5})
@@ -126,7 +187,9 @@ def test_time_and_distance_are_charged_no_more_than_they_cost(key, way, monkeypa
     assert rejects(instance, certificate, line_of(stops, **{key: 0.499999}))
 
 
-def test_a_way_by_the_depot_may_be_shorter_than_the_road():
+@pytest.mark.parametrize("has_real_routes", [False, True])
+def test_a_way_by_the_depot_may_be_shorter_than_the_road(has_real_routes, monkeypatch):
+    monkeypatch.setattr(scheduler, "has_real_routes", lambda problem: has_real_routes)
     far = [[0, 1, 1], [1, 0, 90], [1, 90, 0]]
     instance = toptw.Instance(
         depots=[{"id": "yard"}],
@@ -154,7 +217,7 @@ def test_the_stops_that_clash_are_named_without_the_others():
     stops = {
         name: (10, 1, {"required": True, "collects": {"kg": 6 * (name != "b")}}) for name in "abc"
     }
-    prover = new_prover(line_of(stops, limits={"kg": 10}), prover_for)
+    prover = new_prover(line_of(stops, limits={"kg": 10}))
     prover.advance(None, Budget())
     assert prover.incumbent.conflict == [0, 2]
 

@@ -7,6 +7,7 @@ is heavier than need be only costs precision.
 
 from toptw.budget import CLOCK, Budget
 from toptw.errors import InputError
+from toptw.exact.prover import Prover
 from toptw.model.instance import Instance
 from toptw.model.objective import profit_step
 from toptw.model.weighting import Weighting
@@ -14,7 +15,6 @@ from toptw.plans.certificate import Certificate, RejectedError, TravelProof
 from toptw.plans.incumbent import Incumbent
 from toptw.plans.solution import Solution, solution_of
 from toptw.pools.route_table import RouteTable
-from toptw.solver.exhausting import prover_for
 from toptw.solver.progress import Progress
 from toptw.solver.referee import report_rejection
 
@@ -61,7 +61,7 @@ class LeastTravel:
         weighted, rival = self._weighting.problem(weight), None
         own = Incumbent(weighted)
         own.offer_unchecked(_best_of(progress).plan())
-        prover, seen = prover_for(weighted, own), own.best
+        prover, seen = Prover(weighted, own), own.best
 
         def after_step() -> None:
             nonlocal rival, seen
