@@ -4,7 +4,8 @@ The grid gives a good bound within moments, at any size and however wide the win
 sees only windows and shifts. Column generation heeds every rule. It is slower to start, but
 sharper, and once it can enumerate the routes that matter it is the quicker by far.
 
-For one long route without windows, branch and cut on its legs takes the place of the grid.
+For one long route without windows, branch and cut on its legs takes the place of the grid. Under
+the full rules, all of those see a relaxation, and a third tree has the real routes.
 """
 
 import logging
@@ -17,6 +18,7 @@ from toptw.exact.branching_state import BranchingState
 from toptw.exact.columns.bounder import ColumnBounder
 from toptw.exact.crew import Crew
 from toptw.exact.edges.bounder import EdgeBounder, has_one_long_tour
+from toptw.exact.full.bounder import FullBounder, has_real_routes
 from toptw.exact.grid.bounder import GridBounder
 from toptw.exact.knapsack import (
     bound_by_caps,
@@ -72,6 +74,7 @@ class Scheduler:
         self.at_root = BranchingState.at_root(problem, usable, self.sites)
         first = first_bound(self.scaled, self.at_root, into)
         self._by_lp, self._on_grid = (Tree(self.goal, self.at_root, first) for _ in range(2))
+        self._in_full = Tree(self.goal, self.at_root, first)
         self._running: dict[Tree, _Searches] = {}
         self._lock = threading.Lock()
         self.horizon = Horizon()
@@ -82,12 +85,12 @@ class Scheduler:
 
     @property
     def leader(self) -> Tree:
-        return self._on_grid if self._on_grid.bound < self._by_lp.bound else self._by_lp
+        return min(self._by_lp, self._on_grid, self._in_full, key=lambda tree: tree.bound)
 
     @property
     def bound(self) -> int:
         """In ticks, without the base profit."""
-        return min(self._on_grid.bound, self._by_lp.bound)
+        return min(self._on_grid.bound, self._by_lp.bound, self._in_full.bound)
 
     @property
     def is_refuted(self) -> bool:
@@ -96,7 +99,7 @@ class Scheduler:
 
     @property
     def work(self) -> int:
-        return self._by_lp.work + self._on_grid.work
+        return self._by_lp.work + self._on_grid.work + self._in_full.work
 
     @property
     def work_to_go_on(self) -> int:
@@ -128,6 +131,8 @@ class Scheduler:
         is_of_use = self._has_tour or self.takes_routes or self._can_grid_lead()
         if self._arcs <= _MOST_GRID_ARCS and is_of_use:
             running[self._on_grid] = _Searches(self._grid_searches())
+        if has_real_routes(self._problem):
+            running[self._in_full] = _Searches(self._full_search)
         self._running = running
         try:
             while running:
@@ -153,18 +158,21 @@ class Scheduler:
             with self._lock:
                 self._running.pop(tree, None)
                 if isinstance(error, WholeError) and self._problem.full:
-                    # The relaxation has a plan this good, and the grid relaxes even more.
-                    self._running.clear()
+                    # It has a plan this good, and so have the trees that relax even more.
+                    self._running.pop(self._by_lp, None)
+                    self._running.pop(self._on_grid, None)
             return 0
         (searches.idle if work == IDLE else searches.paused).append(steps)
         return max(work, 0)
 
     def _next_turn(self) -> tuple[Tree, _Searches, Steps[None]] | None:
         """If other threads have all the nodes of the tree that is due, the other may get it."""
-        trees = list(self._running)
+        trees = [tree for tree in self._running if tree is not self._in_full]
         if len(trees) > 1:
             due = self._due()
             trees = [due, *(tree for tree in trees if tree is not due and self._may_lead(tree))]
+        if self._in_full in self._running:
+            trees.insert(0 if self._is_full_due() else len(trees), self._in_full)
         for tree in trees:
             searches = self._running[tree]
             if searches.paused:
@@ -205,6 +213,16 @@ class Scheduler:
         if tree is lp:
             return grid.nodes > 1  # until then, it waits for the grid's dual values
         return not (lp.is_enumerated or lp.bound < grid.bound) and self._can_grid_lead()
+
+    def _full_search(self) -> Steps[None]:
+        tree = self._in_full
+        yield from tree.steps(FullBounder(self.scaled, lambda: tree.work, self.crew).bound)
+
+    def _is_full_due(self) -> bool:
+        """The tree of real routes goes first on a small day, and keeps a third of the work."""
+        tree, others = self._in_full, self._by_lp.work + self._on_grid.work
+        lead = _LEADS_BY if tree is self.leader else 1 / 2
+        return tree.work < lead * others + _HEAD_START * (self._problem.stop_count <= _FEW_STOPS)
 
     def _due(self) -> Tree:
         lp, grid, stops = self._by_lp, self._on_grid, self._problem.stop_count
