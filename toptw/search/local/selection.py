@@ -22,7 +22,7 @@ from toptw.search.route.proposal import (
 )
 from toptw.search.route.requests import ends_of, partner_of, request_worth
 from toptw.search.route.routes import NO_GAIN, Gain, Routes, can_rejoin, improves, is_visited
-from toptw.search.route.rules import worth_of_travel
+from toptw.search.route.rules import can_carry_instead, worth_of_travel
 
 _SHORTCUT_WORTH = 1e-3  # a stop of no profit may still save travel
 _NOBODY = -1
@@ -78,6 +78,8 @@ def _replacement_at(
     for first in range(stop_count(data)):
         if is_visited(routes, first):
             continue
+        if not can_carry_instead(data.rules, routes, route, old.node, first, _NOBODY):
+            continue
         clock = serve(data, route, before.node, before.departs, first)
         if not can_rejoin(data, routes, route, position + 1, first, clock):
             continue
@@ -90,6 +92,8 @@ def _replacement_at(
         for second in range(stop_count(data)):
             both = worth + stop_on(data, route, second).worth
             if second == first or both < 0 or is_visited(routes, second):
+                continue
+            if not can_carry_instead(data.rules, routes, route, old.node, first, second):
                 continue
             leaves = serve(data, route, first, clock, second)
             if can_rejoin(data, routes, route, position + 1, second, leaves):

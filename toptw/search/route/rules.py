@@ -162,6 +162,23 @@ def can_carry(rules: RuleData | None, routes: Routes, route: int, stop: int, tra
 
 
 @inlined
+def can_carry_instead(
+    rules: RuleData | None, routes: Routes, route: int, old: int, first: int, second: int
+) -> bool:
+    """Whether the resources allow one or two stops in place of `old`, travel aside."""
+    if rules is None:
+        return True
+    for resource in range(routes.loads.shape[1]):
+        added = rules.uses[first, resource] - rules.uses[old, resource]
+        added += 0 if second == NONE else rules.uses[second, resource]
+        if routes.loads[route, resource] + added > rules.route_limits[route, resource]:
+            return False
+        if routes.loads[PLAN, resource] + added > rules.plan_limits[resource]:
+            return False
+    return True
+
+
+@inlined
 def most_travel(rules: RuleData, routes: Routes, route: int, row: int) -> int:
     """What the resources leave for travel, beside the visits in a `row` of the loads."""
     most = UNLIMITED
