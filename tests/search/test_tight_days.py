@@ -3,7 +3,7 @@ import numpy as np
 import toptw
 from tests.search.kit import GO_ON, SEEDS, Case
 from toptw.jit import COMPILED
-from toptw.search.lagrangian.covering import new_covering
+from toptw.search.covering import new_covering
 from toptw.search.space import SearchSpace
 from toptw.search.starts.builder import StartBuilder
 from toptw.search.worker import Effort, Job, Worker

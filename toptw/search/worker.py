@@ -15,7 +15,7 @@ from toptw.plans.solution import FlatPlan, Solution, flat_plan
 from toptw.search.anneal.annealing import Annealing, Scratch, anneal, new_scratch
 from toptw.search.anneal.ejection import Ejection, eject
 from toptw.search.anneal.prices import NO_PRICES, priced_weights
-from toptw.search.lagrangian.covering import Covering, cover
+from toptw.search.covering import Covering, cover
 from toptw.search.local.descent import TourScratch, iterate_on_tours, new_tour_scratch
 from toptw.search.memory.route_store import RouteStore, clear, most_routes, new_store
 from toptw.search.penalised.annealing import Cooling, anneal_tours

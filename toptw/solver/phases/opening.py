@@ -8,7 +8,7 @@ import numpy as np
 from toptw.exact.partial import with_needs_rewarded
 from toptw.model.arrays import Floats, Indices, Ints
 from toptw.plans.solution import FlatPlan, Solution
-from toptw.search.lagrangian.covering import Covering, new_covering, tight_resource
+from toptw.search.covering import Covering, new_covering, tight_resource
 from toptw.search.starts.large_fleet import LargeFleetStart
 from toptw.search.worker import Effort, Job, JobResult, Worker
 from toptw.solver.phases.chains import Part, new_chain
