@@ -7,6 +7,7 @@ from toptw.model.generator import random_records
 from toptw.search.starts.builder import StartBuilder
 from toptw.search.worker import Worker
 from toptw.solver.state import SearchState
+from toptw.solver.strategies import multistart
 
 TOWN = toptw.generate(50, seed=3, vehicles=3)
 FLEET = toptw.generate(150, seed=1, vehicles=6)
@@ -127,3 +128,10 @@ def test_the_thesis_preset_gives_the_greedy_start_a_full_run_and_restarts_from_g
     toptw.solve(TOWN, iterations=3000, preset="thesis")
     assert starts[0][1:] == starts[1][1:] == (50, "multistart")
     assert guides[0] in [sorted(stops) for stops, _, phase in starts if phase == "restart"]
+
+
+def test_a_small_fleet_gets_negotiated_starts_unless_they_are_switched_off(monkeypatch):
+    monkeypatch.setattr(multistart, "_LEAST_SIZE", 0)  # which saves the test a long epoch
+    instance = toptw.generate(100, seed=1, vehicles=3)
+    assert {"negotiation", "relinking"} <= ran(instance, 60_000, bound_share=0)
+    assert "negotiation" not in ran(instance, 60_000, bound_share=0, search_lagrangian=False)

@@ -16,7 +16,11 @@ from toptw.solver.strategies.lagrangian import (
     search_with_multipliers,
     suits_multipliers,
 )
-from toptw.solver.strategies.multistart import search_as_published, search_in_epochs
+from toptw.solver.strategies.multistart import (
+    negotiates_starts,
+    search_as_published,
+    search_in_epochs,
+)
 from toptw.solver.strategies.penalised import has_long_free_routes, search_with_penalties
 
 _MOST_STOPS_IF_SMALL = 60
@@ -82,4 +86,6 @@ def _account_for_settings(state: SearchState) -> None:
         refuse_replaced(state.settings, switch)
     if switch == "search.lagrangian" and polishes_in_regions(state):
         suitable.append("search.regions")
+    if _strategy_for(state) is search_in_epochs and negotiates_starts(state):
+        suitable.append("search.lagrangian")
     report_idle(state, suitable)

@@ -79,7 +79,7 @@ def search_with_multipliers(state: SearchState, packer: Packer, bound: Callable[
         )
         agreed = None
         for share in _until(state, now + _RELAXED_SHARE * (epoch_ends - now)):
-            plan = heuristic.round(_round_settings(state, share))
+            plan = heuristic.round(round_settings(state, share))
             agreed = plan if not agreed or plan.rank > agreed.rank else agreed
             bound()
         state.multipliers = heuristic.multipliers
@@ -188,7 +188,7 @@ def _end_of_epoch(state: SearchState) -> float:
     return ends
 
 
-def _round_settings(state: SearchState, share: float) -> RoundSettings:
+def round_settings(state: SearchState, share: float) -> RoundSettings:
     weight, temperature, step = (
         _between(*own, share) for own in (_PENALTY_WEIGHT, _TEMPERATURE, _STEP)
     )

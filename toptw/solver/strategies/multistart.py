@@ -11,6 +11,7 @@ from toptw.search.memory.elite_set import EliteSet
 from toptw.search.worker import Effort, Worker
 from toptw.solver.phases.packing import Packer
 from toptw.solver.state import SearchState
+from toptw.solver.strategies.lagrangian import LagrangianHeuristic, round_settings
 
 _DRAWS = 48  # remembered routes from which a vehicle takes the best
 _LONGEST_PATHS = 5
@@ -35,6 +36,10 @@ _RESTART = Effort(iterations=1600, hot=0.13, cold=0.05)
 _EFFORT_EXPONENT, _ELITES_EXPONENT = 0.3, 0.4
 _FEW_STOPS = 40  # with fewer, more and shorter runs do better
 _SIZES = (0.1, 100)
+
+# Some starts of a long epoch are plans of the Lagrangian heuristic, whose routes lie otherwise.
+_NEGOTIATED_SHARE, _ROUNDS = 0.4, 40
+_FEWEST_ROUTES, _FEWEST_STOPS, _LEAST_SIZE = 3, 61, 0.8
 
 
 def search_as_published(state: SearchState, packer: Packer, bound: Callable[[], None]) -> None:
@@ -85,6 +90,13 @@ def search_in_epochs(state: SearchState, packer: Packer, bound: Callable[[], Non
             epoch = _Epoch(state)
 
 
+def negotiates_starts(state: SearchState) -> bool:
+    """Whether a long epoch would, unless `search.lagrangian` is off."""
+    problem = state.problem
+    is_large = state.best.route_count >= _FEWEST_ROUTES and problem.stop_count >= _FEWEST_STOPS
+    return is_large and not problem.rules
+
+
 class _Epoch:
     """It opens with starts alone. Then its elites are thinned out, and the last epoch's join."""
 
@@ -99,6 +111,8 @@ class _Epoch:
         self._restart = _RESTART.stretched(length)
         elites = state.settings.search.elites * size**_ELITES_EXPONENT
         self._most_elites = max(_LAST_ELITES, int(elites))
+        self._may_negotiate = state.settings.search.lagrangian and size >= _LEAST_SIZE
+        self._heuristic: LagrangianHeuristic | None = None
         self._veterans: list[Solution] = state.elites.solutions
         state.elites = EliteSet(self._most_elites, state.space.stop_count, _ALIKE)
 
@@ -108,7 +122,9 @@ class _Epoch:
 
     def multistart(self) -> None:
         state = self._state
-        if (
+        if self._negotiates_next():
+            state.improve(Worker.anneal, self._negotiated().flat, self._restart, "multistart")
+        elif (
             self.is_opening
             or len(state.elites.solutions) < 2
             or state.settings.relinking.path == "off"
@@ -129,6 +145,20 @@ class _Epoch:
         elites.shrink_to(round(self._most_elites - thinned))
         while self._veterans and late >= _VETERANS_JOIN_AT:
             elites.offer(self._veterans.pop())
+
+    def _negotiates_next(self) -> bool:
+        state = self._state
+        is_due = self._may_negotiate and self.is_opening and len(state.elites.solutions) >= 2
+        return is_due and negotiates_starts(state) and state.rng.random() < _NEGOTIATED_SHARE
+
+    def _negotiated(self) -> Solution:
+        """The best plan of a few rounds. The multipliers carry over to the next call."""
+        state = self._state
+        state.workers.drain()
+        heuristic = self._heuristic = self._heuristic or LagrangianHeuristic(state, state.best)
+        shares = (done / _ROUNDS for done in range(_ROUNDS) if not state.finished)
+        plans = (heuristic.round(round_settings(state, share)) for share in shares)
+        return max(plans, key=lambda plan: plan.rank, default=state.best)
 
     def _new_start(self) -> Solution:
         """Where random starts end without some required stop, the best plan is annealed instead."""
