@@ -8,7 +8,7 @@ import pytest
 
 import toptw
 from tests.public import BENCHMARKS, ROOT, needs_public_files
-from toptw.campaigns.best_known import GRID, SHIPPED
+from toptw.campaigns.best_known import GRID, SHIPPED, read_best_known
 
 pytestmark = needs_public_files
 ROWS = csv.DictReader(SHIPPED.read_text().splitlines())
@@ -40,6 +40,15 @@ def test_a_kept_plan_beats_the_published_value(path):
     assert verdict
     assert verdict.profit == plan["profit"] >= best_known
     assert verdict.profit > published
+
+
+@kept_in("above-table/top-dang")
+def test_a_kept_plan_without_windows_beats_the_table_of_its_set(path):
+    folder, plan = BENCHMARKS.parent / "top-dang", json.loads(path.read_text())
+    table = {row.instance: row.best_known for row in read_best_known(folder / SHIPPED.name)}
+    verdict = toptw.check(toptw.read(folder / f"{path.stem}.txt"), plan["routes"])
+    assert verdict
+    assert verdict.profit == plan["profit"] > table[path.stem.lower()]
 
 
 @kept_in("below-table")
