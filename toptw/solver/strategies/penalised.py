@@ -89,9 +89,13 @@ def search_with_penalties(state: SearchState, packer: Packer, bound: Callable[[]
             elites.thin_out(share)
 
 
+def _affordable_starts(state: SearchState) -> float:
+    """Of the least length, in the whole run."""
+    return _STARTS_END_AT * state.expected_iterations() / (_START_LENGTH * state.problem.stop_count)
+
+
 def _end_of_epoch(state: SearchState) -> float:
-    starts = _FEWEST_FOUNDERS * _START_LENGTH * state.problem.stop_count
-    shortest, ends = starts / _STARTS_END_AT / state.expected_iterations(), 1.0
+    shortest, ends = _FEWEST_FOUNDERS / _affordable_starts(state), 1.0
     while ends / _EPOCH_GROWTH > max(2 * state.share_done, shortest):
         ends /= _EPOCH_GROWTH
     return ends
@@ -131,9 +135,8 @@ class _Founders:
         stops = state.rng.permutation(count).astype(np.int32)
         size = min(count, _LARGEST_OUTLINE) * state.rng.random() ** _OUTLINE_EXPONENT
         search = partial(_penalised_in(state, stops), outline=stops[: int(size)])
-        iterations = _START_LENGTH * count
-        affordable = _STARTS_END_AT * state.expected_iterations() / iterations
-        effort = _START.stretched(iterations * max(1, affordable / _USUAL_FOUNDERS) ** 0.5)
+        length = _START_LENGTH * max(1, _affordable_starts(state) / _USUAL_FOUNDERS) ** 0.5
+        effort = _START.stretched(length * count)
         self._run(search, state.builder.nothing, _varied(state, effort))
 
     def population(self) -> Population | None:
