@@ -10,7 +10,7 @@ from toptw.model.arrays import Indices, Ints
 from toptw.model.legs import Legs
 from toptw.model.rules.clock import LATE
 from toptw.plans.solution import FlatPlan
-from toptw.search.arrays import Records, record_type, unsigned
+from toptw.search.arrays import Records, mostly_unused, record_type, unsigned
 from toptw.search.route.data import ProblemData, is_symmetric
 from toptw.search.route.routes import PLACE, UNVISITED, Score
 
@@ -58,7 +58,7 @@ def new_tours(data: ProblemData) -> Tours:
     vehicles, stops, nodes = data.vehicles, data.stops[0], len(data.travel)
     service, worth = (np.pad(stops[name], (0, nodes - len(stops))) for name in ("service", "worth"))
     visits, totals = (
-        np.zeros((len(vehicles), len(stops) + 2), _VISIT),
+        mostly_unused(len(vehicles), len(stops) + 2, _VISIT),
         np.zeros(len(vehicles), _TOUR),
     )
     visits["node"][:, 0], visits["node"][:, 1] = vehicles["start"], vehicles["end"]

@@ -58,8 +58,9 @@ class LargeFleetStart:
         order = np.argsort(-worth / times, kind="stable").astype(np.int32)
         self._order = order = order[worth[order] > 0]
         fits = times[order].cumsum() <= _PLANNED_SHARE * shifts.sum()
-        planned = order[fits | (worth[order] >= space.required_worth)]
-        self._planned = planned[np.argsort(-ways[planned], kind="stable")]
+        is_optional = worth < space.required_worth
+        planned = order[fits | ~is_optional[order]]
+        self._planned = planned[np.lexsort((-ways[planned], is_optional[planned]))]
         near = _POSITIONS_TRIED * len(shifts) // max(1, len(planned))
         self._near = min(max(_FEWEST_NEAR, near), _MOST_NEAR)
 
