@@ -81,7 +81,8 @@ def _as_latex(table: PaperTable) -> str:
     """A table that may break over pages, since that of the cases can have hundreds of rows."""
     caption = rf"\caption{{{latex_text(table.caption)}}}\label{{tab:{table.name}}}"
     needs = r"\usepackage{booktabs,longtable}"
-    return f"% {PAPER_MARK}. It needs {needs}.\n{latex(table.records, caption)}"
+    narrow = r"{\footnotesize\setlength{\tabcolsep}{3pt}"  # to fit the page of an article
+    return f"% {PAPER_MARK}. It needs {needs}.\n{narrow}\n{latex(table.records, caption)}}}\n"
 
 
 def _rendered(figure: Figure, kind: str, metadata: dict[str, str | None]) -> bytes:
