@@ -26,7 +26,14 @@ from datetime import date
 from fractions import Fraction
 from functools import cache
 from heapq import heappop, heappush
-from itertools import accumulate, combinations_with_replacement, pairwise, permutations
+from itertools import (
+    accumulate,
+    combinations,
+    combinations_with_replacement,
+    pairwise,
+    permutations,
+    product,
+)
 from operator import add, le
 from pathlib import Path
 from typing import NamedTuple
@@ -773,6 +780,7 @@ class Step(NamedTuple):
     uses: tuple[int, ...]  # of the caps
     loss: int  # its costs, and what this type collects less at the head than the best type
     value: int = 0  # under a leaf's dual values
+    passed: tuple[int, int] = (0, 0)  # the stops that cannot come after it, and before it
 
     def starting(self, first: int, last: int) -> list["Step"]:
         """The step, if any, in which the visit starts within these times."""
@@ -783,7 +791,8 @@ class Step(NamedTuple):
 
     def reversed(self) -> "Step":
         """With all times negated, the same rule holds from the head to the tail."""
-        return Step(self.head, self.tail, self.takes, -self.latest, -self.earliest, *self[5:])
+        times = self.takes, -self.latest, -self.earliest
+        return Step(self.head, self.tail, *times, *self[5:-1], self.passed[::-1])
 
 
 class Network:
@@ -795,7 +804,7 @@ class Network:
 
     def __init__(self, vehicle: Vehicle, claim: "Claim") -> None:
         self.vehicle, self.claim, instance = vehicle, claim, vehicle.instance
-        self.loads = [*vehicle.limits]
+        self.loads = sorted(k for k in vehicle.limits if any(s.uses.get(k) for s in instance.stops))
         trips = [1 + vehicle.reloads * (key in vehicle.renews) for key in self.loads]
         caps = [vehicle.max_duration + vehicle.overtime, vehicle.max_travel, vehicle.max_distance]
         caps += [vehicle.max_stops, vehicle.reloads or NEVER]
@@ -893,7 +902,7 @@ class Network:
         waiting = [Label(-NEVER, 0, HOME, 0, 0, -NEVER, (0,) * len(caps), 0, ())]
         while waiting:
             clock, lack, node, seen, begun, early, uses, length, path = label = heappop(waiting)
-            rivals = kept[(node, path if is_real else seen) if heeds.is_exact else node]
+            rivals = kept[(node, path if is_real else bits(path)) if heeds.is_exact else node]
             if is_dominated(label, rivals, heeds.price):
                 continue
             if is_real and path and not Route(self.vehicle, path).can_begin():
@@ -903,7 +912,9 @@ class Network:
             cuts = heeds.cuts_at.get(node[0], 0)
             lack, begun = lack + heeds.price(begun & cuts), begun ^ cuts
             seen |= 0 if node == HOME else 1 << node[0]
-            for _, head, takes, earliest, latest, _, places, more, _, value in leaving[node]:
+            for _, head, takes, earliest, latest, _, places, more, _, value, passed in leaving[
+                node
+            ]:
                 stop, ends = head[0], max(clock + takes, earliest)
                 if clock > latest or (stop >= 0 and seen >> stop & 1):
                     continue
@@ -916,7 +927,7 @@ class Network:
                     if -own > found.get(path, threshold):
                         found[path] = -own
                     continue
-                recalls = seen & heeds.memory[stop], begun & heeds.cuts_kept[stop]
+                recalls = (seen | passed[0]) & heeds.memory[stop], begun & heeds.cuts_kept[stop]
                 longer = Label(ends, own, head, *recalls, sets_out, used, length + 1, path + places)
                 if opposite is None or can_complete(longer, opposite[head], threshold, caps):
                     heappush(waiting, longer)
@@ -1062,6 +1073,7 @@ class Case:
     ranges: list[tuple[int, int]]  # of the number of its routes
     listed: list[list] | None = None  # below an enumeration: each route's stops, and its least loss
     decisions: tuple[tuple[str, int, int, bool], ...] = ()
+    rows: tuple[list[int], ...] = ()  # of stops, of which a plan serves the first ones
 
     def is_empty(self) -> bool:
         is_out_of_reach = self.served.difference(*self.usable)
@@ -1075,12 +1087,13 @@ class Case:
             usable[first] = usable[first] if ranges[first][1] > 0 else frozenset()
         elif yes:
             served |= {first, second} if on in ("arc", "edge", "pair") else {first}
+        pairs = [pair for row in self.rows for pair in combinations(row, 2)]
+        served |= {sooner for sooner, later in pairs if later in served}
         for own in range(len(usable)):
             if (on == "visit" and not yes) or (on == "type" and (own == second) != yes):
-                usable[own] -= {first}
-        return Case(
-            served, usable, ranges, self.listed, (*self.decisions, (on, first, second, yes))
-        )
+                usable[own] -= {first, *(b for a, b in pairs if a == first and on == "visit")}
+        decisions = *self.decisions, (on, first, second, yes)
+        return Case(served, usable, ranges, self.listed, decisions, self.rows)
 
     def steps(self, own: int, steps: list[Step]) -> list[Step]:
         """As far as the decisions on visits, arcs and times allow them."""
@@ -1352,7 +1365,81 @@ def exhaustion(claim: Claim, case: Case, node: dict) -> list[Case]:
     return []
 
 
-KINDS = {"on": branch, "enumeration": enumeration, "exhaustion": exhaustion, "vehicle_duals": leaf}
+def symmetry(claim: Claim, case: Case, node: dict) -> list[Case]:
+    """Some best plan uses only the first of any twins, and keeps the order of each site."""
+    instance, networks, usable, ranges = claim.instance, claim.networks, case.usable, case.ranges
+    is_plain = all(one.max_distance == NEVER for one in instance.fleet)
+    is_plain &= not (instance.has_full_rules or any(stop.setup for stop in instance.stops))
+    require(is_plain and node is claim.part["tree"][0], "no symmetry is known here")
+    twins = record(node, "sites twins").get("twins", [])
+    sites = [record(site, "rows once") for site in node["sites"]]
+    rows = [row for site in sites for row in site["rows"]]
+    for lists, known in ((twins, networks), (rows, instance.stops)):
+        named = [one for own in lists for one in own]
+        is_apart = all(lists) and len({*named} & {*range(len(known))}) == len(named)
+        require(is_apart, "it names a stop or a type twice, or an unknown one")
+    for first, other in ((own[0], other) for own in twins for other in own[1:]):
+        a, b = ((one.steps, one.caps, one.stated) for one in (networks[first], networks[other]))
+        require(a == b, "its twins differ")
+        ranges[first] = 0, ranges[first][1] + ranges[other][1]
+        ranges[other], usable[other] = (0, 0), frozenset()
+    for network, site in product(networks, sites):
+        keep_order(network, site["rows"], typed(site.get("once", False), bool))
+    return [replace(case, rows=tuple(rows))]
+
+
+def keep_order(network: Network, rows: list[list[int]], once: bool) -> None:
+    """Checks a site as symmetry.md says, and leaves the network only the steps in its order."""
+    vehicle, instance, site = (
+        network.vehicle,
+        network.vehicle.instance,
+        [a for r in rows for a in r],
+    )
+    limited = {*instance.limits, *(key for one in instance.fleet for key in one.limits)}
+    visits, traits, stops = {}, {}, range(len(instance.stops))
+    for at in network.stops:  # a window is when a visit can begin, and when it must be over
+        stop, (takes, windows, _) = instance.stops[at], vehicle.call(at, False)
+        windows = [(max(a, vehicle.begins), min(b + takes, vehicle.ends)) for a, b, _ in windows]
+        visits[at] = takes, [(a, b) for a, b in windows if a + takes <= b]
+        uses = [stop.uses.get(key, 0) for key in limited], [at in one for one in instance.choices]
+        traits[at] = visits[at], uses, stop.profit - stop.profits[vehicle.id]
+
+    def time(tail, head) -> int:
+        return 0 if tail == head else leg.time if (leg := vehicle.leg(tail, head)) else NEVER
+
+    tails, heads = [*stops, vehicle.start], [*stops, vehicle.end]
+    legs = {(*(time(a, at) for a in tails), *(time(at, b) for b in heads)) for at in site}
+    require(len(legs) == 1, "the stops of a site are not at one address")
+    for one, other in combinations((visits[at] for at in site if at in visits), 2):
+        is_single = len(one[1]) == len(other[1]) == 1 and not vehicle.breaks
+        is_more_urgent = is_single and all(map(le, one[1][0], other[1][0]))
+        require(one == other or is_more_urgent, "a site cannot always be served in its order")
+    for a, b in (pair for row in rows for pair in pairwise(row)):
+        first, second = instance.stops[a], instance.stops[b]
+        is_better = first.profit >= second.profit and first.is_required >= second.is_required
+        require(is_better and traits.get(a) == traits.get(b), "the stops of a row are not alike")
+    if once:
+        is_free = all(windows == [(vehicle.begins, vehicle.ends)] for _, windows in visits.values())
+        is_free &= all(
+            time(a, b) <= time(a, site[0]) + time(site[0], b) for a in stops for b in heads
+        )
+        require(is_free and not vehicle.breaks, "a route may have to come back to a site")
+
+    barred = {*combinations(site[::-1], 2)}
+    barred |= {(a, b) for row in rows for at, a in enumerate(row) for b in row[at + 2 :]}
+    network.steps = [step for step in network.steps if (step.tail[0], step.head[0]) not in barred]
+    for group in [site] if once else [row for row in rows if len(row) > 1]:
+        for at, step in enumerate(network.steps):
+            (tail, _), (head, _), (after, before) = step.tail, step.head, step.passed
+            if tail in group and head not in group:
+                after = bits(group if once else group[: group.index(tail)])
+            if head in group and tail not in group:
+                before = bits(group if once else group[group.index(head) :][1:])
+            network.steps[at] = step._replace(passed=(after, before))
+
+
+KINDS = {"on": branch, "enumeration": enumeration, "exhaustion": exhaustion, "sites": symmetry}
+KINDS |= {"vehicle_duals": leaf}
 """By a key that tells them apart. Each checks its node, and returns the cases of its subtrees."""
 
 
@@ -1411,12 +1498,17 @@ def check(instance: Instance, proof: dict) -> Verdict:
     Claim(instance, proof, None if bound is None else bound - instance.base_profit).check()
 
     if part := record(proof.get("travel") or {}, "bound weight unit ng_memory tree"):
-        # If no plan has weight * profit - travel above this, none with that profit travels less.
         weight, travel_bound = part["weight"], part["bound"]
         require(weight > 0 and profit is not None and profit == bound, "its plan is not optimal")
         require(not any(one.has_traffic for one in instance.fleet), "it bounds travel in traffic")
-        most = weight * (profit - instance.base_profit) - travel_bound
-        Claim(instance, part, most, weight).check()
+        arcs = [(a, b) for a in range(len(instance.stops)) for b in range(len(instance.places))]
+        arcs = [arc for a, b in arcs for arc in ((a, b), (b, a)) if a != b]
+        grain = math.gcd(*{one.time(*arc) for one in instance.fleet for arc in arcs} - {NEVER}) or 1
+        # A plan with this profit and less travel would travel at most `shorter`, and be worth more.
+        shorter = (travel_bound - 1) // grain * grain
+        Claim(
+            instance, part, weight * (profit - instance.base_profit) - shorter - 1, weight
+        ).check()
     return Verdict(bound, profit, travel_bound, travel)
 
 

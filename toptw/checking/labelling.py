@@ -46,13 +46,29 @@ class Roads(NamedTuple):
 
 @bundle
 class CompletionBounds(NamedTuple):
-    """Those that a pass is held to, and those that it leaves for the opposite direction."""
+    """Those that a pass is held to, and those that it leaves for the opposite direction.
 
-    needed: Ints  # [node, bucket]; a path that arrives with no more cannot exceed the threshold
+    The tables have a row for each node, again and again for each number of breaks left.
+    """
+
+    needed: Ints  # [row, bucket]; a path that arrives with no more cannot exceed the threshold
     origin: Ints  # [node], the critical amount at which the first bucket begins
     width: Ints  # [node], of a bucket
-    best: Ints  # [node, bucket], of the labels that fit an opposite one from there, but no later
+    best: Ints  # [row, bucket], of the labels that fit an opposite one from there, but no later
     opposite_origin: Ints
+
+
+@bundle
+class Groups(NamedTuple):
+    """Once a path has left a stop's group, it never visits `stops[a:b]`, for the stop's a and b.
+
+    Those are the stops that it has `passed`. The others are those that have passed it.
+    """
+
+    of_node: Ints
+    stops: Ints
+    passed: Ints  # [node, a and b]
+    passed_by: Ints
 
 
 @bundle
@@ -67,6 +83,7 @@ class PassSearch(NamedTuple):
     bounds: CompletionBounds
     bit: Ints  # [stop, holder], the stop's bit in the memory of a label at the holder, or 0
     members: Ints  # [holder, position of a bit]
+    groups: Groups
     cuts_at: Ints  # [node], those that name it
     cuts_kept: Ints  # [node], those that remember a visit there
     cut_duals: Ints  # [position of a byte, byte], the sum over those cuts
@@ -177,11 +194,11 @@ def _extend(
             charge = resources.charges[here, node]
             further = leg * resources.per_travel[resources.critical]
             cuts_kept |= resources.cuts_along[here, node]
-        if _is_hopeless(search.bounds, node, along + further, worth - charge):
+        if _is_hopeless(search.bounds, node, 0, along + further, worth - charge):
             continue
         if labels.is_enumeration:
             visited = labels.stops[labels.counts[_CURRENT]]
-            if node < len(search.gains) and visited[node >> 3] >> (node & 7) & 1:
+            if node < len(search.gains) and _is_ruled_out(search.groups, visited, here, node):
                 continue
             memory = label[_HASH] ^ labels.keys[node]
         else:
@@ -202,9 +219,21 @@ def _extend(
 
 
 @inlined
+def _is_ruled_out(groups: Groups, visited: NDArray[np.uint8], here: int, stop: int) -> bool:
+    found = visited[stop >> 3] >> (stop & 7) & 1
+    if groups.of_node[stop] != groups.of_node[here]:
+        for at in range(groups.passed_by[stop, 0], groups.passed_by[stop, 1]):
+            found |= visited[groups.stops[at] >> 3] >> (groups.stops[at] & 7) & 1
+    return found != 0
+
+
+@inlined
 def _recall(search: PassSearch, labels: LabelStore, label: Ints) -> int:
-    """Write out the stops that a label remembers, and its own. Returns how many they are."""
+    """Write out the stops that a label remembers, its own and those passed, and count them."""
     labels.remembered[0], count, position = label[NODE], 1, 0
+    for at in range(search.groups.passed[label[NODE], 0], search.groups.passed[label[NODE], 1]):
+        labels.remembered[count] = search.groups.stops[at]
+        count += 1
     while label[MEMORY] >> position:
         labels.remembered[count] = search.members[label[NODE], position]
         count += label[MEMORY] >> position & 1
@@ -236,10 +265,12 @@ def _drive(
         _copy(rested, there)
         there[CLOCK] = max(rested[CLOCK], driven)
         there[BUSY] = rested[BUSY] + leg * resources.is_timed
-        if _is_hopeless(search.bounds, there[NODE], there[resources.critical], worth):
+        node, amount, served = there[NODE], there[resources.critical], HUGE
+        if _is_hopeless(search.bounds, node, 0, amount, worth):
             return  # as it is after any further break
         due = breaks[number, _CLOSES] if number < len(breaks) else HUGE
-        served = _arrive(search, resources, labels, half, there, due, postponed)
+        if not _is_hopeless(search.bounds, node, there[BREAKS_LEFT], amount, worth):
+            served = _arrive(search, resources, labels, half, there, due, postponed)
         if number == len(breaks) or rested[CLOCK] > due:
             return
         opens, duration = breaks[number, _OPENS], breaks[number, _DURATION]
@@ -406,8 +437,28 @@ def _fit_together(resources: Resources, one: Ints, other: Ints) -> bool:
 
 
 @inlined
-def _is_hopeless(bounds: CompletionBounds, node: int, amount: int, worth: int) -> bool:
-    return worth <= bounds.needed[node, _bucket(amount - bounds.origin[node], bounds.width[node])]
+def _is_hopeless(bounds: CompletionBounds, node: int, left: int, amount: int, worth: int) -> bool:
+    """With so many breaks `left`. If it is with none, then it is with any."""
+    bucket = _bucket(amount - bounds.origin[node], bounds.width[node])
+    return worth <= bounds.needed[left * len(bounds.origin) + node, bucket]
+
+
+@inlined
+def _leave_bounds(search: PassSearch, resources: Resources | None, label: Ints) -> None:
+    """A label also stands for those that were dropped for taking a break before its visit."""
+    bounds, node, room, left = search.bounds, label[NODE], -label[CLOCK], 0
+    if resources is not None:
+        room = resources.caps[resources.critical] - label[resources.critical]
+        left = label[BREAKS_LEFT]
+    while left >= 0:
+        row = left * len(bounds.origin) + node
+        bucket = _bucket(room - bounds.opposite_origin[node], bounds.width[node])
+        worth = label[VALUE] - _penalty(resources, label)
+        bounds.best[row, bucket] = max(bounds.best[row, bucket], worth)
+        if resources is not None:
+            is_delayed = left > 0 and resources.critical == CLOCK
+            room -= search.roads.breaks[-left, _DURATION] if is_delayed else 0
+        left -= 1
 
 
 @inlined
@@ -467,14 +518,12 @@ def _settle(
     search: PassSearch, resources: Resources | None, labels: LabelStore, index: int
 ) -> None:
     """Put a label on its shelf, in place of those that it outdoes for all labels to come."""
-    label, bounds = labels.made[index], search.bounds
+    label = labels.made[index]
     node, value, memory, odd = label[NODE], label[VALUE], label[MEMORY], label[ODD]
-    number, room, keeps_all = _shelf_of(resources, label), -label[CLOCK], False
+    number, keeps_all = _shelf_of(resources, label), False
     if resources is not None:
-        room = resources.caps[resources.critical] - label[resources.critical]
         keeps_all = resources.is_first_half
-    bucket = _bucket(room - bounds.opposite_origin[node], bounds.width[node])
-    bounds.best[node, bucket] = max(bounds.best[node, bucket], value - _penalty(resources, label))
+    _leave_bounds(search, resources, label)
 
     shelf, size = labels.shelves[node, number], labels.sizes[node, number]
     kept = size if keeps_all else 0

@@ -12,15 +12,21 @@ from toptw.budget import Budget, Halt, run_interruptibly
 from toptw.checking.checker import audit
 from toptw.checking.dual_bound import DualBound
 from toptw.checking.full.exhaustion import can_exhaust, exhaust
+from toptw.checking.full.real_routes import Conditions, RealRoutes
 from toptw.checking.grid import most_collected
 from toptw.checking.guards import STEPS_PER_WORK, Work, allowed_steps, exact_copy, require
+from toptw.checking.route_check import drive
 from toptw.checking.route_search import RouteFamily, RouteList, RouteSearch
+from toptw.checking.symmetry import barred_arcs, check_symmetry
 from toptw.checking.tour import most_netted
 from toptw.errors import InputError
 from toptw.model.arrays import Flags, Ints
 from toptw.model.instance import Instance
 from toptw.model.problem import Problem
+from toptw.model.weighting import Weighting
+from toptw.plans.assignment import assign
 from toptw.plans.certificate import (
+    MAX_SEARCHED_STOPS,
     Branch,
     Certificate,
     Enumeration,
@@ -28,6 +34,8 @@ from toptw.plans.certificate import (
     Leaf,
     PricingHints,
     RejectedError,
+    Symmetry,
+    TravelProof,
 )
 from toptw.plans.result import Number, Status
 from toptw.ticks import NO_ROAD, to_units
@@ -45,6 +53,9 @@ class Verification:
     bound: Number | None = None
     profit: Number | None = None  # of the plan in the certificate
     reason: str | None = None
+    # Only if it makes a claim about travel: that no plan with this profit travels less than that.
+    travel_bound: Number | None = None
+    travel: Number | None = None  # of its plan
 
     def __bool__(self) -> bool:
         return self.status != "rejected"
@@ -60,6 +71,11 @@ def verify(instance: Instance, certificate: Certificate, work_factor: float = 1)
         budget = Budget()
         check = partial(_check_tree, instance.problem, certificate, budget.halt, work_factor)
         run_interruptibly(check, budget)
+        if travel := certificate.travel:
+            if profit is None or profit != certificate.bound:
+                raise RejectedError("it bounds the travel of a plan that it does not prove optimal")
+            check = partial(_check_travel_of, instance, profit, travel, budget.halt, work_factor)
+            run_interruptibly(check, budget)
     except RejectedError as error:
         return Verification("rejected", reason=str(error))
     if certificate.bound is None:
@@ -67,12 +83,42 @@ def verify(instance: Instance, certificate: Certificate, work_factor: float = 1)
     if profit is None:
         return Verification("unknown", to_units(certificate.bound))
     status: Status = "optimal" if profit == certificate.bound else "feasible"
-    return Verification(status, to_units(certificate.bound), to_units(profit))
+    verification = Verification(status, to_units(certificate.bound), to_units(profit))
+    if not travel:
+        return verification
+    driven = _travel_of_plan(instance, certificate.routes or [])
+    return replace(verification, travel_bound=to_units(travel.bound), travel=to_units(driven))
 
 
 def check_proof(problem: Problem, proof: Certificate, halt: Halt) -> None:
     """For a solver's own proof, whose plan the checker sees. `halt` too raises RejectedError."""
     _check_tree(problem, exact_copy(proof), halt, 1)
+
+
+def check_travel(
+    weighting: Weighting, profit: int, proof: TravelProof, halt: Halt, work_factor: float = 1
+) -> None:
+    """That no plan with this profit travels less than the proof says."""
+    bound, weight, unit, ng_memory, tree = proof
+    problem, most = weighting.problem(weight), weighting.most_worth(weight, profit, bound)
+    claim = Certificate("", problem.count.tolist(), most, None, unit, ng_memory, tree)
+    _check_tree(problem, exact_copy(claim), halt, work_factor)
+
+
+def _check_travel_of(
+    instance: Instance, profit: int, proof: TravelProof, halt: Halt, work_factor: float
+) -> None:
+    try:
+        check_travel(Weighting(instance), profit, proof, halt, work_factor)
+    except (InputError, RejectedError) as error:
+        raise RejectedError(f"its claim about travel: {error}") from None
+
+
+def _travel_of_plan(instance: Instance, routes: list[list[str]]) -> int:
+    return sum(
+        drive(instance, vehicle, [instance.node_index[name] for name in route]).travel
+        for vehicle, route in enumerate(assign(instance, routes).routes)
+    )
 
 
 def _check_tree(problem: Problem, certificate: Certificate, halt: Halt, work_factor: float) -> None:
@@ -107,11 +153,15 @@ class _BranchCase:
     edges: tuple[tuple[int, int, bool], ...] = ()  # only a tour heeds them
     deadlines: tuple[tuple[int, int, bool], ...] = ()  # only a grid heeds them
     listed: Sequence[RouteList] | None = None  # for each type, every route that they can use
+    rows: Sequence[list[int]] = ()  # of stops, of which they serve the first ones
+    pairs: tuple[tuple[int, int, bool], ...] = ()  # lists heed them, and so do real routes
+    bars: tuple[tuple[Leaf, Sequence[int]], ...] = ()  # each enumeration, with its thresholds
 
     @property
     def size(self) -> int:
         """In bytes, without the lists."""
-        return self.usable.size + 8 * (len(self.arcs) + len(self.edges) + len(self.deadlines))
+        decisions = self.arcs, self.edges, self.deadlines, self.pairs
+        return self.usable.size + 8 * sum(map(len, decisions))
 
     def after(self, branch: Branch, yes: bool) -> "_BranchCase":
         on, first, second = branch
@@ -125,6 +175,10 @@ class _BranchCase:
                 usable[first] &= most[first] > 0
             return replace(self, usable=usable, fewest=fewest, most=most)
         served[[first, second] if on in _ON_TWO_STOPS else first] |= yes
+        for row in self.rows:
+            served[row] = np.logical_or.accumulate(served[row][::-1])[::-1]
+            if on == "visit" and not yes and first in row:
+                usable[:, row[row.index(first) :]] = False
         case = replace(self, served=served, usable=usable)
         if on == "arc":
             return replace(case, arcs=(*self.arcs, (first, second, yes)))
@@ -136,7 +190,7 @@ class _BranchCase:
             # A route has neither stop or both if the answer is yes, and otherwise not both.
             banned, lists = 1 if yes else 2, self.listed or ()
             listed = [routes.where(routes.visits((first, second)) != banned) for routes in lists]
-            return replace(case, listed=listed or None)
+            return replace(case, listed=listed or None, pairs=(*self.pairs, (first, second, yes)))
         is_meant = np.arange(len(usable)) == second if on == "type" else True
         usable[:, first] &= is_meant == yes
         return case
@@ -148,6 +202,7 @@ class _TreeCheck:
         self._problem, self._certificate, self._work = problem, certificate, work
         self._search = RouteSearch(problem.stop_count, certificate.ng_memory, work)
         self._dual_bound = cache(partial(DualBound, problem, certificate))
+        self._real_routes = cache(partial(RealRoutes, problem, certificate.unit, work))
         self._least_times, self._in_reach = _least_times(problem)
         self._grid_memory: list[int] = []  # of the last leaf with a grid
 
@@ -166,6 +221,9 @@ class _TreeCheck:
                     cases += [case.after(node, True), case.after(node, False)]
                 elif isinstance(node, Enumeration):
                     cases.append(self._enumerated(case, node.enumeration))
+                elif isinstance(node, Symmetry):
+                    require(position == 0, "a symmetry can only be the root")
+                    cases.append(self._without_symmetry(case, node))
                 elif isinstance(node, Exhaustion):
                     self._check_every_plan()
                 else:
@@ -182,6 +240,24 @@ class _TreeCheck:
         require(all(0 <= s < self._problem.stop_count for s in stops), "there is no such stop")
         require(len(set(stops)) == len(stops), "it names one stop twice")
 
+    def _without_symmetry(self, case: _BranchCase, node: Symmetry) -> _BranchCase:
+        problem, work, usable, most = (
+            self._problem,
+            self._work,
+            case.usable.copy(),
+            case.most.copy(),
+        )
+        check_symmetry(problem, node, work)
+        for first, *others in node.twins:
+            most[first] += most[others].sum()
+            most[others], usable[others] = 0, False
+        self._search = RouteSearch(
+            problem.stop_count, self._certificate.ng_memory, work, node.sites
+        )
+        arcs = tuple((*arc, False) for site in node.sites for arc in barred_arcs(site))
+        rows = [list(row) for site in node.sites for row in site.rows if len(row) > 1]
+        return replace(case, usable=usable, most=most, arcs=arcs, rows=rows)
+
     def _check_every_plan(self) -> None:
         require(can_exhaust(self._problem), "it is not a small instance with the full rules")
         search, claimed = exhaust(self._problem), self._certificate.bound
@@ -189,7 +265,7 @@ class _TreeCheck:
             while True:
                 self._work.spend(STEPS_PER_WORK * next(search))
         except StopIteration as end:
-            best = end.value.bound
+            best = end.value
         require(best is None or (claimed is not None and best <= claimed), "a plan beats its bound")
 
     def _with_whole_memory(self, leaf: Leaf) -> Leaf:
@@ -220,8 +296,9 @@ class _TreeCheck:
                     self._problem, *allowed, leaf.reduced_profits, leaf.grid, self._work
                 )
                 is_kept = most <= threshold
-            elif case.listed:
-                is_kept = not len(self._scan(case.listed[own], threshold, routes).sets)
+            elif case.listed or hints.walks:
+                found = self._list_above(case, leaf, own, threshold, routes)
+                is_kept = self._are_harmless(case, leaf, own, found)
             elif hints.passes:
                 is_kept = self._search.has_none_above(threshold, routes, hints)
             else:
@@ -233,17 +310,46 @@ class _TreeCheck:
         bound, listed = self._dual_bound(leaf.relaxed), []
         usable = case.usable & bound.fits
         surplus = max(0, floor(bound.surplus(leaf, case.served, usable, case.fewest, case.most)))
+        bars = []
         for own in range(self._problem.type_count):
             routes, threshold = self._pricing_problem(case, leaf, own)
-            if case.listed:
-                found = self._scan(case.listed[own], threshold - surplus - 1, routes)
-            else:
-                hints = leaf.hints[own] if leaf.hints else PricingHints()
-                found = self._search.list_above(threshold - surplus - 1, routes, hints)
-            is_kept = not len(self._scan(found, threshold, routes).sets)
+            bars.append(threshold - surplus - 1)
+            listed.append(self._list_above(case, leaf, own, bars[own], routes))
+            above = self._scan(listed[own], threshold, routes)
+            is_kept = self._are_harmless(case, leaf, own, above)
             require(is_kept, "a route nets more than its vehicle's dual value")
-            listed.append(found)
-        return replace(case, listed=listed)
+        case = replace(case, listed=listed)
+        return case if leaf.relaxed else replace(case, bars=(*case.bars, (leaf, bars)))
+
+    def _list_above(
+        self, case: _BranchCase, leaf: Leaf, own: int, threshold: int, routes: RouteFamily
+    ) -> RouteList:
+        if case.listed:
+            return self._scan(case.listed[own], threshold, routes)
+        hints = leaf.hints[own] if leaf.hints else PricingHints()
+        if not hints.walks:
+            return self._search.list_above(threshold, routes, hints)
+        require(not leaf.relaxed, "a relaxed leaf has no walks")
+        found = self._real_routes(own).above(threshold, routes, self._conditions(case), hints.walks)
+        return self._scan(found, threshold, routes)
+
+    def _are_harmless(self, case: _BranchCase, leaf: Leaf, own: int, above: RouteList) -> bool:
+        """Of the sets that seem to net more than the leaf allows. Under the full rules, their real
+        routes may yet cost too much for that, or for an enumeration on the way here."""
+        problem, least = self._problem, []
+        if not len(above.sets):
+            return True
+        if not problem.full or problem.stop_count > MAX_SEARCHED_STOPS or leaf.relaxed:
+            return False
+        own_bar = leaf, self._pricing_problem(case, leaf, own)[1]
+        for duals, bar in (own_bar, *((duals, bars[own]) for duals, bars in case.bars)):
+            gains = above.totals(np.array(duals.reduced_profits)) - above.cuts_paid(duals.cuts)
+            least.append([gain - bar for gain in gains.tolist()])
+        enough = [min(losses) for losses in zip(*least, strict=True)]
+        return self._real_routes(own).all_lose(above, enough, self._conditions(case))
+
+    def _conditions(self, case: _BranchCase) -> Conditions:
+        return Conditions(case.usable & self._dual_bound(False).fits, case.pairs)
 
     def _pricing_problem(self, case: _BranchCase, leaf: Leaf, own: int) -> tuple[RouteFamily, int]:
         """The routes of a type, and the most that one may net before its fixed cost."""

@@ -20,6 +20,8 @@ MAX_REMEMBERED = 62
 MAX_CUTS = 63
 MAX_GRID_STOPS = 4096
 MAX_TOUR_DUALS = 2**59
+MAX_WALKED_STOPS, MAX_SEARCHED_STOPS = 400, 62
+"""Under the full rules: for a bound from walks alone, and for a search of the real routes."""
 
 WORK, TRAVEL, VISITS = range(3)
 """A vehicle's first caps: on travel and service, on travel, and on stops. Its limits follow."""
@@ -78,17 +80,31 @@ class CapPenalty(NamedTuple):
     grain: int
 
 
+class WalkHints(NamedTuple):
+    """Under the full rules, walks that collect these `worths` bound what a route can still net.
+
+    They count time in steps of `step` ticks. `goods` may name a load, a kind (0 for uses, 1 for
+    collects, 2 for shipments) and a grain, in which they count what is on board.
+    """
+
+    worths: Sequence[int]
+    step: int
+    goods: Sequence[int] = ()
+
+
 class PricingHints(NamedTuple):
     """How to confirm that no route of a type nets more than its dual value.
 
     Without `passes`, a sum over the stops does, for which `blend` may give a cap and a weight.
     Labels are ordered by their use of the `critical` cap, or else by the clock.
+    With `walks`, the real routes of the full rules are searched instead.
     """
 
     passes: Sequence[LabellingPass] = ()
     penalties: Sequence[CapPenalty] = ()
     critical: int | None = None
     blend: Sequence[int] = ()
+    walks: WalkHints | None = None
 
 
 class TimeGrid(NamedTuple):
@@ -164,13 +180,46 @@ class Enumeration(NamedTuple):
 
 
 class Exhaustion(NamedTuple):
-    """A leaf without data: to try every plan shows the bound. It is for the full rules only."""
+    """A leaf without data: to try every plan shows the bound. It is no longer written."""
 
     exhaustion: bool
 
 
-Node = Branch | Enumeration | Exhaustion | Leaf
+class Site(NamedTuple):
+    """Stops at one address, in the order in which a route serves them there.
+
+    The stops of a row can take each other's places. With `once`, no route comes back to the site.
+    """
+
+    rows: Sequence[Sequence[int]]
+    once: bool = False
+
+
+class Symmetry(NamedTuple):
+    """Leaves out plans that only rearrange others. It can only be the root, and has one subtree.
+
+    Of each list of `twins`, which are equal vehicle types, the first gets all the vehicles.
+    """
+
+    sites: Sequence[Site]
+    twins: Sequence[Sequence[int]] = ()
+
+
+Node = Branch | Enumeration | Exhaustion | Symmetry | Leaf
 """In a file, a node is of the first of these kinds whose first field it has."""
+
+
+class TravelProof(NamedTuple):
+    """That no plan with the best profit travels less than `bound` ticks.
+
+    Its tree bounds `weight` times a plan's profit, less its travel. The rest is as below.
+    """
+
+    bound: int
+    weight: int
+    unit: Fraction
+    ng_memory: list[tuple[int, int]]
+    tree: Sequence[Node]
 
 
 @dataclass(frozen=True)
@@ -184,6 +233,7 @@ class Certificate:
     unit: Fraction  # of reduced profits and dual values, in ticks
     ng_memory: list[tuple[int, int]] = field(repr=False)  # each a holder, and a stop it remembers
     tree: Sequence[Node] = field(repr=False)  # each node before its subtrees
+    travel: TravelProof | None = field(default=None, repr=False)
 
     def save(self, path: FilePath, *, force: bool = False) -> None:
         """Write the certificate as JSON. Only `force` replaces a file that is no certificate."""

@@ -2,16 +2,17 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
 from toptw.budget import CLOCK, Budget
+from toptw.exact.crew import Crew
 from toptw.exact.partial import PartialProver
 from toptw.exact.prover import Prover
 from toptw.model.problem import Problem
 from toptw.plans.certificate import Certificate, RejectedError
 from toptw.plans.incumbent import Incumbent
 from toptw.pools.route_table import RouteTable
-from toptw.solver.exhausting import prover_for
 from toptw.solver.standing import Standing
 
 if TYPE_CHECKING:
@@ -67,11 +68,18 @@ class Referee:
         if self._partial:
             self._standing.is_best_partial = self._partial.is_settled
 
+    def helped_by(self, threads: int) -> AbstractContextManager[Crew | None]:
+        """As `Prover.helped_by`. It gives None if the prover has no use for them."""
+        if isinstance(self._prover, Prover) and not (self._partial or self.is_exhausted):
+            return self._prover.helped_by(threads)
+        return nullcontext()
+
     def judge(self, budget: Budget) -> bool:
         """Have the verifier accept or reject the claim that waits. False if it has done neither."""
         standing = self._standing
         try:
             proof = self.proof or second_proof(self._problem, standing, budget)
+            standing.allow_for(getattr(self._prover, "margin", 0))
             if not (proof and confirms(proof, self._problem, standing, budget)):
                 return False
         except RejectedError as error:
@@ -91,7 +99,7 @@ def second_proof(problem: Problem, claims: Incumbent, budget: Budget) -> Certifi
     own = Incumbent(problem)
     if claims.complete:
         own.offer(claims.complete, "given")
-    prover = prover_for(problem, own)
+    prover = Prover(problem, own)
     while not (own.is_settled or prover.is_exhausted or budget.expired):
         prover.advance(None, budget, _WORK_AT_A_TIME)
     if own.complete:

@@ -3,15 +3,15 @@
 from abc import ABC, abstractmethod
 
 from toptw.budget import Budget, run_interruptibly
+from toptw.exact.prover import Prover
 from toptw.model.arrays import Ints
 from toptw.model.problem import Plan, Problem
 from toptw.model.rules import UNLIMITED
-from toptw.plans.certificate import Certificate
+from toptw.plans.certificate import Certificate, TravelProof
 from toptw.plans.events import Callback
 from toptw.pools.route_table import RouteTable
 from toptw.search.local.descent import descended
 from toptw.settings import RunOptions
-from toptw.solver.exhausting import prover_for
 from toptw.solver.hooks import Hooks
 from toptw.solver.loop import search
 from toptw.solver.progress import Progress
@@ -65,6 +65,10 @@ class Task(ABC):
         """Of the bound as it now stands, if the task keeps one."""
         return None
 
+    def travel_proof(self) -> TravelProof | None:
+        """Of a bound on the travel of the plans with the best profit, if the task seeks one."""
+        return None
+
     @abstractmethod
     def _work(self) -> None: ...
 
@@ -83,7 +87,7 @@ class Task(ABC):
                 search(state, referee)
             if options.minds_travel and switches.shortening and self.incumbent.is_settled:
                 shorten_travel(state)
-        if switches.descent:
+        if switches.descent and state.space.has_table:
             self._descend(state)
         self.remembered = state.memory.final_table(state.builder.log_of(state.best))
         self.start_from([], self.remembered[0])
@@ -126,6 +130,6 @@ class Task(ABC):
 
 class SolveTask(Task):
     def _work(self) -> None:
-        referee = Referee(self.problem, self.incumbent, prover_for(self.problem, self.incumbent))
+        referee = Referee(self.problem, self.incumbent, Prover(self.problem, self.incumbent))
         self._search(self.options, self.budget, referee)
         self._judge_at_the_end(referee)

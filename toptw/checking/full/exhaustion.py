@@ -13,82 +13,54 @@ import numpy as np
 from toptw.checking.full.cheapest import least_cost, plain_cost
 from toptw.checking.full.timing import Call, Rest, Timing, Window, rounded_up, stretches_of
 from toptw.model.arrays import Ints
-from toptw.model.problem import Plan, Problem
+from toptw.model.problem import Problem
 from toptw.ticks import NO_ROAD
 
 T = TypeVar("T")
 Working = Generator[int, None, T]
 """Yields its work now and then, in units of about a microsecond."""
-Routes = dict[int, tuple[int, tuple[int, ...]]]
-"""For each set of stops, as bits: the most that a route nets with them, and that route."""
-_Driven = tuple[tuple[int, tuple[int, ...]], ...]
-"""Vehicles, each with its route."""
+Routes = dict[int, int]
+"""For each set of stops, as bits: the most that a route nets with them."""
 
-MOST_STOPS, MOST_WORK = 14, 20_000_000
-_WORK_PER_EXTENSION = 2
+MOST_STOPS = 14
+_WORK_PER_EXTENSION, _WORK_PER_CALL = 2, 10
 _NONE = -1
-
-
-class Outcome(NamedTuple):
-    """No plan has more profit than `bound`, which is None if there is no plan.
-
-    `plan` has that profit, but for traffic's rounding. `clash` are needed stops that no plan
-    serves together.
-    """
-
-    bound: int | None
-    plan: Plan
-    clash: list[int]
 
 
 def can_exhaust(problem: Problem) -> bool:
     return problem.full is not None and problem.stop_count <= MOST_STOPS
 
 
-def exhaust(problem: Problem) -> Working[Outcome]:
-    """Day by day, each vehicle adds one route or none to every partial plan."""
-    assert problem.full
+def exhaust(problem: Problem) -> Working[int | None]:
+    """No plan has more profit; None if there is no plan.
+
+    Day by day, each vehicle adds one route or none to every partial plan.
+    """
     links = _Links(problem)
-    plans: dict[tuple[int, frozenset[tuple[int, int]]], tuple[int, _Driven]] = {
-        (0, frozenset()): (problem.base_profit, ())
-    }
+    plans = {(0, frozenset[tuple[int, int]]()): problem.base_profit}
     for own in sorted(range(problem.type_count), key=links.days.__getitem__):
-        routes = yield from _RoutesOfType(problem, own).best()
-        vehicles = np.flatnonzero(problem.vehicle_type == own)[: problem.stop_count]
-        for vehicle in vehicles.tolist():
-            for (served, since), (profit, driven) in list(plans.items()):
-                for stops, (net, route) in routes.items():
+        routes = yield from RoutesOfType(problem, own).best()
+        for _ in range(min(problem.count.item(own), problem.stop_count)):
+            for (served, since), profit in list(plans.items()):
+                for stops, net in routes.items():
                     if not served & stops and links.are_kept(own, stops, since):
                         key = served | stops, since | links.begun(own, stops)
-                        if key not in plans or plans[key][0] < profit + net:
-                            plans[key] = profit + net, (*driven, (vehicle, route))
+                        plans[key] = max(plans.get(key, profit + net), profit + net)
                 yield 1 + len(routes) // 4
     yield len(plans) * problem.stop_count
-    allowed = [(key[0], *found) for key, found in plans.items() if _keeps_limits(problem, key[0])]
     needs = [1 << stop for stop in np.flatnonzero(problem.required).tolist()]
     needs += map(_bits, problem.open_choices)
-    whole = [found[1:] for found in allowed if all(found[0] & need for need in needs)]
-    plan: Plan = [[] for _ in problem.vehicle_type]
-    if not whole:
-        return Outcome(None, plan, _clash(needs, {served for served, _, _ in allowed}))
-    bound, driven = max(whole)
-    for vehicle, route in driven:
-        plan[vehicle] = list(route)
-    return Outcome(bound, plan, [])
+    whole = (
+        profit
+        for (served, _), profit in plans.items()
+        if _keeps_limits(problem, served) and all(served & need for need in needs)
+    )
+    return max(whole, default=None)
 
 
 def _keeps_limits(problem: Problem, served: int) -> bool:
     rules = problem.rules
     return not rules or bool((rules.uses[_stops(served)].sum(axis=0) <= rules.plan_limits).all())
-
-
-def _clash(needs: list[int], served_sets: set[int]) -> list[int]:
-    """Without each need that the others clash without."""
-    for need in tuple(needs):
-        others = [other for other in needs if other != need]
-        if not any(all(served & other for other in others) for served in served_sets):
-            needs = others
-    return sorted(stop for need in needs for stop in _stops(need))
 
 
 def _bits(stops: Ints) -> int:
@@ -133,7 +105,7 @@ class _Path(NamedTuple):
     used: tuple[int, ...]  # of the caps
 
 
-class _RoutesOfType:
+class RoutesOfType:
     def __init__(self, problem: Problem, own: int) -> None:
         rules, full = problem.rules, problem.full
         assert rules and full
@@ -187,14 +159,28 @@ class _RoutesOfType:
         for served, paths in orders.items():
             profit = sum(self._profits[stop] for stop in _stops(served))
             for at_least, path in sorted(paths, key=lambda pair: pair[0]):
-                if served in routes and profit - at_least <= routes[served][0]:
+                if served in routes and profit - at_least <= routes[served]:
                     break
                 cost, work = least_cost(replace(self._timing, calls=path.calls, legs=path.legs))
                 if cost is not None:
-                    found = profit - cost - self._standing_cost(path), self._nodes(path)
+                    found = profit - cost - self._standing_cost(path)
                     routes[served] = max(routes.get(served, found), found)
                 yield work
         return routes
+
+    def cost_of(self, route: Sequence[int]) -> tuple[int | None, int]:
+        """Its least cost, or None without a schedule; and the work. Its goods are not judged."""
+        terms, work = self._terms, _WORK_PER_CALL * len(route)
+        path = _Path((), (), 0, terms.leaves, 0, 0, (), ())
+        for node in (*route, terms.end):
+            call = Call(node, terms.reload_duration * (len(path.calls) < len(route)))
+            if node < self._count:
+                call = self._visits[node][self._legs[self._here(path), node] > 0]
+            if not (longer := self._to(path, call)):
+                return None, work
+            path = longer
+        cost, more = least_cost(replace(self._timing, calls=path.calls[:-1], legs=path.legs))
+        return None if cost is None else cost + self._standing_cost(path), work + more
 
     def _orders(self) -> Working[dict[int, list[tuple[int, _Path]]]]:
         """All that may have a schedule, each with a cost that it cannot stay below."""
@@ -276,9 +262,6 @@ class _RoutesOfType:
 
     def _here(self, path: _Path) -> int:
         return path.calls[-1].node if path.calls else self._terms.start
-
-    def _nodes(self, path: _Path) -> tuple[int, ...]:
-        return tuple(call.node for call in path.calls)
 
 
 def _table(matrix: Ints, nodes: Sequence[int]) -> dict[tuple[int, int], int]:

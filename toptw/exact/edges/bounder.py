@@ -176,6 +176,6 @@ class EdgeBounder:
         while onward := [stop for stop in neighbours[route[-1]] if stop not in route[-2:]]:
             route.append(onward[0])
         for own in (route, route[::-1]):
-            active.goal.incumbent.offer_unchecked([own])
+            active.goal.offer([own])
         if not active.is_settled:
             raise StalledError("the LP's route breaks a rule that the LP does not know")
