@@ -36,7 +36,7 @@ _FEW_STOPS, _HEAD_START = 60, 200_000  # with so few, the LP often needs no more
 _FIRST_WORK_PER_STOP = 2000
 _LP_TRIAL, _MANY_VEHICLES = 600_000, 4
 _LEADS_BY = 12  # times the other's work
-_FEW_ARCS, _ARCS_PER_WORK = 40_000, 6
+_FEW_ARCS, _ARCS_PER_WORK = 40_000, 12
 
 
 class Scheduler:

@@ -6,13 +6,14 @@ Amounts are the pricing's quanta. A *gap* is how far a bound lies above the goal
 from collections.abc import Callable
 from dataclasses import replace
 from math import log2
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from toptw.exact.grid.branching import choose_branch
 from toptw.exact.grid.pricing import GridPricing, Iterate, open_grid
-from toptw.exact.grid.rounds import Round, first_iterate, play_round
+from toptw.exact.grid.rounds import LARGE_FLEET, Round, first_iterate, play_round
 from toptw.exact.grid.samples import rounded_plans
 from toptw.exact.scaling import ScaledProblem
 from toptw.exact.steps import Horizon, StalledError, Steps
@@ -21,26 +22,42 @@ from toptw.model.objective import profit_of
 from toptw.plans.certificate import MAX_GRID_STOPS
 
 _MOST_WITH_SAMPLES = 2000  # open nodes; their samples are nearly all of their memory
-_HOTTEST, _HOT, _WARM, _COLDEST = 0.2, 0.05, 0.03, 0.003  # temperatures, in mean profits
+_HOT, _WARM, _COLDEST = 0.05, 0.03, 0.003  # temperatures, in mean profits
 _COOLING, _SLOW_COOLING, _WARMING = 0.6, 0.75, 1.5
 _BALANCED, _UNSETTLED, _LOPSIDED, _WILD = 0.03, 0.08, 0.15, 0.5  # imbalances
-_FEWEST_LEGS, _FEW_LEGS, _ALL_LEGS = 24, 80, MAX_GRID_STOPS
+_ALL_LEGS = MAX_GRID_STOPS
 _ALL_LEGS_EVERY = 4  # rounds
 _ROUNDS_AT_ROOT, _ROUNDS = 60, 10
 _TAILED_OFF = 0.4  # of the gap; for a smaller fall of the bound, branching is quicker
-_EXPLOITED = 0.03  # of the bound; a coarse first grid has no more to give than this
 _FEW_PAIRS = 3
 _FINE_PROOF, _FINEST_PROOF = 4, 6  # bits below the pricing grid's
 _MOST_REFINEMENT = 3  # bits
 _MARGIN_USED = 0.7
 _INTERIM_LOSS, _INTERIM_GAIN, _SURPRISE = 0.15, 0.35, 0.25  # of the gap
 _WIDEST_GAP = 0.1  # of the bound
+_LAST_GAIN = 0.05  # of the gap, when no time is left for anything else
+_ROUNDS_TO_ADJUST = 4  # to a finer grid
 _FIRST_GAIN = 1.9  # since an estimate over so few legs promises too much
 _MANY_STOPS = 500  # then all legs are tried only when a proof has found better ones
 _WORK_PER_INTERIM_WORK = 2
 _LEAST_PROOF_WORK, _LEGS_PER_WORK = 4000, 60
 _CHEAP = 0.05  # of all the work
 _SAFETY = 1.4
+
+
+class _Pace(NamedTuple):
+    """How a descent begins, and when it leaves a coarse first grid."""
+
+    hottest: float  # in mean profits
+    fewest_legs: int  # from each stop, in the first rounds
+    few_legs: int
+    exploited: float  # of the bound; the coarse grid has no more to give than this
+    imbalance: float  # up to which it may be left
+    hindsight: float  # the previous round's share in a bound that leaves a gap
+
+
+_OF_SMALL_FLEET = _Pace(0.2, 24, 80, exploited=0.03, imbalance=_LOPSIDED, hindsight=0)
+_OF_LARGE_FLEET = _Pace(0.1, 60, 200, exploited=0.05, imbalance=0.35, hindsight=0.35)
 
 
 class GridBounder:
@@ -105,12 +122,11 @@ class DualDescent:
     ) -> None:
         self._pricing, self._active, self._work, self._horizon = pricing, active, work, horizon
         self._is_root, self._mean_profit = iterate is None, pricing.mean_profit
-        self.iterate = (
-            warmed(pricing, iterate)
-            if iterate
-            else first_iterate(pricing, _HOTTEST * self._mean_profit)
-        )
-        self._legs = _FEWEST_LEGS if self._is_root else _FEW_LEGS
+        self._pace = _OF_LARGE_FLEET if pricing.size > LARGE_FLEET else _OF_SMALL_FLEET
+        hottest = self._pace.hottest * self._mean_profit
+        self.iterate = warmed(pricing, iterate) if iterate else first_iterate(pricing, hottest)
+        self._previous = self.iterate.reduced_profits
+        self._legs = self._pace.fewest_legs if self._is_root else self._pace.few_legs
         self._bias = 0.0  # by which proofs have been worse than the pricing grid promised
         self._random = np.random.default_rng(len(active.node.decisions))
         self._needs_all_legs, self._proven_at = False, 0
@@ -125,7 +141,7 @@ class DualDescent:
                 self._pricing, self.iterate, self._active.state, self.estimate, self._random
             )
             is_calm = last.imbalance < _BALANCED and not self._is_learning(last)
-            self._go_on_from(last, done)
+            self._go_on_from(last, done, self._work() - began)
             yield from self._estimate()
             left_to_gain = abs(self.estimate.bound - last.floor)
             is_done = is_calm and left_to_gain < _TAILED_OFF * abs(self._gap)
@@ -156,17 +172,19 @@ class DualDescent:
         remembers_more = len(last.iterate.pairs) >= len(self.iterate.pairs) + _FEW_PAIRS
         return self._is_root and (remembers_more or last.bits > self._pricing.usual_bits)
 
-    def _go_on_from(self, last: Round, done: int) -> None:
+    def _go_on_from(self, last: Round, done: int, round_work: int) -> None:
         bits = self.iterate.bits
-        if bits > self._pricing.usual_bits and self.estimate.bound < (1 + _EXPLOITED) * last.floor:
-            bits -= last.imbalance < _LOPSIDED
-        if self._legs > _FEWEST_LEGS or last.imbalance < _WILD:
+        is_exploited = self.estimate.bound < (1 + self._pace.exploited) * last.floor
+        has_time = self._horizon.work > _ROUNDS_TO_ADJUST * round_work + self._proof_work
+        if bits > self._pricing.usual_bits and is_exploited and has_time:
+            bits -= last.imbalance < self._pace.imbalance
+        if self._legs > self._pace.fewest_legs or last.imbalance < _WILD:
             is_due = done % _ALL_LEGS_EVERY == (_ALL_LEGS_EVERY - 1) * self._is_root
             is_due &= len(last.point.visits) < _MANY_STOPS
-            self._legs = _ALL_LEGS if is_due or self._needs_all_legs else _FEW_LEGS
+            self._legs = _ALL_LEGS if is_due or self._needs_all_legs else self._pace.few_legs
         if bits != self.iterate.bits:
             self._bias = 0
-        self._needs_all_legs = False
+        self._needs_all_legs, self._previous = False, self.iterate.reduced_profits
         self.iterate = replace(last.iterate, bits=bits, temperature=self._temperature_after(last))
 
     def _temperature_after(self, last: Round) -> float:
@@ -198,6 +216,8 @@ class DualDescent:
         now, left = self._work(), self._horizon.work
         if left < _SAFETY * (round_work + self._proof_work):
             return True
+        if not self._proven_at and now > left:  # in case the last one comes too late
+            return True
         is_cheap = self._proof_work < _CHEAP * (now + left)
         return is_cheap and now - self._proven_at > _WORK_PER_INTERIM_WORK * self._proof_work
 
@@ -205,10 +225,12 @@ class DualDescent:
         """A bound that cannot settle the node is worth its time only if it is much lower."""
         before, known = self._work(), self._active.node.dual_bound.value / self._pricing.quantum
         gap = min(max(0.0, self._gap), _WIDEST_GAP * abs(known))  # a poor plan is no yardstick
-        gain = _FIRST_GAIN if self._legs == _FEWEST_LEGS else _INTERIM_GAIN
+        gain = _FIRST_GAIN if self._legs == self._pace.fewest_legs else _INTERIM_GAIN
+        if self._horizon.work < 2 * _SAFETY * self._proof_work:
+            gain = _LAST_GAIN
         if self.estimate.bound + self._bias + gain * gap < known:
             bits = max(_bits_for(last, _INTERIM_LOSS * gap), self.estimate.bits - _FINE_PROOF)
-            surprise = yield from self._prove(last, bits)
+            surprise = yield from self._prove(last, bits, self._pace.hindsight)
             if abs(surprise) > _SURPRISE * gap and self.iterate.bits <= self._pricing.usual_bits:
                 self._look_closer()
             self._proven_at, self._proof_work = self._work(), self._work() - before
@@ -226,11 +248,16 @@ class DualDescent:
         self.iterate, self._bias = replace(self.iterate, bits=self.iterate.bits - 1), 0
         return True
 
-    def _prove(self, last: Round, bits: int) -> Steps[float]:
-        """Returns how much worse the bound is than the estimate and the rounding explain."""
+    def _prove(self, last: Round, bits: int, hindsight: float = 0) -> Steps[float]:
+        """Returns how much worse the bound is than the estimate and the rounding explain.
+
+        Each round overrates other routes, so a mean of two rounds tends to beat both.
+        """
         pricing, active = self._pricing, self._active
         bits = min(max(bits, self.estimate.bits - _FINEST_PROOF, 0), pricing.coarsest_proof)
-        dual_bound = yield from pricing.prove(self.iterate, active.state, bits)
+        own = self.iterate.reduced_profits
+        iterate = replace(self.iterate, reduced_profits=own + hindsight * (self._previous - own))
+        dual_bound = yield from pricing.prove(iterate, active.state, bits)
         active.tighten(dual_bound)
         expected = self.estimate.bound + self._bias + last.loss * (2**bits - 1)
         return dual_bound.value / pricing.quantum - expected

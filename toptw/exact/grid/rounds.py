@@ -15,13 +15,15 @@ _FIRST_COARSENING = 2  # bits
 _TIME_SPENT_AT_STOPS = 0.8  # a first guess at the share of a shift
 _MOST_SLACK = 12  # temperatures
 _LEEWAY = 4.0  # temperatures that a reduced profit may move in a round
-_EVALUATIONS, _MOST_EVALUATIONS, _TOLERANCE = 25, 65, 0.03
+_EVALUATIONS, _MOST_EVALUATIONS, _TOLERANCE = 25, 35, 0.03
 _DRAWS_PER_VISIT, _MOST_DRAWS = 50, 12_000
 _SAMPLES_KEPT = 4
 _MOST_PAIRS = 1500  # and one for each stop
 _CALM = 0.1  # an imbalance
 _SHORT_CYCLE, _LONG_CYCLE = 3, 8
-_LARGE_FLEET = 8
+LARGE_FLEET = 8
+# A large fleet's bound counts the best route many times, and a rise can make a new one the best.
+_WARY_FALL, _WARY_RISE = 1.5, 0.4  # of the leeway
 
 
 class Round(NamedTuple):
@@ -65,9 +67,10 @@ def play_round(
     mixture = yield from pricing.mixture(iterate, slack_of(iterate))
     leeway = _LEEWAY if len(iterate.samples) >= _SAMPLES_KEPT else _LEEWAY / 2
     evaluations = min(_EVALUATIONS + pricing.size, _MOST_EVALUATIONS)
-    point = yield from descend(
-        mixture, *pricing.leeway(iterate, state, leeway), evaluations, _TOLERANCE
-    )
+    fall, rise = (_WARY_FALL, _WARY_RISE) if pricing.size > LARGE_FLEET else (1, 1)
+    least = pricing.leeway(iterate, state, fall * leeway)[0]
+    most = pricing.leeway(iterate, state, rise * leeway)[1]
+    point = yield from descend(mixture, least, most, evaluations, _TOLERANCE)
     if not point.flows:
         raise StalledError("the routes' weights are out of range")
     change, visits = iterate.temperature * point.shift, point.visits
@@ -110,7 +113,7 @@ def _remembering_more(
     """While duals are far off only short cycles count, and in a large fleet none."""
     pairs, stops = iterate.pairs, len(pricing.profit)
     is_too_soon = (
-        pricing.size > _LARGE_FLEET and iterate.bits >= pricing.usual_bits + _FIRST_COARSENING
+        pricing.size > LARGE_FLEET and iterate.bits >= pricing.usual_bits + _FIRST_COARSENING
     )
     if is_too_soon or len(pairs) > _MOST_PAIRS + stops:
         return pairs

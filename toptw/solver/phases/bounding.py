@@ -11,7 +11,7 @@ _ADVANCE = 0.5  # seconds whose share the first turn may spend ahead
 _FEW_STOPS, _ADVANCE_IF_FEW = 40, 3.0  # then the first plan is nearly always the best already
 _TURN_GROWTH = 2.5
 _LAST_TURN_AT = 0.7  # early, since a long cycle of the search might pass over a later one
-_SHARE_USED = 0.9  # the rest covers the steps that overrun
+_KEPT_BACK, _MOST_KEPT_BACK = 0.1, 0.04  # of the share, and in seconds, for the steps that overrun
 
 
 class Bounder:
@@ -33,7 +33,7 @@ class Bounder:
         now, last = state.share_done * total, _LAST_TURN_AT * total
         if now < self._next_turn or state.is_over or self._referee.is_exhausted:
             return
-        final = _SHARE_USED * total
+        final = total - min(_KEPT_BACK * total, _MOST_KEPT_BACK / self._share)
         earned = max(now, min(self._advance, total), final if now >= last else 0)
         self._next_turn = inf if now >= last else min(_TURN_GROWTH * earned, last)
         allowed = max(0.0, self._share * earned - self._spent)
