@@ -115,3 +115,11 @@ def test_proves_a_published_value_from_nothing():
     prover = proven(instance)
     assert outcome(prover, instance) == 1717 * 10**6
     assert_certified(prover, instance)
+
+
+@needs_public_files
+def test_a_large_tour_has_a_close_bound_before_its_first_node_is_done():
+    instance = toptw.read(PUBLIC / "benchmarks" / "oplib" / "rd400-gen2-50.oplib")
+    prover = proven(instance, work=200_000)
+    assert prover.incumbent.bound < 1.05 * 13_652 * 10**6  # the published optimum
+    assert_certified(prover, instance)

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from toptw.exact.duals import Duals, LagrangianBound
 from toptw.exact.edges.graph import TourGraph
 from toptw.exact.edges.pricing import price
 from toptw.exact.edges.relaxation import Case, Relaxation, Start, Tour
@@ -60,6 +61,9 @@ class EdgeBounder:
     def bound(self, active: ActiveNode) -> Steps[None]:
         if not active.state.fewest[0]:  # the LP knows nothing of staying at home
             active.node.divide(Branch("fleet", 0, 1))
+            scaled = self._graph.scaled
+            nothing = Duals.of_stops(scaled, 0 * scaled.profit, 0 * scaled.fixed_cost)
+            active.node.children[0].tighten(LagrangianBound(0, nothing), 0)
             return
         case = Case.of(self._graph, active.state, active.node.decisions)
         if start := self._inherited.pop(active.node, None):
