@@ -16,6 +16,7 @@ from toptw.checking.grid import most_collected
 from toptw.checking.guards import STEPS_PER_WORK, Work, allowed_steps, exact_copy, require
 from toptw.checking.route_check import drive
 from toptw.checking.route_search import RouteFamily, RouteList, RouteSearch
+from toptw.checking.symmetry import barred_arcs, check_symmetry
 from toptw.checking.tour import most_netted
 from toptw.errors import InputError
 from toptw.model.arrays import Flags, Ints
@@ -31,6 +32,7 @@ from toptw.plans.certificate import (
     Leaf,
     PricingHints,
     RejectedError,
+    Symmetry,
     TravelProof,
 )
 from toptw.plans.result import Number, Status
@@ -149,6 +151,7 @@ class _BranchCase:
     edges: tuple[tuple[int, int, bool], ...] = ()  # only a tour heeds them
     deadlines: tuple[tuple[int, int, bool], ...] = ()  # only a grid heeds them
     listed: Sequence[RouteList] | None = None  # for each type, every route that they can use
+    rows: Sequence[list[int]] = ()  # of stops, of which they serve the first ones
 
     @property
     def size(self) -> int:
@@ -167,6 +170,10 @@ class _BranchCase:
                 usable[first] &= most[first] > 0
             return replace(self, usable=usable, fewest=fewest, most=most)
         served[[first, second] if on in _ON_TWO_STOPS else first] |= yes
+        for row in self.rows:
+            served[row] = np.logical_or.accumulate(served[row][::-1])[::-1]
+            if on == "visit" and not yes and first in row:
+                usable[:, row[row.index(first) :]] = False
         case = replace(self, served=served, usable=usable)
         if on == "arc":
             return replace(case, arcs=(*self.arcs, (first, second, yes)))
@@ -208,6 +215,9 @@ class _TreeCheck:
                     cases += [case.after(node, True), case.after(node, False)]
                 elif isinstance(node, Enumeration):
                     cases.append(self._enumerated(case, node.enumeration))
+                elif isinstance(node, Symmetry):
+                    require(position == 0, "a symmetry can only be the root")
+                    cases.append(self._without_symmetry(case, node))
                 elif isinstance(node, Exhaustion):
                     self._check_every_plan()
                 else:
@@ -223,6 +233,24 @@ class _TreeCheck:
         require(0 <= vehicle_type < self._problem.type_count, "there is no such type")
         require(all(0 <= s < self._problem.stop_count for s in stops), "there is no such stop")
         require(len(set(stops)) == len(stops), "it names one stop twice")
+
+    def _without_symmetry(self, case: _BranchCase, node: Symmetry) -> _BranchCase:
+        problem, work, usable, most = (
+            self._problem,
+            self._work,
+            case.usable.copy(),
+            case.most.copy(),
+        )
+        check_symmetry(problem, node, work)
+        for first, *others in node.twins:
+            most[first] += most[others].sum()
+            most[others], usable[others] = 0, False
+        self._search = RouteSearch(
+            problem.stop_count, self._certificate.ng_memory, work, node.sites
+        )
+        arcs = tuple((*arc, False) for site in node.sites for arc in barred_arcs(site))
+        rows = [list(row) for site in node.sites for row in site.rows if len(row) > 1]
+        return replace(case, usable=usable, most=most, arcs=arcs, rows=rows)
 
     def _check_every_plan(self) -> None:
         require(can_exhaust(self._problem), "it is not a small instance with the full rules")
