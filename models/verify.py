@@ -1257,10 +1257,8 @@ def tour_caps(vehicle: Vehicle) -> list[tuple[int, int, dict]]:
 
 def tour_bound(claim: Claim, case: Case, duals: Duals) -> int:
     """No route of a single vehicle nets more, as tour.md shows. The depot is the node -1."""
-    tour, (vehicle, *others) = (
-        record(duals.leaf["tour"], "leaving entering caps cuts"),
-        claim.instance.fleet,
-    )
+    tour = record(duals.leaf["tour"], "leaving entering caps cuts")
+    vehicle, *others = claim.instance.fleet
     require(vehicle.count == 1 and not others, "a tour bounds a single vehicle only")
     unit, nodes = claim.unit.numerator, case.usable[0] | {-1}
     keys = "leaving", "entering", "caps"
@@ -1271,9 +1269,9 @@ def tour_bound(claim: Claim, case: Case, duals: Duals) -> int:
 
     total, legs = leaving[-1] + entering[-1] + sum(worths), {}
     visits = {stop: duals.gains[stop] + leaving[stop] + entering[stop] for stop in nodes - {-1}}
-    for (tail, _), (head, _), *_, loss, _ in claim.networks[0].steps:
-        if tail in nodes and head in nodes:
-            gain = -loss * duals.per_loss - leaving[tail] - entering[head]
+    for step in claim.networks[0].steps:
+        if (tail := step.tail[0]) in nodes and (head := step.head[0]) in nodes:
+            gain = -step.loss * duals.per_loss - leaving[tail] - entering[head]
             legs[tail, head] = max(gain, legs.get((tail, head), gain))
     for worth, (most, per_travel, uses) in zip(worths, tour_caps(vehicle), strict=False):
         for stop in visits:
