@@ -75,6 +75,13 @@ class SearchState:
         return self.share_done * self.options.iterations / self._usual_speed
 
     @property
+    def seconds_allowed(self) -> float:
+        """For the whole search, in the terms of `seconds_worked`."""
+        if self.options.iterations is None:
+            return self.budget.elapsed + self.budget.remaining
+        return self.options.iterations / self._usual_speed
+
+    @property
     def finished(self) -> bool:
         return self.is_spent or self.incumbent.is_settled
 
