@@ -1,4 +1,4 @@
-\ Written by toptw 2.0.0. Maximise it: its optimum is the best profit.
+\ Written by toptw 2.1.0. Maximise it: its optimum is the best profit.
 \ fingerprint fd08a5c43d0e9aefd910020552ab4d4f
 \ served_I says that stop I is served, and drive_K_I_J that type K goes on from I to J.
 \ Times count from 0.
