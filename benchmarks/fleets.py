@@ -1,10 +1,10 @@
-"""Generated instances with many vehicles, and whether merged runs beat one long run on them."""
+"""Generated instances with many vehicles, and what recombination and merged runs gain on them."""
 
 from argparse import ArgumentParser
 from itertools import product
 from pathlib import Path
 from random import Random
-from statistics import fmean
+from statistics import fmean, stdev
 
 import toptw
 from toptw.model.generator import random_records
@@ -13,6 +13,7 @@ _VEHICLES = (3, 8, 16, 28, 44, 60)
 _SHIFTS = {7: 185, 12: 280, 17: 390}  # that give routes of about so many stops
 _STOPS_PER_VISIT, _MOST_STOPS, _FEWEST_STOPS_IF_LARGE = 1.7, 1000, 300
 _MERGED_RUNS = 5
+_WITHOUT = ({"packing.rounds": 0, "search.lagrangian": False}, {"packing.rounds": 0})
 
 
 def fleet_instance(vehicles, length):
@@ -58,6 +59,22 @@ def merge(options):
     print("mean", *(f"{fmean(own):+.2f}" for own in zip(*leads, strict=True)))
 
 
+def share(options):
+    """Leads of the default, in percent, with two standard errors of their mean."""
+    leads = []
+    print("instance, seed; lead over: no recombination, no SCIP")
+    for path, seed in product(options.files, range(options.seeds)):
+        instance = toptw.read(path)
+        default, *others = (
+            toptw.solve(instance, time_limit=options.seconds, seed=seed, settings=settings).profit
+            for settings in ({}, *_WITHOUT)
+        )
+        leads.append([100 * float(default / profit - 1) for profit in others])
+        print(path.stem, seed, *(f"{lead:+.2f}" for lead in leads[-1]), flush=True)
+    for own in zip(*leads, strict=True) if len(leads) > 1 else ():
+        print(f"mean {fmean(own):+.2f} ± {2 * stdev(own) / len(own) ** 0.5:.2f}")
+
+
 def main():
     parser = ArgumentParser(prog="python -m benchmarks.fleets", description=__doc__)
     commands = parser.add_subparsers(required=True)
@@ -67,6 +84,11 @@ def main():
     merging.add_argument("files", nargs="+", type=Path)
     merging.add_argument("--seconds", type=float, default=10, help="of each short run")
     merging.set_defaults(run=merge)
+    sharing = commands.add_parser("share")
+    sharing.add_argument("files", nargs="+", type=Path)
+    sharing.add_argument("--seconds", type=float, default=10)
+    sharing.add_argument("--seeds", type=int, default=1)
+    sharing.set_defaults(run=share)
     options = parser.parse_args()
     options.run(options)
 

@@ -26,6 +26,7 @@ from toptw.search.worker import Effort
 from toptw.solver.phases.chains import RegionChain, WholeChain, anneal_step, new_chain
 from toptw.solver.phases.packing import Packer
 from toptw.solver.state import SearchState
+from toptw.solver.strategies.shortening import is_decided_by_costs, polish_by_rerouting
 
 _LEAST_TURN, _STOPS_PER_ITERATION = 16, 80  # setting a turn up takes longer among more stops
 _DRAWS = 1500
@@ -84,7 +85,8 @@ def search_with_multipliers(state: SearchState, packer: Packer, bound: Callable[
             bound()
         state.multipliers = heuristic.multipliers
         if agreed:
-            _polish(state, agreed, epoch_ends, packer, bound)
+            polish = polish_by_rerouting if is_decided_by_costs(state, agreed) else _polish
+            polish(state, agreed, epoch_ends, packer, bound)
 
 
 class LagrangianHeuristic:
