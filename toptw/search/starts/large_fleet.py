@@ -63,8 +63,9 @@ class LargeFleetStart:
         fits = times[order].cumsum() <= _PLANNED_SHARE * shifts.sum()
         if prices is not None:  # the far stops come first, and must not use up the limits
             fits &= request_totals(data, space.worth - prices)[order] > 0
-        planned = order[fits | (worth[order] >= space.required_worth)]
-        self._planned = planned[np.argsort(-ways[planned], kind="stable")]
+        is_optional = worth < space.required_worth
+        planned = order[fits | ~is_optional[order]]
+        self._planned = planned[np.lexsort((-ways[planned], is_optional[planned]))]
         near = _POSITIONS_TRIED * len(shifts) // max(1, len(planned))
         self._near = min(max(_FEWEST_NEAR, near), _MOST_NEAR)
 
