@@ -18,7 +18,7 @@ from toptw.campaigns.summary import write_reports
 from toptw.campaigns.tables import grouped
 from toptw.cli import campaign_options as common
 from toptw.cli.values import SECONDS
-from toptw.files import read_text
+from toptw.io.formats.sources import read_text
 
 SOLVERS = ("toptw", "thesis", "sisr", "pyvrp")
 
