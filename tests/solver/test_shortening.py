@@ -1,5 +1,6 @@
 """Travel, once the stops are settled."""
 
+from dataclasses import replace
 from math import cos, sin, tau
 
 import numpy as np
@@ -10,6 +11,7 @@ from toptw.budget import Budget
 from toptw.mip.partitioning import Partitioning
 from toptw.model.generator import random_records
 from toptw.pools.route_table import RouteTable
+from toptw.search.worker import Effort, Worker
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -63,6 +65,31 @@ def test_a_day_with_costs_on_which_all_fit_is_rerouted_and_repeats_itself():
     assert one.routes == other.routes
     settings = {"search.shortening": False, "bound.share": 0}
     assert "shortening" not in toptw.solve(instance, iterations=2000, settings=settings).phases
+
+
+def test_the_lagrangian_plan_is_rerouted_where_costs_keep_stops_out():
+    records = random_records(120, 3, 20)
+    records["vehicles"][0]["travel_cost"] = 1.5
+    result = toptw.solve(toptw.Instance(**records), iterations=80_000, settings={"bound.share": 0})
+    assert len(result.unvisited) > 12
+    assert min(result.phases[own]["iterations"] for own in ("negotiation", "shortening")) > 10_000
+
+
+def test_rerouting_fits_in_the_required_stops_when_ejection_gets_nowhere(monkeypatch):
+    def idle(worker, start, job, *_):
+        return replace(
+            worker.anneal(start, replace(job, effort=Effort(0, 1, 1))),
+            iterations=job.effort.iterations,
+        )
+
+    monkeypatch.setattr(Worker, "eject", idle)
+    records = random_records(20, 1, 2)
+    for stop in records["stops"]:
+        stop["required"] = True
+    instance, settings = toptw.Instance(**records), {"bound.share": 0}
+    assert toptw.solve(instance, iterations=0, settings=settings).unvisited
+    phases = toptw.solve(instance, iterations=100_000, settings=settings).phases
+    assert phases["shortening"]["gain"] > 0
 
 
 def test_partitioning_serves_the_same_stops_at_the_least_charge():

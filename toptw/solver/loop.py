@@ -18,7 +18,11 @@ from toptw.solver.strategies.lagrangian import (
 )
 from toptw.solver.strategies.multistart import search_as_published, search_in_epochs
 from toptw.solver.strategies.penalised import has_long_free_routes, search_with_penalties
-from toptw.solver.strategies.shortening import search_by_rerouting, serves_all_at_a_cost
+from toptw.solver.strategies.shortening import (
+    search_by_rerouting,
+    serves_all_at_a_cost,
+    with_a_turn_at_rerouting,
+)
 
 _MOST_STOPS_IF_SMALL = 60
 _MOST_STOPS_WITHOUT_REGIONS = 2000  # the insertion scan names no more
@@ -52,7 +56,8 @@ def search(state: SearchState, referee: Referee | None) -> None:
         bound()
 
     state.take_suggestions()
-    if state.settings.search.ejection and find_feasible(state, between_steps):
+    between_ejections = with_a_turn_at_rerouting(state, between_steps)
+    if state.settings.search.ejection and find_feasible(state, between_ejections):
         serve_most_needs(state, search)
     _strategy_for(state)(state, Packer(state), between_steps)
     state.workers.drain()

@@ -43,6 +43,7 @@ _LONGEST_STRING, _QUENCH_STRINGS = 10, (1, 2, 1, 4, 2)
 _QUENCH_SHARE, _QUENCH_SHARE_OTHERWISE = 2.0, 0.5  # of a round, with rerouting and without
 _PRICES, _FULL_PRICE = (4.0, 12.0), 1e3  # the least, at a round's start and end
 
+_TURN_BEGINS_AT, _TURN_ENDS_AT = 0.08, 0.23
 _MOST_DETOUR_SHARE = 0.1  # of the time left
 _FEW_ROUNDS, _MOST_STRETCH = 4, 3.0
 _ITERATIONS_TO_MELT = 1000  # a run with fewer for each visit begins cooler
@@ -104,6 +105,37 @@ def polish_by_rerouting(
     rounds.reroute(np.arange(state.space.stop_count))
     rounds.anneal_from(start, _FIRST, ends - _LAST_POLISH_SHARE * (ends - state.share_done))
     rounds.anneal_from(state.best, _LAST_POLISH, ends)
+
+
+def with_a_turn_at_rerouting(
+    state: SearchState, between_steps: Callable[[], None]
+) -> Callable[[], None]:
+    """For the steps of ejection. If it takes long and all stops are required, rerouting steps in.
+
+    Ejection leaves travel long, and it may be shorter routes that make room for the last stop.
+    """
+    problem, has_had_it = state.problem, False
+    is_routing = (
+        problem.required.all() and _FEWEST_REROUTED <= problem.stop_count <= _MOST_STOPS_WHOLE
+    )
+    if not (is_routing and state.settings.search.shortening and _can_reroute(state)):
+        return between_steps
+
+    def is_over() -> bool:
+        return state.finished or bool(state.incumbent.complete or state.incumbent.verdict)
+
+    def take_turn_if_due() -> None:
+        nonlocal has_had_it
+        between_steps()
+        if has_had_it or state.share_done < _TURN_BEGINS_AT or is_over():
+            return
+        has_had_it, space = True, state.space
+        scales_for = space.cost_scales if space.has_costs else space.travel_scales
+        rounds = _Rounds(state, scales_for, is_over, between_steps)
+        rounds.reroute(np.arange(space.stop_count))
+        rounds.anneal_from(state.best, _FIRST, _TURN_ENDS_AT)
+
+    return take_turn_if_due
 
 
 def shorten_travel(state: SearchState) -> None:
@@ -254,13 +286,13 @@ class _Rounds:
         chain, step = new_chain(self._state, _PHASE, most_whole, self._best), self._new_step()
         # A stop that one region leaves out might wait long for another to take it.
         first, last = (_FULL_PRICE, _FULL_PRICE) if isinstance(chain, RegionChain) else _PRICES
-        self._cool(
-            chain,
-            effort,
-            ends,
-            self._scales,
-            lambda share: step(first * (last / first) ** share, _LONGEST_STRING),
-        )
+
+        def step_at(share: float) -> Step:
+            """Until a plan is complete, prices would only rise, so each step begins them anew."""
+            own = step if self._state.incumbent.complete else self._new_step()
+            return own(first * (last / first) ** share, _LONGEST_STRING)
+
+        self._cool(chain, effort, ends, self._scales, step_at)
 
     def _cool(
         self,
