@@ -131,13 +131,17 @@ class ColumnBounder:
         return None
 
     def _cut(self, active: ActiveNode, extend: Extend, aim: float) -> Steps[bool]:
-        """Rounds of cuts. True if they have brought the LP's gap down to `aim`."""
-        gap = inf
+        """Rounds of cuts. True if they have brought the LP's gap down to `aim`.
+
+        Heuristic pricing lets the gap rise now and then, so its progress is judged over two rounds.
+        """
+        gaps = [inf] * (1 if active.node.routes else 2)
         while solution := (yield from self._generate(active, extend)):
-            gap_before, gap = gap, solution.value - active.goal.units
+            gap, enough = solution.value - active.goal.units, _CUTS_PAY ** len(gaps) * gaps[0]
+            gaps = [*gaps[1:], gap]
             if gap <= aim:
                 return aim > 0
-            if gap > _CUTS_PAY * gap_before or not (cuts := (yield from with_more_cuts(solution))):
+            if gap > enough or not (cuts := (yield from with_more_cuts(solution))):
                 break
             yield from self._master.use_cuts(cuts)
         return False

@@ -1,6 +1,6 @@
 """Finds routes that improve the master LP: by labelling, or among those that are enumerated."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import product
 
@@ -24,7 +24,6 @@ _CENTRED_BELOW = 0.5  # times the LP's gap, when that is negative
 _LEAST_LEEWAY, _MOST_LEEWAY, _IMPATIENCE = 0.08, 0.35, 1
 _SMALL_GAP = 0.3  # of the node's
 _ROUGHLY_CENTRED = 1.15
-_QUICK = (Heuristic.NEARBY, Heuristic.AFRESH)
 _NEGLIGIBLE = 0.6  # of the leeway
 _CYCLIC_ROUTES = 10
 _SLOW_PASS, _VERY_SLOW_PASS = 150_000, 2_500_000
@@ -104,7 +103,7 @@ class SmoothedPricing:
             if gap > 0 and active.gap_at(self._centre) < _ROUGHLY_CENTRED * gap:
                 break
             point = self._centre.towards(duals, step)
-            if (yield from self._guess(active, point, duals, gap, _QUICK)):
+            if (yield from self._guess(active, point, duals, gap)):
                 return True
         return False
 
@@ -146,14 +145,7 @@ class SmoothedPricing:
         share = min(_LEAST_LEEWAY + _IMPATIENCE * in_vain, _MOST_LEEWAY)
         return share * max(gap, _SMALL_GAP * min(active.gap, gap / _SMALL_GAP**2))
 
-    def _guess(
-        self,
-        active: ActiveNode,
-        point: Duals,
-        duals: Duals,
-        gap: int,
-        heuristics: Iterable[Heuristic] = Heuristic,
-    ) -> Steps[bool]:
+    def _guess(self, active: ActiveNode, point: Duals, duals: Duals, gap: int) -> Steps[bool]:
         """Look for routes at `point`, and add those that improve the LP at its `duals`."""
         found = yield from self._master.in_pool(point)
         self._centre = found.covered_by(self._centre)
@@ -161,7 +153,7 @@ class SmoothedPricing:
             return True
         pricers = self._pricers
         thresholds = pricers.least_of_twins(point.vehicles)
-        for types, heuristic in product(pricers.by_turns(), heuristics):
+        for types, heuristic in product(pricers.by_turns(), Heuristic):
             each = [pricers.of_type[own].guess(point, thresholds[own], heuristic) for own in types]
             for own, routes in zip(types, (yield from pricers.crew.all_of(each)), strict=True):
                 found = found.joined(pricers.shared(own, routes))

@@ -27,7 +27,7 @@ _BALANCED, _UNSETTLED, _LOPSIDED, _WILD = 0.03, 0.08, 0.15, 0.5  # imbalances
 _FEWEST_LEGS, _FEW_LEGS, _ALL_LEGS = 24, 80, MAX_GRID_STOPS
 _ALL_LEGS_EVERY = 4  # rounds
 _ROUNDS_AT_ROOT, _ROUNDS = 60, 10
-_TAILED_OFF = 0.4  # of the gap; for a smaller fall of the bound, branching is quicker
+_TAILED_OFF_AT_ROOT, _TAILED_OFF = 0.4, 0.7  # of the gap; for less, branching is quicker
 _EXPLOITED = 0.03  # of the bound; a coarse first grid has no more to give than this
 _FEW_PAIRS = 3
 _FINE_ENOUGH, _FINE_PROOF, _FINEST_PROOF = 3, 4, 6  # bits below the pricing grid's
@@ -39,6 +39,7 @@ _NARROWEST_GAP, _WIDEST_GAP = 0.008, 0.1  # of the bound
 _FIRST_GAIN = 1.9  # since an estimate over so few legs promises too much
 _MANY_STOPS = 500  # then all legs are tried only when a proof has found better ones
 _WORK_PER_INTERIM_WORK = 2
+_INTERIM_SHARE = 0.08  # of all the work
 _LEAST_PROOF_WORK, _LEGS_PER_WORK = 4000, 60
 _CHEAP = 0.05  # of all the work
 _SAFETY = 1.4
@@ -54,6 +55,7 @@ class GridBounder:
         self._scaled, self._work, self._horizon = scaled, work, horizon
         self._inherited = WeakKeyDictionary[TreeNode, Iterate]()
         self._free: list[GridPricing] = []
+        self._interim_work = 0  # for bounds that settle nothing, below the root
 
     def bound(self, active: ActiveNode) -> Steps[None]:
         try:
@@ -69,6 +71,10 @@ class GridBounder:
         while True:
             descent = DualDescent(pricing, active, iterate, self._work, self._horizon)
             last = yield from descent.run()
+            if not (active.is_settled or self._interim_work > _INTERIM_SHARE * self._work()):
+                began = self._work()
+                yield from descent.bound_meanwhile(last)
+                self._interim_work += (self._work() - began) * bool(active.node.decisions)
             if active.is_settled:
                 return
             plans = list(
@@ -138,18 +144,17 @@ class DualDescent:
             self._go_on_from(last, done)
             yield from self._estimate()
             left_to_gain = abs(self.estimate.bound - last.floor)
-            is_done = is_calm and left_to_gain < _TAILED_OFF * abs(self._gap)
+            share = _TAILED_OFF_AT_ROOT if self._is_root or self._gap < 0 else _TAILED_OFF
+            is_done = is_calm and left_to_gain < share * abs(self._gap)
             if self._gap < 0:
                 is_done &= not (yield from self._try_to_settle(last, is_done))
             elif is_done and self._gap < last.refunds:  # no branching would close such a gap
                 is_done = not self._refine()
             elif self._is_root and self._is_bound_due(self._work() - began):
-                yield from self._bound_meanwhile(last)
+                yield from self.bound_meanwhile(last)
                 is_done &= self.iterate.bits == self.estimate.bits
             if self._active.is_settled or (is_done and not self._go_deeper()):
                 break
-        if not self._active.is_settled:
-            yield from self._bound_meanwhile(last)
         return last
 
     @property
@@ -226,9 +231,10 @@ class DualDescent:
         if left < _SAFETY * (round_work + self._proof_work):
             return True
         is_cheap = self._proof_work < _CHEAP * (now + left)
+        is_cheap &= self.iterate.most_states < _MANY_STATES
         return is_cheap and now - self._proven_at > _WORK_PER_INTERIM_WORK * self._proof_work
 
-    def _bound_meanwhile(self, last: Round) -> Steps[None]:
+    def bound_meanwhile(self, last: Round) -> Steps[None]:
         """A bound that cannot settle the node is worth its time only if it is much lower."""
         before, known = self._work(), self._active.node.dual_bound.value / self._pricing.quantum
         gap = min(max(0.0, self._gap), _WIDEST_GAP * abs(known))  # a poor plan is no yardstick
