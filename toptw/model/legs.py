@@ -5,10 +5,11 @@ index it like that table, and get the same values. The functions here take eithe
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, reduce
-from math import prod
+from itertools import chain
+from math import gcd, prod
 from operator import index
 from typing import Any, NoReturn, cast
 
@@ -176,9 +177,9 @@ class Legs:
     def item(self, *key: Any) -> int:
         return int(self[key])
 
-    def reshape(self, rows: int, nodes: int) -> "Legs":
-        """As [row, node]."""
-        return Legs(self.layers, (self.size // nodes, nodes))
+    def reshape(self, *_: Any) -> "Legs":
+        """As [row, node], which is the only other shape that it can have."""
+        return Legs(self.layers, (self.size // self.shape[-1], self.shape[-1]))
 
     def min(self, axis: int) -> "Legs":
         """Over its layers."""
@@ -208,8 +209,12 @@ class Legs:
         return LegsType(len(self.shape))
 
     @property
+    def _is_symmetric(self) -> bool:
+        return all(isinstance(layer, Measured) for layer in self.layers)
+
+    @property
     def _measured(self) -> list[Measured]:
-        assert all(isinstance(layer, Measured) for layer in self.layers)
+        assert self._is_symmetric, "only those can be scaled, or given to a kernel"
         return cast(list[Measured], list(self.layers))
 
     def _legs(self, row_key: Any, column_key: Any = slice(None)) -> Any:
@@ -229,6 +234,8 @@ class Legs:
                 legs = np.where(layers == at, own, legs)
         elif isinstance(column_key, slice) and 2 * len(targets) > nodes:
             legs = self.layers[0].rows(rows.flatten())[:, column_key]
+        elif isinstance(row_key, slice) and 2 * len(rows) > nodes and self._is_symmetric:
+            legs = self.layers[0].rows(targets.flatten())[:, row_key].T
         else:
             legs = self.layers[0].between(*np.atleast_1d(rows, targets))
         return legs.reshape(shape)[()]
@@ -283,6 +290,15 @@ def most_saved_by_detours(travel: Ints) -> int | None:
     # between opposite points of the globe.
     rounding = metric.step + len(travel) + int(metric.scale * _ARC_ERROR)
     return rounding * (layer.factor // TICKS + 1) + len(travel)
+
+
+def common_divisor(travels: Iterable[Ints]) -> int:
+    """The greatest, of all the roads of some [node, node]."""
+    divisor = 0
+    for _, block in chain.from_iterable(map(row_blocks, travels)):
+        if (divisor := gcd(divisor, int(np.gcd.reduce(block[block < NO_ROAD])))) == 1:
+            break
+    return divisor
 
 
 def nearest(travel: Ints, stop_count: int, count: int, inward: bool = False) -> tuple[Ints, Ints]:

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from toptw.jit import inlined, kernel
+from toptw.jit import inlined, seldom_kernel
 from toptw.model.arrays import Indices
 from toptw.model.problem import Plan
 from toptw.model.rules.clock import LATE
@@ -52,6 +52,14 @@ class StartBuilder:
         """From nothing, or with all that fits put into `base`."""
         set_routes(self._data, self._routes, base.flat if base else self.nothing)
         insert_in_order(self._data, self._routes, greedy_order(self._data))
+        return self._snapshot()
+
+    def redirected(self, base: Solution, route: int, stops: Indices) -> Solution:
+        """A route gives up its own stops for the first of these, and others go in if they fit."""
+        plan = base.plan()
+        plan[route] = [int(stops[0])]
+        set_routes(self._data, self._routes, flat_plan(plan))
+        insert_in_order(self._data, self._routes, stops[1:])
         return self._snapshot()
 
     def remembered(
@@ -133,7 +141,7 @@ def greedy_order(data: ProblemData) -> Indices:
     return order
 
 
-@kernel
+@seldom_kernel
 def insert_in_order(data: ProblemData, routes: Routes, order: Indices) -> None:
     """Each request where it adds the least travel."""
     for stop in order:
@@ -150,7 +158,7 @@ def insert_in_order(data: ProblemData, routes: Routes, order: Indices) -> None:
     drop_orphans(data.full, data, routes, None)
 
 
-@kernel
+@seldom_kernel
 def recall(
     data: ProblemData, routes: Routes, vehicles: Indices, store: RouteStore, draws: int, rng: Rng
 ) -> None:
