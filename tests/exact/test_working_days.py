@@ -1,9 +1,18 @@
+from random import Random
+
 import numpy as np
 import pytest
 
 import toptw
 from benchmarks.field_days import EVERY_RULE, field_day
-from tests.proving import WAYS, certificate_of, new_prover, prove_by, treat_as_large
+from tests.proving import (
+    WAYS,
+    assert_certified,
+    certificate_of,
+    new_prover,
+    prove_by,
+    treat_as_large,
+)
 from tests.proving_days import crowded_day, crowded_day_records, day_of_twins, day_proven, mixed_day
 from toptw.budget import Budget
 from toptw.exact import knapsack
@@ -136,3 +145,17 @@ def test_a_failing_lp_leaves_a_valid_bound(monkeypatch):
     prover = day_proven(instance)
     assert prover.is_exhausted
     assert toptw.verify(instance, certificate_of(prover, instance)).bound * TICKS >= best
+
+
+def test_an_enumeration_is_certified_when_each_cost_is_rounded_to_a_coarse_unit():
+    for seed in range(20):
+        rng = Random(seed)
+        stops = [
+            {"id": at, "x": rng.random(), "y": rng.random(), "profit": 10**9} for at in range(3)
+        ]
+        instance = toptw.Instance(
+            depots=[{"id": "d", "x": 0, "y": 0}],
+            vehicles=[{"travel_cost": 0.7, "max_stops": 1 + seed % 3}],
+            stops=stops[: 1 + seed % 2],
+        )
+        assert_certified(day_proven(instance), instance)

@@ -46,7 +46,6 @@ from toptw.plans.certificate import (
 _MOST_STOPS = 4096  # with more, sums of gains could overflow
 _MOST_NUMBERS = 2**27  # in one table of labels
 _SHELVES = 16
-_ROOM_TO_ENUMERATE = 2**22
 _BITS_OF_BYTES = np.arange(256) >> np.arange(8)[:, None] & 1
 _STEPS_PER_PASS, _STEPS_PER_ARC = 50_000, 300
 
@@ -150,13 +149,10 @@ class RouteSearch:
         is_enumeration: bool = False,
     ) -> LabelStore:
         """It begins again with more room whenever the labels fill what they have."""
-        columns, nodes = starts.shape[1], self._nodes
+        columns, nodes, most = starts.shape[1], self._nodes, _MOST_NUMBERS // starts.shape[1]
         shelves = resources.caps[resources.shelved] // resources.shelf_width + 1 if resources else 1
         while True:
-            require(
-                self._room * columns <= _MOST_NUMBERS,
-                "its hints do not make the search for routes small enough",
-            )
+            self._room = min(self._room, most)
             positions = 64 + self._room // nodes // min(shelves, 4)
             paths = self._room * is_enumeration
             labels = LabelStore(
@@ -179,8 +175,8 @@ class RouteSearch:
             if not labels.counts[labelling.IS_FULL]:
                 return labels
             self._work.spend(self._room)
-            ample = min(_ROOM_TO_ENUMERATE, _MOST_NUMBERS // columns) * is_enumeration
-            self._room = max(4 * self._room, ample)
+            require(self._room < most, "its hints do not make the search for routes small enough")
+            self._room *= 16 if is_enumeration else 4
 
     def _memory_of_length(self, length: int) -> tuple[Ints, Ints]:
         """Each stop's bit in the memory at each holder, and the stop that each bit stands for."""

@@ -29,9 +29,10 @@ from toptw.pools.route_table import RouteTable
 _LP_ATTEMPTS = 4
 _CUTS_PAY = 0.92  # of the gap, if a round of them leaves less than this
 _CUTS_AIM = 0.4  # of the gap, before the bound is made exact again
-_LABELS_PER_WORK = 10
+_LABELS_PER_WORK, _LABELS_PER_WORK_WITH_RULES = 4, 25  # which make the other way, by cuts, slow
 _FEW_STOPS = 13  # with no more, all routes are enumerated at once
-_FEWEST_LABELS, _MOST_LABELS = 100_000, 6_000_000  # that an enumeration is allowed
+_FEWEST_LABELS, _MOST_LABELS = 100_000, 13_000_000  # that an enumeration is allowed
+_MANY_ROUTES = 1_500_000
 _MOST_ENUMERATED_VISITS = 60_000_000  # over all open nodes
 _MOST_WARM_STARTS = 2000
 _RETRY_GAP = 0.8
@@ -170,32 +171,38 @@ class Enumerator:
     def narrow(self, active: ActiveNode, effort: int) -> Steps[bool]:
         """Try to give the node a child whose routes are enumerated, or are far fewer.
 
-        An attempt costs at most about twice `effort`, the work done so far.
+        An attempt is limited in proportion to `effort`, the work done so far.
         """
-        node, gap, attempts = active.node, active.gap, self.attempts
+        node, dual_bound, attempts = active.node, _for_single_legs(active), self.attempts
+        gap = dual_bound.value - active.goal.units
         with attempts.lock:
             if sum(map(len, attempts.in_use.values())) > _MOST_ENUMERATED_VISITS:
                 return False
         # A route that falls short of its vehicle's dual value by more than the gap spoils any plan.
-        vehicles = node.dual_bound.duals.vehicles.tolist()
+        vehicles = dual_bound.duals.vehicles.tolist()
         thresholds = ints(max(dual - gap - 1, LOWEST_THRESHOLD) for dual in vehicles)
         if node.routes is None:
             types = len(self._pricers.first_twins)
-            labels = min(_MOST_LABELS, max(_FEWEST_LABELS, _LABELS_PER_WORK * effort // types))
+            rate = _LABELS_PER_WORK_WITH_RULES if active.goal.scaled.caps else _LABELS_PER_WORK
+            labels = min(_MOST_LABELS, max(_FEWEST_LABELS, rate * effort // types))
             is_promising = (
                 gap < _RETRY_GAP * attempts.failed_gap or labels > 2 * attempts.failed_labels
             )
-            if is_promising and not (yield from self._enumerate(node, thresholds, labels)):
+            if is_promising and not (
+                yield from self._enumerate(node, dual_bound, thresholds, labels)
+            ):
                 attempts.failed_gap, attempts.failed_labels = gap, labels
         elif node.routes.size > _WORTH_NARROWING:
-            yield from self._sift(active, node.routes, thresholds)
+            yield from self._sift(active, dual_bound, node.routes, thresholds)
         for routes in (child.routes for child in node.children if child.routes is not None):
             with attempts.lock:
                 attempts.in_use[id(routes.stops)] = routes.stops
         return bool(node.children)
 
-    def _enumerate(self, node: TreeNode, thresholds: Ints, labels: int) -> Steps[bool]:
-        duals, pricers = node.dual_bound.duals, self._pricers
+    def _enumerate(
+        self, node: TreeNode, dual_bound: LagrangianBound, thresholds: Ints, labels: int
+    ) -> Steps[bool]:
+        duals, pricers = dual_bound.duals, self._pricers
         routes, hints, least = NO_ROUTES, {}, pricers.least_of_twins(thresholds)
         is_small = len(duals.reduced_profits) <= _FEW_STOPS
         types, outcomes = pricers.first_twins, list[tuple[NgRoutes | None, PricingHints]]()
@@ -206,17 +213,30 @@ class Enumerator:
             if at == len(outcomes):  # no more at once than have threads, since one may fail
                 outcomes += yield from pricers.crew.all_of(each[at : at + pricers.crew.size])
             (found, hints[own]), copies = outcomes[at], len(pricers.twins[own])
-            if found is None or routes.size + copies * found.size > max(labels, _MOST_LABELS // 4):
+            if found is None or routes.size + copies * found.size > _MANY_ROUTES:
                 return False
             routes = routes.joined(pricers.shared(own, found, with_alike=False))
         of_types = [hints[twins[0]] for twins in pricers.twins]
-        node.narrow(LagrangianBound(node.dual_bound.value, duals, of_types), routes)
+        node.narrow(LagrangianBound(dual_bound.value, duals, of_types), routes)
         return True
 
-    def _sift(self, active: ActiveNode, routes: NgRoutes, thresholds: Ints) -> Steps[None]:
-        value, duals, *_ = active.node.dual_bound
+    def _sift(
+        self, active: ActiveNode, dual_bound: LagrangianBound, routes: NgRoutes, thresholds: Ints
+    ) -> Steps[None]:
+        value, duals, *_ = dual_bound
         left = np.flatnonzero(routes.excess(duals._replace(vehicles=thresholds)) > 0)
         yield len(routes.stops) // 1000 + len(left) // 10
         left = allowed(routes, left, active.state, self._memory)
         if 2 * len(left) < routes.size:
             active.node.narrow(LagrangianBound(value, duals), routes.take(left))
+
+
+def _for_single_legs(active: ActiveNode) -> LagrangianBound:
+    """A knapsack rounds the costs of stops to units, and labelling those of legs, which can come to
+    less. Only a unit that is coarser than the step between profits leaves anything to round."""
+    dual_bound, scaled = active.node.dual_bound, active.goal.scaled
+    if scaled.unit <= scaled.step or not dual_bound.cap_duals:
+        return dual_bound
+    duals = dual_bound.duals
+    duals = duals._replace(vehicles=duals.vehicles + scaled.problem.stop_count + 1)
+    return LagrangianBound(duals.value(scaled, active.state), duals)

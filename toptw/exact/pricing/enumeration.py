@@ -43,7 +43,7 @@ from toptw.model.arrays import Ints
 _COUNTS = np.dtype([(name, "i8") for name in ("labels", "extended", "level_end", "levels")])
 _SLICE = 4000  # labels
 _TRACED_AT_ONCE = 20_000
-_TELLING, _HOPELESS = 0.1, 3  # times the labels allowed: those made, and those forecast
+_TELLING, _HOPELESS = 0.06, 2  # times the labels allowed: those made, and those forecast
 _SLOWEST_FALL, _LEVELS_FORECAST = 0.9, 12
 _WORDS_PER_LABEL = 6  # without its amounts
 

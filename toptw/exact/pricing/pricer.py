@@ -150,14 +150,16 @@ class Pricer:
     ) -> Steps[tuple[NgRoutes | None, PricingHints]]:
         """All routes above the threshold, or None if they need over `most` labels.
 
-        A small instance needs no completion bounds, but the hints of a pass name the caps.
+        A small instance needs no completion bounds, but the hints have to name the caps. A pass
+        that counts those would take about as long as the enumeration, and hardly shorten it.
         """
-        passes = Passes()
-        if not is_small or (self._rules and self._rules.heeded(is_relaxed=False)):
-            while passes.is_relaxed or not self.has_all_memory(passes):
+        passes, rules = Passes(), self._rules
+        if not is_small or (rules and rules.heeded(is_relaxed=False)):
+            while not self.has_all_memory(passes):
                 passes = yield from self.refine(passes, duals, threshold)
         task = self._task(duals, threshold, passes.done % 2 == 0, passes.last.completion)
-        return (yield from enumerate_routes(task, most)), passes.hints
+        hints = passes.hints._replace(penalties=rules.every_penalty) if rules else passes.hints
+        return (yield from enumerate_routes(task, most)), hints
 
     @property
     def _can_relax(self) -> bool:

@@ -78,6 +78,12 @@ class PricingRules:
         critical = [] if self.critical is None else [self.critical]
         return critical if is_relaxed else sorted(critical + self.relaxable)
 
+    @property
+    def every_penalty(self) -> list[CapPenalty]:
+        """Also those that are 0, since a verifier's enumeration heeds each cap that has one."""
+        charged = {penalty.cap: penalty for penalty in self.charges.penalties}
+        return [charged.get(cap, CapPenalty(cap, 0, 1)) for cap in self.relaxable]
+
     def critical_resource(self) -> CriticalResource:
         if (cap := self.critical) is None:
             return self._clock
