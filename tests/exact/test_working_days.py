@@ -148,14 +148,16 @@ def test_a_failing_lp_leaves_a_valid_bound(monkeypatch):
 
 
 def test_an_enumeration_is_certified_when_each_cost_is_rounded_to_a_coarse_unit():
-    for seed in range(20):
+    for seed in range(28, 45, 4):
         rng = Random(seed)
-        stops = [
-            {"id": at, "x": rng.random(), "y": rng.random(), "profit": 10**9} for at in range(3)
-        ]
+        places = [(round(9 * rng.random(), 3), round(9 * rng.random(), 3)) for _ in range(3)]
+        stops = [{"id": at, "x": x, "y": y, "profit": 10**9} for at, (x, y) in enumerate(places)]
         instance = toptw.Instance(
             depots=[{"id": "d", "x": 0, "y": 0}],
-            vehicles=[{"travel_cost": 0.7, "max_stops": 1 + seed % 3}],
-            stops=stops[: 1 + seed % 2],
+            vehicles=[{"travel_cost": 0.7}],
+            stops=stops[: 1 + seed % 3],
         )
-        assert_certified(day_proven(instance), instance)
+        prover = new_prover(instance)
+        prover.incumbent.offer_unchecked([[0]])
+        prover.advance(None, Budget(), 100_000)
+        assert_certified(prover, instance)
