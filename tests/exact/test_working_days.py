@@ -18,6 +18,7 @@ from toptw.budget import Budget
 from toptw.exact import knapsack
 from toptw.exact.arc_flow.prover import ArcFlowProver
 from toptw.exact.branching_state import BranchingState
+from toptw.exact.columns import bounder
 from toptw.exact.pricing.fleet import FleetPricers
 from toptw.exact.pricing.ng_routes import NgMemory
 from toptw.exact.prover import Prover
@@ -161,3 +162,22 @@ def test_an_enumeration_is_certified_when_each_cost_is_rounded_to_a_coarse_unit(
         prover.incumbent.offer_unchecked([[0]])
         prover.advance(None, Budget(), 100_000)
         assert_certified(prover, instance)
+
+
+def test_an_enumeration_from_the_bound_without_cuts_is_certified(monkeypatch):
+    """Each first attempt is made to fail, and a second one is due whatever the gap."""
+    narrow, second_tries = bounder.Enumerator.narrow, []
+
+    def only_the_second(enumerator, active, effort, earlier=None):
+        if not earlier and active.node.routes is None:
+            return False
+        is_enumerated = yield from narrow(enumerator, active, effort, earlier)
+        second_tries.append(bool(earlier) and is_enumerated)
+        return is_enumerated
+
+    treat_as_large(monkeypatch)
+    monkeypatch.setattr(bounder, "_SECOND_TRY_GAP", 2)
+    monkeypatch.setattr(bounder.Enumerator, "narrow", only_the_second)
+    for seed in range(15):
+        certified(*crowded_day(seed), seed)
+    assert any(second_tries)

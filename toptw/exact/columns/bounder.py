@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from math import inf
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
@@ -35,7 +36,7 @@ _FEWEST_LABELS, _MOST_LABELS = 100_000, 13_000_000  # that an enumeration is all
 _MANY_ROUTES = 1_500_000
 _MOST_ENUMERATED_VISITS = 60_000_000  # over all open nodes
 _MOST_WARM_STARTS = 2000
-_RETRY_GAP = 0.8
+_RETRY_GAP, _SECOND_TRY_GAP = 0.8, 0.9
 _WORTH_NARROWING = 2000  # routes
 
 
@@ -100,13 +101,27 @@ class ColumnBounder:
         yield from self._pricers.restrict(active.state)
         if self._scaled.problem.stop_count <= _FEW_STOPS and (yield from self._enumerate(active)):
             return None
-        pricing, cuts_pay = self._pricing, True
-        while (solution := (yield from self._generate(active, pricing.extend))) and cuts_pay:
-            if (yield from self._enumerate(active)):
-                return None
-            aim = _CUTS_AIM * (solution.value - active.goal.units)
-            cuts_pay = yield from self._cut(active, pricing.extend_roughly, aim)
-        return solution
+        pricing, cuts_pay, node = self._pricing, True, active.node
+        solution = yield from self._generate(active, pricing.extend)
+        first, first_gap = node.dual_bound, active.gap
+
+        def extend(inner: Extend, active: ActiveNode, solution: MasterSolution) -> Steps[bool]:
+            """Cuts make an enumeration dearer, so a better plan gives the first bound a new try."""
+            nonlocal first_gap
+            gap = first.value - active.goal.units
+            if gap < _SECOND_TRY_GAP * first_gap and not node.children:
+                first_gap = gap
+                yield from self._enumerator.narrow(active, self._work(), first)
+            return not node.children and (yield from inner(active, solution))
+
+        while solution and cuts_pay and not node.children:
+            if not (yield from self._enumerate(active)):
+                aim = _CUTS_AIM * (solution.value - active.goal.units)
+                cuts_pay = yield from self._cut(
+                    active, partial(extend, pricing.extend_roughly), aim
+                )
+                solution = yield from self._generate(active, partial(extend, pricing.extend))
+        return None if node.children else solution
 
     def _generate(self, active: ActiveNode, extend: Extend) -> Steps[MasterSolution | None]:
         """Column generation. Returns the LP's last solution, unless the node is settled."""
@@ -137,7 +152,9 @@ class ColumnBounder:
         Heuristic pricing lets the gap rise now and then, so its progress is judged over two rounds.
         """
         gaps = [inf] * (1 if active.node.routes else 2)
-        while solution := (yield from self._generate(active, extend)):
+        while (
+            solution := (yield from self._generate(active, extend))
+        ) and not active.node.children:
             gap, enough = solution.value - active.goal.units, _CUTS_PAY ** len(gaps) * gaps[0]
             gaps = [*gaps[1:], gap]
             if gap <= aim:
@@ -168,12 +185,16 @@ class Enumerator:
         self._pricers, self._memory = pricers, memory
         self.attempts = _Attempts()
 
-    def narrow(self, active: ActiveNode, effort: int) -> Steps[bool]:
+    def narrow(
+        self, active: ActiveNode, effort: int, earlier: LagrangianBound | None = None
+    ) -> Steps[bool]:
         """Try to give the node a child whose routes are enumerated, or are far fewer.
 
-        An attempt is limited in proportion to `effort`, the work done so far.
+        An attempt is limited in proportion to `effort`, the work done so far. With an `earlier`
+        bound of the node, it is made from that, whatever has failed before.
         """
-        node, dual_bound, attempts = active.node, _for_single_legs(active), self.attempts
+        node, attempts = active.node, self.attempts
+        dual_bound = _for_single_legs(active, earlier or node.dual_bound)
         gap = dual_bound.value - active.goal.units
         with attempts.lock:
             if sum(map(len, attempts.in_use.values())) > _MOST_ENUMERATED_VISITS:
@@ -188,7 +209,7 @@ class Enumerator:
             is_promising = (
                 gap < _RETRY_GAP * attempts.failed_gap or labels > 2 * attempts.failed_labels
             )
-            if is_promising and not (
+            if (is_promising or earlier) and not (
                 yield from self._enumerate(node, dual_bound, thresholds, labels)
             ):
                 attempts.failed_gap, attempts.failed_labels = gap, labels
@@ -231,10 +252,10 @@ class Enumerator:
             active.node.narrow(LagrangianBound(value, duals), routes.take(left))
 
 
-def _for_single_legs(active: ActiveNode) -> LagrangianBound:
+def _for_single_legs(active: ActiveNode, dual_bound: LagrangianBound) -> LagrangianBound:
     """A knapsack rounds the costs of stops to units, and labelling those of legs, which can come to
     less. Only a unit that is coarser than the step between profits leaves anything to round."""
-    dual_bound, scaled = active.node.dual_bound, active.goal.scaled
+    scaled = active.goal.scaled
     if scaled.unit <= scaled.step or not dual_bound.cap_duals:
         return dual_bound
     duals = dual_bound.duals
