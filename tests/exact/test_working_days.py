@@ -1,14 +1,24 @@
+from random import Random
+
 import numpy as np
 import pytest
 
 import toptw
 from benchmarks.field_days import EVERY_RULE, field_day
-from tests.proving import WAYS, certificate_of, new_prover, prove_by, treat_as_large
+from tests.proving import (
+    WAYS,
+    assert_certified,
+    certificate_of,
+    new_prover,
+    prove_by,
+    treat_as_large,
+)
 from tests.proving_days import crowded_day, crowded_day_records, day_of_twins, day_proven, mixed_day
 from toptw.budget import Budget
 from toptw.exact import knapsack
 from toptw.exact.arc_flow.prover import ArcFlowProver
 from toptw.exact.branching_state import BranchingState
+from toptw.exact.columns import bounder
 from toptw.exact.pricing.fleet import FleetPricers
 from toptw.exact.pricing.ng_routes import NgMemory
 from toptw.exact.prover import Prover
@@ -136,3 +146,38 @@ def test_a_failing_lp_leaves_a_valid_bound(monkeypatch):
     prover = day_proven(instance)
     assert prover.is_exhausted
     assert toptw.verify(instance, certificate_of(prover, instance)).bound * TICKS >= best
+
+
+def test_an_enumeration_is_certified_when_each_cost_is_rounded_to_a_coarse_unit():
+    for seed in range(28, 45, 4):
+        rng = Random(seed)
+        places = [(round(9 * rng.random(), 3), round(9 * rng.random(), 3)) for _ in range(3)]
+        stops = [{"id": at, "x": x, "y": y, "profit": 10**9} for at, (x, y) in enumerate(places)]
+        instance = toptw.Instance(
+            depots=[{"id": "d", "x": 0, "y": 0}],
+            vehicles=[{"travel_cost": 0.7}],
+            stops=stops[: 1 + seed % 3],
+        )
+        prover = new_prover(instance)
+        prover.incumbent.offer_unchecked([[0]])
+        prover.advance(None, Budget(), 100_000)
+        assert_certified(prover, instance)
+
+
+def test_an_enumeration_from_the_bound_without_cuts_is_certified(monkeypatch):
+    """Each first attempt is made to fail, and a second one is due whatever the gap."""
+    narrow, second_tries = bounder.Enumerator.narrow, []
+
+    def only_the_second(enumerator, active, effort, earlier=None):
+        if not earlier and active.node.routes is None:
+            return False
+        is_enumerated = yield from narrow(enumerator, active, effort, earlier)
+        second_tries.append(bool(earlier) and is_enumerated)
+        return is_enumerated
+
+    treat_as_large(monkeypatch)
+    monkeypatch.setattr(bounder, "_SECOND_TRY_GAP", 2)
+    monkeypatch.setattr(bounder.Enumerator, "narrow", only_the_second)
+    for seed in range(15):
+        certified(*crowded_day(seed), seed)
+    assert any(second_tries)
