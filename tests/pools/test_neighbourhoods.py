@@ -20,7 +20,8 @@ def merged(request):
         records["limits"] = {"parts": 45}
         for stop in records["stops"][::4]:
             stop["uses"] = {"parts": 1 + stop["profit"] // 10}
-    instance, settings = toptw.Instance(**records), {"packing.rounds": 0, "bound.share": 0}
+    instance = toptw.Instance(**records)
+    settings = {"packing.rounds": 0, "bound.share": 0, "search.descent": False}
     runs = [toptw.solve(instance, iterations=20, seed=n, settings=settings) for n in range(8)]
     return instance, runs[0].pool.merge(*(run.pool for run in runs))
 
