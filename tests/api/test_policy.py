@@ -140,6 +140,7 @@ def test_plans_and_routes_from_outside_are_taken_and_credited():
     alone, helped = solve(iterations=10), solve(iterations=10, policy=Importer())
     assert alone.profit < good.profit <= helped.profit
     assert helped.phases["given"]["gain"] > 0
+    assert helped.phases["given"]["runs"] == 1
     credited = [route.stops for route in helped.pool if route.source == "by rule of thumb"]
     assert credited == [route.stops for route in outside]
 

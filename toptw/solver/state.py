@@ -9,7 +9,7 @@ import numpy as np
 from toptw.budget import Budget
 from toptw.model.arrays import Indices
 from toptw.model.objective import Worth
-from toptw.model.problem import Problem
+from toptw.model.problem import Plan, Problem
 from toptw.plans.solution import FlatPlan, Solution
 from toptw.search.arrays import Records
 from toptw.search.memory.elite_set import EliteSet
@@ -147,8 +147,14 @@ class SearchState:
         if routes := self.hooks.suggested_routes():
             self.memory.add_table(routes)
         for plan in self.hooks.suggested_plans():
+            if (solution := self.take_plan(plan)) is self.best:
+                self.suggested = solution
+
+    def take_plan(self, plan: Plan) -> Solution:
+        """One from outside, which has been checked."""
+        with self.progress.timing("given"):
             self.adopt(solution := self.builder.from_plan(plan), "given")
-            self.suggested = solution if solution is self.best else self.suggested
+        return solution
 
     def count(self, phase: str, seconds: float, iterations: int) -> None:
         self._iterations_made += iterations

@@ -80,7 +80,7 @@ class Task(ABC):
         if self.incumbent.best:
             state.adopt(self.incumbent.best, "proof")
         for plan in self._plans:
-            state.adopt(state.builder.from_plan(plan), "given")
+            state.take_plan(plan)
         with state.workers:
             search(state, referee)
             while referee and self._judge(referee, self.budget) and self._goes_on:

@@ -37,7 +37,7 @@ def as_npy(array):
 def test_the_first_format_stays_readable():
     instance, pool = line_pool()
     stored = RoutePool.load(SAMPLE)
-    assert list(stored) == list(pool)
+    assert list(stored) == [route._replace(source="unknown") for route in pool]
     assert stored.best_profit == 6
     assert len(stored.checked_table(instance)) == 5
 
