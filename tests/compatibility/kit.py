@@ -10,10 +10,13 @@ import signal
 import subprocess
 import sys
 import time
+import zipfile
 from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
+
+import numpy as np
 
 import toptw
 
@@ -188,3 +191,14 @@ def start(command):
 def _from_now(clock):
     zero = clock()
     return lambda: clock() - zero
+
+
+def pool_of_members(members_file, path):
+    """A pool is kept as text, and zipped again here."""
+    members = read_json(members_file)
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("header.json", json.dumps(members.pop("header.json")))
+        for name, (kind, values) in members.items():
+            with archive.open(f"{name}.npy", "w") as member:
+                np.save(member, np.array(values, dtype=kind))
+    return toptw.RoutePool.load(path)

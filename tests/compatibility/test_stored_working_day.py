@@ -1,15 +1,20 @@
 """Files of 1.1.0, with the keys that it added for the working day and replanning, open whole."""
 
-import json
 import shutil
-import zipfile
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import toptw
-from tests.compatibility.kit import SAMPLES, assert_holds, read_csv, read_json, read_rows, run
+from tests.compatibility.kit import (
+    SAMPLES,
+    assert_holds,
+    pool_of_members,
+    read_csv,
+    read_json,
+    read_rows,
+    run,
+)
 
 BEST, PROFIT = [["mill", "shop"], ["farm", "inn"]], 90.262599
 FINGERPRINT = "a702d5aaf9a4e60eee50fac9a2f41723"
@@ -52,13 +57,7 @@ def test_a_replan_is_replanned(day):
 
 
 def test_a_pool_with_a_base_profit(day):
-    members = read_json("pool-members.json")
-    with zipfile.ZipFile("routes.pool", "w") as archive:
-        archive.writestr("header.json", json.dumps(members.pop("header.json")))
-        for name, (kind, values) in members.items():
-            with archive.open(f"{name}.npy", "w") as member:
-                np.save(member, np.array(values, dtype=kind))
-    pool = toptw.RoutePool.load("routes.pool")
+    pool = pool_of_members("pool-members.json", "routes.pool")
     assert [(route.stops, route.profit, route.phase) for route in pool] == [
         (("shop", "quarry"), 48.710522, "greedy"),
         (("farm", "inn"), 33, "greedy"),
