@@ -85,3 +85,9 @@ def test_two_budgets_on_two_hundred_stops():
 @pytest.mark.parametrize("name", ["req-dur.json", "req-types.json"])
 def test_the_tight_days_get_a_plan(name):
     assert has_a_plan(toptw.read(FAULTS / name), 1_500_000)
+
+
+@needs_files
+def test_covering_leaves_rerouting_its_turn_where_full_routes_are_long():
+    file = PUBLIC / "benchmarks" / "gehring-homberger" / "c2_4_4.txt"
+    assert has_a_plan(toptw.read(file, 11, serve_all=True), 400_000)

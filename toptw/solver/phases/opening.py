@@ -21,7 +21,8 @@ _TEMPERATURE = 3.0  # in typical legs
 _MOST_SHARE = 0.9  # where optional stops are the way to required ones, the main search finds it
 _SHARE_IF_INFEASIBLE = 0.4  # it fits in as many as it can, and the main search minds the profit
 _FEW_MISSING, _LEAST_SHARE = 2, 0.1
-_STEPS_BEFORE_COVERING, _TURNS = 2, 40_000  # most days need no covering, nor its compilation
+_STEPS_BEFORE_COVERING = 2  # most days need no covering, nor its compilation
+_FIRST_TURNS, _MOST_TURNS = 1250, 40_000  # on long routes, the most would take a whole run
 _FEW_IF_COVERING = 6  # it often finds a plan while so many are still missing
 
 _OVERBOOKED_SHARE = 0.75  # the rest is for the optional stops, which count for little there
@@ -94,6 +95,7 @@ class _Coverer:
     def __init__(self, state: SearchState, resource: int) -> None:
         self._state, self._resource = state, resource
         self._coverings: list[Covering] = []
+        self._turns = _FIRST_TURNS
 
     @staticmethod
     def if_tight(state: SearchState) -> "_Coverer | None":
@@ -111,10 +113,11 @@ class _Coverer:
         while len(self._coverings) < state.options.threads:
             self._coverings.append(new_covering(*inputs))
         for covering in self._coverings:
-            job = state.new_job(Effort(_TURNS))
+            job = state.new_job(Effort(self._turns))
             work = partial(Worker.cover, covering=covering, job=job)
             state.workers.submit(work, partial(self._receive, job))
         state.workers.drain()
+        self._turns = min(2 * self._turns, _MOST_TURNS)
 
     def _receive(self, job: Job, result: JobResult, seconds: float) -> None:
         self._state.give_back(job.effort.iterations - result.iterations)

@@ -43,7 +43,8 @@ _LONGEST_STRING, _QUENCH_STRINGS = 10, (1, 2, 1, 4, 2)
 _QUENCH_SHARE, _QUENCH_SHARE_OTHERWISE = 2.0, 0.5  # of a round, with rerouting and without
 _PRICES, _FULL_PRICE = (4.0, 12.0), 1e3  # the least, at a round's start and end
 
-_TURN_BEGINS_AT, _TURN_ENDS_AT = 0.08, 0.23
+_TURN_BEGINS_AT, _TURN_SHARE, _LATER_TURN_SHARE = 0.08, 0.15, 0.25
+_FEW_MISSING, _LAST_TURN_BEGINS_BY = 10, 0.6
 _MOST_DETOUR_SHARE = 0.1  # of the time left
 _FEW_ROUNDS, _MOST_STRETCH = 4, 3.0
 _ITERATIONS_TO_MELT = 1000  # a run with fewer for each visit begins cooler
@@ -113,6 +114,7 @@ def with_a_turn_at_rerouting(
     """For the steps of ejection. If it takes long and all stops are required, rerouting steps in.
 
     Ejection leaves travel long, and it may be shorter routes that make room for the last stop.
+    Where many are missing and its turn halves that, as on long routes, it gets two more.
     """
     problem, has_had_it = state.problem, False
     is_routing = (
@@ -124,6 +126,9 @@ def with_a_turn_at_rerouting(
     def is_over() -> bool:
         return state.finished or bool(state.incumbent.complete or state.incumbent.verdict)
 
+    def missing() -> int:
+        return state.worth.needs_missed(state.best.worth)
+
     def take_turn_if_due() -> None:
         nonlocal has_had_it
         between_steps()
@@ -133,7 +138,11 @@ def with_a_turn_at_rerouting(
         scales_for = space.cost_scales if space.has_costs else space.travel_scales
         rounds = _Rounds(state, scales_for, is_over, between_steps)
         rounds.reroute(np.arange(space.stop_count))
-        rounds.anneal_from(state.best, _FIRST, _TURN_ENDS_AT)
+        before = missing()
+        rounds.anneal_from(state.best, _FIRST, state.share_done + _TURN_SHARE)
+        is_far_better = before > _FEW_MISSING and 2 * missing() <= before
+        while is_far_better and not is_over() and state.share_done < _LAST_TURN_BEGINS_BY:
+            rounds.anneal_from(state.best, _FIRST, state.share_done + _LATER_TURN_SHARE)
 
     return take_turn_if_due
 
