@@ -1,6 +1,5 @@
 """What a worker does with a run, whether it is a local process or part of a cluster."""
 
-import logging
 import os
 import platform
 import threading
@@ -49,7 +48,6 @@ def execute(run: Run, files: Files) -> Reply:
     """Everything arrives and leaves as bytes, so a worker needs no shared disk."""
     if run.version != VERSION:
         return f"the worker has toptw {VERSION}, not {run.version}"
-    logging.getLogger("toptw.settings").disabled = True  # the summary names the idle ones
     try:
         with TemporaryDirectory(prefix="toptw-") as scratch:
             scratch_folder = Path(scratch)

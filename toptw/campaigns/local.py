@@ -1,5 +1,6 @@
 """Workers on this machine: one process each, which can be ended in the middle of a run."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -73,6 +74,7 @@ def _ctrl_c_held() -> Iterator[None]:
 
 def _prepare() -> None:
     log_to_terminal()
+    logging.getLogger("toptw.settings").disabled = True  # the summary names the idle ones
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 
