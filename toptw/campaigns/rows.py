@@ -72,8 +72,7 @@ class Row:
 
     @property
     def slack(self) -> float:
-        """Tables of bare travel are rounded to two decimals."""
-        return _HALF_A_HUNDREDTH if self.prizes == 0 else 0
+        return table_slack(self.prizes)
 
     @property
     def is_rejected(self) -> bool:
@@ -97,6 +96,11 @@ def parse_row(line: bytes) -> Row:
         json_text.require_format(data, FORMAT)
         data.pop("format", None)
     return Row(**form_of(Row).parse(data, ()))
+
+
+def table_slack(prizes: float | None) -> float:
+    """Tables of bare travel are rounded to two decimals."""
+    return _HALF_A_HUNDREDTH if prizes == 0 else 0
 
 
 def reaches(profit: Number | None, target: Number | None, slack: float = 0) -> bool:

@@ -97,10 +97,11 @@ class Hooks:
             given = _listed(self._policy.suggest_routes())
             if given is None or not len(given):
                 return None
-            if not isinstance(given, RoutePool):
+            if isinstance(given, RoutePool):
+                given.checked_table(self._instance)
+            else:
                 routes, given = given, RoutePool.empty(self._instance)
                 given.add(self._instance, routes)
-            given.checked_table(self._instance)
             joined = self.pool.merge(given)
             self.pool = replace(self.pool, runs=joined.runs)
             return joined.table

@@ -9,6 +9,7 @@ from statistics import fmean
 import numpy as np
 
 from toptw.campaigns.paper.outcomes import Case, Outcome
+from toptw.campaigns.rows import table_slack
 from toptw.campaigns.tables import grouped
 from toptw.errors import InputError
 from toptw.wording import counted, listing
@@ -117,7 +118,7 @@ def gap_of(case: Case, profit: float | None) -> float:
 
 
 def is_within(case: Case, profit: float | None, target: float) -> bool:
-    slack = 0.005 if case.prizes == 0 else 0  # tables of bare travel have two decimals
+    slack = table_slack(case.prizes)
     return profit is not None and gap_of(case, profit + slack) <= target + _ROUNDING
 
 

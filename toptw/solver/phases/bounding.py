@@ -27,7 +27,7 @@ class Bounder:
     def bound_if_due(self) -> None:
         state = self._state
         if (iterations := state.options.iterations) is None:
-            total = state.budget.elapsed + state.budget.remaining
+            total = state.seconds_allowed
         else:
             total = max(_ADVANCE, iterations * _SECONDS_PER_ITERATION)
         now, last = state.share_done * total, _LAST_TURN_AT * total
