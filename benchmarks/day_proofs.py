@@ -1,12 +1,12 @@
 """Proofs and bounds on working days. Each measure prints a table."""
 
 import argparse
-import time
 from itertools import product
 
 import toptw
 from benchmarks.field_days import EVERY_RULE, field_day
 from benchmarks.full_days import RULES, full_day
+from benchmarks.measuring import by_name, print_table, seconds_to_verify
 
 _BREAKS_LOADS_AND_COSTS = ("breaks", "limits", "fixed_cost", "travel_cost")
 
@@ -29,22 +29,19 @@ def full_proofs(options):
 
 
 def _certified(days, options):
-    yield "Day", "Served", "Status", "Profit", "Gap", "Seconds", "In the prover", "To verify"
+    yield "Day", "Served", "Status", "Profit", "Gap", "Seconds", "To verify"
     proven = 0
     for name, records in days.items():
         instance = toptw.Instance(**records)
         result = toptw.certify(
-            instance, time_limit=options.time_limit or 60, threads=options.threads
+            instance, time_limit=options.time_limit or 60, threads=options.threads, gap=0
         )
-        began = time.perf_counter()
-        verdict = toptw.verify(instance, result.certificate)
-        times = result.seconds, result.phases["proof"]["seconds"], time.perf_counter() - began
-        seconds = [f"{one:.2f}" for one in times]
-        assert (verdict.status, verdict.bound) == (result.status, result.bound), verdict
+        verifying = seconds_to_verify(instance, result)
+        seconds = [f"{one:.2f}" for one in (result.seconds, verifying)]
         proven += result.status == "optimal"
         served = f"{1 - len(result.unvisited) / len(instance.stops):.0%}"
         yield name, served, result.status, result.profit, f"{result.gap:.2%}", *seconds
-    yield "All", "", f"{proven} of {len(days)} optimal", "", "", "", "", ""
+    yield "All", "", f"{proven} of {len(days)} optimal", "", "", "", ""
 
 
 def bounds(options):
@@ -66,10 +63,7 @@ def full_bounds(options):
         yield rule, stops, seed, result.profit, result.bound, above
 
 
-MEASURES = {
-    measure.__name__.replace("_", "-"): measure
-    for measure in (proofs, bounds, full_proofs, full_bounds)
-}
+MEASURES = by_name(proofs, bounds, full_proofs, full_bounds)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
@@ -87,6 +81,4 @@ if __name__ == "__main__":
         small = toptw.Instance(**records)
         toptw.verify(small, toptw.certify(small).certificate)  # loads the kernels
     for name in options.measures:
-        print(f"\n{MEASURES[name].__doc__}\n")
-        for row in MEASURES[name](options):
-            print("|", " | ".join(map(str, row)), "|", flush=True)
+        print_table(MEASURES[name], options)

@@ -1,11 +1,11 @@
 """Proofs where many stops share an address. It prints a table."""
 
 import argparse
-import time
 from itertools import product
 from random import Random
 
 import toptw
+from benchmarks.measuring import print_row, seconds_to_verify
 
 KINDS = (
     "alike",
@@ -50,12 +50,9 @@ def main():
     for kind, vehicles, seed in product(options.kinds, options.vehicles, options.seeds):
         instance = toptw.Instance(**few_addresses(kind, vehicles, seed))
         result = toptw.certify(instance, time_limit=options.time_limit)
-        began = time.perf_counter()
-        verdict = toptw.verify(instance, result.certificate)
-        seconds = f"{result.history[-1]['seconds']:.2f}", f"{time.perf_counter() - began:.2f}"
-        assert verdict, verdict.reason
-        row = kind, vehicles, seed, result.status, f"{result.gap:.2%}", *seconds
-        print("|", " | ".join(map(str, row)), "|", flush=True)
+        times = result.history[-1]["seconds"], seconds_to_verify(instance, result)
+        seconds = (f"{one:.2f}" for one in times)
+        print_row(kind, vehicles, seed, result.status, f"{result.gap:.2%}", *seconds)
 
 
 if __name__ == "__main__":

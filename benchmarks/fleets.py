@@ -1,19 +1,19 @@
-"""Generated instances with many vehicles, and what recombination and merged runs gain on them."""
+"""Generated instances with many vehicles, and what merged runs gain on them."""
 
 from argparse import ArgumentParser
 from itertools import product
 from pathlib import Path
 from random import Random
-from statistics import fmean, stdev
+from statistics import fmean
 
 import toptw
+from benchmarks.measuring import print_row
 from toptw.model.generator import random_records
 
 _VEHICLES = (3, 8, 16, 28, 44, 60)
 _SHIFTS = {7: 185, 12: 280, 17: 390}  # that give routes of about so many stops
 _STOPS_PER_VISIT, _MOST_STOPS, _FEWEST_STOPS_IF_LARGE = 1.7, 1000, 300
 _MERGED_RUNS = 5
-_WITHOUT = ({"packing.rounds": 0, "search.lagrangian": False}, {"packing.rounds": 0})
 
 
 def fleet_instance(vehicles, length):
@@ -43,11 +43,12 @@ def write(options):
 def merge(options):
     """Leads are in percent of the long run's profit. Merging takes as long as a short run."""
     seconds, leads = options.seconds, []
-    print("instance, the long run's pool; lead of: best short run, recombine, solve(pool)")
-    for path in options.files:
+    print_row("Instance", "Seed", "The best short run", "recombine", "solve(pool)")
+    for path, seed in product(options.files, range(options.seeds)):
         instance = toptw.read(path)
-        short = [toptw.solve(instance, time_limit=seconds, seed=n) for n in range(_MERGED_RUNS)]
-        long = toptw.solve(instance, time_limit=_MERGED_RUNS * seconds, seed=_MERGED_RUNS)
+        *firsts, last = range(seed * (_MERGED_RUNS + 1), (seed + 1) * (_MERGED_RUNS + 1))
+        short = [toptw.solve(instance, time_limit=seconds, seed=own) for own in firsts]
+        long = toptw.solve(instance, time_limit=_MERGED_RUNS * seconds, seed=last)
         pool = short[0].pool.merge(*(run.pool for run in short[1:]))
         profits = (
             pool.best_profit,
@@ -55,24 +56,8 @@ def merge(options):
             toptw.solve(instance, pool=pool, time_limit=seconds).profit,
         )
         leads.append([100 * float(profit / long.profit - 1) for profit in profits])
-        print(path.stem, len(long.pool), *(f"{lead:+.2f}" for lead in leads[-1]), flush=True)
-    print("mean", *(f"{fmean(own):+.2f}" for own in zip(*leads, strict=True)))
-
-
-def share(options):
-    """Leads of the default, in percent, with two standard errors of their mean."""
-    leads = []
-    print("instance, seed; lead over: no recombination, no SCIP")
-    for path, seed in product(options.files, range(options.seeds)):
-        instance = toptw.read(path)
-        default, *others = (
-            toptw.solve(instance, time_limit=options.seconds, seed=seed, settings=settings).profit
-            for settings in ({}, *_WITHOUT)
-        )
-        leads.append([100 * float(default / profit - 1) for profit in others])
-        print(path.stem, seed, *(f"{lead:+.2f}" for lead in leads[-1]), flush=True)
-    for own in zip(*leads, strict=True) if len(leads) > 1 else ():
-        print(f"mean {fmean(own):+.2f} ± {2 * stdev(own) / len(own) ** 0.5:.2f}")
+        print_row(path.stem, seed, *(f"{lead:+.2f}" for lead in leads[-1]))
+    print_row("Mean", "", *(f"{fmean(own):+.2f}" for own in zip(*leads, strict=True)))
 
 
 def main():
@@ -83,12 +68,8 @@ def main():
     writing.set_defaults(run=write)
     merging.add_argument("files", nargs="+", type=Path)
     merging.add_argument("--seconds", type=float, default=10, help="of each short run")
+    merging.add_argument("--seeds", type=int, default=3)
     merging.set_defaults(run=merge)
-    sharing = commands.add_parser("share")
-    sharing.add_argument("files", nargs="+", type=Path)
-    sharing.add_argument("--seconds", type=float, default=10)
-    sharing.add_argument("--seeds", type=int, default=1)
-    sharing.set_defaults(run=share)
     options = parser.parse_args()
     options.run(options)
 

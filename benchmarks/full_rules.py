@@ -18,11 +18,11 @@ from types import SimpleNamespace
 import toptw
 from benchmarks.full_days import RULES, full_day
 from benchmarks.full_peers import by_ortools, by_pyvrp
+from benchmarks.measuring import by_name, checked_profit, iteration_microseconds, lead, print_table
 from toptw import budget
 from toptw.model import schedule
 from toptw.ticks import TICKS
 
-_SEARCH_ALONE = {"bound.share": 0, "packing.rounds": 0, "search.lagrangian": False}
 _SIZES = (120, 240, 400)
 
 
@@ -31,9 +31,9 @@ def beside_pyvrp(seeds, seconds):
     yield "Rule", "Stops", "Seed", "PyVRP", "toptw", "Lead"
     for rule, stops, seed in product(("shipments", "reloads"), _SIZES, seeds):
         instance = toptw.Instance(**full_day(stops, seed, [rule]))
-        theirs = _checked(instance, by_pyvrp(instance, seconds, seed))
+        theirs = checked_profit(instance, by_pyvrp(instance, seconds, seed))
         ours = toptw.solve(instance, time_limit=seconds, seed=seed).profit
-        yield rule, stops, seed, theirs, ours, _lead(ours, theirs)
+        yield rule, stops, seed, theirs, ours, lead(ours, theirs)
 
 
 def beside_ortools(seeds, seconds):
@@ -41,9 +41,9 @@ def beside_ortools(seeds, seconds):
     yield "Stops", "Seed", "OR-Tools", "toptw", "Lead"
     for stops, seed in product(_SIZES, seeds):
         instance = toptw.Instance(**full_day(stops, seed, ("links", "late", "overtime")))
-        theirs = _checked(instance, by_ortools(instance, seconds))
+        theirs = checked_profit(instance, by_ortools(instance, seconds))
         ours = toptw.solve(instance, time_limit=seconds, seed=seed).profit
-        yield stops, seed, theirs, ours, _lead(ours, theirs)
+        yield stops, seed, theirs, ours, lead(ours, theirs)
 
 
 def pickup_and_delivery(seeds, seconds):
@@ -57,7 +57,7 @@ def pickup_and_delivery(seeds, seconds):
             theirs = _travel(instance, by_pyvrp(instance, seconds, seed))
             ours = _travel(instance, toptw.solve(instance, time_limit=seconds, seed=seed).routes)
             known = case["instance"], case["vehicles"], seed, case["best_known"]
-            yield *known, theirs or "no plan", ours or "no plan", _lead(ours, theirs)
+            yield *known, theirs or "no plan", ours or "no plan", lead(ours, theirs)
 
 
 def iteration_cost(seeds, seconds):
@@ -99,15 +99,7 @@ def _peak_memory(has_shipments, seconds):
 
 
 def _iteration(stops, seed, rules):
-    instance = toptw.Instance(**full_day(stops, seed, rules))
-    runs = (toptw.solve(instance, iterations=15_000, settings=_SEARCH_ALONE) for _ in range(2))
-    return min(1e6 * run.seconds / run.iterations for run in runs)
-
-
-def _checked(instance, routes):
-    verdict = toptw.check(instance, routes)
-    assert verdict, verdict.violations
-    return verdict.profit
+    return iteration_microseconds(toptw.Instance(**full_day(stops, seed, rules)), 15_000, 2)
 
 
 def _travel(instance, routes):
@@ -118,14 +110,7 @@ def _travel(instance, routes):
     return round(sum(day.travel for day in schedule.drive_plan(instance.problem, plan)) / TICKS, 2)
 
 
-def _lead(ours, theirs):
-    return f"{ours / theirs - 1:+.2%}" if ours and theirs else ""
-
-
-MEASURES = {
-    measure.__name__.replace("_", "-"): measure
-    for measure in (beside_pyvrp, beside_ortools, pickup_and_delivery, iteration_cost, memory)
-}
+MEASURES = by_name(beside_pyvrp, beside_ortools, pickup_and_delivery, iteration_cost, memory)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
@@ -135,6 +120,4 @@ if __name__ == "__main__":
     options = parser.parse_args()
     count_processor_time()
     for name in options.measures:
-        print(f"\n{MEASURES[name].__doc__}\n")
-        for row in MEASURES[name](range(options.seeds), options.seconds):
-            print("|", " | ".join(map(str, row)), "|", flush=True)
+        print_table(MEASURES[name], range(options.seeds), options.seconds)

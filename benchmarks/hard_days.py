@@ -7,6 +7,7 @@ from statistics import median
 import toptw
 from benchmarks.budget_days import knapsack_bound, knapsack_day, priced_day, twin_day
 from benchmarks.field_days import EVERY_RULE, field_day
+from benchmarks.measuring import by_name, print_table
 from benchmarks.tight_days import capped_day, mixed_day
 from benchmarks.working_day import seconds_to_a_plan
 
@@ -47,9 +48,7 @@ def _gap(records, aim, seed):
     return aim, profit, f"{1 - profit / aim:.2%}"
 
 
-MEASURES = {
-    measure.__name__.replace("_", "-"): measure for measure in (knapsacks, priced_days, tight_days)
-}
+MEASURES = by_name(knapsacks, priced_days, tight_days)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
@@ -59,6 +58,4 @@ if __name__ == "__main__":
     options = parser.parse_args()
     toptw.solve(toptw.Instance(**field_day(450, 0, EVERY_RULE)), iterations=100)  # loads kernels
     for name in options.measures:
-        print(f"\n{MEASURES[name].__doc__}\n")
-        for row in MEASURES[name](range(options.first_seed, options.first_seed + options.seeds)):
-            print("|", " | ".join(map(str, row)), "|", flush=True)
+        print_table(MEASURES[name], range(options.first_seed, options.first_seed + options.seeds))

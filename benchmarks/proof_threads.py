@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 import toptw
+from benchmarks.measuring import print_row
 
 
 def seconds_to_prove(instance, threads, time_limit):
@@ -21,12 +22,12 @@ def main():
     parser.add_argument("--threads", type=int, nargs="+", default=(1, 2))
     parser.add_argument("--time-limit", type=float, default=60)
     options = parser.parse_args()
-    print("| Case |", " | ".join(f"Threads: {threads}" for threads in options.threads), "|")
+    print_row("Case", *(f"Threads: {threads}" for threads in options.threads))
     for case in options.cases:
         name, vehicles = case.split(":")
         instance = toptw.read(options.files / f"{name}.txt", int(vehicles))
         row = [seconds_to_prove(instance, own, options.time_limit) for own in options.threads]
-        print("|", " | ".join([case, *row]), "|", flush=True)
+        print_row(case, *row)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import toptw
+from benchmarks.measuring import SEARCH_ALONE
 from toptw.campaigns.tables import markdown
 from toptw.files import write_text
 from toptw.io.formats import json_instance
@@ -22,23 +23,23 @@ from toptw.model.generator import random_records
 from toptw.plans.events import Event
 
 Record = dict[str, Any]
-_SEARCH_ALONE = {"packing.rounds": 0, "search.lagrangian": False, "bound.share": 0}
 _WARM_UP_SECONDS = 0.5
-_POOL_INSTANCE = {"stops": 100, "vehicles": 4}
 
 
-def start(options: Namespace, scratch: Path) -> Iterator[Record]:
+def start(options: Namespace, seed: int, scratch: Path) -> Iterator[Record]:
     """From a new process, with compiled kernels on disk, to a first plan and to the time limit."""
     for stops in options.stops or (1000, 5000):
-        write_text(file := scratch / "i.json", json_instance.dumps(random_records(stops, 0, None)))
+        write_text(
+            file := scratch / "i.json", json_instance.dumps(random_records(stops, seed, None))
+        )
         _apart(_cold_start, file, time.time(), min(options.seconds, 3))  # compiles
         yield {"stops": stops} | _apart(_cold_start, file, time.time(), options.seconds)
 
 
-def limit(options: Namespace, scratch: Path) -> Iterator[Record]:
+def limit(options: Namespace, seed: int, scratch: Path) -> Iterator[Record]:
     """A run from a new process, and its profit as a share of that of one four times as long."""
     for stops in options.stops or (500, 5000, 20_000):
-        records = random_records(stops, 0, None)
+        records = random_records(stops, seed, None)
         records = _on_earth(records) if options.lat_lon else records
         write_text(file := scratch / "i.json", json_instance.dumps(records))
         _apart(_cold_start, file, time.time(), 1)  # compiles
@@ -46,40 +47,41 @@ def limit(options: Namespace, scratch: Path) -> Iterator[Record]:
         yield {"stops": stops} | short | {"share": f"{short['profit'] / long['profit']:.1%}"}
 
 
-def iteration(options: Namespace, scratch: Path) -> Iterator[Record]:
+def iteration(options: Namespace, seed: int, scratch: Path) -> Iterator[Record]:
     """The cost of an iteration as stops and vehicles grow together; no packing, no bound."""
     sizes = options.stops or (500, 1000, 2000, 5000)
-    paces = {n: _apart(_pace, random_records(n, 0, None), options.seconds) for n in sizes}
+    paces = {n: _apart(_pace, random_records(n, seed, None), options.seconds) for n in sizes}
     return _compared("stops", paces)
 
 
-def threads(options: Namespace, scratch: Path) -> Iterator[Record]:
+def threads(options: Namespace, seed: int, scratch: Path) -> Iterator[Record]:
     """Iterations on two threads and on one, with the default settings."""
     for stops in options.stops or (100, 300, 1000):
-        records = random_records(stops, 0, None)
+        records = random_records(stops, seed, None)
         one, two = (_apart(_iterations, records, options.seconds, n) for n in (1, 2))
         yield {"stops": stops, "1 thread": one, "2 threads": two, "ratio": round(two / one, 2)}
 
 
-def general(options: Namespace, scratch: Path) -> Iterator[Record]:
+def general(options: Namespace, seed: int, scratch: Path) -> Iterator[Record]:
     """An iteration with two windows a stop and a mixed fleet, against the plain twin's."""
     for stops in options.stops or (200, 1000):
-        plain = random_records(stops, 0, None)
+        plain = random_records(stops, seed, None)
         twins = {f"plain, {stops} stops": plain, f"general, {stops} stops": _generalised(plain)}
         paces = {name: _apart(_pace, twin, options.seconds) for name, twin in twins.items()}
         yield from _compared("model", paces)
 
 
-def memory(options: Namespace, scratch: Path) -> Iterator[Record]:
+def memory(options: Namespace, seed: int, scratch: Path) -> Iterator[Record]:
     """The peak of resident memory so far, at each tenth of a long run."""
     for stops in options.stops or (300,):
-        yield from _apart(_memory_over_time, stops, options.long_seconds)
+        yield from _apart(_memory_over_time, stops, seed, options.long_seconds)
 
 
-def pool(options: Namespace, scratch: Path) -> Iterator[Record]:
+def pool(options: Namespace, seed: int, scratch: Path) -> Iterator[Record]:
     """Loading and packing a large pool of routes that searches found on 100 stops."""
-    _apart(_fill_pool, scratch / "pool", options.routes)
-    yield _apart(_load_and_pack, scratch / "pool")
+    records = random_records(100, seed, 4)
+    _apart(_fill_pool, records, scratch / "pool", options.routes)
+    yield _apart(_load_and_pack, records, scratch / "pool")
 
 
 MEASUREMENTS = {
@@ -128,7 +130,7 @@ def _iterations(records: Record, seconds: float, threads: int) -> int:
 
 
 def _pace(records: Record, seconds: float) -> Record:
-    result = _warm_solve(records, seconds, settings=_SEARCH_ALONE)
+    result = _warm_solve(records, seconds, settings=SEARCH_ALONE)
     return {
         "stops a route": round(sum(map(len, result.routes)) / len(result.routes), 1),
         "µs an iteration": round(1e6 * result.seconds / result.iterations, 2),
@@ -168,20 +170,20 @@ def _on_earth(plain: Record) -> Record:
     return plain | places | {"travel": {"speed_kmh": 45}}
 
 
-def _memory_over_time(stops: int, seconds: float) -> list[Record]:
+def _memory_over_time(stops: int, seed: int, seconds: float) -> list[Record]:
     tenths: dict[int, Record] = {}
 
     def note(event: Event) -> None:
         sample = {"stops": stops, "seconds": round(event.seconds), "peak MB": _peak_megabytes()}
         tenths[min(9, int(10 * event.seconds / seconds))] = sample
 
-    toptw.solve(toptw.generate(stops), time_limit=seconds, callback=note)
+    toptw.solve(toptw.generate(stops, seed=seed), time_limit=seconds, callback=note)
     return list(tenths.values())
 
 
-def _fill_pool(file: Path, routes: int) -> None:
-    instance = toptw.generate(**_POOL_INSTANCE)
-    generous = _SEARCH_ALONE | {"memory.admit": "accepted", "memory.capacity": max(100, routes)}
+def _fill_pool(records: Record, file: Path, routes: int) -> None:
+    instance = toptw.Instance(**records)
+    generous = SEARCH_ALONE | {"memory.admit": "accepted", "memory.capacity": max(100, routes)}
     union = toptw.RoutePool.empty(instance)
     for seed in count():
         found = toptw.solve(instance, time_limit=2, seed=seed, settings=generous).pool
@@ -191,11 +193,11 @@ def _fill_pool(file: Path, routes: int) -> None:
     union.sample(routes).save(file)
 
 
-def _load_and_pack(file: Path) -> Record:
+def _load_and_pack(records: Record, file: Path) -> Record:
     began = time.perf_counter()
     routes = toptw.RoutePool.load(file)
     loaded, loaded_peak = time.perf_counter(), _peak_megabytes()
-    packed = toptw.recombine(toptw.generate(**_POOL_INSTANCE), routes)
+    packed = toptw.recombine(toptw.Instance(**records), routes)
     return {
         "routes": len(routes),
         "file MB": round(file.stat().st_size / 2**20, 1),
@@ -214,6 +216,7 @@ def main() -> None:
     add = parser.add_argument
     add("measurements", nargs="+", choices=[*MEASUREMENTS, "all"])
     add("--stops", nargs="+", type=int, metavar="N", help="default: each measurement's own")
+    add("--seeds", type=int, default=3, metavar="N", help="each gives its own instances (3)")
     add("--seconds", type=float, default=10, metavar="S", help="of a run (10)")
     add("--lat-lon", action="store_true", help="for `limit`, in place of the plane")
     add("--long-seconds", type=float, default=600, metavar="S", help="of the memory run (600)")
@@ -221,7 +224,11 @@ def main() -> None:
     options = parser.parse_args()
     for name in MEASUREMENTS if "all" in options.measurements else options.measurements:
         with TemporaryDirectory() as scratch:
-            records = list(MEASUREMENTS[name](options, Path(scratch)))
+            records = [
+                {"seed": seed} | record
+                for seed in range(options.seeds)
+                for record in MEASUREMENTS[name](options, seed, Path(scratch))
+            ]
         print(f"{MEASUREMENTS[name].__doc__}\n\n{markdown(records)}", flush=True)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import toptw
 from benchmarks.field_days import field_day
 from benchmarks.full_days import full_day
+from benchmarks.measuring import print_row
 
 _SCRIPT = Path(__file__).parent.parent / "models" / "verify.py"
 _DAY = ("breaks", "limits", "fixed_cost", "travel_cost")
@@ -53,4 +54,4 @@ if __name__ == "__main__":
     options.output.mkdir(parents=True, exist_ok=True)
     print("| Case | Status | Seconds for `toptw verify` | Seconds for `verify.py` |")
     for name, instance in cases(options.files):
-        print("|", " | ".join(row(name, instance, options)), "|", flush=True)
+        print_row(*row(name, instance, options))

@@ -1,16 +1,11 @@
 """Prove OPLib's orienteering problems, and time each proof and its verification."""
 
-import time
 from argparse import ArgumentParser
 from pathlib import Path
 from random import Random
 
 import toptw
-
-
-def is_proven(event: toptw.Event) -> bool:
-    """The run would go on to shorten the travel."""
-    return event.bound is not None and event.bound == event.profit
+from benchmarks.measuring import print_row, seconds_to_verify
 
 
 def main() -> None:
@@ -28,15 +23,11 @@ def main() -> None:
     proven = 0
     for name in names:
         result = toptw.certify(
-            instances[name], time_limit=options.seconds, threads=options.threads, callback=is_proven
+            instances[name], time_limit=options.seconds, threads=options.threads, gap=0
         )
-        began = time.perf_counter()
-        verdict = toptw.verify(instances[name], result.certificate)
-        seconds = f"{result.seconds:.1f}", f"{time.perf_counter() - began:.2f}"
-        assert (verdict.status, verdict.bound) == (result.status, result.bound), verdict
+        seconds = f"{result.seconds:.1f}", f"{seconds_to_verify(instances[name], result):.2f}"
         proven += result.status == "optimal"
-        row = name, result.status, result.profit, result.bound, *seconds
-        print("|", " | ".join(map(str, row)), "|", flush=True)
+        print_row(name, result.status, result.profit, result.bound, *seconds)
     print(f"{proven} of {len(names)} are proven.")
 
 

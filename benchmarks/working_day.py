@@ -11,10 +11,10 @@ from statistics import fmean, median
 import toptw
 from benchmarks.day_peers import by_pyvrp, by_vroom
 from benchmarks.field_days import EVERY_RULE, field_day, planted_day
+from benchmarks.measuring import by_name, checked_profit, iteration_microseconds, lead, print_table
 from toptw.ticks import TICKS
 
 _PEER_TICKS = TICKS // 1000  # PyVRP works in whole numbers
-_SEARCH_ALONE = {"bound.share": 0, "packing.rounds": 0, "search.lagrangian": False}
 
 
 def beside_vroom(seeds):
@@ -23,7 +23,7 @@ def beside_vroom(seeds):
     for stops, seed in product((100, 200, 400, 600), seeds):
         records = field_day(stops, seed, ("breaks", "limits", "skills", "max_travel"))
         instance, began = toptw.Instance(**records), time.perf_counter()
-        theirs, seconds = _checked(instance, by_vroom(records)), time.perf_counter() - began
+        theirs, seconds = checked_profit(instance, by_vroom(records)), time.perf_counter() - began
         ours = toptw.solve(instance, time_limit=max(2, seconds / 5), seed=seed)
         yield (
             stops,
@@ -32,7 +32,7 @@ def beside_vroom(seeds):
             f"{seconds:.1f}",
             ours.profit,
             f"{ours.seconds:.1f}",
-            _lead(ours.profit, theirs),
+            lead(ours.profit, theirs),
         )
 
 
@@ -42,9 +42,9 @@ def beside_pyvrp(seeds):
     for stops, seed in product((100, 200, 400, 600), seeds):
         records = field_day(stops, seed, ("limits", "max_duration"))
         instance = toptw.Instance(**records)
-        theirs = _checked(instance, by_pyvrp(records, 10, seed))
+        theirs = checked_profit(instance, by_pyvrp(records, 10, seed))
         ours = toptw.solve(instance, time_limit=10, seed=seed).profit
-        yield stops, seed, theirs, ours, _lead(ours, theirs)
+        yield stops, seed, theirs, ours, lead(ours, theirs)
 
 
 def all_fit(seeds):
@@ -59,10 +59,10 @@ def all_fit(seeds):
         if any(left_out):
             yield stops, seed, *(f"{count} left out" for count in left_out), "", ""
             continue
-        assert ours.profit == _checked(instance, routes)
+        assert ours.profit == checked_profit(instance, routes)
         matrix, tours = records["travel"]["matrix"], ([0, *map(int, route), 0] for route in routes)
         theirs = sum(matrix[a][b] for tour in tours for a, b in pairwise(tour))
-        yield stops, seed, theirs, ours.travel, f"{ours.seconds:.1f}", _lead(ours.travel, theirs)
+        yield stops, seed, theirs, ours.travel, f"{ours.seconds:.1f}", lead(ours.travel, theirs)
 
 
 def fixed_fleets(seeds):
@@ -81,7 +81,7 @@ def fixed_fleets(seeds):
         )
         theirs, ours = (profit and round(-profit, 2) for profit in profits)
         known = path.stem, vehicles, seed, case["best_known"]
-        yield *known, theirs or "no plan", ours or "no plan", ours and _lead(ours, theirs)
+        yield *known, theirs or "no plan", ours or "no plan", lead(ours, theirs)
 
 
 def planted(seeds):
@@ -115,10 +115,9 @@ def smallest_fleets(seeds):
 def iteration_cost(seeds):
     """Microseconds, without and with every rule."""
     yield "Stops", "Plain", "Every rule", "Ratio"
-    for stops in (100, 300, 600):
+    for stops in (100, 200, 400, 600):
         plain, ruled = (
-            fmean(_iteration(toptw.Instance(**field_day(stops, seed, rules))) for seed in seeds)
-            for rules in ((), EVERY_RULE)
+            fmean(_iteration(stops, seed, rules) for seed in seeds) for rules in ((), EVERY_RULE)
         )
         yield stops, f"{plain:.1f}", f"{ruled:.1f}", f"{ruled / plain:.1f}"
 
@@ -131,9 +130,8 @@ def seconds_to_a_plan(instance, limit, seed=0):
     return next((move["seconds"] for move in history if move["profit"] is not None), None)
 
 
-def _iteration(instance):
-    runs = (toptw.solve(instance, iterations=30_000, settings=_SEARCH_ALONE) for _ in range(3))
-    return min(1e6 * run.seconds / run.iterations for run in runs)
+def _iteration(stops, seed, rules):
+    return iteration_microseconds(toptw.Instance(**field_day(stops, seed, rules)), 30_000, 3)
 
 
 def _for_peers(instance):
@@ -158,28 +156,15 @@ def _for_peers(instance):
     return {"stops": stops, "vehicles": [van], "travel": {"matrix": matrix}}
 
 
-def _checked(instance, routes):
-    verdict = toptw.check(instance, routes)
-    assert verdict, verdict.violations
-    return verdict.profit
-
-
-def _lead(ours, theirs):
-    return f"{ours / theirs - 1:+.2%}" if theirs else "no plan"
-
-
-MEASURES = {
-    measure.__name__.replace("_", "-"): measure
-    for measure in (
-        beside_vroom,
-        beside_pyvrp,
-        all_fit,
-        fixed_fleets,
-        planted,
-        smallest_fleets,
-        iteration_cost,
-    )
-}
+MEASURES = by_name(
+    beside_vroom,
+    beside_pyvrp,
+    all_fit,
+    fixed_fleets,
+    planted,
+    smallest_fleets,
+    iteration_cost,
+)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
@@ -189,6 +174,4 @@ if __name__ == "__main__":
     for rules in ((), EVERY_RULE):  # loads the kernels
         toptw.solve(toptw.Instance(**field_day(450, 0, rules)), iterations=100)
     for name in options.measures:
-        print(f"\n{MEASURES[name].__doc__}\n")
-        for row in MEASURES[name](range(options.seeds)):
-            print("|", " | ".join(map(str, row)), "|", flush=True)
+        print_table(MEASURES[name], range(options.seeds))
