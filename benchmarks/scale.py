@@ -29,9 +29,8 @@ _WARM_UP_SECONDS = 0.5
 def start(options: Namespace, seed: int, scratch: Path) -> Iterator[Record]:
     """From a new process, with compiled kernels on disk, to a first plan and to the time limit."""
     for stops in options.stops or (1000, 5000):
-        write_text(
-            file := scratch / "i.json", json_instance.dumps(random_records(stops, seed, None))
-        )
+        records = random_records(stops, seed, None)
+        write_text(file := scratch / "i.json", json_instance.dumps(records))
         _apart(_cold_start, file, time.time(), min(options.seconds, 3))  # compiles
         yield {"stops": stops} | _apart(_cold_start, file, time.time(), options.seconds)
 

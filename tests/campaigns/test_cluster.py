@@ -1,4 +1,5 @@
 import os
+import re
 import sys
 
 import pytest
@@ -53,6 +54,9 @@ def test_killing_a_worker_and_then_the_client_loses_and_repeats_nothing(cluster,
     assert {int(run["worker"].rpartition(":")[2]) for run in runs} == {doomed.pid, heir.pid}
     assert len(list((out / "pools").iterdir())) == seeds
     assert union["profit"] >= max(run["profit"] for run in runs)
+
+    assert toptw("bench", "compare", out, "-o", tmp_path / "paper") == 0
+    assert re.search(rf"\| hybrid.*\| +{seeds} \|", (tmp_path / "paper" / "overall.md").read_text())
 
     assert toptw("pool", "study", *options, "--iterations", 200) == 0
     assert {row["worker"] for row in rows_in(out)[seeds:]} == {union["worker"]}

@@ -16,6 +16,7 @@ from toptw.campaigns.paper import plotting
 from toptw.campaigns.paper.comparison import Comparison
 from toptw.campaigns.paper.outcomes import read_table
 from toptw.campaigns.paper.significance import fewest_pairs, holm, paired_tests
+from toptw.campaigns.rows import table_gap
 
 SAMPLES = ROOT / "tests" / "compatibility"
 HEADER = "solver,instance,seed,profit,seconds\n"
@@ -98,7 +99,8 @@ def test_a_stored_campaign_beside_another_solver(tmp_path, capsys):
     said = capsys.readouterr().out
     for caution in ("Too few cases", "Too few seeds", "different machines", "not checked"):
         assert caution in said
-    assert r"\_my \$olver \& \ensuremath{<}b" in (out / "overall.tex").read_text()
+    overall = (out / "overall.tex").read_text().replace(r"\hspace{0pt}", "")
+    assert r"\_my \$olver \& \ensuremath{<}b" in overall
     assert "<b>" not in (out / "report.md").read_text().replace("\\<", "")
     for plot in ("convergence", "time-to-target", "profiles"):
         assert (out / f"{plot}.pdf").read_bytes().startswith(b"%PDF")
@@ -107,6 +109,29 @@ def test_a_stored_campaign_beside_another_solver(tmp_path, capsys):
     assert toptw(*command) == 2
     assert "tests.tex" in capsys.readouterr().err
     assert (out / "tests.tex").read_text() == "my own section"
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="it needs LaTeX")
+def test_tables_with_long_names_fit_an_article(tmp_path):
+    settings = ("", " packing.rounds=0", " packing.rounds=0 search.lagrangian=false", " [a_b]")
+    rows = (
+        f"hybrid{setting},generated1000-{case},1,{900 + case * at},1\n"
+        for at, setting in enumerate(settings)
+        for case in range(12)
+    )
+    (results := tmp_path / "results.csv").write_text(HEADER + "".join(rows))
+    assert toptw("bench", "compare", results, "-o", tmp_path) == 0
+    tables = "".join(rf"\input{{{name}}}" for name in ("overall", "tests", "families", "cases"))
+    start = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
+    (tmp_path / "paper.tex").write_text(start + tables + r"\end{document}")
+    command = ["pdflatex", "-interaction=nonstopmode", "paper.tex"]
+    said = subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, text=True).stdout
+    assert "Overfull" not in said
+
+
+@pytest.mark.parametrize(("best", "profit", "gap"), [(200, 150, 0.25), (-200, -250, 0.25)])
+def test_a_worse_plan_has_a_positive_gap_also_where_costs_exceed_profits(best, profit, gap):
+    assert table_gap(profit, best, None) == gap
 
 
 @pytest.mark.skipif(not shutil.which("sh"), reason="its commands are for a POSIX shell")

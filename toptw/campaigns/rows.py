@@ -45,17 +45,13 @@ class Row:
     idle_settings: list[str] = field(default_factory=list)
 
     @property
-    def ratio(self) -> float | None:
-        """Profit over best known, or 1 less the gap of the cost. It is 0 without a plan."""
-        if self.prizes is not None and self.best_known is not None:
-            if not (best_cost := self.prizes - self.best_known):
-                return None
-            return 0 if self.profit is None else 1 - (self.best_known - self.profit) / best_cost
-        return (self.profit or 0) / self.best_known if self.best_known else None
+    def gap(self) -> float | None:
+        return table_gap(self.profit, self.best_known, self.prizes)
 
     @property
-    def gap(self) -> float | None:
-        return None if self.ratio is None else 1 - self.ratio
+    def ratio(self) -> float | None:
+        """Profit over best known, or 1 less the gap of the cost. It is 0 without a plan."""
+        return None if self.gap is None else 1 - self.gap
 
     @property
     def seconds_to_best_known(self) -> float | None:
@@ -96,6 +92,13 @@ def parse_row(line: bytes) -> Row:
         json_text.require_format(data, FORMAT)
         data.pop("format", None)
     return Row(**form_of(Row).parse(data, ()))
+
+
+def table_gap(profit: float | None, best_known: float | None, prizes: float | None) -> float | None:
+    """As a share of the table's profit, or of its cost; None if that is 0, and 1 without a plan."""
+    if best_known is None or not (size := abs(best_known - (prizes or 0))):
+        return None
+    return 1.0 if profit is None else (best_known - profit) / size
 
 
 def table_slack(prizes: float | None) -> float:

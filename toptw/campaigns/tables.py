@@ -1,11 +1,11 @@
-"""Tables as Markdown, which also reads well on a terminal, as LaTeX and as CSV."""
+"""Tables as Markdown, which also reads well on a terminal, and as CSV."""
 
 import csv
 import io
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
-from tabulate import LATEX_ESCAPE_RULES, tabulate
+from tabulate import tabulate
 
 from toptw.io.formats.delimited import guarded
 from toptw.wording import one_line
@@ -23,7 +23,7 @@ def grouped(things: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
 
 def markdown(records: Sequence[Mapping[str, object]]) -> str:
     """The first column is set to the left, and the others to the right."""
-    names = _columns(records)
+    names = column_names(records)
     lines = [[_cell(record.get(name)) for name in names] for record in records]
     sides = ["right" if at else "left" for at in range(len(names))]
     return (
@@ -32,31 +32,12 @@ def markdown(records: Sequence[Mapping[str, object]]) -> str:
     )
 
 
-def latex(records: Sequence[Mapping[str, object]], caption: str) -> str:
-    """A `longtable` with the rules of `booktabs`. `caption` is LaTeX already."""
-
-    def line(cells: Iterable[object]) -> str:
-        texts = ("" if cell is None else latex_text(str(cell)) for cell in cells)
-        return "{}" + " & ".join(texts) + r" \\"  # the braces keep a bracket from being an option
-
-    names = _columns(records)
-    begin = rf"\begin{{longtable}}{{l{'r' * (len(names) - 1)}}}"
-    heading = [r"\toprule", line(names), r"\midrule"]
-    top = [begin, caption + r" \\", *heading, r"\endfirsthead", *heading, r"\endhead"]
-    body = [line(map(record.get, names)) for record in records]
-    return "\n".join([*top, *body, r"\bottomrule", r"\end{longtable}", ""])
-
-
-def latex_text(text: str) -> str:
-    return "".join(LATEX_ESCAPE_RULES.get(letter, letter) for letter in one_line(text))
-
-
 def markdown_text(text: str) -> str:
     return one_line(text).replace("|", "\\|").replace("<", "\\<")
 
 
 def csv_text(records: Sequence[Mapping[str, object]]) -> str:
-    names = _columns(records)
+    names = column_names(records)
     return "".join(map(_csv_line, [names, *(map(record.get, names) for record in records)]))
 
 
@@ -66,7 +47,7 @@ def _csv_line(cells: Iterable[object]) -> str:
     return text.getvalue().removesuffix("\r\n") + "\n"
 
 
-def _columns(records: Sequence[Mapping[str, object]]) -> list[str]:
+def column_names(records: Sequence[Mapping[str, object]]) -> list[str]:
     return list(dict.fromkeys(name for record in records for name in record))
 
 

@@ -9,7 +9,7 @@ from statistics import fmean
 import numpy as np
 
 from toptw.campaigns.paper.outcomes import Case, Outcome
-from toptw.campaigns.rows import table_slack
+from toptw.campaigns.rows import reaches, table_gap, table_slack
 from toptw.campaigns.tables import grouped
 from toptw.errors import InputError
 from toptw.wording import counted, listing
@@ -110,11 +110,10 @@ class Comparison:
 
 
 def gap_of(case: Case, profit: float | None) -> float:
-    """A run without a plan has a gap of 100%."""
-    if profit is None or case.best_known is None:
-        return 100.0
-    scale = abs(case.best_known if case.prizes is None else case.prizes - case.best_known)
-    return 100 * (case.best_known - profit) / scale if scale else 100.0 * (profit < case.best_known)
+    """In percent. Against a value of 0, a run has either all of the gap or none."""
+    if (gap := table_gap(profit, case.best_known, case.prizes)) is None:
+        gap = float(not reaches(profit, case.best_known))
+    return 100 * gap
 
 
 def is_within(case: Case, profit: float | None, target: float) -> bool:

@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 
 from toptw.campaigns.paper import plotting, tabulating
 from toptw.campaigns.paper.comparison import Comparison
+from toptw.campaigns.paper.latex import NEEDS, latex
 from toptw.campaigns.paper.significance import PairedTest, fewest_pairs, paired_tests
 from toptw.campaigns.paper.tabulating import PaperTable
-from toptw.campaigns.tables import latex, latex_text, markdown, markdown_text
+from toptw.campaigns.tables import markdown, markdown_text
 from toptw.files import disk_errors, write_text
 from toptw.io.formats.own_files import PAPER, PAPER_MARK
 
@@ -39,7 +40,7 @@ def write_paper(
     files: dict[str, str | bytes] = {"report.md": _marked("\n".join(report))}
     for table in main + details:
         files[f"{table.name}.md"] = _marked(_as_markdown(table))
-        files[f"{table.name}.tex"] = _as_latex(table)
+        files[f"{table.name}.tex"] = f"% {PAPER_MARK}. It needs {NEEDS}.\n{latex(table)}"
     figures = (
         plotting.convergence(comparison),
         plotting.time_to_target(comparison, target),
@@ -75,14 +76,6 @@ def _as_markdown(table: PaperTable) -> str:
 
 def _marked(text: str) -> str:
     return f"{text}\n<!-- {PAPER_MARK} -->\n"
-
-
-def _as_latex(table: PaperTable) -> str:
-    """A table that may break over pages, since that of the cases can have hundreds of rows."""
-    caption = rf"\caption{{{latex_text(table.caption)}}}\label{{tab:{table.name}}}"
-    needs = r"\usepackage{booktabs,longtable}"
-    narrow = r"{\footnotesize\setlength{\tabcolsep}{3pt}"  # to fit the page of an article
-    return f"% {PAPER_MARK}. It needs {needs}.\n{narrow}\n{latex(table.records, caption)}}}\n"
 
 
 def _rendered(figure: Figure, kind: str, metadata: dict[str, str | None]) -> bytes:

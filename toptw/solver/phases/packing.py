@@ -130,7 +130,8 @@ class Packer:
 
     def _pack_whole(self, budget: Budget) -> _Round:
         problem, known = self._state.problem, self._state.incumbent.profit
-        table, _, candidates = self._candidates()
+        table, best = self._remembered()
+        candidates = self._state.hooks.columns(table, best)
         if self._columns < self._settings.columns:  # the LP shrinks with a short run, too
             candidates = candidates[: CANDIDATES_PER_COLUMN * self._columns]
         table = table.take(candidates)
@@ -150,7 +151,7 @@ class Packer:
 
     def _pack_neighbourhoods(self, budget: Budget) -> _Round:
         state = self._state
-        table, chosen = _narrowed(*self._candidates())
+        table, chosen = self._narrowed(*self._remembered())
         if (prices := state.multipliers) is None:
             prices = rough_prices(state.problem, self._of_best_solutions(table), budget)
         packer = Neighbourhoods(state.problem, table, chosen, prices, self._overlap)
@@ -161,11 +162,17 @@ class Packer:
         plan = table.plan(packer.chosen, state.problem) if has_gained else None
         return _Round(plan, None, packer.columns, packer.nodes)
 
-    def _candidates(self) -> tuple[RouteTable, Ints, Ints]:
-        """The memory, and where the best plan's routes and those of the policy's choice lie."""
+    def _remembered(self) -> tuple[RouteTable, Ints]:
+        """The memory, and where the best plan's routes lie in it."""
         state = self._state
-        table, best = state.memory.final_table(state.builder.log_of(state.best))
-        return table, best, state.hooks.columns(table, best)
+        return state.memory.final_table(state.builder.log_of(state.best))
+
+    def _narrowed(self, table: RouteTable, chosen: Ints) -> tuple[RouteTable, Ints]:
+        """Only the policy's columns and the `chosen` routes, and where those then lie."""
+        if len(candidates := self._state.hooks.columns(table, chosen)) == len(table):
+            return table, chosen
+        candidates = np.union1d(candidates, chosen)
+        return table.take(candidates), np.searchsorted(candidates, chosen)
 
     def _of_best_solutions(self, table: RouteTable) -> RouteTable:
         best_first = np.argsort(-table.solution_profit, kind="stable")
@@ -184,9 +191,9 @@ class Partitioner(Packer):
 
     def _solve(self, budget: Budget) -> _Round:
         state, problem = self._state, self._state.problem
-        table, chosen, candidates = self._candidates()
+        table, chosen = self._remembered()
         if state.hooks.has_own("columns"):  # the usual choice goes by profit, which says nothing
-            table, chosen = _narrowed(table, chosen, candidates)
+            table, chosen = self._narrowed(table, chosen)
         plain = table.without_reloads(problem.stop_count)
         paid = costs(problem, plain)
         weight = TRAVEL_BESIDE_COSTS * max(1, paid[chosen].sum()) / max(1.0, state.best.travel)
@@ -204,11 +211,3 @@ class Partitioner(Packer):
             self._note_time_needed(budget)
         plan = table.plan(model.chosen, problem) if has_gained else None
         return _Round(plan, None, model.columns, model.nodes)
-
-
-def _narrowed(table: RouteTable, chosen: Ints, candidates: Ints) -> tuple[RouteTable, Ints]:
-    """Only the candidates and the `chosen` routes, and where those then lie."""
-    if len(candidates) == len(table):
-        return table, chosen
-    candidates = np.union1d(candidates, chosen)
-    return table.take(candidates), np.searchsorted(candidates, chosen)
