@@ -20,12 +20,13 @@ from toptw.io.formats.options import Options
 from toptw.io.formats.sources import confined_to
 from toptw.io.project import Keys
 from toptw.io.reading import read_instance
+from toptw.roads import graph
 from toptw.roads.sources import entries_of
 from toptw.wording import listing
 
 FILE_KEYS = ("instance", "fleet", "matrix", "roads", "distances", "shipments", "traffic")
 _TRAVEL_KEYS, _OF_TRAVEL = ("speed_kmh", "matrix", "roads"), ("matrix_unit", "profile")
-ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".geojson", ".vrp", ".oplib", ".pbf", ".osm")
+ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".geojson", ".vrp", ".oplib", *graph.ENDINGS)
 _STEERING = ("pins", "bans")
 _FILE_NAME = re.compile(r'[^\x00-\x1f/\\:*?"<>|=. ][^\x00-\x1f/\\:*?"<>|=]{0,99}')
 _KEPT_FILES = 20  # that uploads have replaced

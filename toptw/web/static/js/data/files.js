@@ -17,6 +17,8 @@ const RARER_ROLES = [
   ["traffic", "Traffic", "The periods in which driving is slower."],
 ];
 
+export const isMap = (/** @type {string} */ name) => /\.(pbf|osm|osm\.gz|osm\.bz2)$/i.test(name);
+
 export const save = guarded((/** @type {Record<string, any>} */ keys) => change("PATCH", "data", keys));
 
 export const upload = guarded(
@@ -83,7 +85,7 @@ export function files(data) {
 function card(data, [role, title, hint]) {
   const chosen = String(data.settings[role] ?? "");
   const take = (/** @type {File} */ file) => upload(data, role, file);
-  const fitting = data.files.filter((name) => /\.(pbf|osm)$/i.test(name) === (role === "roads"));
+  const fitting = data.files.filter((name) => isMap(name) === (role === "roads"));
   const names = [...new Set([...(role === "instance" ? [] : [""]), chosen, ...fitting])];
   const onchange = (/** @type {any} */ event) => save({ [role]: event.target.value || null });
   const choice = select(

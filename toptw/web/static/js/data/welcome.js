@@ -4,7 +4,7 @@ import { get } from "../api.js";
 import { h, icon, refill } from "../dom.js";
 import { solve } from "../plan/solving.js";
 import { change, guarded } from "../state.js";
-import { dropZone, fileChooser, save, upload } from "./files.js";
+import { dropZone, fileChooser, isMap, save, upload } from "./files.js";
 
 const EXAMPLE_SECONDS = 5;
 
@@ -20,7 +20,7 @@ export function welcomeScreen() {
     const data = /** @type {DataView} */ (await get("data"));
     const toData = () => history.replaceState(null, "", "#data");
     const take = (/** @type {File} */ file) => (toData(), upload(data, "instance", file));
-    const tables = data.files.filter((name) => !/\.(pbf|osm)$/i.test(name));
+    const tables = data.files.filter((name) => !isMap(name));
     refill(
       element,
       h("h1", null, "Plan the day's visits"),
