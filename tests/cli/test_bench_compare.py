@@ -12,9 +12,10 @@ import pytest
 
 from tests.campaigning import rows_in, toptw
 from tests.public import ROOT
+from toptw import generate
 from toptw.campaigns.paper import plotting
 from toptw.campaigns.paper.comparison import Comparison
-from toptw.campaigns.paper.outcomes import read_table
+from toptw.campaigns.paper.outcomes import read_campaign, read_table
 from toptw.campaigns.paper.significance import fewest_pairs, holm, paired_tests
 from toptw.campaigns.rows import table_gap
 
@@ -109,6 +110,51 @@ def test_a_stored_campaign_beside_another_solver(tmp_path, capsys):
     assert toptw(*command) == 2
     assert "tests.tex" in capsys.readouterr().err
     assert (out / "tests.tex").read_text() == "my own section"
+
+
+def test_a_single_case_pairs_the_seeds_that_each_two_solvers_share(tmp_path):
+    runs = ("a,x,0,90", "a,x,1,95", "b,x,0,100", "b,x,1,100", "c,x,1,80", "c,x,2,80")
+    comparison = comparison_of(tmp_path, HEADER + "".join(f"{run},1\n" for run in runs))
+    assert [test.lead for test in paired_tests(comparison, "a")] == [7.5, -15]
+
+
+def small_campaign(folder, *options, seed=1):
+    town = folder / "town.json"
+    folder.mkdir(exist_ok=True)
+    generate(12, seed=seed, vehicles=2).save(town, force=True)
+    assert toptw("bench", town, "--iterations", 50, "--workers", 1, *options, "-o", folder) == 0
+    return folder
+
+
+def test_policies_of_one_name_are_solvers_of_their_own(tmp_path):
+    one, other = tmp_path / "one.py", tmp_path / "other.py"
+    for file in (one, other):
+        file.write_text(f"import toptw\nclass Mine(toptw.Policy): name = {file.stem!r}\n")
+    small_campaign(tmp_path / "edits", "--policy", one)
+    one.write_text(one.read_text() + "# edited\n")
+    edits = Comparison(read_campaign(small_campaign(tmp_path / "edits", "--policy", one)))
+    assert [name.rpartition(", ")[2] for name in edits.solvers[1:]] == ["version 1", "version 2"]
+    both = small_campaign(tmp_path / "both", "--policy", one, "--policy", other)
+    assert len({row["variant"] for row in rows_in(both)}) == 3
+
+
+def test_instances_of_one_name_are_cases_of_their_own(tmp_path):
+    folders = (small_campaign(tmp_path / str(n), seed=n // 2) for n in range(3))
+    first, same, other = map(read_campaign, folders)
+    again, apart = Comparison(first + same), Comparison(first + other)
+    assert (len(again.solvers), len(again.cases)) == (2, 1)
+    assert (len(apart.solvers), len(apart.cases)) == (1, 2)
+
+
+def test_a_table_of_values_applies_or_is_refused(tmp_path, capsys):
+    runs, table = small_campaign(tmp_path / "runs"), tmp_path / "values.csv"
+    command = ("bench", "compare", runs, "--best-known", table, "-o", tmp_path / "paper")
+    table.write_text("instance,vehicles,best_known\ntown,3,9000\n")
+    assert toptw(*command) == 2
+    assert "no row for any case" in capsys.readouterr().err
+    table.write_text("instance,vehicles,best_known\ntown,2,9000\n")
+    assert toptw(*command) == 0
+    assert "9000" in (tmp_path / "paper" / "cases.md").read_text()
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="it needs LaTeX")

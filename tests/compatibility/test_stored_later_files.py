@@ -1,9 +1,11 @@
 """Certificates of formats 3 and 4 keep verifying, and the keys that 2.1.0 added keep opening."""
 
+import shutil
+
 import pytest
 
 import toptw
-from tests.compatibility.kit import SAMPLES, pool_of_members, read_json
+from tests.compatibility.kit import SAMPLES, pool_of_members, read_json, run
 
 FOLDER = SAMPLES.with_name("release-2.0.0")
 LATER = SAMPLES.with_name("release-2.1.0")
@@ -41,3 +43,8 @@ def test_a_pool_with_its_runs(tmp_path):
     assert [(run.source, run.seed) for run in pool.runs] == [("toptw", 3), ("exact", None)]
     assert (pool[0].stops, pool[0].source) == (("0", "4", "1"), "toptw")
     assert toptw.recombine(toptw.read(LATER / "day.json"), pool).profit == pool.best_profit
+
+
+def test_a_campaign_with_a_policy_and_a_way_to_stop():
+    shutil.copytree(LATER / "campaign", "later")
+    assert "FairShare" in run("bench compare later -o paper").out

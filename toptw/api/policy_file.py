@@ -1,5 +1,6 @@
 """A user's policy as the command line names it: a class in a Python file."""
 
+import hashlib
 import sys
 from dataclasses import dataclass
 from types import ModuleType
@@ -38,6 +39,10 @@ class PolicyFile:
                 cause = f"must define one subclass of toptw.Policy, or name it as in {path}:Mine"
             raise InputError(cause, file=path)
         return cls(path, name, code)
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self.code.encode()).hexdigest()[:16]
 
     def new(self) -> "Policy":
         return self._classes()[self.name]()

@@ -84,7 +84,7 @@ def _warm_up(run: Run, instance: Instance, scratch_folder: Path) -> None:
 
 def _row_of(run: Run, instance: Instance, result: Result, measures: Measures) -> Row:
     answer = ("status", "profit", "bound", "seconds", "iterations", "version")
-    details = ("routes", "history", "phases", "settings", "idle_settings")
+    details = ("routes", "history", "phases", "settings", "idle_settings", "stopped_by")
     return Row(
         key=run.key,
         task=run.task,
@@ -101,6 +101,8 @@ def _row_of(run: Run, instance: Instance, result: Result, measures: Measures) ->
         best_known=run.case.best_known,
         thesis_record=run.case.thesis_record,
         prizes=run.case.prizes,
+        fingerprint=instance.fingerprint,
+        policy=run.policy.digest if run.policy else None,
         worker=f"{platform.node()}:{os.getpid()}",
         measures=measures,
         **{name: getattr(result, name) for name in (*answer, *details)},

@@ -7,7 +7,7 @@ from typing import Any
 from toptw.errors import InputError
 from toptw.io.formats import json_text
 from toptw.model.forms import form_of
-from toptw.plans.result import Milestone, Number, PhaseReport
+from toptw.plans.result import Milestone, Number, PhaseReport, StopRule
 
 FORMAT = 1
 _HALF_A_HUNDREDTH = 0.005
@@ -43,6 +43,9 @@ class Row:
     settings: dict[str, Any]
     prizes: float | None = None  # all of them, where the table's values are costs
     idle_settings: list[str] = field(default_factory=list)
+    stopped_by: StopRule | None = None
+    fingerprint: str | None = None  # of the instance
+    policy: str | None = None  # a hash of its code
 
     @property
     def gap(self) -> float | None:

@@ -1,6 +1,7 @@
 """Run instances x fleet sizes x seeds x settings, and hold them against best-known values."""
 
 from argparse import ArgumentParser, Namespace
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
@@ -119,12 +120,12 @@ def _variants(options: Namespace) -> Iterator[Callable[..., Run]]:
     method = options.method or _METHODS[0]
     kind = partial(Proof, method=method) if options.certify else partial(Run)
     task = [method] if options.certify else []
-    policies, stop = [None, *map(PolicyFile.named, options.policy)], stop_rules(options)
+    policies, stop = _policies(options.policy), stop_rules(options)
     extras: list[list[str]] = [[], *options.variant]
-    for limit, preset, extra, policy in product(limits, options.preset, extras, policies):
+    for limit, preset, extra, policy in product(limits, options.preset, extras, [None, *policies]):
         for changes in _combinations([*options.set, *extra]):
             words = [*task, preset, *(f"{key}={value}" for key, value in changes.items())]
-            words += [policy.name] if policy else []
+            words += [policies[policy]] if policy else []
             yield partial(
                 kind,
                 name=" ".join(words),
@@ -136,6 +137,13 @@ def _variants(options: Namespace) -> Iterator[Callable[..., Run]]:
                 stop=checked_stop(stop, limit, options.iterations),
                 keep_files=bool(options.pack_union or options.certify),
             )
+
+
+def _policies(given: list[str]) -> dict[PolicyFile, str]:
+    """With the name of each variant: that of its class, and of its file too if another has it."""
+    policies = dict.fromkeys(map(PolicyFile.named, given))
+    names = Counter(policy.name for policy in policies)
+    return {own: f"{own.path}:" * (names[own.name] > 1) + own.name for own in policies}
 
 
 def _combinations(assignments: list[str]) -> Iterator[dict[str, str]]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from toptw.campaigns.best_known import Known, read_best_known
 from toptw.campaigns.paper.comparison import Comparison
-from toptw.campaigns.paper.outcomes import Outcome, read_campaign, read_table
+from toptw.campaigns.paper.outcomes import Case, Outcome, read_campaign, read_table
 from toptw.cli.outputs import show
 from toptw.cli.process import DONE
 from toptw.cli.values import between
@@ -49,19 +49,28 @@ def _outcomes(options: Namespace) -> list[Outcome]:
     campaigns = [path for path in sources if path.is_dir() or path.suffix == ".jsonl"]
     outcomes = [outcome for path in campaigns for outcome in read_campaign(path)]
     table = read_best_known(options.best_known) if options.best_known else read_best_known()
+    listed = {known.label: known for known in table}
     if options.best_known:
-        listed = {known.label: known for known in table}
         outcomes = [_held_against(listed, outcome) for outcome in outcomes]
     cases = list(dict.fromkeys(outcome.case for outcome in outcomes))
     for path in sources:
         outcomes += [] if path in campaigns else read_table(path, cases, table)
+    if options.best_known and not any(_row_for(listed, own.case) for own in outcomes):
+        cause = f"has no row for any case, such as {outcomes[0].case.label}; give the vehicles too"
+        raise InputError(cause, file=options.best_known)
     return outcomes
+
+
+def _row_for(listed: dict[str, Known], case: Case) -> Known | None:
+    """The label of a case with its file's own fleet does not name that."""
+    label = case.label.lower()
+    return listed.get(label) or listed.get(f"{label}:{case.vehicles}")
 
 
 def _held_against(listed: dict[str, Known], outcome: Outcome) -> Outcome:
     """A campaign knows from the instance whether a value is a cost, which a table does not say."""
     case = outcome.case
-    if not (known := listed.get(case.label.lower())):
+    if not (known := _row_for(listed, case)):
         return outcome
     value, prizes = (-known.best_known, 0) if case.prizes == 0 else (known.best_known, known.prizes)
     return replace(outcome, case=replace(case, best_known=value, prizes=prizes))

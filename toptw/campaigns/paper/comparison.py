@@ -8,6 +8,7 @@ from statistics import fmean
 
 import numpy as np
 
+from toptw.campaigns.paper.namesakes import told_apart
 from toptw.campaigns.paper.outcomes import Case, Outcome
 from toptw.campaigns.rows import reaches, table_gap, table_slack
 from toptw.campaigns.tables import grouped
@@ -22,7 +23,7 @@ class Comparison:
     """It covers the cases that every solver ran. Gaps are in percent."""
 
     def __init__(self, outcomes: Sequence[Outcome]) -> None:
-        named = _with_distinct_solvers(outcomes)
+        named = told_apart(outcomes)
         latest = {(own.solver, own.case.label, own.seed): own for own in named}
         by_solver = grouped(latest.values(), lambda own: own.solver)
         self.solvers = list(by_solver)
@@ -53,14 +54,17 @@ class Comparison:
         """A row for each solver and a column for each case, with the mean over the seeds."""
         return np.array([[self.mean_gap(one, case) for case in self.cases] for one in self.solvers])
 
-    def paired_gaps(self) -> np.ndarray:
-        """The same; but a single case has a column for each seed that every solver ran."""
+    def leads(self, solver: str, other: str) -> np.ndarray:
+        """One for each case; but a single case has one for each seed that both of them ran."""
         if len(self.cases) > 1:
-            return self.gaps()
+            gaps = dict(zip(self.solvers, self.gaps(), strict=True))
+            return gaps[other] - gaps[solver]
         (case,) = self.cases
-        by_seed = [{run.seed: run.profit for run in self.of(one, case)} for one in self.solvers]
-        seeds = [seed for seed in by_seed[0] if all(seed in own for own in by_seed)]
-        return np.array([[gap_of(case, own[seed]) for seed in seeds] for own in by_seed])
+        ours, theirs = (
+            {run.seed: gap_of(case, run.profit) for run in self.of(one, case)}
+            for one in (solver, other)
+        )
+        return np.array([theirs[seed] - ours[seed] for seed in ours if seed in theirs])
 
     @property
     def timed_solvers(self) -> list[str]:
@@ -99,9 +103,10 @@ class Comparison:
                 f"The runs are from different machines: {listing(shares)}. Their seconds, and what "
                 "they found within a time limit, compare only if those are equally fast."
             )
+        versions = {run.row.version for own in runs.values() for run in own if run.row}
+        if len(versions) > 1:
+            yield f"The runs are from the releases {listing(sorted(versions))} of toptw."
         for solver, own in runs.items():
-            if len(versions := sorted({run.row.version for run in own if run.row})) > 1:
-                yield f"The runs of {solver} are from the releases {listing(versions)}."
             if not own[0].row:
                 yield f"The results of {solver} were read from a table, and are not checked."
             idle = {run.case.label for run in own if run.row and run.row.idle_settings}
@@ -136,13 +141,3 @@ def _with_reference(runs: list[Outcome]) -> Case:
         return max(listed, key=lambda case: case.best_known or 0)
     found = max((run.profit for run in runs if run.profit is not None), default=None)
     return replace(runs[0].case, best_known=found)
-
-
-def _with_distinct_solvers(outcomes: Sequence[Outcome]) -> list[Outcome]:
-    """The same run in two sources, as before and after a change, makes two solvers of it."""
-    twins = grouped(outcomes, lambda own: (own.solver, own.case.label, own.seed)).values()
-    clashing = {own[0].solver for own in twins if len({run.source for run in own}) > 1}
-    return [
-        replace(own, solver=f"{own.source}: {own.solver}") if own.solver in clashing else own
-        for own in outcomes
-    ]

@@ -29,11 +29,10 @@ class PairedTest(NamedTuple):
 
 def paired_tests(comparison: Comparison, baseline: str | None) -> list[PairedTest]:
     """Of each solver against the baseline, or else of every pair."""
-    gaps = dict(zip(comparison.solvers, comparison.paired_gaps(), strict=True))
-    pairs = [(later, earlier) for earlier, later in combinations(gaps, 2)]
+    pairs = [(later, earlier) for earlier, later in combinations(comparison.solvers, 2)]
     if baseline is not None:
-        pairs = [(solver, baseline) for solver in gaps if solver != baseline]
-    tests = [_test(solver, other, gaps[other] - gaps[solver]) for solver, other in pairs]
+        pairs = [(solver, baseline) for solver in comparison.solvers if solver != baseline]
+    tests = [_test(*pair, comparison.leads(*pair)) for pair in pairs]
     corrected = holm([test.p for test in tests])
     return [test._replace(corrected_p=p) for test, p in zip(tests, corrected, strict=True)]
 
