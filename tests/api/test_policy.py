@@ -200,3 +200,40 @@ def test_certify_takes_a_policy_and_a_replan_refuses_one():
         toptw.solve(small, start=proven, now=10, policy=echo)
     with pytest.raises(toptw.InputError, match="an object of a subclass"):
         toptw.solve(small, policy=Echo)
+
+
+def test_a_short_run_packs_the_likeliest_of_a_mask_and_not_the_oldest():
+    class Everything(toptw.Policy):
+        def columns(self, pool):
+            return np.ones(len(pool), bool)
+
+    events, instance = [], toptw.generate(100, seed=1, vehicles=3)
+    solve(instance, 50_000, policy=Everything(), callback=events.append)
+    packings = [event for event in events if event.packing]
+    assert packings
+    assert all(event.packing.lp_value >= event.profit - 1e-6 for event in packings)
+
+
+@pytest.mark.parametrize("name", ["customize", "suggest_plan", "admits"])
+def test_a_misspelt_hook_is_refused_but_a_helper_is_not(name):
+    with pytest.raises(toptw.InputError, match=f"{name} is no hook"):
+        solve(iterations=1, policy=type("Typo", (toptw.Policy,), {name: lambda *_: None})())
+    helpers = {f"_{name}": lambda *_: None, "score": lambda *_: None}
+    assert solve(iterations=1, policy=type("Fine", (toptw.Policy,), helpers)()).routes
+
+
+def test_a_failure_to_begin_has_no_result():
+    policy = type("Faulty", (toptw.Policy,), {"begin": lambda *_: 1 / 0})()
+    with pytest.raises(ZeroDivisionError) as raised:
+        solve(policy=policy)
+    assert raised.value.result is None
+
+
+def test_likely_slips_with_results_work_or_are_refused():
+    good = solve()
+    policy = type("One", (toptw.Policy,), {"suggest_plans": lambda _: good})()
+    assert solve(iterations=10, policy=policy).profit >= good.profit
+    with pytest.raises(toptw.InputError, match="a pool for each argument"):
+        good.pool.merge([good.pool])
+    with pytest.raises(toptw.InputError, match="a result's `routes`"):
+        good.pool.add_plan(TOWN, good)

@@ -179,6 +179,8 @@ class RoutePool:
         """The union. Routes with the same vehicle type and set of stops become one."""
         pools: list[RoutePool] = [self, *others]
         for other in others:
+            if not isinstance(other, RoutePool):
+                raise InputError("expected a pool for each argument, as in merge(*pools)")
             self._require_same_instance(other)
         runs: list[PoolRun] = []
         for pool in pools:
@@ -217,13 +219,13 @@ class RoutePool:
         if vehicle_type is not None and vehicle_type not in type_ids:
             hint = suggestion(vehicle_type, type_ids)
             raise InputError(f"unknown vehicle type {shown(vehicle_type)}{hint}")
-        plan = _indexed(instance, routes)
+        plan = indexed(instance, routes)
         vehicle_types = np.full(len(plan), type_ids.index(vehicle_type or type_ids[0]))
         self._absorb(_pool_of(instance, plan, vehicle_types, source))
 
     def add_plan(self, instance: Instance, routes: GivenRoutes, *, source: str = "given") -> None:
         """Add a feasible plan, one route per vehicle. It becomes the best if it is better."""
-        plan, vehicle_types = _indexed(instance, routes), instance.problem.vehicle_type
+        plan, vehicle_types = indexed(instance, routes), instance.problem.vehicle_type
         if any(plan[len(vehicle_types) :]):
             raise InputError(f"{len(plan)} routes, but only {len(vehicle_types)} vehicles")
         given = _pool_of(instance, plan, vehicle_types, source)
@@ -342,7 +344,10 @@ class RoutePool:
             raise InputError("the pool belongs to another instance")
 
 
-def _indexed(instance: Instance, routes: GivenRoutes) -> Plan:
+def indexed(instance: Instance, routes: GivenRoutes) -> Plan:
+    """The routes as nodes."""
+    if not isinstance(routes, Iterable):
+        raise InputError("expected lists of stop ids, such as a result's `routes`", ("routes",))
     plan: Plan = []
     full = instance.problem.full
     known = instance.node_index if full and full.has_reloads else instance.stop_index

@@ -3,6 +3,8 @@
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from difflib import get_close_matches
+from inspect import getmembers, isfunction
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,7 +19,7 @@ from toptw.model.instance import Instance
 from toptw.model.problem import Plan
 from toptw.plans.events import Callback, Event, asks_to_stop
 from toptw.plans.result import Result
-from toptw.pools.pool import RoutePool
+from toptw.pools.pool import RoutePool, indexed
 from toptw.pools.route_table import RouteTable
 from toptw.settings import Settings
 from toptw.solver.policy import Policy
@@ -25,6 +27,7 @@ from toptw.solver.policy import Policy
 T = TypeVar("T")
 
 _NO_ROUTES = np.zeros(0, np.int64)
+_ALIKE = 0.85  # as `customize` is to `customise`
 
 
 class Hooks:
@@ -48,7 +51,12 @@ class Hooks:
         if policy is not None:
             vars(policy)["settings"] = self._settings  # even of a frozen dataclass
             self._policy = policy
-            policy.begin(instance)
+            self._refuse_misspelt_hooks()
+            try:
+                policy.begin(instance)
+            except Exception as error:
+                vars(error)["result"] = None  # there is no plan yet
+                raise
 
     def has_own(self, hook: str) -> bool:
         """Whether the policy overrides it. Where not, the search need not stop to ask."""
@@ -110,9 +118,20 @@ class Hooks:
 
     def suggested_plans(self) -> list[Plan]:
         def ask() -> list[Plan]:
-            return [self._checked(plan) for plan in self._policy.suggest_plans() or []]
+            given = self._policy.suggest_plans()
+            plans = [given] if isinstance(given, Result) else given or []
+            return list(map(self._checked, plans))
 
         return self._guarded(ask, []) if self.has_own("suggest_plans") else []
+
+    def _refuse_misspelt_hooks(self) -> None:
+        """Such a policy would run as the default does, and its author would never know."""
+        hooks = [name for name, _ in getmembers(Policy, isfunction) if not self.has_own(name)]
+        for name, _ in getmembers(type(self._policy), isfunction):
+            like = get_close_matches(name, hooks, 1, _ALIKE)
+            if like and not (name.startswith("_") or hasattr(Policy, name)):
+                cause = f"{name} is no hook; call it {like[0]}, or _{name} if it is a helper"
+                raise InputError(cause, ("policy",))
 
     def _checked(self, plan: Any) -> Plan:
         instance = self._instance
@@ -121,8 +140,7 @@ class Hooks:
         if not (verdict := check(instance, routes)):
             cause = f"gave a plan that the checker refuses: {verdict.violations[0]}"
             raise InputError(cause, ("policy", "suggest_plans"))
-        nodes = [[instance.node_index[str(stop)] for stop in route] for route in routes]
-        fleet = len(instance.vehicle_names)
+        nodes, fleet = indexed(instance, routes), len(instance.vehicle_names)
         return nodes[:fleet] + [[] for _ in range(fleet - len(nodes))]
 
     def _guarded(self, ask: Callable[[], T], after_failure: T) -> T:

@@ -133,7 +133,7 @@ class Packer:
         table, best = self._remembered()
         candidates = self._state.hooks.columns(table, best)
         if self._columns < self._settings.columns:  # the LP shrinks with a short run, too
-            candidates = candidates[: CANDIDATES_PER_COLUMN * self._columns]
+            candidates = _likeliest(table, candidates, CANDIDATES_PER_COLUMN * self._columns)
         table = table.take(candidates)
         relaxation = relax(problem, table, self._overlap, self._prices, budget)
         self._prices = relaxation.prices
@@ -211,3 +211,9 @@ class Partitioner(Packer):
             self._note_time_needed(budget)
         plan = table.plan(model.chosen, problem) if has_gained else None
         return _Round(plan, None, model.columns, model.nodes)
+
+
+def _likeliest(table: RouteTable, routes: Ints, most: int) -> Ints:
+    """Those from outside, which were in no solution, and then those of the best solutions."""
+    merit = table.solution_profit[routes]
+    return routes[np.lexsort((-merit, merit != table.profit[routes]))[:most]]
