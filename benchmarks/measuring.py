@@ -5,8 +5,7 @@ import time
 
 import toptw
 
-SEARCH_ALONE = {"bound.share": 0, "packing.rounds": 0, "search.lagrangian": False}
-logging.getLogger("toptw.settings").disabled = True  # a small instance has no use for some of those
+_SEARCH_ALONE = {"bound.share": 0, "packing.rounds": 0, "search.lagrangian": False}
 
 
 def by_name(*measures):
@@ -42,9 +41,13 @@ def seconds_to_verify(instance, result):
     return time.perf_counter() - began
 
 
+def search_alone(instance, settings=None, **limits):
+    """A run without bound or recombination."""
+    logging.getLogger("toptw.settings").disabled = True  # some are idle on a small instance
+    return toptw.solve(instance, settings=_SEARCH_ALONE | (settings or {}), **limits)
+
+
 def iteration_microseconds(instance, iterations, repeats):
     """The repeats do the same work, so the least time is the one with the least noise."""
-    runs = (
-        toptw.solve(instance, iterations=iterations, settings=SEARCH_ALONE) for _ in range(repeats)
-    )
+    runs = (search_alone(instance, iterations=iterations) for _ in range(repeats))
     return min(1e6 * run.seconds / run.iterations for run in runs)

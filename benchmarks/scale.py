@@ -9,13 +9,14 @@ import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import toptw
-from benchmarks.measuring import SEARCH_ALONE
+from benchmarks.measuring import search_alone
 from toptw.campaigns.tables import markdown
 from toptw.files import write_text
 from toptw.io.formats import json_instance
@@ -118,18 +119,18 @@ def _cold_start(file: Path, launched: float, seconds: float) -> Record:
     }
 
 
-def _warm_solve(records: Record, seconds: float, **keywords: Any) -> toptw.Result:
+def _warm(solve: Callable[..., toptw.Result], records: Record, seconds: float) -> toptw.Result:
     instance = toptw.Instance(**records)
-    toptw.solve(instance, time_limit=_WARM_UP_SECONDS, **keywords)
-    return toptw.solve(instance, time_limit=seconds, **keywords)
+    solve(instance, time_limit=_WARM_UP_SECONDS)
+    return solve(instance, time_limit=seconds)
 
 
 def _iterations(records: Record, seconds: float, threads: int) -> int:
-    return _warm_solve(records, seconds, threads=threads).iterations
+    return _warm(partial(toptw.solve, threads=threads), records, seconds).iterations
 
 
 def _pace(records: Record, seconds: float) -> Record:
-    result = _warm_solve(records, seconds, settings=SEARCH_ALONE)
+    result = _warm(search_alone, records, seconds)
     return {
         "stops a route": round(sum(map(len, result.routes)) / len(result.routes), 1),
         "µs an iteration": round(1e6 * result.seconds / result.iterations, 2),
@@ -182,10 +183,10 @@ def _memory_over_time(stops: int, seed: int, seconds: float) -> list[Record]:
 
 def _fill_pool(records: Record, file: Path, routes: int) -> None:
     instance = toptw.Instance(**records)
-    generous = SEARCH_ALONE | {"memory.admit": "accepted", "memory.capacity": max(100, routes)}
+    generous = {"memory.admit": "accepted", "memory.capacity": max(100, routes)}
     union = toptw.RoutePool.empty(instance)
     for seed in count():
-        found = toptw.solve(instance, time_limit=2, seed=seed, settings=generous).pool
+        found = search_alone(instance, generous, time_limit=2, seed=seed).pool
         before, union = len(union), union.merge(found)
         if len(union) >= routes or len(union) == before:
             break
