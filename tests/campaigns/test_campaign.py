@@ -3,6 +3,7 @@ from dataclasses import dataclass, replace
 
 import pytest
 
+import toptw
 from tests.campaigning import rows_in, write_instances
 from toptw.api.results import result_of
 from toptw.campaigns.campaign import Campaign
@@ -77,6 +78,15 @@ def test_a_worker_warms_up_once_and_before_its_first_run(case):
     for seed in range(3):
         execute(Watched(case=case, seed=seed), {case.path.name: case.path.read_bytes()})
     assert calls == ["warm up", 0, 1, 2]
+
+
+def test_a_setting_is_judged_by_the_run_and_not_by_its_warm_up(tmp_path):
+    """The warm-up is too short for the Lagrangian heuristic, which alone uses the memory here."""
+    toptw.generate(450, seed=1, vehicles=6).save(path := tmp_path / "fleet.json")
+    (case,), files = select_cases([path], ["fleet"], [6], []), {path.name: path.read_bytes()}
+    run = Run(case=case, iterations=20_000, settings=Settings().changed({"memory.starts": False}))
+    assert "negotiation" in execute(run, files).row.phases
+    assert "memory.starts would change nothing" in execute(replace(run, iterations=100), files)
 
 
 def test_a_run_is_known_by_what_it_was_asked_and_not_by_where_its_file_lies(case, tmp_path):

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +14,7 @@ from toptw.api.policy_file import PolicyFile
 from toptw.budget import CLOCK
 from toptw.campaigns.cases import Case
 from toptw.campaigns.rows import reaches
+from toptw.errors import InputError
 from toptw.model.instance import Instance
 from toptw.plans.certificate import Method
 from toptw.plans.events import Event
@@ -81,7 +83,8 @@ class Run:
         """Load the kernels. The run's own instance may be too easy to need all that others will."""
         trial = replace(self, stop=StopRules(), stop_at=None, keep_files=False, **_TRIAL_LIMITS)
         replace(trial, policy=None).perform(toptw.generate(100, vehicles=3), scratch_folder)
-        trial.perform(instance, scratch_folder)
+        with suppress(InputError):  # so short a run may pick a strategy that refuses a setting
+            trial.perform(instance, scratch_folder)
 
     def inputs(self, folder: Path) -> Mapping[str, bytes]:
         """Files to put beside the instance on the worker; `folder` is the campaign's."""
