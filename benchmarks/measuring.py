@@ -2,6 +2,7 @@
 
 import logging
 import time
+from unittest.mock import patch
 
 import toptw
 
@@ -43,8 +44,9 @@ def seconds_to_verify(instance, result):
 
 def search_alone(instance, settings=None, **limits):
     """A run without bound or recombination."""
-    logging.getLogger("toptw.settings").disabled = True  # some are idle on a small instance
-    return toptw.solve(instance, settings=_SEARCH_ALONE | (settings or {}), **limits)
+    idle_warnings = logging.getLogger("toptw.settings")  # some are idle on a small instance
+    with patch.object(idle_warnings, "disabled", True):
+        return toptw.solve(instance, settings=_SEARCH_ALONE | (settings or {}), **limits)
 
 
 def iteration_microseconds(instance, iterations, repeats):
